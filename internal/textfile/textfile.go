@@ -1,0 +1,114 @@
+// Package textfile is the one place where users' files become text: it unpacks gzip, decodes what
+// editors and spreadsheets write, and evens out line ends.
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
+)
+
+// MaxBytes bounds a file, also after unpacking.
+const MaxBytes = 256 << 20
+
+// File is decoded text with "\n" line ends.
+type File struct {
+	Name     string
+	Text     string
+	Warnings []string // what had to be assumed to read it
+}
+
+// Read reads and decodes the file at path. Errors start with the path.
+func Read(path string) (File, error) {
+	data, err := readBytes(path)
+	if err != nil {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+			err = pathErr.Err
+		}
+		return File{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return Decode(path, data)
+}
+
+func readBytes(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	buffered := bufio.NewReader(f)
+	var r io.Reader = buffered
+	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
+		if r, err = gzip.NewReader(buffered); err != nil {
+			return nil, fmt.Errorf("damaged gzip data: %w", err)
+		}
+	}
+	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, errors.New("the gzip data ends early; copy the file again")
+	case len(data) > MaxBytes:
+		return nil, fmt.Errorf("larger than the limit of %d MiB", MaxBytes>>20)
+	}
+	return data, err
+}
+
+// Decode turns the bytes of a file into text.
+func Decode(name string, data []byte) (File, error) {
+	file := File{Name: name}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
+		return file, fmt.Errorf("%s: this is a zip archive or a workbook; unpack it, or save the sheet as CSV", name)
+	}
+	enc := wideEncoding(data)
+	if enc == nil && !utf8.Valid(data) {
+		enc = charmap.Windows1252
+		file.Warnings = append(file.Warnings, name+": not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
+	}
+	if enc != nil {
+		var err error
+		if data, err = enc.NewDecoder().Bytes(data); err != nil {
+			return file, fmt.Errorf("%s: cannot decode the text (%w); save it as UTF-8", name, err)
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return file, fmt.Errorf("%s: this is not a text file", name)
+	}
+	// A final Ctrl-Z is the end-of-file mark of old Windows programs.
+	text := strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a")
+	if strings.Contains(text, "\r") {
+		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
+	}
+	file.Text = norm.NFC.String(text)
+	return file, nil
+}
+
+// wideEncoding knows UTF-16 and UTF-32 by their byte-order marks, and UTF-16 also by the zero bytes
+// of a first character from ASCII.
+func wideEncoding(data []byte) encoding.Encoding {
+	switch head := string(data[:min(4, len(data))]); {
+	case len(head) < 2:
+		return nil
+	case head == "\xff\xfe\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case head == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case head[:2] == "\xff\xfe", head[0] != 0 && head[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case head[:2] == "\xfe\xff", head[0] == 0 && head[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}

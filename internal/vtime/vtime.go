@@ -1,0 +1,95 @@
+// Package vtime describes recurring moments and spans of virtual time. Virtual time is a
+// time.Duration since the start of the run: integer nanoseconds on the clock of the host's CP.
+package vtime
+
+import (
+	"math"
+	"time"
+)
+
+// Never is later than any run, and small enough that a sum of a few times cannot overflow.
+const Never = time.Duration(math.MaxInt64 / 8)
+
+// Series is a moment that may recur: At, At + Every, and so on up to and including Until.
+type Series struct {
+	At    time.Duration
+	Every time.Duration // zero: only once
+	Until time.Duration
+}
+
+// Once is the series with the single moment at.
+func Once(at time.Duration) Series { return Series{At: at, Until: at} }
+
+// Nth returns moment n, counted from 0, or Never if the series has ended by then.
+func (s Series) Nth(n int64) time.Duration {
+	if n >= s.Count(Never) {
+		return Never
+	}
+	return s.At + time.Duration(n)*s.Every
+}
+
+// Count returns how many moments lie at or before t.
+func (s Series) Count(t time.Duration) int64 {
+	t = min(t, s.Until)
+	switch {
+	case t < s.At:
+		return 0
+	case s.Every == 0:
+		return 1
+	}
+	return int64((t-s.At)/s.Every) + 1
+}
+
+// Window is a span of length For that opens at each moment of a series.
+type Window struct {
+	Series
+	For time.Duration
+}
+
+// Open reports whether t lies in the window, and if so when it last opened.
+func (w Window) Open(t time.Duration) (since time.Duration, open bool) {
+	n := w.Count(t)
+	if n == 0 {
+		return 0, false
+	}
+	since = w.Nth(n - 1)
+	return since, t < since+w.For
+}
+
+// NextEdge returns the first time after t at which the window opens or closes, or Never.
+func (w Window) NextEdge(t time.Duration) time.Duration {
+	edge := w.Nth(w.Count(t))
+	if since, open := w.Open(t); open {
+		edge = min(edge, since+w.For)
+	}
+	return edge
+}
+
+// GCD returns the greatest common divisor of two positive durations.
+func GCD(a, b time.Duration) time.Duration {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// LCM returns the least common multiple of two positive durations, or Never if it is that large.
+func LCM(a, b time.Duration) time.Duration {
+	a /= GCD(a, b)
+	if a >= Never/b {
+		return Never
+	}
+	return a * b
+}
+
+// FloorDiv returns ⌊a / b⌋ for positive b, also where a is negative.
+func FloorDiv(a, b time.Duration) int64 {
+	q := a / b
+	if a%b < 0 {
+		q--
+	}
+	return int64(q)
+}
+
+// CeilDiv returns ⌈a / b⌉ for positive b, also where a is negative.
+func CeilDiv(a, b time.Duration) int64 { return -FloorDiv(-a, b) }

@@ -1,0 +1,78 @@
+// Package radio holds what the emulator knows of a transceiver: how long floods and rounds take,
+// how a link's strength turns into delivery, and who is heard when several nodes send at once.
+//
+// Powers are in dBm, differences of powers in dB, and probabilities run from 0 to 1.
+package radio
+
+import (
+	"math"
+	"time"
+)
+
+// Profile is the constants of one radio and of the protocol stack on it. The tags give each
+// constant's scenario key and range.
+type Profile struct {
+	Name string `yaml:"profile"`
+
+	PowerDBm       float64 `yaml:"power_dbm" range:"-100,100"`
+	SensitivityDBm float64 `yaml:"sensitivity_dbm" range:"-200,0"` // half of all frames arrive
+	TransitionDB   float64 `yaml:"transition_db" range:"0.01,20"`  // scale of the logistic curve around it
+	FadingDB       float64 `yaml:"fading_db" range:"0,10"`         // deviation of a link's power between frames
+
+	// Reception by the power difference between two aligned senders: rows of dB and probability.
+	SameFrame  [][]float64 `yaml:"same_frame"`
+	OtherFrame [][]float64 `yaml:"other_frame"`
+
+	HopOverhead time.Duration `yaml:"hop_overhead" range:"0s,1s"`
+	ByteTime    time.Duration `yaml:"byte_time" range:"1ns,100ms"`
+	HeaderBytes int           `yaml:"header_bytes" range:"0,1000"`
+	SlotGuard   time.Duration `yaml:"slot_guard" range:"0s,1s"`
+	SlotGrain   time.Duration `yaml:"slot_grain" range:"1ns,1s"` // data slots are multiples of it
+	BeaconGuard time.Duration `yaml:"beacon_guard" range:"0s,1s"`
+	ReadWindow  time.Duration `yaml:"read_window" range:"0s,1s"` // a round's start, when CPs read Bolt
+	Gap         time.Duration `yaml:"gap" range:"1us,1s"`        // after each slot, when CPs write Bolt
+	OnPerFlood  time.Duration `yaml:"on_per_flood" range:"0s,1s"`
+	OnPerStep   time.Duration `yaml:"on_per_step" range:"0s,1s"` // without the payload's bytes
+}
+
+// CC430 is the paper's radio: 868 MHz GFSK at 250 kbit/s.
+//
+// Its times are those of the TTnet model (Jacob et al., "The Time-Triggered Wireless Architecture",
+// ECRTS 2020). Its reception tables were measured on another GFSK radio, for want of any on this
+// one (github.com/romain-jacob/ST_data_and_viz).
+func CC430() Profile {
+	return Profile{
+		Name:           "cc430",
+		PowerDBm:       10,
+		SensitivityDBm: -90,
+		TransitionDB:   1.5,
+		FadingDB:       3,
+		SameFrame:      [][]float64{{0, 0.60}, {1, 0.76}, {2, 1}},
+		OtherFrame:     [][]float64{{3, 0}, {5, 0.14}, {6, 0.70}, {8, 0.95}, {10, 1}},
+		HopOverhead:    300 * time.Microsecond,
+		ByteTime:       32 * time.Microsecond,
+		HeaderBytes:    5,
+		SlotGuard:      250 * time.Microsecond,
+		SlotGrain:      500 * time.Microsecond,
+		BeaconGuard:    350 * time.Microsecond,
+		ReadWindow:     2 * time.Millisecond,
+		Gap:            1500 * time.Microsecond,
+		OnPerFlood:     200900 * time.Nanosecond,
+		OnPerStep:      430700 * time.Nanosecond,
+	}
+}
+
+// Profiles lists the built-in radios.
+func Profiles() []Profile { return []Profile{CC430()} }
+
+// Delivery is the share of a lone sender's frames that arrive over a link of this strength.
+func (p *Profile) Delivery(rssiDBm float64) float64 {
+	return 1 / (1 + math.Exp((p.SensitivityDBm-rssiDBm)/p.TransitionDB))
+}
+
+// Strength is the inverse of Delivery, for links whose strength was not measured. It ends at
+// deliveries of 0.01% and 99.99%, beyond which a count of frames tells nothing more.
+func (p *Profile) Strength(delivery float64) (rssiDBm float64) {
+	d := min(max(delivery, 1e-4), 1-1e-4)
+	return p.SensitivityDBm + p.TransitionDB*math.Log(d/(1-d))
+}

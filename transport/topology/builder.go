@@ -1,0 +1,104 @@
+package topology
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// Measurement is a link as a user gives it, with its delivery, its strength or both.
+type Measurement struct {
+	Src, Dst string
+	Delivery *float64
+	RSSI     *float64
+}
+
+// Builder collects labelled nodes and links into a Network.
+type Builder struct {
+	profile *radio.Profile
+	nodes   map[string]int32
+	links   map[[2]int32]Link
+}
+
+// NewBuilder returns an empty builder. The profile supplies what a measurement leaves out.
+func NewBuilder(profile *radio.Profile) *Builder {
+	return &Builder{profile: profile, nodes: map[string]int32{}, links: map[[2]int32]Link{}}
+}
+
+// AddNode adds a node, which need not have links. Adding it again does nothing.
+func (b *Builder) AddNode(label string) error {
+	if _, known := b.nodes[label]; known {
+		return nil
+	}
+	switch {
+	case label == "":
+		return errors.New("a node id is empty; name both ends of each link")
+	case strings.ContainsFunc(label, unicode.IsControl):
+		return fmt.Errorf("node id %q holds a control character; remove it", label)
+	case len(b.nodes) == MaxNodes:
+		return fmt.Errorf("more nodes than the limit of %d", MaxNodes)
+	}
+	b.nodes[label] = int32(len(b.nodes))
+	return nil
+}
+
+// AddLink adds a link and its two nodes. An exact repeat is allowed, a contradiction is not.
+func (b *Builder) AddLink(m Measurement) error {
+	if err := errors.Join(m.check(), b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
+		return err
+	}
+	link := Link{Src: b.nodes[m.Src], Dst: b.nodes[m.Dst]}
+	switch {
+	case m.RSSI == nil:
+		link.Delivery, link.RSSI = *m.Delivery, b.profile.Strength(*m.Delivery)
+	case m.Delivery == nil:
+		link.Delivery, link.RSSI = b.profile.Delivery(*m.RSSI), *m.RSSI
+	default:
+		link.Delivery, link.RSSI = *m.Delivery, *m.RSSI
+	}
+	ends := [2]int32{link.Src, link.Dst}
+	if earlier, seen := b.links[ends]; seen && earlier != link {
+		return fmt.Errorf("the link from %q to %q is given twice, with different values; keep one", m.Src, m.Dst)
+	}
+	if len(b.links) == MaxLinks {
+		return fmt.Errorf("more links than the limit of %d", MaxLinks)
+	}
+	b.links[ends] = link
+	return nil
+}
+
+func (m Measurement) check() error {
+	switch {
+	case m.Src == m.Dst && m.Src != "":
+		return fmt.Errorf("a link leads from node %q to itself; remove it", m.Src)
+	case m.Delivery == nil && m.RSSI == nil:
+		return fmt.Errorf("the link from %q to %q has neither delivery nor rssi; give one of them", m.Src, m.Dst)
+	case m.Delivery != nil && !(*m.Delivery >= 0 && *m.Delivery <= 1):
+		return fmt.Errorf("delivery %v is not between 0 and 1; write a share such as 0.95", *m.Delivery)
+	case m.RSSI != nil && !(*m.RSSI >= -200 && *m.RSSI <= 30):
+		return fmt.Errorf("rssi %v is not between -200 and 30; write dBm, such as -75", *m.RSSI)
+	}
+	return nil
+}
+
+// Network returns what was added. A link with no delivery and no measured strength is no link.
+func (b *Builder) Network() *Network {
+	n := &Network{Nodes: slices.SortedFunc(maps.Keys(b.nodes), compareLabels)}
+	index := make([]int32, len(n.Nodes))
+	for i, label := range n.Nodes {
+		index[b.nodes[label]] = int32(i)
+	}
+	for _, link := range b.links {
+		if link.Delivery > 0 || link.RSSI != b.profile.Strength(0) {
+			link.Src, link.Dst = index[link.Src], index[link.Dst]
+			n.Links = append(n.Links, link)
+		}
+	}
+	n.sortLinks()
+	return n
+}

@@ -1,0 +1,46 @@
+package topology
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// channelFilter keeps the rows of one channel. A row without a channel holds for all of them.
+type channelFilter struct {
+	want *int
+	seen map[int]bool
+}
+
+func (f *channelFilter) keep(cell string) (bool, error) {
+	if cell == "" {
+		return true, nil
+	}
+	// Tools that write a column with empty cells as floats give 15.0.
+	channel, err := strconv.Atoi(strings.TrimSuffix(cell, ".0"))
+	if err != nil {
+		return false, fmt.Errorf("channel %q is not a whole number; correct it or leave the cell empty", cell)
+	}
+	f.seen[channel] = true
+	if f.want == nil {
+		return len(f.seen) == 1, nil
+	}
+	return channel == *f.want, nil
+}
+
+// verdict says, after the last row, whether the choice of channel fits the file.
+func (f *channelFilter) verdict() error {
+	var names []string
+	for _, channel := range slices.Sorted(maps.Keys(f.seen)) {
+		names = append(names, strconv.Itoa(channel))
+	}
+	switch list := strings.Join(names, ", "); {
+	case f.want == nil && len(names) > 1:
+		return fmt.Errorf("the file holds the channels %s; choose one with channel in the scenario, or with --channel", list)
+	case f.want != nil && len(names) > 0 && !f.seen[*f.want]:
+		return fmt.Errorf("the file has nothing on channel %d; choose one of %s", *f.want, list)
+	}
+	return nil
+}

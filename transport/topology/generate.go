@@ -1,0 +1,123 @@
+package topology
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/floodloop/floodloop/internal/draw"
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// PathLoss is the log-distance model that turns positions into links.
+type PathLoss struct {
+	ReferenceDB float64 `yaml:"reference_db" range:"0,200"` // at one metre
+	Exponent    float64 `yaml:"exponent" range:"1,10"`
+	ShadowingDB float64 `yaml:"shadowing_db" range:"0,20"` // deviation between pairs of nodes, fixed in time
+	CutoffDB    float64 `yaml:"cutoff_db" range:"1,300"`   // a pair with more loss has no link
+}
+
+// DefaultPathLoss is 46.68 + 30 log10(d) dB up to 110 dB, without shadowing.
+func DefaultPathLoss() PathLoss { return PathLoss{ReferenceDB: 46.68, Exponent: 3, CutoffDB: 110} }
+
+// shadowingReach is the number of deviations at which shadowing is cut off, which bounds the range.
+const shadowingReach = 3
+
+func (m PathLoss) between(a, b Point) float64 {
+	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, math.Hypot(a.X-b.X, a.Y-b.Y)))
+}
+
+func (m PathLoss) rangeMetres() float64 {
+	return max(1, math.Pow(10, (m.CutoffDB+shadowingReach*m.ShadowingDB-m.ReferenceDB)/(10*m.Exponent)))
+}
+
+func (m PathLoss) shadowing(seed int64, a, b int) float64 {
+	if m.ShadowingDB == 0 {
+		return 0
+	}
+	z := draw.New(seed, draw.Shadowing).With(int64(min(a, b))).With(int64(max(a, b))).Normal()
+	return m.ShadowingDB * min(max(z, -shadowingReach), shadowingReach)
+}
+
+func numbered(nodes int) *Network {
+	n := &Network{Nodes: make([]string, nodes)}
+	for i := range n.Nodes {
+		n.Nodes[i] = strconv.Itoa(i + 1)
+	}
+	return n
+}
+
+// Line returns nodes 1 to n, each linked in both directions to its neighbours only.
+func Line(nodes int, delivery float64, profile *radio.Profile) *Network {
+	n := numbered(nodes)
+	rssi := profile.Strength(delivery)
+	for i := int32(1); int(i) < nodes && delivery > 0; i++ {
+		n.Links = append(n.Links, Link{i - 1, i, delivery, rssi}, Link{i, i - 1, delivery, rssi})
+	}
+	return n
+}
+
+// Grid returns the points of a square lattice, row by row.
+func Grid(rows, cols int, spacing float64) []Point {
+	points := make([]Point, rows*cols)
+	for i := range points {
+		points[i] = Point{float64(i%cols) * spacing, float64(i/cols) * spacing}
+	}
+	return points
+}
+
+// Scatter returns points drawn uniformly from a rectangle.
+func Scatter(nodes int, width, height float64, seed int64) []Point {
+	points := make([]Point, nodes)
+	for i := range points {
+		key := draw.New(seed, draw.Placement).With(int64(i))
+		points[i] = Point{width * key.With(0).Uniform(), height * key.With(1).Uniform()}
+	}
+	return points
+}
+
+// Place returns nodes 1 to n at the given points, linked by the path-loss model. The seed draws the shadowing.
+func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (*Network, error) {
+	n := numbered(len(points))
+	n.Positions = points
+
+	// Cells as wide as the range keep the work in step with the links, not with all pairs.
+	width := model.rangeMetres()
+	cellOf := func(p Point) [2]int { return [2]int{int(math.Floor(p.X / width)), int(math.Floor(p.Y / width))} }
+	cells := map[[2]int][]int{}
+	for i, p := range points {
+		cells[cellOf(p)] = append(cells[cellOf(p)], i)
+	}
+	inRange := func(src int, visit func(dst int)) {
+		p, home := points[src], cellOf(points[src])
+		for around := range 9 {
+			for _, dst := range cells[[2]int{home[0] + around%3 - 1, home[1] + around/3 - 1}] {
+				if dx, dy := points[dst].X-p.X, points[dst].Y-p.Y; dst != src && dx*dx+dy*dy <= width*width {
+					visit(dst)
+				}
+			}
+		}
+	}
+
+	pairs := 0
+	for src := range points {
+		if inRange(src, func(int) { pairs++ }); pairs > MaxLinks {
+			return nil, fmt.Errorf("the nodes stand so close that they have more links than the limit of %d; spread them out or lower path_loss.cutoff_db", MaxLinks)
+		}
+	}
+	n.Links = make([]Link, 0, pairs)
+	for src := range points {
+		inRange(src, func(dst int) {
+			if loss := model.between(points[src], points[dst]) + model.shadowing(seed, src, dst); loss <= model.CutoffDB {
+				n.addPath(src, dst, loss, profile)
+			}
+		})
+	}
+	n.sortLinks()
+	return n, nil
+}
+
+func (n *Network) addPath(src, dst int, lossDB float64, profile *radio.Profile) {
+	rssi := profile.PowerDBm - lossDB
+	n.Links = append(n.Links, Link{int32(src), int32(dst), profile.Delivery(rssi), rssi})
+}

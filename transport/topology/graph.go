@@ -1,0 +1,170 @@
+package topology
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/graph/topo"
+)
+
+// GoodDelivery is what a link must exceed to count as a hop.
+const GoodDelivery = 0.5
+
+// Unreachable is the distance to a node that no path leads to.
+const Unreachable = math.MaxInt32
+
+// Graph is the links of a network that exceed some delivery.
+type Graph struct {
+	out, in [][]int32
+}
+
+// Above returns the graph of the links with more than this delivery.
+func (n *Network) Above(delivery float64) *Graph {
+	g := &Graph{out: make([][]int32, len(n.Nodes)), in: make([][]int32, len(n.Nodes))}
+	for _, l := range n.Links {
+		if l.Delivery > delivery {
+			g.out[l.Src] = append(g.out[l.Src], l.Dst)
+			g.in[l.Dst] = append(g.in[l.Dst], l.Src)
+		}
+	}
+	return g
+}
+
+// From returns the hops from src to every node.
+func (g *Graph) From(src int) []int { return distances(g.out, src) }
+
+func distances(next [][]int32, src int) []int {
+	dist := slices.Repeat([]int{Unreachable}, len(next))
+	dist[src] = 0
+	queue := append(make([]int32, 0, len(next)), int32(src))
+	for i := 0; i < len(queue); i++ {
+		for _, v := range next[queue[i]] {
+			if dist[v] == Unreachable {
+				dist[v] = dist[queue[i]] + 1
+				queue = append(queue, v)
+			}
+		}
+	}
+	return dist
+}
+
+// PartOf returns the nodes that can both reach node and be reached from it, in ascending order.
+func (g *Graph) PartOf(node int) []int {
+	from, to := distances(g.out, node), distances(g.in, node)
+	var part []int
+	for v := range from {
+		if from[v] != Unreachable && to[v] != Unreachable {
+			part = append(part, v)
+		}
+	}
+	return part
+}
+
+// Parts returns the sets of nodes that all reach one another, the largest first.
+func (g *Graph) Parts() [][]int {
+	if first := g.PartOf(0); len(first) == len(g.out) {
+		return [][]int{first}
+	}
+	directed := simple.NewDirectedGraph()
+	for v := range g.out {
+		directed.AddNode(simple.Node(v))
+	}
+	for v, targets := range g.out {
+		for _, w := range targets {
+			directed.SetEdge(simple.Edge{F: simple.Node(v), T: simple.Node(w)})
+		}
+	}
+	var parts [][]int
+	for _, component := range topo.TarjanSCC(directed) {
+		part := make([]int, len(component))
+		for i, v := range component {
+			part[i] = int(v.ID())
+		}
+		slices.Sort(part)
+		parts = append(parts, part)
+	}
+	slices.SortFunc(parts, func(a, b []int) int { return cmp.Or(len(b)-len(a), a[0]-b[0]) })
+	return parts
+}
+
+// Diameter returns the most hops between two nodes of one part.
+//
+// It bounds eccentricities as in Takes and Kosters, "Determining the diameter of small world
+// networks" (CIKM 2011), here for directed links, and needs a few searches rather than one a node.
+func (g *Graph) Diameter(part []int) int {
+	lower, upper := make([]int, len(g.out)), slices.Repeat([]int{Unreachable}, len(g.out))
+	open, diameter := slices.Clone(part), 0
+	for turn := 0; len(open) > 0; turn++ {
+		// Outlying nodes raise the diameter, and central ones lower everybody's upper bound.
+		v := slices.MaxFunc(open, func(a, b int) int { return upper[a] - upper[b] })
+		if turn%2 == 1 {
+			v = slices.MinFunc(part, func(a, b int) int {
+				return cmp.Or(settled(lower, upper, a)-settled(lower, upper, b), lower[a]-lower[b])
+			})
+		}
+		from, to := distances(g.out, v), distances(g.in, v)
+		eccentricity := 0
+		for _, w := range part {
+			eccentricity = max(eccentricity, from[w])
+		}
+		for _, w := range part {
+			lower[w] = max(lower[w], to[w], eccentricity-from[w])
+			upper[w] = min(upper[w], to[w]+eccentricity)
+			diameter = max(diameter, lower[w])
+		}
+		open = slices.DeleteFunc(open, func(w int) bool { return upper[w] <= diameter })
+	}
+	return diameter
+}
+
+func settled(lower, upper []int, v int) int {
+	if lower[v] == upper[v] {
+		return 1
+	}
+	return 0
+}
+
+// Span is how far floods from and around a host must travel.
+type Span struct {
+	Hops        int     // the H that slots need
+	Above       float64 // links above this delivery were counted
+	Unreachable []int   // nodes that no link at all brings the beacon to
+}
+
+// Span counts hops over good links. Where only weaker ones tie a node to the host, it counts the
+// strongest of those as well.
+func (n *Network) Span(host int) Span {
+	span := Span{Above: GoodDelivery}
+	g := n.Above(GoodDelivery)
+	if len(g.PartOf(host)) < len(n.Nodes) {
+		all := n.Above(0)
+		want := all.ties(host)
+		for _, span.Above = range []float64{GoodDelivery, 0.4, 0.3, 0.2, 0.1, 0.01, 0} {
+			if g = n.Above(span.Above); g.ties(host) == want {
+				break
+			}
+		}
+	}
+	span.Hops = max(1, g.Diameter(g.PartOf(host)))
+	for v, hops := range g.From(host) {
+		if hops == Unreachable {
+			span.Unreachable = append(span.Unreachable, v)
+		} else {
+			span.Hops = max(span.Hops, hops)
+		}
+	}
+	return span
+}
+
+// ties counts the nodes that node reaches and those that reach it.
+func (g *Graph) ties(node int) int {
+	count := 0
+	for _, hops := range slices.Concat(distances(g.out, node), distances(g.in, node)) {
+		if hops != Unreachable {
+			count++
+		}
+	}
+	return count
+}

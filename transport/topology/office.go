@@ -1,0 +1,37 @@
+package topology
+
+import (
+	"math"
+
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// The office is a floor of 15 by 20 m, divided into rooms of 5 by 5 m.
+const (
+	roomMetres = 5
+	wallDB     = 12
+)
+
+// Office returns a network like the paper's testbed: nodes 1 to 20 on 15 by 20 m, three hops across
+// at 10 dBm, with nodes 1 and 2 three hops from nodes 14 and 15. The paper shows its layout only as
+// a picture, so the positions and walls are this project's own.
+func Office(profile *radio.Profile) *Network {
+	n := numbered(20)
+	n.Positions = []Point{
+		{1.2, 1.0}, {3.4, 2.1}, {7.6, 1.4}, {12.8, 2.6}, {2.0, 6.3},
+		{6.4, 4.2}, {8.7, 6.8}, {13.5, 7.4}, {1.4, 11.6}, {6.1, 9.1},
+		{11.2, 9.3}, {3.3, 17.8}, {8.3, 12.2}, {13.6, 18.9}, {11.4, 17.7},
+		{4.1, 13.9}, {12.9, 12.8}, {7.2, 16.1}, {8.9, 18.6}, {3.9, 8.8},
+	}
+	model := DefaultPathLoss()
+	room := func(metres float64) float64 { return math.Floor(metres / roomMetres) }
+	for src, a := range n.Positions {
+		for dst, b := range n.Positions {
+			walls := math.Abs(room(a.X)-room(b.X)) + math.Abs(room(a.Y)-room(b.Y))
+			if loss := model.between(a, b) + wallDB*walls; src != dst && loss <= model.CutoffDB {
+				n.addPath(src, dst, loss, profile)
+			}
+		}
+	}
+	return n
+}
