@@ -1,0 +1,62 @@
+package plant
+
+import (
+	"time"
+
+	"github.com/floodloop/floodloop/internal/vtime"
+)
+
+// carryTime is how long a hand takes to bring a plant to its position, or half the hold if that is
+// shorter. A jump would reach the sensors as an enormous velocity.
+const carryTime = time.Second
+
+// Disturbance is what acts on a plant from outside, until the next change.
+type Disturbance struct {
+	Until time.Duration
+	Force float64
+
+	Held      bool
+	Hold      int // which of the spec's
+	HeldSince time.Duration
+	HeldFrom  []float64
+}
+
+// disturb works out what acts on the plant from now on. Pushes add up, and the last hold wins.
+func (p *Plant) disturb() {
+	next := Disturbance{Until: vtime.Never}
+	for _, push := range p.spec.Pushes {
+		next.Until = min(next.Until, push.NextEdge(p.Now))
+		if _, open := push.Open(p.Now); open {
+			next.Force += push.Force
+		}
+	}
+	for i, hold := range p.spec.Holds {
+		next.Until = min(next.Until, hold.NextEdge(p.Now))
+		if _, open := hold.Open(p.Now); open {
+			next.Held, next.Hold = true, i
+		}
+	}
+	if old := p.Disturbance; next.Held && old.Held && old.Hold == next.Hold {
+		next.HeldSince, next.HeldFrom = old.HeldSince, old.HeldFrom
+	} else if next.Held {
+		next.HeldSince, next.HeldFrom = p.Now, append([]float64(nil), p.X...)
+	}
+	p.Disturbance = next
+}
+
+// carry puts a held plant where the hand has it at the time to, along a smooth step.
+func (p *Plant) carry(to time.Duration) {
+	d := &p.Disturbance
+	hold := p.spec.Holds[d.Hold]
+	span := max(min(carryTime, hold.For/2), 1).Seconds()
+	t := min(1, (to-d.HeldSince).Seconds()/span)
+	share, rate := t*t*(3-2*t), 6*t*(1-t)/span
+	for i, from := range d.HeldFrom {
+		p.X[i] = from * (1 - share)
+	}
+	p.X[0] += hold.Position * share
+	if p.spec.CartPole != nil {
+		p.X[Velocity] = (hold.Position - d.HeldFrom[Position]) * rate
+		p.X[AngularVelocity] = -d.HeldFrom[Angle] * rate
+	}
+}

@@ -1,0 +1,196 @@
+package plant
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/internal/draw"
+)
+
+// divergence is where a state without a limit counts as failed. Its square can still be summed.
+const divergence = 1e100
+
+// Plant is one physical system in motion.
+type Plant struct {
+	State
+
+	spec                       *Spec
+	dynamics                   dynamics
+	kicks                      [][]float64
+	processKey, measurementKey draw.Key
+	limits                     []float64
+	recordSteps                int64
+	rows                       []float64
+}
+
+type dynamics interface {
+	// move advances x by a span of at most one Step, under a constant input and force.
+	move(x, u []float64, force float64, span time.Duration)
+}
+
+// State is all of a plant that changes.
+type State struct {
+	Now         time.Duration
+	X, U        []float64
+	Sensor      Sensor
+	Disturbance Disturbance
+	Tally
+}
+
+// Tally sums up a plant's path over the grid points so far.
+type Tally struct {
+	Points     int64
+	SumSquares []float64
+	MaxState   []float64 // of the absolute values, like MaxInput
+	MaxInput   []float64
+	Distance   float64 // that the first state has travelled
+	LastFirst  float64
+	Hash       uint64
+	Failure    *Failure
+}
+
+// Failure is a plant leaving its limits. It stands still from then on.
+type Failure struct {
+	At       time.Duration
+	State    int
+	Diverged bool // it had no limit, and outgrew what can be computed
+}
+
+// New returns a plant in its initial state. It records a row at each multiple of recordEvery, which
+// is a multiple of Step, or zero for none. Its noise is keyed by its name, so adding another plant
+// to a scenario leaves this one's alone.
+func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
+	n, m := spec.States(), spec.Inputs()
+	p := &Plant{
+		State: State{
+			X: slices.Clone(spec.Initial), U: make([]float64, m),
+			Tally: Tally{
+				SumSquares: make([]float64, n), MaxState: make([]float64, n), MaxInput: make([]float64, m),
+				LastFirst: spec.Initial[0],
+			},
+		},
+		spec:           spec,
+		kicks:          spec.kicks(),
+		processKey:     draw.New(seed, draw.ProcessNoise).WithText(spec.Name),
+		measurementKey: draw.New(seed, draw.MeasurementNoise).WithText(spec.Name),
+		recordSteps:    int64(recordEvery / Step),
+	}
+	for _, limit := range spec.StateLimit {
+		p.limits = append(p.limits, min(limit, divergence))
+	}
+	if spec.CartPole != nil {
+		p.dynamics = spec.CartPole.mechanics()
+		p.Sensor.Last = p.encoders()
+		copy(p.Sensor.Last.X[Velocity:], p.X[Velocity:])
+	} else {
+		p.dynamics = newLinear(spec)
+	}
+	p.observe()
+	return p
+}
+
+// Apply advances the plant to now and holds the input u from then on, within its limits.
+func (p *Plant) Apply(now time.Duration, u []float64) {
+	p.Advance(now)
+	if p.Failure != nil {
+		return
+	}
+	for i, limit := range p.spec.InputLimit {
+		if limit = min(limit, divergence); !math.IsNaN(u[i]) {
+			p.U[i] = min(max(u[i], -limit), limit)
+		}
+		p.MaxInput[i] = max(p.MaxInput[i], math.Abs(p.U[i]))
+	}
+}
+
+// CatchUp advances the plant to the last grid point at or before now. Unlike Advance it splits no
+// step, so the plant's path does not depend on when it is called.
+func (p *Plant) CatchUp(now time.Duration) { p.Advance(now.Truncate(Step)) }
+
+// Advance integrates the plant up to the time to.
+func (p *Plant) Advance(to time.Duration) {
+	for p.Now < to && p.Failure == nil {
+		if p.Now >= p.Disturbance.Until {
+			p.disturb()
+		}
+		grid := p.Now.Truncate(Step) + Step
+		next := min(to, grid, p.Disturbance.Until)
+		if p.Disturbance.Held {
+			p.carry(next)
+		} else {
+			p.dynamics.move(p.X, p.U, p.Disturbance.Force, next-p.Now)
+		}
+		if p.Now = next; next != grid {
+			continue
+		}
+		if !p.Disturbance.Held {
+			p.shake()
+		}
+		p.observe()
+		if p.spec.CartPole != nil && p.Now-p.Sensor.Last.At >= filterInterval-filterSlack {
+			p.sample()
+		}
+	}
+}
+
+func (p *Plant) shake() {
+	key := p.processKey.With(p.Points)
+	for k, kick := range p.kicks {
+		z := key.With(int64(k)).Normal()
+		for i, size := range kick {
+			p.X[i] += z * size
+		}
+	}
+}
+
+// observe checks, tallies and records the plant at a grid point.
+func (p *Plant) observe() {
+	hash := draw.Key(p.Hash)
+	for i, x := range p.X {
+		size := math.Abs(x)
+		if !(size <= p.limits[i]) {
+			if p.Failure == nil {
+				p.Failure = &Failure{At: p.Now, State: i, Diverged: !(size <= divergence)}
+			}
+			if !(size <= divergence) {
+				x, size = math.Copysign(divergence, x), divergence
+				p.X[i] = x
+			}
+		}
+		p.SumSquares[i] += x * x
+		if size > p.MaxState[i] {
+			p.MaxState[i] = size
+		}
+		hash = hash.WithFloat(x)
+	}
+	p.Hash = uint64(hash)
+	p.Distance += math.Abs(p.X[0] - p.LastFirst)
+	p.LastFirst = p.X[0]
+	if p.recordSteps > 0 && p.Points%p.recordSteps == 0 {
+		p.rows = append(append(p.rows, p.X...), p.U...)
+	}
+	p.Points++
+}
+
+// TakeRows returns the rows recorded since the last call, one after another: the states, then the inputs.
+func (p *Plant) TakeRows() []float64 {
+	rows := p.rows
+	p.rows = make([]float64, 0, len(rows))
+	return rows
+}
+
+// Clone returns a copy that shares no memory with the running plant.
+func (t Tally) Clone() Tally {
+	t.SumSquares, t.MaxState, t.MaxInput = slices.Clone(t.SumSquares), slices.Clone(t.MaxState), slices.Clone(t.MaxInput)
+	return t
+}
+
+// RMS returns the root mean square of each state.
+func (t Tally) RMS() []float64 {
+	rms := make([]float64, len(t.SumSquares))
+	for i, sum := range t.SumSquares {
+		rms[i] = math.Sqrt(sum / float64(max(1, t.Points)))
+	}
+	return rms
+}
