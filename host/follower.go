@@ -1,0 +1,57 @@
+package host
+
+import "time"
+
+// Follower is a node's side of the protocol: which round it believes to be in, and whether it may
+// take part.
+//
+// It counts rounds by its own schedule whether or not it hears them, so one request is enough to
+// change on time. After some missed beacons in a row it keeps its radio on until it hears one.
+type Follower struct {
+	Own       Beacon // the latest round that has begun by its own count
+	Coming    Beacon // and the one after it
+	Missed    int    // beacons in a row
+	Listening bool
+	Since     time.Duration // when it began to listen
+}
+
+// NewFollower returns a node that is in step with a network starting in the given mode.
+func NewFollower(start int) Follower { return Follower{Own: First(start), Coming: First(start)} }
+
+// Waking is how a node meets the start of one of the network's rounds.
+type Waking struct {
+	Awake   bool // its radio is on for the beacon
+	Changed bool // it changes mode now, by its own count
+	InVain  int  // beacon slots that it woke for since the last round, and found empty
+}
+
+// Begin brings the node's own count up to a round that the network begins now. A node in the wrong
+// mode has woken at other times since the last one, and may sleep through this one.
+func (f *Follower) Begin(modes Modes, now time.Duration, listenAfter int) Waking {
+	var w Waking
+	for start := modes.Start(f.Coming); start <= now; start = modes.Start(f.Coming) {
+		f.Own, f.Coming = f.Coming, modes.After(f.Coming)
+		w.Changed = w.Changed || f.Own.Changes()
+		if w.Awake = start == now; !w.Awake && !f.Listening {
+			w.InVain++
+			f.Miss(start+modes[f.Own.Mode].Timing.BeaconEnd(), listenAfter)
+		}
+	}
+	w.Awake = w.Awake || f.Listening
+	return w
+}
+
+// Miss notes that a beacon slot which ended at this time brought nothing.
+func (f *Follower) Miss(at time.Duration, listenAfter int) {
+	if f.Missed++; f.Missed >= listenAfter && !f.Listening {
+		f.Listening, f.Since = true, at
+	}
+}
+
+// Hear takes in a beacon and reports whether the node takes part in its round. It does if its mode
+// matches. Otherwise it has missed a change: it adopts the mode now, and takes part from the next round.
+func (f *Follower) Hear(modes Modes, b Beacon) (matches bool) {
+	matches = b.Mode == f.Own.Mode && b.Epoch == f.Own.Epoch
+	*f = Follower{Own: b, Coming: modes.After(b)}
+	return matches
+}
