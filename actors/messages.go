@@ -1,0 +1,48 @@
+package actors
+
+import (
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
+)
+
+// The messages between actors. The dispatcher runs an idle receiver inside Send, so a sender reuses
+// one value for the messages that it sends down a call. An answer to an actor that is still running
+// waits in its mailbox, and so is a value of its own or is not reused before that actor has read it.
+type (
+	// From the worker.
+	timerFired struct{}
+	collect    struct{ into *Report }
+
+	// From the radio to the host and to CPs.
+	roundBegins struct{}
+	beaconEnded struct{ node.BeaconSlot }
+	dataEnded   struct{ received []*node.Message } // by slot
+
+	// From the host, through its CP, to the radio.
+	announce struct{ host.Beacon }
+
+	// From a CP to the radio. A CP says only what changes: the radio keeps its last setting.
+	setRadio struct {
+		local int
+		radioSetting
+	}
+	initiate struct {
+		local  int
+		frames []node.Frame
+	}
+
+	// Between CP and AP.
+	syncEdge  struct{ node.Sync }
+	restart   struct{ host.Beacon }
+	boltWrite struct{ node.Entry }
+
+	// Between AP and plant.
+	sample      struct{}
+	measurement struct{ values []float64 }
+	actuation   struct{ input []float64 }
+)
+
+// radioSetting is which slots of a round a node's radio is on for.
+type radioSetting struct {
+	Beacon, Data bool
+}

@@ -1,0 +1,62 @@
+// Package actors runs a plan: it gives each CP, AP, plant, host and radio a Proto.Actor actor, drives
+// them in virtual time, and spreads them over worker processes joined by NATS.
+//
+// A run's result depends on its plan alone. Each worker takes its actors' timers in an order that
+// involves no other worker, and workers meet only in floods, where they exchange who transmits.
+package actors
+
+import (
+	"time"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// Plan is a scenario with everything worked out: links, schedules, gains and events. It is computed
+// once and shipped to the workers. Nodes, plants and modes go by their indices.
+type Plan struct {
+	Seed        int64
+	Duration    time.Duration
+	RecordEvery time.Duration // between the plants' rows; zero for none
+
+	Network  *topology.Network
+	Timing   radio.Timing
+	Platform node.Platform
+	Host     int
+
+	Plants    []Plant
+	Modes     []node.Program
+	StartMode int
+
+	Requests []host.Request
+	Drops    []Drop
+}
+
+// Plant is a plant and the node that it is wired to.
+type Plant struct {
+	plant.Spec
+	Node int
+}
+
+// Drop makes nodes discard messages that they have received and relayed.
+type Drop struct {
+	vtime.Window
+	Probability float64 // of each discard while the window is open
+	Burst       int     // or: everything in so many rounds from each opening
+	Nodes       []int   // ascending; empty for all
+	Beacons     bool    // as well as data
+}
+
+// share returns the nodes of one worker. Dealing them out in turn keeps all workers equally busy
+// wherever the front of a flood stands.
+func (p *Plan) share(worker, workers int) []int32 {
+	var own []int32
+	for n := worker; n < len(p.Network.Nodes); n += workers {
+		own = append(own, int32(n))
+	}
+	return own
+}

@@ -1,0 +1,36 @@
+package actors
+
+import (
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/floodloop/floodloop/plant"
+)
+
+// plantActor owns a plant. It needs no timer: the plant catches up whenever it is addressed.
+type plantActor struct {
+	worker *worker
+	plant  *plant.Plant
+	index  int
+	ap     *actor.PID
+
+	reading       measurement
+	failureLogged bool
+}
+
+func (a *plantActor) Receive(ctx actor.Context) {
+	w := a.worker
+	switch msg := ctx.Message().(type) {
+	case sample:
+		a.reading.values = a.plant.Read(w.now, a.reading.values)
+		ctx.Send(a.ap, &a.reading)
+	case *actuation:
+		a.plant.Apply(w.now, msg.input)
+	case *collect:
+		a.plant.CatchUp(w.now)
+		if failure := a.plant.Failure; failure != nil && !a.failureLogged {
+			a.failureLogged = true
+			w.events = append(w.events, Event{At: failure.At, Kind: PlantFailed, Plant: a.index, Failure: *failure})
+		}
+		msg.into.Plants = append(msg.into.Plants, PlantReport{Plant: a.index, Tally: a.plant.Tally.Clone(), Rows: a.plant.TakeRows()})
+	}
+}

@@ -1,0 +1,137 @@
+package actors
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// Report is the state of a run at the time Until. Its events and rows are those since the report
+// before, and everything else counts from the start, so any report is enough to sum a run up.
+type Report struct {
+	Until  time.Duration
+	Events []Event // by time
+	Tally  Tally
+
+	Radios []RadioReport // by node, like CPs
+	CPs    []CPReport
+	APs    []node.APTally // of the nodes with tasks
+	Plants []PlantReport  // by plant
+}
+
+// Tally counts what happened on the air.
+type Tally struct {
+	Rounds, Floods, ModeChanges int64
+
+	Transmissions int64
+	Receptions    int64         // of a flood by a node other than its initiator
+	Lost          [Causes]int64 // receptions that were possible and did not happen
+}
+
+// Cause is why a node lacks the message of a flood.
+type Cause int
+
+// The causes of loss.
+const (
+	Link         Cause = iota // no frame got through, nor would one have without other senders
+	Collision                 // one would have
+	MissedBeacon              // the node sat the round out
+	WrongMode                 // it slept by another mode's schedule, or had only just rejoined
+	Injected                  // a drop event discarded it
+	Causes                    // their number
+)
+
+// RadioReport is what the radio counted for one node.
+type RadioReport struct {
+	Node          int
+	DataTime      time.Duration // radio on in data slots
+	BeaconsMissed int64
+	Hash          uint64 // of its receptions
+}
+
+// CPReport is what one CP counted.
+type CPReport struct {
+	Node    int
+	RadioOn time.Duration // outside data slots
+	OnTime  int64         // mode changes made by its own count
+	Hash    uint64
+}
+
+// PlantReport is one plant's path.
+type PlantReport struct {
+	Plant int
+	plant.Tally
+	Rows []float64 // see plant.Plant.TakeRows
+}
+
+// EventKind is what an Event tells of.
+type EventKind int
+
+// The kinds of event, in their order within one instant. A plant's failure is known a moment before
+// the rest, so it must come first for the order to be the same wherever a report ends.
+const (
+	PlantFailed    EventKind = iota
+	ModeChanged              // the host began a mode
+	ModeRequested            // it began a countdown
+	RequestSkipped           // it was asked for the mode that it was in
+	Listening                // a node fell back to listening
+	Rejoined                 // a node learned from a beacon that it had missed a change
+	Violation
+)
+
+// Event is something that happened at one time. Which fields count depends on its kind.
+type Event struct {
+	At   time.Duration
+	Kind EventKind
+
+	Node, Plant, Mode int
+	Round             int64
+	Due               time.Duration // of a request
+	Rounds            int           // until it takes effect
+	Failure           plant.Failure
+	Invariant, Detail string
+}
+
+// mergeReports joins the workers' reports of one time into the report that a lone worker would give.
+func mergeReports(reports []*Report) *Report {
+	all := &Report{Until: reports[0].Until, Tally: reports[0].Tally}
+	for i, r := range reports {
+		all.Events, all.Plants = append(all.Events, r.Events...), append(all.Plants, r.Plants...)
+		all.Radios, all.CPs, all.APs = append(all.Radios, r.Radios...), append(all.CPs, r.CPs...), append(all.APs, r.APs...)
+		if i > 0 { // every worker counts all rounds, floods and changes, but only its own nodes' part in them
+			all.Tally.Transmissions += r.Tally.Transmissions
+			all.Tally.Receptions += r.Tally.Receptions
+			for cause, lost := range r.Tally.Lost {
+				all.Tally.Lost[cause] += lost
+			}
+		}
+	}
+	slices.SortStableFunc(all.Events, func(a, b Event) int {
+		return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.Kind, b.Kind), a.Node-b.Node, a.Plant-b.Plant)
+	})
+	slices.SortFunc(all.Radios, func(a, b RadioReport) int { return a.Node - b.Node })
+	slices.SortFunc(all.CPs, func(a, b CPReport) int { return a.Node - b.Node })
+	slices.SortFunc(all.Plants, func(a, b PlantReport) int { return a.Plant - b.Plant })
+	return all
+}
+
+// Digest is a fingerprint of the run so far: of every reception, SYNC edge and mode change of every
+// node, and of every plant's state at every step.
+func (r *Report) Digest() string {
+	var hashes []byte
+	for i := range r.Radios {
+		hashes = binary.BigEndian.AppendUint64(hashes, r.Radios[i].Hash)
+		hashes = binary.BigEndian.AppendUint64(hashes, r.CPs[i].Hash)
+	}
+	for _, p := range r.Plants {
+		hashes = binary.BigEndian.AppendUint64(hashes, p.Hash)
+	}
+	sum := sha256.Sum256(hashes)
+	return hex.EncodeToString(sum[:])
+}

@@ -1,0 +1,87 @@
+package actors
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/gob"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/floodloop/floodloop/transport/bus"
+)
+
+// A coordinator and a worker take turns on a group of their own: the worker's build, the plan, and
+// then orders and replies until the end. The workers share one more group for their steps.
+
+// assignment is what a worker process needs to find its run. It comes on standard input, where
+// other users cannot read the token.
+type assignment struct {
+	Address         bus.Address
+	Run             string
+	Worker, Workers int
+}
+
+// The members of a coordinator's group with one worker.
+const (
+	coordinatorSide = iota
+	workerSide
+)
+
+func workerName(index int) string { return "worker " + strconv.Itoa(index+1) }
+
+func (a assignment) link(side int) bus.Config {
+	return bus.Config{Run: a.Run, Name: "link" + strconv.Itoa(a.Worker), Members: []string{"the coordinator", workerName(a.Worker)}, Self: side}
+}
+
+func (a assignment) steps() bus.Config {
+	config := bus.Config{Run: a.Run, Name: "steps", Self: a.Worker}
+	for i := range a.Workers {
+		config.Members = append(config.Members, workerName(i))
+	}
+	return config
+}
+
+// envelope is any message between a coordinator and a worker. Which field counts follows from its turn.
+type envelope struct {
+	Build  string
+	Plan   *Plan
+	Until  time.Duration
+	Report *Report
+	Fault  string
+}
+
+func (e envelope) encode() ([]byte, error) {
+	var buffer bytes.Buffer
+	err := gob.NewEncoder(&buffer).Encode(e)
+	return buffer.Bytes(), err
+}
+
+func decodeEnvelope(data []byte, err error) (envelope, error) {
+	var e envelope
+	if err == nil {
+		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&e)
+	}
+	return e, err
+}
+
+// thisBuild names the program and its architecture. Floating-point results are only promised to
+// agree where both do.
+var thisBuild = sync.OnceValues(func() (string, error) {
+	path, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer f.Close()
+	hash := sha256.New()
+	_, err = io.Copy(hash, f)
+	return fmt.Sprintf("%x on %s", hash.Sum(nil)[:8], runtime.GOARCH), err
+})

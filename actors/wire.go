@@ -1,0 +1,111 @@
+package actors
+
+import (
+	"encoding/binary"
+	"math"
+	"time"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/transport/glossy"
+)
+
+// encode writes a step's news as varints. There are thousands of these a second, which rules out
+// gob. Only workers of one build read it, so it has no version of its own.
+func (n *stepNews) encode() []byte {
+	size := 64
+	for _, sending := range n.sending {
+		size += 3 * len(sending)
+	}
+	w := writer(make([]byte, 0, size))
+	if b := n.beacon; b == nil {
+		w.put(0)
+	} else {
+		w.put(1, b.Round, int64(b.Mode), b.Epoch, int64(b.Since), b.Index, int64(b.Next), int64(b.Countdown))
+	}
+	w.put(int64(len(n.frames)))
+	for _, f := range n.frames {
+		w.put(int64(f.Initiator), int64(f.Slot), f.Epoch, int64(f.Task), f.Instance, int64(len(f.Values)))
+		for _, v := range f.Values {
+			w.put(int64(math.Float64bits(v)))
+		}
+		w.put(int64(len(f.Stamps)))
+		for _, s := range f.Stamps {
+			w.put(int64(s.Chain), int64(s.At))
+		}
+	}
+	for _, sending := range n.sending {
+		w.put(int64(len(sending)))
+		var last glossy.Transmission
+		for _, t := range sending {
+			w.put(int64(t.Node-last.Node), int64(t.Frame-last.Frame))
+			last = t
+		}
+	}
+	return w
+}
+
+// merge adds another worker's news to n, and reports whether the data made sense.
+func (n *stepNews) merge(data []byte, floods, nodes int) bool {
+	r := reader{data: data}
+	if r.get() == 1 {
+		n.beacon = &host.Beacon{
+			Round: r.get(), Mode: int(r.get()), Epoch: r.get(), Since: time.Duration(r.get()),
+			Index: r.get(), Next: int(r.get()), Countdown: int(r.get()),
+		}
+	}
+	for range r.count() {
+		f := frame{Initiator: int32(r.get())}
+		f.Slot, f.Epoch, f.Task, f.Instance = int(r.get()), r.get(), int(r.get()), r.get()
+		for range r.count() {
+			f.Values = append(f.Values, math.Float64frombits(uint64(r.get())))
+		}
+		for range r.count() {
+			f.Stamps = append(f.Stamps, node.Stamp{Chain: int(r.get()), At: time.Duration(r.get())})
+		}
+		n.frames = append(n.frames, f)
+	}
+	for i := range floods {
+		var t glossy.Transmission
+		for range r.count() {
+			t.Node += int32(r.get())
+			t.Frame += int32(r.get())
+			r.bad = r.bad || t.Node < 0 || int(t.Node) >= nodes
+			n.sending[i] = append(n.sending[i], t)
+		}
+	}
+	return !r.bad && len(r.data) == 0
+}
+
+type writer []byte
+
+func (w *writer) put(values ...int64) {
+	for _, v := range values {
+		*w = binary.AppendVarint(*w, v)
+	}
+}
+
+type reader struct {
+	data []byte
+	bad  bool
+}
+
+func (r *reader) get() int64 {
+	v, n := binary.Varint(r.data)
+	if n <= 0 {
+		r.bad = true
+		return 0
+	}
+	r.data = r.data[n:]
+	return v
+}
+
+// count reads the length of a list, each item of which takes at least a byte.
+func (r *reader) count() int {
+	n := r.get()
+	if n < 0 || n > int64(len(r.data)) {
+		r.bad = true
+		return 0
+	}
+	return int(n)
+}

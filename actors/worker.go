@@ -1,0 +1,172 @@
+package actors
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"math"
+	"runtime/debug"
+	"strconv"
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+	"github.com/rs/zerolog"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// worker owns the actors of some of a plan's nodes, and their virtual time. One goroutine drives it.
+type worker struct {
+	plan     *Plan
+	firmware *node.Firmware
+	own      []int32
+
+	system *actor.ActorSystem
+	root   *actor.PID
+	radio  *actor.PID
+	// reporters are all actors that have something to add to a report.
+	reporters []*actor.PID
+
+	now    time.Duration
+	timers timers
+	events []Event
+	fault  error
+}
+
+// dispatcher runs a receiver inside Send, which gives all messages one fixed order.
+var dispatcher = actor.NewSynchronizedDispatcher(math.MaxInt)
+
+// newWorker spawns the actors of worker number index. The exchange is nil for a lone worker.
+func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logger) *worker {
+	w := &worker{
+		plan:     plan,
+		firmware: node.NewFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed),
+		own:      plan.share(index, workers),
+	}
+	w.system = actor.NewActorSystem(actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger {
+		return slog.New(zerolog.NewSlogHandler(log))
+	}))
+	w.system.EventStream.Subscribe(func(event any) {
+		if dead, ok := event.(*actor.DeadLetterEvent); ok {
+			w.fail(fmt.Errorf("a %T was sent to the stopped actor %s", dead.Message, dead.PID.GetId()))
+		}
+	})
+	root := &supervisor{worker: w, spawn: func(ctx actor.Context) { w.spawnAll(ctx, peers) }}
+	w.root = w.system.Root.SpawnPrefix(props(root, actor.WithGuardian(root)), "worker")
+	return w
+}
+
+func props(a actor.Actor, options ...actor.PropsOption) *actor.Props {
+	return actor.PropsFromProducer(func() actor.Actor { return a }, append(options, actor.WithDispatcher(dispatcher))...)
+}
+
+// spawn starts a child. Names are made of indices, never of users' text, and so are unique.
+func (w *worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID {
+	pid, err := ctx.SpawnNamed(props(a), name)
+	if err != nil {
+		w.fail(fmt.Errorf("cannot start actor %s: %w", name, err))
+	}
+	if _, supervises := a.(*supervisor); !supervises {
+		w.reporters = append(w.reporters, pid)
+	}
+	return pid
+}
+
+func (w *worker) spawnAll(ctx actor.Context, peers *exchange) {
+	radio := newRadioActor(w, peers)
+	w.radio = w.spawn(ctx, "radio", radio)
+	radio.timer = w.timers.add(w.radio)
+	w.timers.set(radio.timer, 0)
+
+	plantsOn := map[int][]int{}
+	for i, p := range w.plan.Plants {
+		plantsOn[p.Node] = append(plantsOn[p.Node], i)
+	}
+	for local, n := range w.own {
+		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{worker: w, spawn: func(ctx actor.Context) {
+			radio.cps[local] = w.spawnNode(ctx, local, plantsOn[int(n)])
+		}})
+		if int(n) == w.plan.Host {
+			radio.host = w.spawn(ctx, "host", &hostActor{w, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Requests), radio.cps[local]})
+		}
+	}
+}
+
+// spawnNode starts a node's CP, its AP and the plants wired to it, and returns the CP.
+func (w *worker) spawnNode(ctx actor.Context, local int, plants []int) *actor.PID {
+	n := int(w.own[local])
+	cp := &cpActor{worker: w, cp: node.NewCP(w.firmware, n, n == w.plan.Host), node: n, local: local, busyAP: w.firmware.HasTasks(n)}
+	ap := &apActor{worker: w, ap: node.NewAP(w.firmware, n), node: n}
+	ap.cp, cp.ap = w.spawn(ctx, "cp", cp), w.spawn(ctx, "ap", ap)
+	for _, i := range plants {
+		p := &plantActor{worker: w, plant: plant.New(&w.plan.Plants[i].Spec, w.plan.Seed, w.plan.RecordEvery), index: i, ap: cp.ap}
+		ap.plants = append(ap.plants, wiredPlant{i, w.spawn(ctx, "plant"+strconv.Itoa(i), p)})
+	}
+	if cp.busyAP {
+		ap.timer = w.timers.add(cp.ap)
+		w.timers.set(ap.timer, max(0, ap.ap.NextWake()))
+	}
+	return ap.cp
+}
+
+// advance runs all events before the time until, and reports on them.
+func (w *worker) advance(ctx context.Context, until time.Duration) (*Report, error) {
+	for count := 0; w.fault == nil && w.timers.first().at < until; count++ {
+		if count%1024 == 0 && ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		t := w.timers.first()
+		w.now = t.at
+		w.system.Root.Send(t.owner, timerFired{})
+	}
+	w.now = until
+	request := &collect{into: &Report{Until: until}}
+	for _, pid := range w.reporters {
+		if w.fault != nil {
+			break
+		}
+		w.system.Root.Send(pid, request)
+	}
+	request.into.Events, w.events = w.events, nil
+	return request.into, w.fault
+}
+
+func (w *worker) log(e Event) {
+	e.At = w.now
+	w.events = append(w.events, e)
+}
+
+// fail ends the run. The first cause is the one that counts.
+func (w *worker) fail(err error) {
+	if w.fault == nil {
+		w.fault = err
+	}
+}
+
+// stop ends all actors, which shutting the system down would not do.
+func (w *worker) stop() {
+	w.system.Root.Stop(w.root)
+	w.system.Shutdown()
+}
+
+// supervisor is the parent of a node's actors, or of all of a worker's.
+type supervisor struct {
+	worker *worker
+	spawn  func(actor.Context)
+}
+
+func (s *supervisor) Receive(ctx actor.Context) {
+	if _, started := ctx.Message().(*actor.Started); started {
+		s.spawn(ctx)
+	}
+}
+
+// HandleFailure stops a child that panicked and fails the run, where the default would restart it
+// with blank state and go on to a wrong result. It runs inside the child's recover, so the stack
+// still shows the panic.
+func (s *supervisor) HandleFailure(_ *actor.ActorSystem, parent actor.Supervisor, child *actor.PID, _ *actor.RestartStatistics, reason, _ any) {
+	s.worker.fail(fmt.Errorf("actor %s panicked at %v of virtual time: %v\n%s", child.GetId(), s.worker.now, reason, debug.Stack()))
+	parent.StopChildren(child)
+}

@@ -1,0 +1,209 @@
+package node
+
+import (
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/internal/draw"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/plant/control"
+)
+
+// AP is an application processor. It runs its tasks by its own clock, which each SYNC edge sets.
+type AP struct {
+	APState
+	firmware         *Firmware
+	node             int
+	drift            float64
+	syncKey, taskKey draw.Key
+}
+
+// APState is all of an AP that changes.
+type APState struct {
+	Mode  int
+	Epoch int64
+	Since time.Duration // when the mode began
+	Clock Sync          // the latest edge, as the AP saw it
+
+	FromCP  Queue
+	Tasks   []TaskState
+	Running int           // the task that has yet to actuate, or idle
+	EndsAt  time.Duration // when it will
+	APTally
+}
+
+const idle = -1
+
+// TaskState is a task's memory, which a mode change wipes.
+type TaskState struct {
+	Task      int
+	Instance  int64 // the one that runs or comes next
+	StartedAt time.Duration
+	Inbox     []Message // read from Bolt, for this instance or later ones
+	Stamps    []Stamp   // of the chains that reached this instance
+
+	Measurement []float64
+	Input       []float64 // to apply; empty to hold the last
+	Coupling    []float64 // what the other plants add to a Local task's input
+	Peers       [][]float64
+	Predictions []control.Prediction
+
+	ActuatedAt time.Duration // by the instance before; 0 if there was none
+}
+
+// NewAP returns an AP whose tasks start with the run.
+func NewAP(f *Firmware, node int) *AP {
+	a := &AP{
+		firmware: f, node: node,
+		drift:   f.Clocks.drift(f.seed, node, apClock),
+		syncKey: draw.New(f.seed, draw.SyncDelay).With(int64(node)),
+		taskKey: draw.New(f.seed, draw.TaskTime).With(int64(node)),
+	}
+	a.Restart(0, f.start, 0, 0)
+	return a
+}
+
+// Write takes an entry that the CP writes to Bolt, and reports whether the queue had room.
+func (a *AP) Write(e Entry) bool { return a.FromCP.put(e, a.firmware.Bolt.Capacity) }
+
+// Synchronize sets the clock by an edge on the SYNC line, which the AP notices within one cycle.
+func (a *AP) Synchronize(edge Sync) {
+	edge.Actual += time.Duration(a.syncKey.With(int64(edge.Nominal)).Uniform() * 1e9 / a.firmware.Clocks.APHertz)
+	a.Clock = edge
+}
+
+// Restart aborts all tasks, flushes Bolt, and starts those of a mode that began at since, each with
+// its first instance that is not yet past.
+func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Duration) {
+	a.Mode, a.Epoch, a.Since = mode, epoch, since
+	a.FromCP, a.Tasks, a.Running = nil, nil, idle
+	program := &a.firmware.programs[mode]
+	for _, t := range a.firmware.onNode[mode][a.node] {
+		state := TaskState{Task: t, Instance: max(0, vtime.CeilDiv(now-since-program.Schedule.Offsets[t], program.Schedule.Tasks[t].Period))}
+		for i := range program.Jobs[t].Predictors {
+			state.Predictions = append(state.Predictions, program.Jobs[t].Predictors[i].Start())
+		}
+		state.Peers = make([][]float64, len(program.Jobs[t].Couplings))
+		a.Tasks = append(a.Tasks, state)
+	}
+}
+
+// Drives reports whether a task of the current mode actuates the plant.
+func (a *AP) Drives(plant int) bool {
+	return slices.ContainsFunc(a.Tasks, func(t TaskState) bool {
+		job := a.job(&t)
+		return job.Plant == plant && (job.Kind == Local || job.Kind == Actuate)
+	})
+}
+
+func (a *AP) job(t *TaskState) *Job { return &a.firmware.programs[a.Mode].Jobs[t.Task] }
+
+func (a *AP) nominalStart(t *TaskState) time.Duration {
+	return a.Since + a.firmware.Modes[a.Mode].TaskStart(t.Task, t.Instance)
+}
+
+// upcoming returns the task that starts next, or idle if there are none.
+func (a *AP) upcoming() (task int, nominal time.Duration) {
+	task, nominal = idle, vtime.Never
+	for i := range a.Tasks {
+		if start := a.nominalStart(&a.Tasks[i]); start < nominal {
+			task, nominal = i, start
+		}
+	}
+	return task, nominal
+}
+
+// NextWake returns when Wake is due, which may be just past after a SYNC edge, or vtime.Never.
+func (a *AP) NextWake() time.Duration {
+	if a.Running != idle {
+		return a.EndsAt
+	}
+	task, nominal := a.upcoming()
+	if task == idle {
+		return vtime.Never
+	}
+	return a.Clock.at(nominal, a.drift)
+}
+
+// Action is what an AP asks of the world around it. The zero Action asks nothing.
+type Action struct {
+	Plant  int
+	Sample bool      // measure the plant, and call Measured with the result
+	Input  []float64 // apply this to the plant
+	Write  *Entry    // to Bolt
+}
+
+// Wake starts the next task, or ends the one that is running.
+func (a *AP) Wake(now time.Duration) Action {
+	if a.Running != idle {
+		return a.actuate(now)
+	}
+	var nominal time.Duration
+	a.Running, nominal = a.upcoming()
+	t := &a.Tasks[a.Running]
+	worst := a.firmware.Modes[a.Mode].Tasks[t.Task].Time
+	early := time.Duration(a.taskKey.With(int64(nominal)).Uniform() * float64(min(a.firmware.Clocks.TaskError, worst)))
+	t.StartedAt, a.EndsAt = now, max(now, a.Clock.at(nominal+worst, a.drift)-early)
+	return a.start(t, a.readInputs(now, t))
+}
+
+// readInputs returns this instance's message from each of a task's inputs, nil where it is missing,
+// and notes which chains have come through.
+func (a *AP) readInputs(now time.Duration, t *TaskState) []*Message {
+	var inputs []*Message
+	if senders := a.job(t).Inputs; len(senders) > 0 {
+		a.FromCP.drain(func(e Entry) bool {
+			if e.ReadyAt <= now {
+				a.deliver(e.Message)
+			}
+			return e.ReadyAt <= now
+		})
+		inputs = make([]*Message, len(senders))
+		t.Inbox = slices.DeleteFunc(t.Inbox, func(m Message) bool {
+			if m.Instance == t.Instance {
+				inputs[slices.Index(senders, m.Task)] = &m
+			}
+			return m.Instance <= t.Instance
+		})
+	}
+	t.Stamps = nil
+	for _, l := range a.firmware.wiring[a.Mode][t.Task].legs {
+		if l.input < 0 {
+			t.Stamps = append(t.Stamps, Stamp{l.chain, now})
+		} else if m := inputs[l.input]; m != nil {
+			if i := slices.IndexFunc(m.Stamps, func(s Stamp) bool { return s.Chain == l.chain }); i >= 0 {
+				t.Stamps = append(t.Stamps, m.Stamps[i])
+			}
+		}
+	}
+	return inputs
+}
+
+// deliver puts a message before each task here that reads it.
+func (a *AP) deliver(m Message) {
+	wires := a.firmware.wiring[a.Mode]
+	for _, reader := range wires[m.Task].successors {
+		if a.firmware.Modes[a.Mode].Tasks[reader].Node == a.node {
+			t := &a.Tasks[wires[reader].local]
+			t.Inbox = append(t.Inbox, m)
+		}
+	}
+}
+
+// finish ends the running instance. Its result, if it has one, goes to Bolt or straight to the
+// tasks here that follow it.
+func (a *AP) finish(values []float64, hasResult bool) Action {
+	t := &a.Tasks[a.Running]
+	a.timeChains(t)
+	result := Message{Epoch: a.Epoch, Task: t.Task, Instance: t.Instance, Values: values, Stamps: t.Stamps}
+	t.Instance++
+	a.Running = idle
+	switch {
+	case !hasResult:
+	case a.firmware.Modes[a.Mode].Tasks[t.Task].Sends > 0:
+		return Action{Write: &Entry{result, a.EndsAt}}
+	default:
+		a.deliver(result)
+	}
+	return Action{}
+}

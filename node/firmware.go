@@ -1,0 +1,68 @@
+package node
+
+import (
+	"slices"
+
+	"github.com/floodloop/floodloop/host"
+)
+
+// Firmware is what all nodes know before a run: the platform and each mode's program. Nodes only
+// read it, so those of one worker share one.
+type Firmware struct {
+	Platform
+	Modes host.Modes
+
+	seed     int64
+	start    int
+	programs []Program
+	wiring   [][]wiring      // by mode and task
+	onNode   []map[int][]int // by mode: each node's tasks
+}
+
+// wiring is a task's place among the others.
+type wiring struct {
+	local      int // its number among the tasks of its node
+	successors []int
+	legs       []leg
+}
+
+// leg is a task's part in one chain.
+type leg struct {
+	chain int
+	input int // which of the task's inputs the chain comes in by; −1 where it begins
+	last  bool
+}
+
+// NewFirmware prepares the programs for nodes that all begin in the mode start.
+func NewFirmware(platform Platform, programs []Program, start int, seed int64) *Firmware {
+	f := &Firmware{Platform: platform, seed: seed, start: start, programs: programs}
+	for _, p := range programs {
+		wires, onNode := make([]wiring, len(p.Jobs)), map[int][]int{}
+		for t, successors := range p.Schedule.Successors() {
+			node := p.Schedule.Tasks[t].Node
+			wires[t] = wiring{local: len(onNode[node]), successors: successors}
+			onNode[node] = append(onNode[node], t)
+		}
+		for c, chain := range p.Schedule.Chains {
+			for i, t := range chain.Tasks {
+				l := leg{chain: c, input: -1, last: i == len(chain.Tasks)-1}
+				if i > 0 {
+					l.input = slices.Index(p.Jobs[t].Inputs, chain.Tasks[i-1])
+				}
+				wires[t].legs = append(wires[t].legs, l)
+			}
+		}
+		f.Modes, f.wiring, f.onNode = append(f.Modes, p.Schedule), append(f.wiring, wires), append(f.onNode, onNode)
+	}
+	return f
+}
+
+// HasTasks reports whether a node's AP has work in any mode. If not, the node only relays.
+func (f *Firmware) HasTasks(node int) bool {
+	return slices.ContainsFunc(f.onNode, func(tasks map[int][]int) bool { return len(tasks[node]) > 0 })
+}
+
+// reads reports whether a task on the node reads the sender's message.
+func (f *Firmware) reads(mode, node, sender int) bool {
+	return slices.ContainsFunc(f.wiring[mode][sender].successors, func(t int) bool { return f.Modes[mode].Tasks[t].Node == node })
+}

@@ -1,0 +1,83 @@
+package node
+
+import (
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/internal/dense"
+)
+
+// start does what a task does with its inputs. All but the tasks that actuate are finished with
+// that, or with their measurement: their results carry the time at which they will be ready.
+func (a *AP) start(t *TaskState, inputs []*Message) Action {
+	job := a.job(t)
+	switch job.Kind {
+	case Sense, Local:
+		return Action{Plant: job.Plant, Sample: true}
+
+	case Control:
+		var values []float64
+		for i := range job.Predictors {
+			var measurement []float64
+			if inputs[i] != nil {
+				measurement = inputs[i].Values
+			}
+			t.Predictions[i] = job.Predictors[i].Step(t.Predictions[i], measurement)
+			values = append(values, t.Predictions[i].Input...)
+		}
+		return a.finish(values, true)
+
+	case Actuate:
+		// Without a message the input stays as it is: the zero-order hold of equation 3.
+		if t.Input = nil; inputs[0] != nil {
+			t.Input = inputs[0].Values[job.From:job.To]
+		}
+		return Action{}
+
+	case Share:
+		measurement := a.partner(job).Measurement
+		return a.finish(slices.Clone(measurement), len(measurement) > 0)
+
+	case Gather:
+		coupling := make([]float64, len(job.Couplings[0]))
+		for i, m := range inputs {
+			if m != nil {
+				t.Peers[i] = m.Values
+			}
+			if len(t.Peers[i]) > 0 {
+				dense.AddProduct(coupling, job.Couplings[i], t.Peers[i])
+			}
+		}
+		a.partner(job).Coupling = coupling
+		return a.finish(nil, false)
+
+	default:
+		return a.finish(nil, len(t.Stamps) > 0)
+	}
+}
+
+func (a *AP) partner(job *Job) *TaskState {
+	return &a.Tasks[a.firmware.wiring[a.Mode][job.Partner].local]
+}
+
+// Measured hands the running task the sample that it asked for.
+func (a *AP) Measured(measurement []float64) Action {
+	t := &a.Tasks[a.Running]
+	job := a.job(t)
+	if job.Kind == Sense {
+		return a.finish(slices.Clone(measurement), true)
+	}
+	t.Measurement = append(t.Measurement[:0], measurement...)
+	t.Input = append(t.Input[:0], make([]float64, len(job.Gain))...)
+	copy(t.Input, t.Coupling)
+	dense.AddProduct(t.Input, job.Gain, measurement)
+	return Action{}
+}
+
+// actuate ends a Local or Actuate task.
+func (a *AP) actuate(now time.Duration) Action {
+	t := &a.Tasks[a.Running]
+	a.timeUpdate(now, t)
+	a.finish(nil, false)
+	return Action{Plant: a.job(t).Plant, Input: t.Input}
+}
