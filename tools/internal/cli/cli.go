@@ -1,0 +1,128 @@
+// Package cli is the floodloop command: its subcommands, what they print, and its exit statuses.
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/floodloop/floodloop/tools/internal/planner"
+)
+
+// The exit statuses.
+const (
+	exitNotHeld     = 1 // a pole fell, an invariant broke, no schedule or proof exists
+	exitBadInput    = 2
+	exitMachinery   = 3 // a lost worker, a full disk
+	exitInterrupted = 130
+)
+
+// exitError sets the exit status. Any other error is bad input. Without a cause, all has been said.
+type exitError struct {
+	status int
+	cause  error
+}
+
+func (e exitError) Error() string {
+	if e.cause == nil {
+		return ""
+	}
+	return e.cause.Error()
+}
+
+func (e exitError) Unwrap() error { return e.cause }
+
+// Main runs the command line and returns the exit status.
+func Main() int {
+	err := newRoot().Execute()
+	if err == nil {
+		return 0
+	}
+	if text := err.Error(); text != "" {
+		fmt.Fprintln(os.Stderr, text)
+	}
+	if exit, ok := errors.AsType[exitError](err); ok {
+		return exit.status
+	}
+	switch {
+	case errors.Is(err, planner.ErrNoSchedule):
+		return exitNotHeld
+	case errors.Is(err, planner.ErrScheduler):
+		return exitMachinery
+	}
+	return exitBadInput
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "floodloop",
+		Short: "Emulate feedback control over multi-hop low-power wireless networks",
+		Long: `Floodloop emulates feedback control over multi-hop low-power wireless networks.
+One scenario and seed give one result, on one process or many.
+
+Exit status: 0 all held; 1 something did not hold; 2 bad input;
+3 a fault of the machinery; 130 interrupted.`,
+		Example: `  floodloop examples
+  floodloop run stabilize`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	root.AddCommand(newRun(), newCheck(), newExamples(), newTopology(), newRunWorker())
+	return root
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
+// oneArgument requires the argument that a command's usage line names.
+func oneArgument(cmd *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("%s takes one %s and got %d; for example:\n%s", cmd.CommandPath(), strings.Fields(cmd.Use)[1], len(args), cmd.Example)
+	}
+	return nil
+}
+
+func jsonFlag(cmd *cobra.Command, what string) *bool {
+	return cmd.Flags().Bool("json", false, "print "+what+" as one JSON document")
+}
+
+func printJSON[T any](cmd *cobra.Command, document T) error {
+	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	if err := encoder.Encode(document); err != nil {
+		return exitError{exitMachinery, err}
+	}
+	return nil
+}
+
+func printText(cmd *cobra.Command, text string) error {
+	if _, err := fmt.Fprint(cmd.OutOrStdout(), text); err != nil {
+		return exitError{exitMachinery, err}
+	}
+	return nil
+}
+
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, w := range warnings {
+		cmd.PrintErrln("warning:", w)
+	}
+}
+
+// logger is for the libraries, which have nothing to say to a user unless something is wrong.
+func logger() zerolog.Logger {
+	return zerolog.New(zerolog.ConsoleWriter{Out: os.Stderr, NoColor: true}).Level(zerolog.WarnLevel).With().Timestamp().Logger()
+}

@@ -1,0 +1,121 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// shown is the most rows of one kind in a summary for people. The JSON has them all.
+const shown = 10
+
+// table lines up tab-separated columns.
+type table struct {
+	text strings.Builder
+	rows *tabwriter.Writer
+}
+
+func newTable() *table {
+	t := new(table)
+	t.rows = tabwriter.NewWriter(&t.text, 0, 0, 2, ' ', 0)
+	return t
+}
+
+func (t *table) row(format string, args ...any) { _, _ = fmt.Fprintf(t.rows, format+"\n", args...) }
+
+func (t *table) String() string {
+	_ = t.rows.Flush() // a Builder does not fail
+	return t.text.String()
+}
+
+func plural[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// percent cuts a share off at three decimals rather than rounding it, so that only all is 100%.
+func percent(share float64) string {
+	return strconv.FormatFloat(math.Floor(share*1e5+1e-6)/1e3, 'f', -1, 64) + "%"
+}
+
+func describeRun(setup *planner.Setup, s *result.Summary, dir string) string {
+	t := newTable()
+	t.row("%s: %s", setup.Scenario.Name, verdict(s))
+	t.row("")
+	t.row("time\t%g s emulated in %.2f s (%.0f times real time), seed %d", s.DurationS, s.WallS, s.DurationS/s.WallS, s.Seed)
+	t.row("network\t%s, %s, %s, %s, delivery %s", plural(s.Network.Nodes, "node"), plural(s.Network.Hops, "hop"),
+		plural(s.Rounds, "round"), plural(s.Floods, "flood"), percent(s.Network.Delivery))
+	var duties []float64
+	for _, n := range s.Nodes {
+		duties = append(duties, 100*n.DutyCycle)
+	}
+	if len(duties) > 0 {
+		t.row("duty cycle\t%.1f%% to %.1f%%", slices.Min(duties), slices.Max(duties))
+	}
+	if s.Jitter.UpdateMaxUs > 0 {
+		t.row("jitter\tat most %.1f µs on the update interval, %.1f µs on the delay", s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs)
+	}
+	if s.ModeChanges.Count > 0 {
+		t.row("mode changes\t%d, with %d missed by a node", s.ModeChanges.Count, s.ModeChanges.Missed)
+	}
+	describePlants(t, setup, s)
+	for _, v := range s.Violations[:min(len(s.Violations), shown)] {
+		t.row("violation\t%s at %g s on node %s: %s", v.Invariant, v.TimeS, v.Node, v.Detail)
+	}
+	t.row("digest\t%s", s.Digest)
+	t.row("result\t%s", dir)
+	return t.String()
+}
+
+func verdict(s *result.Summary) string {
+	var troubles []string
+	if s.Status == result.StatusInterrupted {
+		troubles = append(troubles, fmt.Sprintf("interrupted after %g s", s.DurationS))
+	}
+	failed := 0
+	for _, p := range s.Plants {
+		if p.FailedAtS != nil {
+			failed++
+		}
+	}
+	if failed > 0 {
+		troubles = append(troubles, fmt.Sprintf("%d of %s failed", failed, plural(len(s.Plants), "plant")))
+	}
+	if s.ViolationCount > 0 {
+		troubles = append(troubles, plural(s.ViolationCount, "violation"))
+	}
+	if len(troubles) == 0 {
+		return "all held"
+	}
+	return strings.Join(troubles, ", ")
+}
+
+func describePlants(t *table, setup *planner.Setup, s *result.Summary) {
+	var failed, held []string
+	for _, spec := range setup.Plan.Plants {
+		switch p, ran := s.Plants[spec.Name]; {
+		case !ran:
+		case p.FailedAtS != nil:
+			failed = append(failed, fmt.Sprintf("plant %s\tfailed at %g s: %s", spec.Name, *p.FailedAtS, p.Failure))
+		case p.CartPole != nil:
+			held = append(held, fmt.Sprintf("plant %s\theld within %.1f cm, %.2f° and %.2f V", spec.Name, 100*p.MaxPositionM, p.MaxAngleDeg, p.MaxInputV))
+		default:
+			held = append(held, fmt.Sprintf("plant %s\theld, rms %.3g", spec.Name, p.RMS[:min(len(p.RMS), shown)]))
+		}
+	}
+	rows := slices.Concat(failed, held)
+	for _, row := range rows[:min(len(rows), shown)] {
+		t.row("%s", row)
+	}
+	if len(rows) > shown {
+		t.row("\tand %d more plants in %s", len(rows)-shown, result.SummaryFile)
+	}
+}

@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/floodloop/floodloop/examples"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+type exampleDocument struct {
+	Name     string `json:"name"`
+	Summary  string `json:"summary"`
+	Scenario string `json:"scenario,omitempty"`
+}
+
+func newExamples() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "examples [NAME]",
+		Short: "List the built-in scenarios, or print one",
+		Example: `  floodloop examples
+  floodloop examples stabilize > lab.yaml`,
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: examples.Names(),
+	}
+	asJSON := jsonFlag(cmd, "the list or the example")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return listExamples(cmd, *asJSON)
+		}
+		text, found := examples.Text(args[0])
+		switch {
+		case !found:
+			return fmt.Errorf("there is no example %q; %s", args[0], scenario.Suggest(args[0], examples.Names()))
+		case *asJSON:
+			return printJSON(cmd, exampleDocument{args[0], firstComment(text), text})
+		}
+		return printText(cmd, text)
+	}
+	return cmd
+}
+
+func listExamples(cmd *cobra.Command, asJSON bool) error {
+	var all []exampleDocument
+	t := newTable()
+	for _, name := range examples.Names() {
+		text, _ := examples.Text(name)
+		all = append(all, exampleDocument{Name: name, Summary: firstComment(text)})
+		t.row("%s\t%s", name, firstComment(text))
+	}
+	if asJSON {
+		return printJSON(cmd, map[string][]exampleDocument{"examples": all})
+	}
+	return printText(cmd, t.String())
+}
+
+func firstComment(text string) string {
+	line, _, _ := strings.Cut(text, "\n")
+	return strings.TrimPrefix(line, "# ")
+}

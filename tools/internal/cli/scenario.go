@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// scenarioFlags are the flags that change a scenario: --set, and shorthands for single paths.
+type scenarioFlags struct {
+	cmd        *cobra.Command
+	sets       []string
+	shorthands []shorthand
+}
+
+type shorthand struct {
+	flag, path string
+	value      *string
+}
+
+func addScenarioFlags(cmd *cobra.Command) *scenarioFlags {
+	f := &scenarioFlags{cmd: cmd}
+	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override the scenario with `PATH=VALUE`, such as network.transmissions=3; may be repeated")
+	return f
+}
+
+// shorthand adds a flag that sets one path. It wins over --set.
+func (f *scenarioFlags) shorthand(flag, path, usage string) {
+	f.shorthands = append(f.shorthands, shorthand{flag, path, f.cmd.Flags().String(flag, "", usage)})
+}
+
+func (f *scenarioFlags) load(name string) (*scenario.Scenario, error) {
+	var overrides []scenario.Override
+	for _, argument := range f.sets {
+		o, err := scenario.ParseOverride(argument)
+		if err != nil {
+			return nil, err
+		}
+		overrides = append(overrides, o)
+	}
+	for _, s := range f.shorthands {
+		if f.cmd.Flags().Changed(s.flag) {
+			overrides = append(overrides, scenario.Literal(s.path, *s.value, "--"+s.flag+" "+*s.value))
+		}
+	}
+	return scenario.Load(name, overrides)
+}
+
+// plan loads and plans a scenario, and prints its warnings. If only a schedule is lacking, it
+// returns the setup beside the error.
+func (f *scenarioFlags) plan(name string) (*planner.Setup, error) {
+	s, err := f.load(name)
+	if err != nil {
+		return nil, err
+	}
+	setup, err := planner.Plan(s)
+	if setup != nil {
+		warn(f.cmd, setup.Warnings)
+	}
+	return setup, err
+}

@@ -1,0 +1,155 @@
+package planner
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/plant/control"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// likeCartPole reports whether the paper's designs fit a plant's size.
+func likeCartPole(spec *plant.Spec) bool { return spec.States() == 4 && spec.Inputs() == 1 }
+
+// defaultDesign is the paper's (its appendix), or LQR with unit weights for a plant of another size.
+func defaultDesign(spec *plant.Spec, loopType string) *scenario.Design {
+	if likeCartPole(spec) && loopType != scenario.Sync {
+		return &scenario.Design{Poles: []complex128{0.8, 0.85, 0.9, 0.9}, At: 40 * time.Millisecond}
+	}
+	return &scenario.Design{LQR: &scenario.LQR{}}
+}
+
+// defaultWeights returns the diagonals of Q, R and Q_sync. The manufacturer has published two Q for
+// the cart-pole; with this one, synchronized carts follow a held one as the paper reports.
+func defaultWeights(spec *plant.Spec) (q, r, qSync []float64) {
+	qSync = make([]float64, spec.States())
+	qSync[0] = 5
+	if likeCartPole(spec) {
+		return []float64{0.75, 4, 0, 0}, []float64{0.1}, qSync
+	}
+	return slices.Repeat([]float64{1}, spec.States()), slices.Repeat([]float64{1}, spec.Inputs()), qSync
+}
+
+func (p *Setup) discretize(at scenario.Place, spec *plant.Spec, interval time.Duration) (control.Model, bool) {
+	a, b := spec.Discretize(interval)
+	finite := dense.Finite(dense.From(a)) && dense.Finite(dense.From(b)) && mat.Norm(dense.From(a), math.Inf(1)) < 1e50
+	if !finite {
+		p.errorf(at, "plant %q grows beyond what can be computed within %v; shorten the interval or check A", spec.Name, interval)
+	}
+	return control.Model{A: a, B: b}, finite
+}
+
+// gain designs state feedback for one plant.
+func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec) (control.Model, [][]float64, bool) {
+	at, design := loop.Key("design"), cmp.Or(given.Design, defaultDesign(spec, given.Type))
+	model, ok := p.discretize(loop, spec, given.Interval)
+	if !ok {
+		return model, nil, false
+	}
+	var gain [][]float64
+	var err error
+	switch n := spec.States(); {
+	case design.Gain != nil:
+		gain = design.Gain
+		if flat := column(gain); spec.Inputs() == 1 && flat != nil {
+			gain = [][]float64{flat}
+		}
+		return model, gain, p.matrix(at.Key("gain"), "gain", gain, spec.Inputs(), n)
+	case design.LQR != nil:
+		cost, _, ok := p.weights(at.Key("lqr"), design.LQR, spec)
+		if !ok {
+			return model, nil, false
+		}
+		gain, err = control.LQR(model, cost)
+	case len(design.Poles) != n:
+		p.errorf(at.Key("poles"), "poles has %d values; give %d, one for each state of plant %q", len(design.Poles), n, spec.Name)
+		return model, nil, false
+	default:
+		var poles []complex128
+		if poles, err = control.MovePoles(design.Poles, cmp.Or(design.At, given.Interval), given.Interval); err == nil {
+			gain, err = control.Place(model, poles)
+		}
+	}
+	if err != nil {
+		p.errorf(at, "no controller for plant %q: %w; change the design or the plant", spec.Name, err)
+	}
+	return model, gain, err == nil
+}
+
+// syncGains designs the joint LQR, at the interval of the local loops that apply it.
+func (p *Setup) syncGains(loop scenario.Place, given *scenario.Loop, specs []*plant.Spec) ([][][][]float64, bool) {
+	at, design := loop.Key("design"), cmp.Or(given.Design, defaultDesign(specs[0], given.Type))
+	if design.LQR == nil {
+		p.errorf(at, "a sync loop is designed by the joint LQR; write design: {lqr: {Q: ..., R: ..., Q_sync: ...}}")
+		return nil, false
+	}
+	var models []control.Model
+	var costs []control.Cost
+	var qSync [][]float64
+	for i, spec := range specs {
+		if spec.States() != specs[0].States() {
+			p.errorf(loop.Key("plants").Item(i), "plant %q has %d states and %q has %d; synchronize plants of one size", spec.Name, spec.States(), specs[0].Name, specs[0].States())
+			return nil, false
+		}
+		model, finite := p.discretize(loop, spec, given.LocalInterval)
+		cost, weight, valid := p.weights(at.Key("lqr"), design.LQR, spec)
+		if !finite || !valid {
+			return nil, false
+		}
+		models, costs, qSync = append(models, model), append(costs, cost), weight
+	}
+	gains, err := control.Synchronize(models, costs, qSync)
+	if err != nil {
+		p.errorf(at, "no controller for these plants: %w; change the design or the plants", err)
+	}
+	return gains, err == nil
+}
+
+func (p *Setup) weights(at scenario.Place, given *scenario.LQR, spec *plant.Spec) (cost control.Cost, qSync [][]float64, valid bool) {
+	q, r, sync := defaultWeights(spec)
+	cost = control.Cost{Q: p.weight(at, "Q", given.Q, q, false), R: p.weight(at, "R", given.R, r, true)}
+	qSync = p.weight(at, "Q_sync", given.QSync, sync, false)
+	return cost, qSync, cost.Q != nil && cost.R != nil && qSync != nil
+}
+
+// weight returns a weight as a full matrix, or nil if it is none.
+func (p *Setup) weight(lqr scenario.Place, key string, given [][]float64, diagonal []float64, definite bool) [][]float64 {
+	at, n := lqr.Key(key), len(diagonal)
+	switch flat := column(given); {
+	case given == nil:
+		return dense.Diagonal(diagonal...)
+	case len(flat) == n:
+		given = dense.Diagonal(flat...)
+	case flat != nil:
+		p.errorf(at, "%s has %d values; give a diagonal of %d, or a matrix of %d by %d", key, len(flat), n, n, n)
+		return nil
+	case !p.matrix(at, key, given, n, n):
+		return nil
+	}
+	m := dense.From(given)
+	switch spectrum := dense.Spectrum(m); {
+	case !mat.EqualApprox(m, m.T(), 1e-12):
+		p.errorf(at, "%s is not symmetric; mirror its entries across the diagonal", key)
+	case spectrum == nil || spectrum[0] < -1e-12*spectrum[n-1]:
+		p.errorf(at, "%s has a negative eigenvalue, which would reward error; make it positive semidefinite", key)
+	case definite && spectrum[0] <= 0:
+		p.errorf(at, "%s leaves an input free of cost; make it positive definite", key)
+	default:
+		return given
+	}
+	return nil
+}
+
+// column returns the values of a matrix with one column, which is how a flat list is decoded, or else nil.
+func column(m [][]float64) []float64 {
+	if slices.ContainsFunc(m, func(row []float64) bool { return len(row) != 1 }) || len(m) == 0 {
+		return nil
+	}
+	return slices.Concat(m...)
+}

@@ -1,0 +1,214 @@
+package planner
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// randomSpacing is the side of the square that each node of a random network has by default. With
+// the default radio that gives a node about 18 good neighbours, and the network one part.
+const randomSpacing = 25
+
+// Network builds only a scenario's nodes and links.
+func Network(s *scenario.Scenario) (*topology.Network, []string, error) {
+	p := &Setup{Scenario: s}
+	network := p.topology()
+	return network, p.Warnings, errors.Join(p.errs...)
+}
+
+func (p *Setup) network() {
+	spec, at := &p.Scenario.Network, p.Scenario.Place.Key("network")
+	p.checkCurve(at.Key("radio", "same_frame"), spec.Radio.SameFrame)
+	p.checkCurve(at.Key("radio", "other_frame"), spec.Radio.OtherFrame)
+	if p.Plan.Network = p.topology(); p.Plan.Network == nil {
+		return
+	}
+	spec.Host = cmp.Or(spec.Host, p.Plan.Network.Nodes[0])
+	host, known := p.node(at.Key("host"), spec.Host)
+	if !known {
+		return
+	}
+
+	span := p.Plan.Network.Span(host)
+	if len(span.Unreachable) > 0 {
+		p.warnf(at.Key("topology"), "no link brings the host's beacon to %s; they count against delivery", p.nodeList(span.Unreachable))
+	}
+	if span.Above < topology.GoodDelivery {
+		p.warnf(at.Key("topology"), "some nodes are tied to the host only by links that lose half their frames or more; expect loss, or raise transmissions")
+	}
+	if spec.Hops == 0 {
+		spec.Hops = span.Hops
+	} else if spec.Hops < span.Hops {
+		p.warnf(at.Key("hops"), "slots are sized for %d hops and the network has %d, so far nodes will lose floods", spec.Hops, span.Hops)
+	}
+	p.Plan.Host = host
+	p.Plan.Timing = radio.Timing{Profile: spec.Radio, Hops: spec.Hops, Transmissions: spec.Transmissions, BeaconBytes: spec.BeaconBytes}
+	if steps := p.Plan.Timing.Steps(); steps > glossy.MaxSteps {
+		p.errorf(at.Key("topology"), "a flood across this network takes %d steps, and the limit is %d; make it less deep", steps, glossy.MaxSteps)
+	}
+}
+
+func (p *Setup) checkCurve(at scenario.Place, curve [][]float64) {
+	valid := len(curve) > 0
+	for i, row := range curve {
+		valid = valid && len(row) == 2 && row[1] >= 0 && row[1] <= 1 && (i == 0 || row[0] > curve[i-1][0])
+	}
+	if !valid {
+		p.errorf(at, "a reception curve is pairs of dB and a probability from 0 to 1, by rising dB; write it like [[0, 0.6], [2, 1]]")
+	}
+}
+
+func (p *Setup) topology() *topology.Network {
+	s := p.Scenario
+	t, at, profile := &s.Network.Topology, s.Place.Key("network", "topology"), &s.Network.Radio
+	if !p.exactlyOne(at, "topology", []string{"preset", "line", "grid", "random", "file", "links"},
+		t.Preset != "", t.Line != nil, t.Grid != nil, t.Random != nil, t.File != "", t.Links != nil || t.Nodes != nil) {
+		return nil
+	}
+	if t.Channel != nil && t.File == "" {
+		p.errorf(at.Key("channel"), "channel picks from a file, and there is none; remove it")
+	}
+	if t.PathLoss != nil && t.Grid == nil && t.Random == nil {
+		p.errorf(at.Key("path_loss"), "path_loss applies to grid and random only; remove it")
+	}
+	switch {
+	case t.Preset == "office":
+		return topology.Office(profile)
+	case t.Preset != "":
+		p.errorf(at.Key("preset"), "there is no preset %q; %s", t.Preset, scenario.Suggest(t.Preset, []string{"office"}))
+		return nil
+	case t.Line != nil:
+		return topology.Line(t.Line.Nodes, t.Line.Delivery, profile)
+	case t.Grid != nil && t.Grid.Rows*t.Grid.Cols > topology.MaxNodes:
+		p.errorf(at.Key("grid"), "the grid has %d nodes, and the limit is %d; make it smaller", t.Grid.Rows*t.Grid.Cols, topology.MaxNodes)
+		return nil
+	case t.Grid != nil:
+		return p.place(at, topology.Grid(t.Grid.Rows, t.Grid.Cols, t.Grid.Spacing), s.Seed)
+	case t.Random != nil:
+		r, seed := t.Random, s.Seed
+		if r.Seed != nil {
+			seed = *r.Seed
+		}
+		r.Width = cmp.Or(r.Width, r.Height, math.Round(randomSpacing*math.Sqrt(float64(r.Nodes))))
+		r.Height = cmp.Or(r.Height, r.Width)
+		return p.place(at, topology.Scatter(r.Nodes, r.Width, r.Height, seed), seed)
+	case t.File != "":
+		return p.readFile(at.Key("file"))
+	}
+	return p.listedLinks(at)
+}
+
+func (p *Setup) place(at scenario.Place, points []topology.Point, seed int64) *topology.Network {
+	spec := &p.Scenario.Network
+	if spec.Topology.PathLoss == nil {
+		spec.Topology.PathLoss = new(topology.DefaultPathLoss())
+	}
+	network, err := topology.Place(points, *spec.Topology.PathLoss, &spec.Radio, seed)
+	if err != nil {
+		p.errorf(at, "%w", err)
+	}
+	return network
+}
+
+// readFile reads a topology file, and puts its links in the scenario in place of its name.
+func (p *Setup) readFile(at scenario.Place) *topology.Network {
+	t := &p.Scenario.Network.Topology
+	path := t.File
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(p.Scenario.Dir, path)
+	}
+	file, err := textfile.Read(path)
+	if err != nil {
+		p.errorf(at, "%w; a relative path starts from the scenario's folder", err)
+		return nil
+	}
+	network, err := topology.Parse(file.Name, file.Text, t.Channel, &p.Scenario.Network.Radio)
+	if err != nil {
+		p.errorf(at, "%w", err)
+		return nil
+	}
+	p.Warnings = append(p.Warnings, file.Warnings...)
+	*t = scenario.Topology{Nodes: network.Nodes}
+	for i := range network.Links {
+		l := &network.Links[i]
+		t.Links = append(t.Links, scenario.Link{Src: network.Nodes[l.Src], Dst: network.Nodes[l.Dst], Delivery: &l.Delivery, RSSI: &l.RSSI})
+	}
+	return network
+}
+
+func (p *Setup) listedLinks(at scenario.Place) *topology.Network {
+	t := &p.Scenario.Network.Topology
+	b := topology.NewBuilder(&p.Scenario.Network.Radio)
+	for i, label := range t.Nodes {
+		if err := b.AddNode(label); err != nil {
+			p.errorf(at.Key("nodes").Item(i), "%w", err)
+		}
+	}
+	for i, l := range t.Links {
+		if err := b.AddLink(topology.Measurement(l)); err != nil {
+			p.errorf(at.Key("links").Item(i), "%w", err)
+		}
+	}
+	if len(t.Nodes)+len(t.Links) == 0 {
+		p.errorf(at, "the topology has no nodes; list some links")
+	}
+	if len(p.errs) > 0 {
+		return nil
+	}
+	return b.Network()
+}
+
+// node finds a node by its label, or reports it as unknown.
+func (p *Setup) node(at scenario.Place, label string) (int, bool) {
+	nodes := p.Plan.Network.Nodes
+	i, known := p.Plan.Network.Index(label)
+	if _, err := strconv.Atoi(label); !known && err == nil {
+		// To a wrong number, a similar one is no help.
+		p.errorf(at, "there is no node %q; the topology has %d, from %s to %s", label, len(nodes), nodes[0], nodes[len(nodes)-1])
+	} else if !known {
+		p.errorf(at, "there is no node %q; %s", label, scenario.Suggest(label, nodes))
+	}
+	return i, known
+}
+
+func (p *Setup) nodeList(nodes []int) string {
+	var labels []string
+	for _, n := range nodes {
+		labels = append(labels, p.Plan.Network.Nodes[n])
+	}
+	if len(nodes) == 1 {
+		return "node " + labels[0]
+	}
+	return "nodes " + list(labels, "and")
+}
+
+// requireReach reports nodes that no flood from src can get to, whatever the luck.
+func (p *Setup) requireReach(at scenario.Place, src int, targets ...int) {
+	if p.anyLink == nil {
+		p.anyLink = p.Plan.Network.Above(0)
+	}
+	if p.reach[src] == nil {
+		p.reach[src] = p.anyLink.From(src)
+	}
+	hops, sender := p.reach[src], p.nodeList([]int{src})
+	if src == p.Plan.Host {
+		sender = "the host, " + sender + ","
+	}
+	far := slices.MaxFunc(targets, func(a, b int) int { return hops[a] - hops[b] })
+	switch steps := p.Plan.Timing.Steps(); {
+	case hops[far] == topology.Unreachable:
+		p.errorf(at, "%s cannot reach %s over any links; add links or use other nodes", sender, p.nodeList([]int{far}))
+	case hops[far] > steps:
+		p.errorf(at, "%s cannot reach %s: it is %d hops away and a flood has %d steps; raise network.hops", sender, p.nodeList([]int{far}), hops[far], steps)
+	}
+}

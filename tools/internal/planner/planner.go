@@ -1,0 +1,130 @@
+// Package planner turns a scenario into a plan: it checks what the keys mean together, builds the
+// network, designs the controllers and finds the schedules.
+//
+// It writes each default that it chooses back into the scenario, which so becomes the resolved,
+// self-contained one that a result folder keeps.
+package planner
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// Setup is a checked scenario and what follows from it.
+type Setup struct {
+	Scenario *scenario.Scenario
+	// Plan lacks its modes until Schedule has succeeded.
+	Plan     *actors.Plan
+	Modes    []*Mode
+	Warnings []string
+
+	errs    []error
+	anyLink *topology.Graph
+	reach   map[int][]int // hops from a node over any link
+}
+
+// maxErrors is how many mistakes are reported at once.
+const maxErrors = 10
+
+// Prepare does all but the scheduling. Any error is the scenario's fault, and names its place.
+func Prepare(s *scenario.Scenario) (*Setup, error) {
+	p := &Setup{
+		Scenario: s, Warnings: slices.Clone(s.Warnings), reach: map[int][]int{},
+		Plan: &actors.Plan{Seed: s.Seed, Duration: s.Duration, RecordEvery: s.Record.Interval, Platform: s.Platform},
+	}
+	if s.Record.Interval%plant.Step != 0 {
+		p.errorf(s.Place.Key("record", "interval"), "interval %v is not a multiple of the plants' step; write whole milliseconds", s.Record.Interval)
+	}
+	// Each stage relies on those before it, so their mistakes come first and alone.
+	for _, stage := range []func(){p.network, p.plants, p.modes, p.events} {
+		if stage(); len(p.errs) > 0 {
+			return nil, errors.Join(p.errs...)
+		}
+	}
+	return p, nil
+}
+
+// Plan prepares and schedules a scenario.
+func Plan(s *scenario.Scenario) (*Setup, error) {
+	p, err := Prepare(s)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.Schedule()
+}
+
+func (p *Setup) errorf(at scenario.Place, format string, args ...any) {
+	if len(p.errs) < maxErrors {
+		p.errs = append(p.errs, at.Errorf(format, args...))
+	}
+}
+
+func (p *Setup) warnf(at scenario.Place, format string, args ...any) {
+	p.Warnings = append(p.Warnings, at.String()+": "+fmt.Sprintf(format, args...))
+}
+
+// lookup finds a name in a list, or reports it as unknown.
+func lookup[T any](p *Setup, at scenario.Place, what, name string, items []T, nameOf func(T) string) (int, bool) {
+	if i := slices.IndexFunc(items, func(item T) bool { return nameOf(item) == name }); i >= 0 {
+		return i, true
+	}
+	var known []string
+	for _, item := range items {
+		known = append(known, nameOf(item))
+	}
+	p.errorf(at, "there is no %s %q; %s", what, name, scenario.Suggest(name, known))
+	return 0, false
+}
+
+func (p *Setup) plant(at scenario.Place, name string) (int, bool) {
+	return lookup(p, at, "plant", name, p.Scenario.Plants, func(spec scenario.Plant) string { return spec.Name })
+}
+
+func (p *Setup) mode(at scenario.Place, name string) (int, bool) {
+	return lookup(p, at, "mode", name, p.Scenario.Modes, func(m scenario.Mode) string { return m.Name })
+}
+
+// exactlyOne reports whether just one of some alternative keys is given.
+func (p *Setup) exactlyOne(at scenario.Place, what string, keys []string, given ...bool) bool {
+	var found []string
+	for i, key := range keys {
+		if given[i] {
+			found = append(found, key)
+		}
+	}
+	switch len(found) {
+	case 1:
+		return true
+	case 0:
+		p.errorf(at, "%s needs one of the keys %s; add one", what, list(keys, "or"))
+	default:
+		p.errorf(at.Key(found[1]), "%s has %s; keep one of them", what, list(found, "and"))
+	}
+	return false
+}
+
+// list joins words for a sentence, and cuts a long list short.
+func list(words []string, conjunction string) string {
+	const longest = 10
+	if len(words) > longest {
+		words = append(slices.Clone(words[:longest-1]), fmt.Sprintf("%d more", len(words)-longest+1))
+	}
+	text := ""
+	for i, word := range words {
+		switch {
+		case i == 0:
+		case i == len(words)-1:
+			text += " " + conjunction + " "
+		default:
+			text += ", "
+		}
+		text += word
+	}
+	return text
+}

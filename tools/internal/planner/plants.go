@@ -1,0 +1,96 @@
+package planner
+
+import (
+	"math"
+	"slices"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+func (p *Setup) plants() {
+	for i := range p.Scenario.Plants {
+		given := &p.Scenario.Plants[i]
+		at := p.Scenario.Place.Key("plants", given.Name)
+		node, _ := p.node(at.Key("node"), given.Node)
+		spec, valid := p.model(at, given)
+		if !valid {
+			continue
+		}
+		p.vector(at.Key("initial"), "initial", "state", &given.Initial, &spec.Initial)
+		p.vector(at.Key("measurement_noise"), "measurement_noise", "state", &given.MeasurementNoise, &spec.MeasurementNoise)
+		p.vector(at.Key("process_noise"), "process_noise", "state", &given.ProcessNoise, &spec.ProcessNoise)
+		p.vector(at.Key("limits", "state"), "limits.state", "state", &given.Limits.State, &spec.StateLimit)
+		p.vector(at.Key("limits", "input"), "limits.input", "input", &given.Limits.Input, &spec.InputLimit)
+		for state, x := range spec.Initial {
+			if limit := spec.StateLimit[state]; math.Abs(x) > limit {
+				p.errorf(at.Key("initial"), "initial value %v lies beyond the plant's limit of ±%.4g; start it within, in SI units and radians", x, limit)
+			}
+		}
+		p.Plan.Plants = append(p.Plan.Plants, actors.Plant{Spec: spec, Node: node})
+	}
+}
+
+// model returns a plant's dynamics, with that model's defaults for everything else.
+func (p *Setup) model(at scenario.Place, given *scenario.Plant) (plant.Spec, bool) {
+	if given.Model == scenario.CartPole {
+		if given.A != nil || given.B != nil {
+			p.errorf(at.Key("A"), "a cart-pole takes params, not A and B; write model: linear to use them")
+		}
+		if given.Params == nil {
+			given.Params = new(plant.IP02())
+		}
+		spec := given.Params.Spec(given.Name)
+		// Beyond about 2.8 per step, Runge-Kutta itself becomes unstable.
+		if rate := -spec.A[plant.Velocity][plant.Velocity] - spec.A[plant.AngularVelocity][plant.AngularVelocity]; !(rate*plant.Step.Seconds() < 1) {
+			p.errorf(at.Key("params"), "these params give a time constant of %.2g ms, shorter than the %v step of a cart-pole; check their units, or use model: linear", 1000/rate, plant.Step)
+		}
+		return spec, true
+	}
+
+	n, before := len(given.A), len(p.errs)
+	switch {
+	case given.Params != nil:
+		p.errorf(at.Key("params"), "a linear plant takes A and B, not params; remove them")
+	case n == 0 || len(given.B) == 0:
+		p.errorf(at, "a linear plant needs the matrices A and B; add them")
+	case p.matrix(at.Key("A"), "A", given.A, n, n):
+		p.matrix(at.Key("B"), "B", given.B, n, max(1, len(given.B[0])))
+	}
+	if len(p.errs) > before || len(p.errs) == maxErrors {
+		return plant.Spec{}, false
+	}
+	return plant.Spec{
+		Name: given.Name, A: given.A, B: given.B,
+		Initial: make([]float64, n), MeasurementNoise: make([]float64, n), ProcessNoise: make([]float64, n),
+		StateLimit: slices.Repeat([]float64{math.Inf(1)}, n), InputLimit: slices.Repeat([]float64{math.Inf(1)}, len(given.B[0])),
+	}, true
+}
+
+// vector puts a given vector in place of the default of the same size, or else the other way round.
+func (p *Setup) vector(at scenario.Place, key, per string, given, value *[]float64) {
+	switch {
+	case *given == nil:
+		*given = *value
+	case len(*given) == len(*value):
+		*value = *given
+	default:
+		p.errorf(at, "%s has %d values; give %d, one for each %s", key, len(*given), len(*value), per)
+	}
+}
+
+// matrix reports whether m has this shape.
+func (p *Setup) matrix(at scenario.Place, key string, m [][]float64, rows, cols int) bool {
+	if len(m) != rows {
+		p.errorf(at, "%s has %d rows; it must be %d by %d", key, len(m), rows, cols)
+		return false
+	}
+	for i, row := range m {
+		if len(row) != cols {
+			p.errorf(at.Item(i), "row %d of %s has %d values; %s must be %d by %d", i+1, key, len(row), key, rows, cols)
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,134 @@
+package planner
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/floodloop/floodloop/host/schedule"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// idleBeaconPeriod is the paper's for a mode whose loops send nothing.
+const idleBeaconPeriod = 25 * time.Millisecond
+
+// Errors of Schedule that are not the scenario's syntax.
+var (
+	ErrNoSchedule = errors.New("has no schedule")
+	ErrScheduler  = errors.New("internal error")
+)
+
+// Schedule finds each mode's schedule and completes the plan. It tries all modes, so that their
+// results can be shown even if it returns ErrNoSchedule.
+func (p *Setup) Schedule() error {
+	var errs []error
+	for i, m := range p.Modes {
+		b := p.build(m, m.Loops)
+		m.Problem = b.Problem
+		var err error
+		if m.Result, err = schedule.Solve(&m.Problem, p.options()); err != nil {
+			return m.Place.Errorf("%w: %w", ErrScheduler, err)
+		}
+		if m.Result.Schedule == nil {
+			m.Result.Reason = p.explain(m)
+			errs = append(errs, m.Place.Errorf("mode %q %w: %s", m.Name, ErrNoSchedule, m.Result.Reason))
+			continue
+		}
+		if m.Result.Verdict != schedule.Minimal {
+			p.warnf(m.Place, "the schedule of mode %q is %v: it has %d rounds, and at least %d are needed; raise scheduler.time_limit to search on",
+				m.Name, m.Result.Verdict, len(m.Result.Schedule.Rounds), m.Result.FewestRounds)
+		}
+		p.Scenario.Modes[i].BeaconPeriod = m.Problem.BeaconPeriod
+		p.Plan.Modes = append(p.Plan.Modes, node.Program{Name: m.Name, Schedule: m.Result.Schedule, Jobs: b.Jobs})
+	}
+	return errors.Join(errs...)
+}
+
+func (p *Setup) options() schedule.Options {
+	return schedule.Options{TimeLimit: p.Scenario.Scheduler.TimeLimit, ShortestDelay: p.Scenario.Scheduler.Optimize == "delay"}
+}
+
+// build returns the tasks of a mode's apps and of these loops.
+func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
+	b := &node.Builder{Platform: p.Plan.Platform, Problem: schedule.Problem{Timing: p.Plan.Timing, MaxSlots: p.Scenario.Network.MaxSlots}}
+	largest := []int(nil)
+	for _, task := range m.apps.tasks {
+		b.AddTask(task, node.Job{Kind: node.Generic})
+		if task.Sends > 0 {
+			largest = []int{slices.Max(append(largest, task.Sends))}
+		}
+	}
+	for _, chain := range m.apps.chains {
+		b.AddChain(chain)
+	}
+	var longest time.Duration
+	for _, loop := range loops {
+		switch loop.Type {
+		case scenario.Local:
+			for i, site := range loop.Sites {
+				b.AddLocal(site, loop.Interval, loop.Feedback[i].Gain)
+			}
+			continue
+		case scenario.Remote:
+			b.AddRemote(loop.Sites, loop.Controller, loop.Interval, loop.Feedback)
+		default:
+			b.AddSync(loop.Sites, loop.Interval, loop.LocalInterval, loop.Joint)
+		}
+		longest = max(longest, loop.Interval)
+	}
+
+	switch b.Problem.BeaconPeriod = m.beaconPeriod; {
+	case m.beaconPeriod != 0:
+	case longest != 0:
+		b.Problem.BeaconPeriod = longest
+	default:
+		// In a deep network not even one round fits the paper's period, and a default must not be refused.
+		b.Problem.BeaconPeriod = idleBeaconPeriod * time.Duration(vtime.CeilDiv(p.Plan.Timing.Round(largest...), idleBeaconPeriod))
+	}
+	return b
+}
+
+// explain adds to the reason why a mode has no schedule what would fit instead.
+func (p *Setup) explain(m *Mode) string {
+	reason := m.Result.Reason
+	if m.Result.Verdict == schedule.Unknown {
+		return reason
+	}
+	count, noun := 0, "loop"
+	for _, loop := range m.Loops {
+		if loop.Type == scenario.Local {
+			continue
+		}
+		if count += len(loop.Sites); len(loop.Sites) > 1 {
+			noun = "plant"
+		}
+	}
+	if rest, found := strings.CutPrefix(reason, "the messages need"); found && len(m.apps.tasks) == 0 {
+		reason = counted(count, noun, "need") + rest
+	}
+	var mends []string
+	if fewer := p.mostThatFit(m, count); fewer > 0 {
+		mends = append(mends, counted(fewer, noun, "fit"))
+	}
+	if interval := p.ShortestInterval(m); interval > 0 {
+		mends = append(mends, "use "+vtime.Text(interval))
+	}
+	if len(mends) == 0 {
+		mends = p.appMends(m)
+	}
+	for i, mend := range mends {
+		reason += []string{"; ", ", or "}[min(i, 1)] + mend
+	}
+	return reason
+}
+
+func counted(n int, noun, verb string) string {
+	if n == 1 {
+		return fmt.Sprintf("1 %s %ss", noun, verb)
+	}
+	return fmt.Sprintf("%d %ss %s", n, noun, verb)
+}

@@ -1,0 +1,134 @@
+package planner
+
+import (
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/floodloop/floodloop/host/schedule"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+const (
+	// probeShare divides the scheduler's time limit among the many small searches here.
+	probeShare = 100
+	// intervalProbes is how many whole milliseconds above the lower bound are tried.
+	intervalProbes = 300
+)
+
+// fits reports whether a schedule is found for a variant of a mode.
+func (p *Setup) fits(problem *schedule.Problem) bool {
+	result, err := schedule.Solve(problem, schedule.Options{TimeLimit: p.Scenario.Scheduler.TimeLimit / probeShare})
+	return err == nil && result.Schedule != nil
+}
+
+// ShortestInterval returns the fewest whole milliseconds at which a mode's remote and sync loops,
+// all given that interval, have a schedule. It returns 0 if there are none or it finds none.
+//
+// A longer interval need not fit where a shorter one does, since tasks that share a processor depend
+// on the common divisor of their periods. So it scans upwards from where one round would fill the interval.
+func (p *Setup) ShortestInterval(m *Mode) time.Duration {
+	loops := slices.Clone(m.Loops)
+	var sizes []int
+	for _, task := range p.build(m, loops).Problem.Tasks[len(m.apps.tasks):] {
+		if task.Sends > 0 {
+			sizes = append(sizes, task.Sends)
+		}
+	}
+	if len(sizes) == 0 {
+		return 0
+	}
+	least := p.Plan.Timing.Round(sizes...)
+	if most := p.Scenario.Network.MaxSlots; most > 0 {
+		least += time.Duration((len(sizes)-1)/most) * p.Plan.Timing.Round()
+	}
+	for probe := range int64(intervalProbes) {
+		interval := time.Duration(vtime.CeilDiv(least, time.Millisecond)+probe) * time.Millisecond
+		for i := range loops {
+			if loops[i].Type != scenario.Local {
+				loops[i].Interval = interval
+			}
+		}
+		if p.fits(&p.build(m, loops).Problem) {
+			return interval
+		}
+	}
+	return 0
+}
+
+// mostThatFit returns how many of the count plants in a mode's remote and sync loops have a
+// schedule, taken in their order.
+func (p *Setup) mostThatFit(m *Mode, count int) int {
+	return sort.Search(max(0, count-1), func(i int) bool {
+		var loops []Loop
+		room := i + 1
+		for _, loop := range m.Loops {
+			if loop.Type != scenario.Local {
+				loop = loop.first(min(room, len(loop.Sites)))
+				room -= len(loop.Sites)
+			}
+			if len(loop.Sites) > 1 || len(loop.Sites) == 1 && loop.Type != scenario.Sync {
+				loops = append(loops, loop)
+			}
+		}
+		return !p.fits(&p.build(m, loops).Problem)
+	})
+}
+
+// first returns the loop with only its first n plants. Its gains keep their size, not their meaning.
+func (l Loop) first(n int) Loop {
+	l.Sites = l.Sites[:n]
+	if l.Type != scenario.Sync {
+		l.Feedback = l.Feedback[:n]
+		return l
+	}
+	l.Joint = slices.Clone(l.Joint[:n])
+	for i := range l.Joint {
+		l.Joint[i] = l.Joint[i][:n]
+	}
+	return l
+}
+
+// appMends looks for one change that gives a mode a schedule, where no interval does.
+func (p *Setup) appMends(m *Mode) []string {
+	var mends []string
+	try := func(mend string, change func(*schedule.Problem)) bool {
+		problem := m.Problem
+		problem.Chains = slices.Clone(problem.Chains)
+		change(&problem)
+		fits := p.fits(&problem)
+		if fits {
+			mends = append(mends, mend)
+		}
+		return fits
+	}
+	for period := 2 * m.Problem.BeaconPeriod; period <= 16*m.Problem.BeaconPeriod; period *= 2 {
+		if try("use a beacon_period of "+vtime.Text(period), func(q *schedule.Problem) { q.BeaconPeriod = period }) {
+			break
+		}
+	}
+	if m.Problem.MaxSlots > 0 {
+		try("raise network.max_slots", func(q *schedule.Problem) { q.MaxSlots = 0 })
+	}
+	for i, app := range m.apps.chains {
+		// The apps come first among the chains.
+		within := func(deadline time.Duration) bool {
+			problem := m.Problem
+			problem.Chains = slices.Clone(problem.Chains)
+			problem.Chains[i].Deadline = deadline
+			return p.fits(&problem)
+		}
+		longest := app.Deadline + time.Duration(len(app.Tasks))*m.apps.tasks[app.Tasks[0]].Period
+		if len(mends) > 1 || !within(longest) {
+			continue
+		}
+		low := app.Deadline.Truncate(time.Millisecond)
+		more := sort.Search(int((longest-low)/time.Millisecond)+1, func(ms int) bool { return within(low + time.Duration(ms)*time.Millisecond) })
+		mends = append(mends, "give \""+app.Name+"\" a deadline of "+vtime.Text(low+time.Duration(more)*time.Millisecond))
+	}
+	if len(mends) == 0 {
+		mends = append(mends, "lengthen the periods or take some work out of the mode")
+	}
+	return mends
+}

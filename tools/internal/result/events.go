@@ -1,0 +1,131 @@
+package result
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// Event is a line of events.jsonl.
+type Event struct {
+	TimeS float64 `json:"time_s"`
+	Event string  `json:"event"`
+
+	Mode      string   `json:"mode,omitempty"`
+	Node      string   `json:"node,omitempty"`
+	Nodes     []string `json:"nodes,omitempty"`
+	Plant     string   `json:"plant,omitempty"`
+	Round     *int64   `json:"round,omitempty"`
+	Rounds    int      `json:"rounds,omitempty"`
+	DueS      *float64 `json:"due_s,omitempty"`
+	ForS      float64  `json:"for_s,omitempty"`
+	Invariant string   `json:"invariant,omitempty"`
+	Detail    string   `json:"detail,omitempty"`
+
+	Probability float64  `json:"probability,omitempty"`
+	Beacons     bool     `json:"beacons,omitempty"`
+	ForceN      *float64 `json:"force_n,omitempty"`
+	PositionM   *float64 `json:"position_m,omitempty"`
+}
+
+// eventWriter writes what the actors report, and among it what the scenario does to them.
+type eventWriter struct {
+	encoder  *json.Encoder
+	plan     *actors.Plan
+	scripted []scripted
+	written  time.Duration // everything before this time
+}
+
+type scripted struct {
+	vtime.Series
+	event Event
+}
+
+func newEventWriter(out io.Writer, plan *actors.Plan) *eventWriter {
+	w := &eventWriter{encoder: json.NewEncoder(out), plan: plan}
+	add := func(window vtime.Window, e Event) {
+		if window.For != vtime.Never {
+			e.ForS = vtime.Seconds(window.For)
+		}
+		w.scripted = append(w.scripted, scripted{window.Series, e})
+	}
+	for _, d := range plan.Drops {
+		e := Event{Event: "drop", Probability: d.Probability, Rounds: d.Burst, Beacons: d.Beacons}
+		for _, n := range d.Nodes {
+			e.Nodes = append(e.Nodes, plan.Network.Nodes[n])
+		}
+		add(d.Window, e)
+	}
+	for _, p := range plan.Plants {
+		for _, push := range p.Pushes {
+			add(push.Window, Event{Event: "push", Plant: p.Name, ForceN: &push.Force})
+		}
+		for _, hold := range p.Holds {
+			add(hold.Window, Event{Event: "hold", Plant: p.Name, PositionM: &hold.Position})
+		}
+	}
+	return w
+}
+
+func (w *eventWriter) write(r *actors.Report) error {
+	var lines []Event
+	for _, e := range r.Events {
+		lines = append(lines, w.describe(e))
+	}
+	for _, s := range w.scripted {
+		for n := s.Count(w.written - 1); s.Nth(n) < r.Until; n++ {
+			s.event.TimeS = vtime.Seconds(s.Nth(n))
+			lines = append(lines, s.event)
+		}
+	}
+	w.written = r.Until
+	slices.SortStableFunc(lines, func(a, b Event) int { return cmp.Compare(a.TimeS, b.TimeS) })
+	for _, line := range lines {
+		if err := w.encoder.Encode(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *eventWriter) describe(e actors.Event) Event {
+	line := Event{TimeS: vtime.Seconds(e.At)}
+	mode, node := w.plan.Modes[e.Mode].Name, w.plan.Network.Nodes[e.Node]
+	switch e.Kind {
+	case actors.PlantFailed:
+		spec := &w.plan.Plants[e.Plant].Spec
+		line.Event, line.Plant, line.Detail = "plant_failed", spec.Name, describeFailure(spec, e.Failure)
+	case actors.ModeChanged:
+		line.Event, line.Mode, line.Round = "mode_changed", mode, &e.Round
+	case actors.ModeRequested:
+		line.Event, line.Mode, line.Round, line.Rounds, line.DueS = "mode_requested", mode, &e.Round, e.Rounds, new(vtime.Seconds(e.Due))
+	case actors.RequestSkipped:
+		line.Event, line.Mode, line.Round, line.DueS = "request_skipped", mode, &e.Round, new(vtime.Seconds(e.Due))
+	case actors.Listening:
+		line.Event, line.Node = "listening", node
+	case actors.Rejoined:
+		line.Event, line.Node, line.Mode, line.Round = "rejoined", node, mode, &e.Round
+	case actors.Violation:
+		line.Event, line.Node, line.Invariant, line.Detail = "violation", node, e.Invariant, e.Detail
+	}
+	return line
+}
+
+func describeFailure(spec *plant.Spec, f plant.Failure) string {
+	switch {
+	case f.Diverged:
+		return fmt.Sprintf("state %d diverged", f.State+1)
+	case spec.CartPole != nil && f.State == plant.Position:
+		return "the cart left the track"
+	case spec.CartPole != nil && f.State == plant.Angle:
+		return "the pole fell"
+	}
+	return fmt.Sprintf("state %d passed its limit of ±%g", f.State+1, spec.StateLimit[f.State])
+}

@@ -1,0 +1,105 @@
+package result
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+)
+
+// rowDigits is the significant digits of a value in plants.csv.
+const rowDigits = 10
+
+var cartPoleColumns = []string{"position_m", "angle_rad", "velocity_m_s", "angular_velocity_rad_s", "input_v"}
+
+// rowWriter writes plants.csv, by time and then by plant. Numbers need no quoting and make up nearly
+// all of it, so only the names pass through encoding/csv, once each.
+type rowWriter struct {
+	out            *bufio.Writer
+	plan           *actors.Plan
+	plants, modes  []string // as cells
+	states, inputs int      // columns
+
+	mode int
+	next time.Duration // the time of the next row
+}
+
+func newRowWriter(out *bufio.Writer, plan *actors.Plan) *rowWriter {
+	w := &rowWriter{out: out, plan: plan, mode: plan.StartMode}
+	cartPoles := true
+	for _, p := range plan.Plants {
+		w.plants = append(w.plants, Cell(p.Name))
+		w.states, w.inputs = max(w.states, p.States()), max(w.inputs, p.Inputs())
+		cartPoles = cartPoles && p.CartPole != nil
+	}
+	for _, m := range plan.Modes {
+		w.modes = append(w.modes, Cell(m.Name))
+	}
+	header := []string{"time_s", "plant", "mode"}
+	for i := range w.states + w.inputs {
+		switch {
+		case cartPoles:
+			header = append(header, cartPoleColumns[i])
+		case i < w.states:
+			header = append(header, "x"+strconv.Itoa(i+1))
+		default:
+			header = append(header, "u"+strconv.Itoa(i-w.states+1))
+		}
+	}
+	_, _ = out.WriteString(strings.Join(header, ",") + "\n")
+	return w
+}
+
+// Cell returns a user's text as a CSV cell that a spreadsheet will not take for a formula.
+func Cell(text string) string {
+	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@") {
+		text = "'" + text
+	}
+	var cell bytes.Buffer
+	_ = csv.NewWriter(&cell).WriteAll([][]string{{text}}) // a buffer does not fail
+	return strings.TrimSuffix(cell.String(), "\n")
+}
+
+// write adds a report's rows. A row shows the state just before anything happens at its time.
+func (w *rowWriter) write(r *actors.Report) {
+	events := r.Events
+	followModes := func(before time.Duration) {
+		for ; len(events) > 0 && events[0].At < before; events = events[1:] {
+			if events[0].Kind == actors.ModeChanged {
+				w.mode = events[0].Mode
+			}
+		}
+	}
+	for row := 0; w.plan.RecordEvery > 0 && len(r.Plants) > 0 && w.next <= r.Until; row++ {
+		followModes(w.next)
+		for _, p := range r.Plants {
+			spec := &w.plan.Plants[p.Plant]
+			n, width := spec.States(), spec.States()+spec.Inputs()
+			if len(p.Rows) < (row+1)*width {
+				continue // it has failed
+			}
+			values := p.Rows[row*width:][:width]
+			line := strconv.AppendFloat(w.out.AvailableBuffer(), vtime.Seconds(w.next), 'f', -1, 64)
+			line = append(append(line, ','), w.plants[p.Plant]...)
+			line = append(append(line, ','), w.modes[w.mode]...)
+			line = appendValues(appendValues(line, values[:n], w.states), values[n:], w.inputs)
+			_, _ = w.out.Write(append(line, '\n'))
+		}
+		w.next += w.plan.RecordEvery
+	}
+	followModes(vtime.Never)
+}
+
+func appendValues(line []byte, values []float64, columns int) []byte {
+	for i := range columns {
+		if line = append(line, ','); i < len(values) {
+			line = strconv.AppendFloat(line, values[i], 'g', rowDigits, 64)
+		}
+	}
+	return line
+}

@@ -1,0 +1,163 @@
+package scenario
+
+import (
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// maxErrors is how many mistakes are reported at once.
+const maxErrors = 10
+
+// decoder fills structs from YAML nodes. The YAML library's own decoding would take "45" for 45 ns
+// and NaN for a number, and stops short of saying which key was meant.
+type decoder struct {
+	errs   []error
+	fields map[reflect.Type][]field
+}
+
+func decode(root Place) (*Scenario, error) {
+	d := &decoder{fields: map[reflect.Type][]field{}}
+	// A newer format may have any keys, so its version is the only thing worth saying about it.
+	if at := root.Key("version"); at != root {
+		if version, err := parseInt(at.value.Value); err == nil && version > Version {
+			return nil, at.Errorf("version %d is newer than this build, which reads up to version %d; upgrade floodloop", version, Version)
+		}
+	}
+	s := fresh(reflect.TypeFor[Scenario]())
+	d.value(root, s.Elem(), field{key: "a scenario"})
+	return s.Interface().(*Scenario), errors.Join(d.errs...)
+}
+
+func (d *decoder) errorf(at Place, format string, args ...any) {
+	if len(d.errs) < maxErrors {
+		d.errs = append(d.errs, at.Errorf(format, args...))
+	}
+}
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
+
+func (d *decoder) value(at Place, v reflect.Value, f field) {
+	switch kind := v.Kind(); {
+	case kind == reflect.Pointer:
+		v.Set(fresh(v.Type().Elem()))
+		d.value(at, v.Elem(), f)
+	case v.Type() == reflect.TypeFor[radio.Profile]():
+		d.radio(at, v, f)
+	case kind == reflect.Struct:
+		d.mapping(at, v, f)
+	case kind == reflect.Slice && f.named:
+		d.named(at, v, f)
+	case kind == reflect.Slice:
+		d.list(at, v, f)
+	case at.value.Kind != yaml.ScalarNode:
+		d.errorf(at, "%s takes a single value here, not a list or a mapping", f.key)
+	case isNull(at.value) && kind == reflect.Float64 && f.most == "inf":
+		v.SetFloat(math.Inf(1))
+	case isNull(at.value):
+		d.errorf(at, "%s has an empty item; fill it in or remove it", f.key)
+	default:
+		if err := parseScalar(at.value.Value, v, f); err != nil {
+			d.errorf(at, "%s %w", f.key, err)
+		} else if kind == reflect.Float64 && f.most == "" && math.IsInf(v.Float(), 0) {
+			d.errorf(at, "%s is infinite; write a finite value", f.key)
+		}
+	}
+}
+
+// pairs calls visit for each key of a mapping, with the place of its value.
+func (d *decoder) pairs(at Place, f field, visit func(key string, value Place)) bool {
+	if at.value.Kind != yaml.MappingNode && !isNull(at.value) {
+		d.errorf(at, "%s takes keys with values, each written as \"key: value\" with a space after the colon", f.key)
+		return false
+	}
+	seen := map[string]Place{}
+	for pair := range slices.Chunk(at.value.Content, 2) {
+		key, value := pair[0].Value, Place{at.source, pair[0], pair[1]}
+		if first, twice := seen[key]; twice {
+			d.errorf(value, "%q is given twice, first at %s; remove one", key, first)
+			continue
+		}
+		seen[key] = value
+		visit(key, value)
+	}
+	return true
+}
+
+func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
+	fields, cached := d.fields[v.Type()]
+	if !cached {
+		fields = fieldsOf(v.Type())
+		d.fields[v.Type()] = fields
+	}
+	given, misspelt := make([]bool, len(fields)), false
+	isMapping := d.pairs(at, parent, func(key string, value Place) {
+		i := slices.IndexFunc(fields, func(f field) bool { return f.key == key })
+		if i < 0 {
+			var known []string
+			for _, f := range fields {
+				known = append(known, f.key)
+			}
+			d.errorf(value, "unknown key %q in %s; %s", key, parent.key, Suggest(key, known))
+			misspelt = true
+		} else if given[i] = !isNull(value.value); given[i] {
+			d.value(value, v.Field(fields[i].index), fields[i])
+		}
+	})
+	for i, f := range fields {
+		if f.required && !given[i] && isMapping && !misspelt {
+			d.errorf(at, "%s lacks the key %q; add it", parent.key, f.key)
+		}
+	}
+}
+
+func (d *decoder) named(at Place, v reflect.Value, f field) {
+	d.pairs(at, f, func(name string, value Place) {
+		if err := checkText(name, field{}); err != nil {
+			d.errorf(value, "a name in %s %w", f.key, err)
+		}
+		item := fresh(v.Type().Elem()).Elem()
+		item.FieldByName("Name").SetString(name)
+		d.value(value, item, field{key: f.key + "." + name})
+		v.Set(reflect.Append(v, item))
+	})
+}
+
+// list takes anything but a list as a list of one.
+func (d *decoder) list(at Place, v reflect.Value, f field) {
+	count := 1
+	if at.value.Kind == yaml.SequenceNode {
+		count = len(at.value.Content)
+	}
+	if count == 0 && f.required {
+		d.errorf(at, "%s is empty; list at least one", f.key)
+	}
+	v.Set(reflect.MakeSlice(v.Type(), count, count))
+	for i := range count {
+		v.Index(i).Set(fresh(v.Type().Elem()).Elem())
+		d.value(at.Item(i), v.Index(i), f)
+	}
+}
+
+// radio takes a profile's name, or a mapping that overrides some constants of the one it names.
+func (d *decoder) radio(at Place, v reflect.Value, f field) {
+	if name := at.Key("profile"); name.value.Kind == yaml.ScalarNode {
+		var known []string
+		for _, profile := range radio.Profiles() {
+			if known = append(known, profile.Name); profile.Name == name.value.Value {
+				v.Set(reflect.ValueOf(profile))
+			}
+		}
+		if !slices.Contains(known, name.value.Value) {
+			d.errorf(name, "radio %q is unknown; %s", name.value.Value, Suggest(name.value.Value, known))
+		}
+	}
+	if at.value.Kind != yaml.ScalarNode {
+		d.mapping(at, v, f)
+	}
+}

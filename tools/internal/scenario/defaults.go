@@ -1,0 +1,40 @@
+package scenario
+
+import (
+	"reflect"
+	"time"
+
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// fresh returns a new value of a type, with the defaults that a file's keys then override. Those
+// that depend on other keys are the planner's to fill in.
+func fresh(t reflect.Type) reflect.Value {
+	v := reflect.New(t)
+	switch p := v.Interface().(type) {
+	case *Scenario:
+		*p = Scenario{
+			Version: Version, Seed: 1, Duration: time.Minute,
+			Network:   Network{Radio: radio.CC430(), Transmissions: 2, BeaconBytes: 3},
+			Platform:  node.DPP(),
+			Scheduler: Scheduler{TimeLimit: 10 * time.Second, Optimize: "rounds"},
+			Record:    Record{Interval: 10 * time.Millisecond},
+		}
+	case *Line:
+		p.Delivery = 1
+	case *Grid:
+		p.Spacing = 30
+	case *topology.PathLoss:
+		*p = topology.DefaultPathLoss()
+	case *Plant:
+		p.Model = CartPole
+	case *plant.CartPole:
+		*p = plant.IP02()
+	case *Push:
+		p.For = 100 * time.Millisecond
+	}
+	return v
+}

@@ -1,0 +1,129 @@
+package scenario
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/floodloop/floodloop/examples"
+	"github.com/floodloop/floodloop/internal/textfile"
+)
+
+// maxAliased bounds the values that aliases may add to a file, since a few lines of them can stand
+// for billions.
+const maxAliased = 1_000_000
+
+// Load reads a scenario file, or else the built-in example of that name, and applies the overrides.
+func Load(name string, overrides []Override) (*Scenario, error) {
+	info, err := os.Stat(name)
+	if text, builtIn := examples.Text(name); builtIn && (err != nil || info.IsDir()) {
+		return Parse(textfile.File{Name: name, Text: text}, overrides)
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: no such file, and no such example; %s", name, Suggest(name, examples.Names()))
+	}
+	file, err := textfile.Read(name)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(file, overrides)
+}
+
+// Parse reads a scenario from its text, and applies the overrides.
+func Parse(file textfile.File, overrides []Override) (*Scenario, error) {
+	src := &source{file: file.Name, flags: map[*yaml.Node]string{}}
+	root, err := parseYAML(file.Text)
+	if err != nil {
+		return nil, fmt.Errorf("%s:%w", file.Name, err)
+	}
+	if isNull(root) {
+		return nil, fmt.Errorf("%s:1: the file is empty; \"floodloop examples stabilize\" prints one to start from", file.Name)
+	}
+	for _, o := range overrides {
+		if err := o.apply(root, src); err != nil {
+			return nil, fmt.Errorf("%s: %w", o.Flag, err)
+		}
+	}
+	place := Place{src, root, root}
+	s, err := decode(place)
+	if err != nil {
+		return nil, err
+	}
+	s.Name = strings.TrimSuffix(filepath.Base(file.Name), filepath.Ext(file.Name))
+	s.Dir, s.Place, s.Warnings = filepath.Dir(file.Name), place, file.Warnings
+	return s, nil
+}
+
+var yamlError = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+
+// parseYAML returns the one document of a text, without aliases. Errors start with the line.
+func parseYAML(text string) (*yaml.Node, error) {
+	root := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
+		var document yaml.Node
+		err := decoder.Decode(&document)
+		switch {
+		case errors.Is(err, io.EOF):
+			room := maxAliased
+			return expand(root, false, 0, &room)
+		case err != nil:
+			m := yamlError.FindStringSubmatch(err.Error())
+			return nil, fmt.Errorf("%s: not valid YAML: %s; check the brackets, quotes and indentation (spaces, not tabs) around here", max(m[1], "1"), m[2])
+		case isNull(document.Content[0]):
+		case !isNull(root):
+			return nil, fmt.Errorf("%d: a second document begins here; keep one scenario to a file", document.Line)
+		default:
+			root = document.Content[0]
+		}
+	}
+}
+
+// maxDepth is far deeper than any key of the format, and ends an alias that contains itself.
+const maxDepth = 32
+
+// expand replaces aliases by copies, so that an override changes one place only, and resolves "<<".
+func expand(n *yaml.Node, aliased bool, depth int, room *int) (*yaml.Node, error) {
+	if n.Kind == yaml.AliasNode {
+		n, aliased = n.Alias, true
+	}
+	if aliased {
+		n = new(*n)
+		n.Content = slices.Clone(n.Content)
+		*room--
+	}
+	if *room < 0 || depth > maxDepth {
+		return nil, fmt.Errorf("%d: the values nest deeper than %d levels, or aliases add more than %d; write them out", n.Line, maxDepth, maxAliased)
+	}
+	for i, child := range n.Content {
+		var err error
+		if n.Content[i], err = expand(child, aliased, depth+1, room); err != nil {
+			return nil, err
+		}
+	}
+	if i := findKey(n, "<<"); i >= 0 && n.Content[i].Style == 0 {
+		merged := n.Content[i+1 : i+2 : i+2]
+		if merged[0].Kind == yaml.SequenceNode {
+			merged = merged[0].Content
+		}
+		n.Content = slices.Concat(n.Content[:i], n.Content[i+2:])
+		for _, other := range merged {
+			if other.Kind != yaml.MappingNode {
+				return nil, fmt.Errorf("%d: \"<<\" merges mappings only", other.Line)
+			}
+			for pair := range slices.Chunk(other.Content, 2) {
+				if findKey(n, pair[0].Value) < 0 {
+					n.Content = append(n.Content, pair...)
+				}
+			}
+		}
+	}
+	return n, nil
+}

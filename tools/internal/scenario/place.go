@@ -1,0 +1,94 @@
+package scenario
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+	"go.yaml.in/yaml/v3"
+)
+
+// Place is a spot in a scenario that an error can point to.
+type Place struct {
+	source *source
+	mark   *yaml.Node // whose line is named: a value's key, if it has one
+	value  *yaml.Node
+}
+
+type source struct {
+	file  string
+	flags map[*yaml.Node]string // the flag that a node came from, for those not in the file
+}
+
+// Key returns the place of a key's value, or p itself if there is no such key.
+func (p Place) Key(path ...string) Place {
+	for _, name := range path {
+		i := findKey(p.value, name)
+		if i < 0 {
+			return p
+		}
+		p.mark, p.value = p.value.Content[i], p.value.Content[i+1]
+	}
+	return p
+}
+
+// Item returns the place of a list's item, or p itself if there is no such item.
+func (p Place) Item(i int) Place {
+	if p.value.Kind == yaml.SequenceNode && i < len(p.value.Content) {
+		p.mark, p.value = p.value.Content[i], p.value.Content[i]
+	}
+	return p
+}
+
+func (p Place) String() string {
+	if flag, ok := p.source.flags[p.value]; ok {
+		return flag
+	}
+	if flag, ok := p.source.flags[p.mark]; ok {
+		return flag
+	}
+	return p.source.file + ":" + strconv.Itoa(max(1, p.mark.Line))
+}
+
+// Errorf returns an error that begins with the place.
+func (p Place) Errorf(format string, args ...any) error {
+	return fmt.Errorf("%s: %w", p, fmt.Errorf(format, args...))
+}
+
+func findKey(mapping *yaml.Node, name string) int {
+	for i := 0; mapping.Kind == yaml.MappingNode && i < len(mapping.Content); i += 2 {
+		if mapping.Content[i].Value == name {
+			return i
+		}
+	}
+	return -1
+}
+
+// Suggest says how to mend a wrong name: with the nearest known one, or else with one of the list.
+func Suggest(wrong string, known []string) string {
+	best, least := "", max(2, len(wrong)/3)+1
+	for _, name := range known {
+		a, b := strings.ToLower(wrong), strings.ToLower(name)
+		distance := levenshtein.ComputeDistance(a[:min(len(a), 100)], b)
+		if distance >= max(len(a), len(b))-min(1, len(a)-1) && a != b {
+			continue // next to nothing in common
+		}
+		if len(a) > 2 && len(b) > 2 && (strings.Contains(a, b) || strings.Contains(b, a)) {
+			distance = min(distance, 2)
+		}
+		if distance < least {
+			best, least = name, distance
+		}
+	}
+	switch {
+	case best != "":
+		return fmt.Sprintf("did you mean %q?", best)
+	case len(known) == 0:
+		return "there are none"
+	case len(known) > 25:
+		known = slices.Concat(known[:5], []string{"..."}, known[len(known)-1:])
+	}
+	return "choose from " + strings.Join(known, ", ")
+}

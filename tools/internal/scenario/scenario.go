@@ -1,0 +1,227 @@
+// Package scenario reads and writes scenario files.
+//
+// The structs here are the format: their tags give each key and its range, and one decoder and one
+// encoder follow them. What needs more than one key to judge is the planner's to check, which asks
+// this package for the place to name.
+package scenario
+
+import (
+	"time"
+
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// Version is the newest format that this build reads, and the one that it writes.
+const Version = 1
+
+// Scenario is one scenario file.
+type Scenario struct {
+	Version   int           `yaml:"version" range:"1,1"`
+	Seed      int64         `yaml:"seed"`
+	Duration  time.Duration `yaml:"duration" range:"1ms,365d"`
+	Network   Network       `yaml:"network,required"`
+	Platform  node.Platform `yaml:"platform"`
+	Plants    []Plant       `yaml:"plants,named"`
+	Start     string        `yaml:"start"`
+	Modes     []Mode        `yaml:"modes,named"`
+	Events    []Event       `yaml:"events"`
+	Scheduler Scheduler     `yaml:"scheduler"`
+	Record    Record        `yaml:"record"`
+
+	// Name is the example's, or the file's without its ending.
+	Name string
+	// Dir is what relative paths in the file start from.
+	Dir string
+	// Place is the whole file.
+	Place    Place
+	Warnings []string
+}
+
+// Network is the nodes, their links and the protocol's settings.
+type Network struct {
+	Topology      Topology      `yaml:"topology,required"`
+	Host          string        `yaml:"host"`
+	Radio         radio.Profile `yaml:"radio"`
+	Hops          int           `yaml:"hops,optional" range:"1,30000"`
+	Transmissions int           `yaml:"transmissions" range:"1,100"`
+	BeaconBytes   int           `yaml:"beacon_bytes" range:"1,255"`
+	MaxSlots      int           `yaml:"max_slots,optional" range:"1,10000"`
+}
+
+// Topology has one of Preset, Line, Grid, Random, File and Links.
+type Topology struct {
+	Preset string  `yaml:"preset"`
+	Line   *Line   `yaml:"line"`
+	Grid   *Grid   `yaml:"grid"`
+	Random *Random `yaml:"random"`
+	File   string  `yaml:"file"`
+
+	Channel  *int               `yaml:"channel" range:"0,1000"`
+	PathLoss *topology.PathLoss `yaml:"path_loss"`
+
+	Nodes []string `yaml:"nodes"` // beside Links, for those that have none
+	Links []Link   `yaml:"links"`
+}
+
+// Line is nodes in a row, each hearing only its neighbours.
+type Line struct {
+	Nodes    int     `yaml:"nodes,required" range:"1,100000"`
+	Delivery float64 `yaml:"delivery" range:"0,1"`
+}
+
+// Grid is nodes on a square lattice.
+type Grid struct {
+	Rows    int     `yaml:"rows,required" range:"1,100000"`
+	Cols    int     `yaml:"cols,required" range:"1,100000"`
+	Spacing float64 `yaml:"spacing" range:"0.001,1e6"`
+}
+
+// Random is nodes scattered over a rectangle.
+type Random struct {
+	Nodes  int     `yaml:"nodes,required" range:"1,100000"`
+	Width  float64 `yaml:"width,optional" range:"0.001,1e7"`
+	Height float64 `yaml:"height,optional" range:"0.001,1e7"`
+	Seed   *int64  `yaml:"seed"`
+}
+
+// Link is one directed link.
+type Link struct {
+	Src      string   `yaml:"src,required"`
+	Dst      string   `yaml:"dst,required"`
+	Delivery *float64 `yaml:"delivery" range:"0,1"`
+	RSSI     *float64 `yaml:"rssi" range:"-200,30"`
+}
+
+// The models of a plant.
+const (
+	CartPole = "cart-pole"
+	Linear   = "linear"
+)
+
+// Plant is a physical system and its node.
+type Plant struct {
+	Name   string
+	Model  string          `yaml:"model" oneof:"cart-pole,linear"`
+	Node   string          `yaml:"node,required"`
+	Params *plant.CartPole `yaml:"params"`
+	A      [][]float64     `yaml:"A" range:"-1e9,1e9"`
+	B      [][]float64     `yaml:"B" range:"-1e9,1e9"`
+
+	Initial          []float64 `yaml:"initial" range:"-1e50,1e50"`
+	MeasurementNoise []float64 `yaml:"measurement_noise" range:"0,1e50"`
+	ProcessNoise     []float64 `yaml:"process_noise" range:"0,1e50"`
+	Limits           Limits    `yaml:"limits"`
+}
+
+// Limits bound a plant's absolute values.
+type Limits struct {
+	State []float64 `yaml:"state" range:"0,inf"`
+	Input []float64 `yaml:"input" range:"0,inf"`
+}
+
+// Mode is one set of loops and applications, with a schedule of its own.
+type Mode struct {
+	Name         string
+	BeaconPeriod time.Duration `yaml:"beacon_period,optional" range:"1ms,1d"`
+	Loops        []Loop        `yaml:"loops"`
+	Apps         []App         `yaml:"apps"`
+}
+
+// The types of loop.
+const (
+	Local  = "local"
+	Remote = "remote"
+	Sync   = "sync"
+)
+
+// Loop is feedback control of some plants.
+type Loop struct {
+	Type          string        `yaml:"type,required" oneof:"local,remote,sync"`
+	Plants        []string      `yaml:"plants,required"`
+	Controller    string        `yaml:"controller"`
+	Interval      time.Duration `yaml:"interval,required" range:"100us,1d"`
+	LocalInterval time.Duration `yaml:"local_interval,optional" range:"100us,1d"`
+	Law           string        `yaml:"law" oneof:"predictor"`
+	Design        *Design       `yaml:"design"`
+}
+
+// Design has one of Poles, LQR and Gain.
+type Design struct {
+	Poles []complex128  `yaml:"poles"`
+	At    time.Duration `yaml:"at,optional" range:"100us,1d"`
+	LQR   *LQR          `yaml:"lqr"`
+	Gain  [][]float64   `yaml:"gain" range:"-1e50,1e50"`
+}
+
+// LQR is weights, each a matrix or its diagonal.
+type LQR struct {
+	Q     [][]float64 `yaml:"Q" range:"-1e50,1e50"`
+	R     [][]float64 `yaml:"R" range:"-1e50,1e50"`
+	QSync [][]float64 `yaml:"Q_sync" range:"-1e50,1e50"`
+}
+
+// App is a general TTW application.
+type App struct {
+	Name     string        `yaml:"name"`
+	Period   time.Duration `yaml:"period,required" range:"100us,1d"`
+	Deadline time.Duration `yaml:"deadline,optional" range:"1us,1d"`
+	Chain    []Step        `yaml:"chain,required"`
+}
+
+// Step is one task of an application. A task that was named before needs only its name.
+type Step struct {
+	Task  string        `yaml:"task,required"`
+	Node  string        `yaml:"node"`
+	Time  time.Duration `yaml:"time,optional" range:"1us,1d"`
+	Sends int           `yaml:"sends,optional" range:"0,65535"`
+}
+
+// Event has a time and one action.
+type Event struct {
+	At    *time.Duration `yaml:"at" range:"0s,365d"`
+	Every time.Duration  `yaml:"every,optional" range:"1ms,365d"`
+	Until *time.Duration `yaml:"until" range:"0s,365d"`
+
+	Mode   []string `yaml:"mode"`
+	Rounds int      `yaml:"rounds,optional" range:"1,1000000"`
+	Drop   *Drop    `yaml:"drop"`
+	Push   *Push    `yaml:"push"`
+	Hold   *Hold    `yaml:"hold"`
+}
+
+// Drop has one of Probability and Burst.
+type Drop struct {
+	Probability *float64      `yaml:"probability" range:"0,1"`
+	Burst       *int          `yaml:"burst" range:"0,1000000000"`
+	Nodes       []string      `yaml:"nodes"`
+	For         time.Duration `yaml:"for,optional" range:"1us,365d"`
+	Beacons     bool          `yaml:"beacons,optional"`
+}
+
+// Push is a force on a plant.
+type Push struct {
+	Plant string        `yaml:"plant,required"`
+	Force float64       `yaml:"force,required" range:"-1e9,1e9"`
+	For   time.Duration `yaml:"for" range:"1us,365d"`
+}
+
+// Hold keeps a plant at a position.
+type Hold struct {
+	Plant    string        `yaml:"plant,required"`
+	Position float64       `yaml:"position" range:"-1e9,1e9"`
+	For      time.Duration `yaml:"for,optional" range:"1ms,365d"`
+}
+
+// Scheduler steers the search for schedules.
+type Scheduler struct {
+	TimeLimit time.Duration `yaml:"time_limit" range:"1us,1d"`
+	Optimize  string        `yaml:"optimize" oneof:"rounds,delay"`
+}
+
+// Record says what a result folder gets beyond the summary.
+type Record struct {
+	Interval time.Duration `yaml:"interval" range:"0s,365d"` // between the rows of plants.csv; 0s for none
+}
