@@ -31,6 +31,6 @@ func (a *plantActor) Receive(ctx actor.Context) {
 			a.failureLogged = true
 			w.events = append(w.events, Event{At: failure.At, Kind: PlantFailed, Plant: a.index, Failure: *failure})
 		}
-		msg.into.Plants = append(msg.into.Plants, PlantReport{Plant: a.index, Tally: a.plant.Tally.Clone(), Rows: a.plant.TakeRows()})
+		msg.into.Plants = append(msg.into.Plants, PlantReport{Plant: a.index, Tally: a.plant.CopyTally(), Rows: a.plant.TakeRows()})
 	}
 }

@@ -24,6 +24,7 @@ type worker struct {
 	own      []int32
 
 	system *actor.ActorSystem
+	taps   []actor.ReceiverMiddleware
 	root   *actor.PID
 	radio  *actor.PID
 	// reporters are all actors that have something to add to a report.
@@ -39,15 +40,18 @@ type worker struct {
 var dispatcher = actor.NewSynchronizedDispatcher(math.MaxInt)
 
 // newWorker spawns the actors of worker number index. The exchange is nil for a lone worker.
-func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logger) *worker {
+// Taps see, and may tamper with, every message to an actor; tests use them.
+func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logger, taps ...actor.ReceiverMiddleware) *worker {
 	w := &worker{
 		plan:     plan,
 		firmware: node.NewFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed),
 		own:      plan.share(index, workers),
+		taps:     taps,
 	}
-	w.system = actor.NewActorSystem(actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger {
-		return slog.New(zerolog.NewSlogHandler(log))
-	}))
+	w.system = actor.NewActorSystem(
+		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(zerolog.NewSlogHandler(log)) }),
+		// The throttle of the dead-letter log is a goroutine that would outlive the run.
+		actor.WithDeadLetterThrottleInterval(time.Millisecond))
 	w.system.EventStream.Subscribe(func(event any) {
 		if dead, ok := event.(*actor.DeadLetterEvent); ok {
 			w.fail(fmt.Errorf("a %T was sent to the stopped actor %s", dead.Message, dead.PID.GetId()))
@@ -64,7 +68,11 @@ func props(a actor.Actor, options ...actor.PropsOption) *actor.Props {
 
 // spawn starts a child. Names are made of indices, never of users' text, and so are unique.
 func (w *worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID {
-	pid, err := ctx.SpawnNamed(props(a), name)
+	childProps := props(a)
+	if len(w.taps) > 0 {
+		childProps.Configure(actor.WithReceiverMiddleware(w.taps...))
+	}
+	pid, err := ctx.SpawnNamed(childProps, name)
 	if err != nil {
 		w.fail(fmt.Errorf("cannot start actor %s: %w", name, err))
 	}

@@ -180,8 +180,9 @@ func (p *Plant) TakeRows() []float64 {
 	return rows
 }
 
-// Clone returns a copy that shares no memory with the running plant.
-func (t Tally) Clone() Tally {
+// CopyTally returns the tally so far, sharing no memory with the running plant.
+func (p *Plant) CopyTally() Tally {
+	t := p.Tally
 	t.SumSquares, t.MaxState, t.MaxInput = slices.Clone(t.SumSquares), slices.Clone(t.MaxState), slices.Clone(t.MaxInput)
 	return t
 }

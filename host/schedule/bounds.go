@@ -74,7 +74,7 @@ func (p *Problem) obstacle(h time.Duration) string {
 		airtime += time.Duration(rounds) * p.Timing.Round()
 		// Where the demand repeats sooner, the figures of one repeat say the same more plainly.
 		if short := p.messagePeriod(); rounds == int(h/short) {
-			return fmt.Sprintf("the messages need a %s round, and the interval is %s", text(airtime/(h/short)), text(short))
+			return fmt.Sprintf("the messages need a %s round, the interval is %s", text(airtime/(h/short)), text(short))
 		}
 		return fmt.Sprintf("the messages need at least %d rounds and %s in every %s", rounds, text(airtime), text(h))
 	}

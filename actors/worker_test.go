@@ -1,0 +1,160 @@
+package actors
+
+import (
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+	"github.com/rs/zerolog"
+	"pgregory.net/rapid"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/internal/property"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/transport/glossy"
+)
+
+func TestAPanicFailsTheRunWithItsStack(t *testing.T) {
+	for name, sabotage := range map[string]tap{
+		"node0/ap": watch(func(*worker, *apActor, *measurement) { panic("out of order") }),
+		"radio":    watch(func(*worker, *radioActor, *initiate) { panic("out of order") }),
+	} {
+		_, err := alternating(t, time.Second, time.Second, 5).tryRun(sabotage)
+		if err == nil || !strings.Contains(err.Error(), name+" panicked") || !strings.Contains(err.Error(), "worker_test.go") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestADeadLetterFailsTheRun(t *testing.T) {
+	_, err := alternating(t, time.Second, time.Second, 5).tryRun(
+		watch(func(w *worker, ap *apActor, _ *measurement) { w.system.Root.Stop(ap.cp) }))
+	if err == nil || !strings.Contains(err.Error(), "stopped actor") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestEveryActorIsStoppedInTheEnd(t *testing.T) {
+	stopped := 0
+	alternating(t, time.Second, time.Second, 5).run(watch(func(*worker, actor.Actor, *actor.Stopped) { stopped++ }))
+	// A supervisor, CP and AP for each node, and the radio, the host and the plant.
+	if stopped != 3*20+3 {
+		t.Errorf("%d actors stopped", stopped)
+	}
+}
+
+func TestABoltOverflowIsAViolation(t *testing.T) {
+	r := alternating(t, time.Second, time.Second, 5)
+	r.Platform.Bolt.Capacity = 0
+	if events := r.run().Events; len(events) == 0 || events[0].Invariant != "bolt-overflow" {
+		t.Errorf("%+v", events)
+	}
+}
+
+func TestABurstDropsExactlyItsRounds(t *testing.T) {
+	r := alternating(t, 3*time.Second, time.Hour, 5)
+	r.Drops = []Drop{{Window: vtime.Window{Series: vtime.Series{At: time.Second, Every: time.Second, Until: vtime.Never}}, Burst: 7, Nodes: []int{0, 5}}}
+	// Of a round's two floods, node 0 starts one itself.
+	if lost := r.run().Tally.Lost; lost[Injected] != 2*7*3 {
+		t.Errorf("lost %v", lost)
+	}
+}
+
+func TestWhereReportsFallChangesNothing(t *testing.T) {
+	r := alternating(t, 3*time.Second, 400*ms, 2)
+	r.RecordEvery, r.Drops = 3*ms, []Drop{{Window: always, Probability: 0.7, Beacons: true}}
+	whole := r.run()
+
+	w := newWorker(r.Plan, 0, 1, nil, zerolog.Nop())
+	defer w.stop()
+	var last *Report
+	var events []Event
+	var rows []float64
+	for until := time.Duration(0); until <= r.Duration; until += 2500 * time.Microsecond {
+		report, err := w.advance(t.Context(), until)
+		if err != nil {
+			t.Fatal(err)
+		}
+		last = mergeReports([]*Report{report})
+		events, rows = append(events, last.Events...), append(rows, last.Plants[0].Rows...)
+	}
+	if last.Events, last.Plants[0].Rows = events, rows; !reflect.DeepEqual(last, whole) || whole.Plants[0].Failure == nil {
+		t.Errorf("digest %s against %s, failure %v", last.Digest(), whole.Digest(), whole.Plants[0].Failure)
+	}
+	if r.RecordEvery = 0; r.run().Digest() != whole.Digest() {
+		t.Error("recording changes the digest")
+	}
+}
+
+func TestTheDigestCoversReceptionsChangesAndPlants(t *testing.T) {
+	base := alternating(t, time.Second, 400*ms, 2).run().Digest()
+	for name, change := range map[string]func(rig){
+		"the seed": func(r rig) { r.Seed++ },
+		"a bystander's flood": func(r rig) {
+			r.Drops = []Drop{{Window: vtime.Window{Series: vtime.Once(100 * ms)}, Burst: 1, Nodes: []int{5}}}
+		},
+		"a mode change":   func(r rig) { r.Requests[0].Rounds++ },
+		"a plant's state": func(r rig) { r.Plants[0].Initial[0] = 1e-12 },
+	} {
+		r := alternating(t, time.Second, 400*ms, 2)
+		if change(r); r.run().Digest() == base {
+			t.Errorf("%s is not covered", name)
+		}
+	}
+}
+
+func TestRunStopsAtAWholeReportWhenInterrupted(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	r := alternating(t, time.Hour, 400*ms, 2)
+	var last *Report
+	err := Run(ctx, r.Plan, Options{}, func(report *Report) error {
+		if last = report; report.Until > time.Second {
+			interrupt()
+		}
+		return nil
+	})
+	if r.Duration = last.Until; !errors.Is(err, ErrInterrupted) || last.Digest() != r.run().Digest() {
+		t.Errorf("%v at %v", err, last.Until)
+	}
+}
+
+func TestTimersFireByTimeAndThenByRank(t *testing.T) {
+	property.Check(t, func(t *rapid.T) {
+		var q timers
+		var all []*timer
+		for range rapid.IntRange(1, 20).Draw(t, "timers") {
+			all = append(all, q.add(nil))
+		}
+		for range 100 {
+			q.set(all[rapid.IntRange(0, len(all)-1).Draw(t, "timer")], time.Duration(rapid.IntRange(0, 5).Draw(t, "at")))
+			if want := slices.MinFunc(all, func(a, b *timer) int { return int(a.at - b.at) }); q.first() != want {
+				t.Fatalf("%+v comes first, not %+v", q.first(), want)
+			}
+		}
+	})
+}
+
+func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
+	sent := stepNews{
+		beacon: &host.Beacon{Round: 1 << 40, Mode: 2, Epoch: 3, Since: time.Hour, Index: 4, Next: 1, Countdown: 5},
+		frames: []frame{{7, node.Frame{Slot: 1, Message: node.Message{
+			Epoch: 3, Task: 2, Instance: 9, Values: []float64{-1.5, math.Inf(1), 5e-324}, Stamps: []node.Stamp{{Chain: 1, At: time.Minute}},
+		}}}},
+		sending: [][]glossy.Transmission{nil, {{Node: 7, Frame: 7}, {Node: 2, Frame: 7}, {Node: 9, Frame: 1}}},
+	}
+	data := sent.encode()
+	for size := range len(data) + 1 {
+		got := stepNews{sending: make([][]glossy.Transmission, 2)}
+		if ok := got.merge(data[:size], 2, 10); ok != (size == len(data)) || ok && !reflect.DeepEqual(got, sent) {
+			t.Errorf("%d of %d bytes: %v, %+v", size, len(data), ok, got)
+		}
+	}
+}

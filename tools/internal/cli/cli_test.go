@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// TestMain puts this test binary on the PATH as floodloop, so tests run the command as users do.
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"floodloop": func() { os.Exit(Main()) }})
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// status N ARG... runs floodloop and requires that exit status.
+			"status": func(ts *testscript.TestScript, _ bool, args []string) {
+				got := 0
+				if exit, failed := ts.Exec("floodloop", args[1:]...).(*exec.ExitError); failed { //nolint:errorlint // Exec does not wrap
+					got = exit.ExitCode()
+				}
+				if strconv.Itoa(got) != args[0] {
+					ts.Fatalf("exit status %d, want %s", got, args[0])
+				}
+			},
+		},
+	})
+}
+
+// process is a floodloop command that writes to a folder of its own.
+type process struct {
+	*exec.Cmd
+	t              testing.TB
+	dir            string
+	stdout, stderr bytes.Buffer
+}
+
+func start(t testing.TB, args ...string) *process {
+	t.Helper()
+	dir := filepath.Join(t.TempDir(), "out")
+	return startIn(t, dir, append(args, "--out", dir)...)
+}
+
+func startIn(t testing.TB, dir string, args ...string) *process {
+	t.Helper()
+	p := &process{Cmd: exec.CommandContext(t.Context(), "floodloop", append(args, "--json")...), t: t, dir: dir}
+	p.Stdout, p.Stderr = &p.stdout, &p.stderr
+	if err := p.Start(); err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+// exits waits for the process and for all others that hold its standard error, which its workers do.
+func (p *process) exits(status int) *process {
+	p.t.Helper()
+	_ = p.Wait()
+	if got := p.ProcessState.ExitCode(); got != status {
+		p.t.Fatalf("%v: exit status %d, want %d\n%s", p.Args, got, status, &p.stderr)
+	}
+	return p
+}
+
+func (p *process) file(name string) []byte {
+	p.t.Helper()
+	data, err := os.ReadFile(filepath.Join(p.dir, name))
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	return data
+}
+
+func decode[T any](t testing.TB, data []byte) (document T) {
+	t.Helper()
+	if err := json.Unmarshal(data, &document); err != nil {
+		t.Fatalf("%v in %s", err, data)
+	}
+	return document
+}
+
+func (p *process) summary() result.Summary {
+	p.t.Helper()
+	return decode[result.Summary](p.t, p.file(result.SummaryFile))
+}
+
+// grows waits until a file of the result has at least this size.
+func (p *process) grows(name string, size int64) {
+	p.t.Helper()
+	eventually(p.t, name+" grows", func() bool {
+		info, err := os.Stat(filepath.Join(p.dir, name))
+		return err == nil && info.Size() >= size
+	})
+}
+
+func eventually(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(2 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+// sameResult requires two folders to agree in everything but the wall clock.
+func sameResult(t *testing.T, a, b *process) {
+	t.Helper()
+	for _, name := range []string{result.PlantsFile, result.EventsFile} {
+		if !bytes.Equal(a.file(name), b.file(name)) {
+			t.Errorf("%s differs between %v and %v", name, a.Args, b.Args)
+		}
+	}
+	x, y := a.summary(), b.summary()
+	x.WallS, y.WallS = 0, 0
+	first, _ := json.Marshal(x)
+	if second, _ := json.Marshal(y); !bytes.Equal(first, second) {
+		t.Errorf("%v and %v differ:\n%s\n%s", a.Args, b.Args, first, second)
+	}
+}

@@ -1,0 +1,175 @@
+package glossy
+
+import (
+	"slices"
+	"sort"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/floodloop/floodloop/internal/draw"
+	"github.com/floodloop/floodloop/internal/property"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// setting is one flood to run.
+type setting struct {
+	network              *topology.Network
+	awake                []bool
+	initiators           []int
+	steps, transmissions int
+	seed, round          int64
+}
+
+var (
+	cc430   = radio.CC430()
+	capture = radio.NewCapture(&cc430)
+)
+
+// reference is the flood as the package comment tells it, with no thought for speed.
+func (s setting) reference() []Outcome {
+	nodes := make([]Outcome, len(s.awake))
+	on := slices.Clone(s.awake)
+	next := map[int32]int32{} // who sends which frame
+	for i := range nodes {
+		if nodes[i].Frame = NoFrame; slices.Contains(s.initiators, i) {
+			nodes[i].Frame, on[i] = int32(i), true
+		}
+	}
+	for step := range s.steps {
+		sending := next
+		next = map[int32]int32{}
+		for _, i := range s.initiators {
+			if on[i] && step%2 == 0 {
+				sending[int32(i)] = int32(i)
+			}
+		}
+		for i := range nodes {
+			node := &nodes[i]
+			if !on[i] {
+				continue
+			}
+			node.Awake++
+			if _, sends := sending[int32(i)]; sends {
+				node.Sent++
+				on[i] = int(node.Sent) < s.transmissions
+			} else if !slices.Contains(s.initiators, i) && s.listen(node, i, step, sending) {
+				next[int32(i)] = node.Frame
+			}
+		}
+	}
+	return nodes
+}
+
+func (s setting) listen(node *Outcome, i, step int, sending map[int32]int32) bool {
+	var heard []topology.Link
+	for _, l := range s.network.Links {
+		if _, sends := sending[l.Src]; sends && int(l.Dst) == i {
+			heard = append(heard, l)
+		}
+	}
+	level := func(l topology.Link) radio.Level { return radio.LevelOf(l.RSSI) }
+	sort.SliceStable(heard, func(a, b int) bool {
+		return level(heard[a]) > level(heard[b]) || level(heard[a]) == level(heard[b]) && heard[a].Delivery > heard[b].Delivery
+	})
+	u := draw.New(s.seed, draw.Reception).With(s.round).With(0).With(int64(step)).With(int64(i)).Uniform()
+	bound, tried := 0.0, map[int32]bool{}
+	for _, strongest := range heard {
+		frame := sending[strongest.Src]
+		if tried[frame] {
+			continue
+		}
+		tried[frame] = true
+		var same []topology.Link
+		others := 0.0
+		for _, l := range heard {
+			if sending[l.Src] == frame {
+				same = append(same, l)
+			} else {
+				others += level(l).Milliwatts()
+			}
+		}
+		chance := strongest.Delivery
+		if len(same) > 1 {
+			chance *= capture.Same(level(strongest) - level(same[1]))
+		}
+		if others > 0 {
+			chance *= capture.Other(level(strongest) - radio.LevelOfMilliwatts(others))
+		}
+		if bound += chance; u < bound {
+			if node.Frame == NoFrame {
+				node.Frame, node.Hops = frame, int16(step+1)
+			}
+			return true
+		}
+	}
+	node.Collided = node.Collided || len(heard) > 0 && u < heard[0].Delivery
+	return false
+}
+
+// run floods with the nodes dealt out among workers, which see each other's transmissions only.
+func (s setting) run(workers int) []Outcome {
+	floods, shares := make([]*Flood, workers), make([][]int32, workers)
+	for w := range floods {
+		var awake []bool
+		for n := w; n < len(s.awake); n += workers {
+			shares[w], awake = append(shares[w], int32(n)), append(awake, s.awake[n])
+		}
+		floods[w] = NewAir(NewMedium(s.network, &cc430, shares[w]), s.steps, s.transmissions, s.seed).NewFlood()
+		floods[w].Reset(s.round, 0, awake)
+	}
+	for _, n := range s.initiators {
+		floods[n%workers].Initiate(n / workers)
+	}
+	for step, live := 0, true; live; step++ {
+		var all []Transmission
+		for _, f := range floods {
+			all = append(all, f.Sending()...)
+		}
+		for _, f := range floods {
+			live = f.Step(step, all)
+		}
+	}
+	outcomes := make([]Outcome, len(s.awake))
+	for n := range outcomes {
+		outcomes[n] = floods[n%workers].Outcomes()[n/workers]
+		outcomes[n].listenFrom = 0
+	}
+	return outcomes
+}
+
+func anySetting(t *rapid.T) setting {
+	n := rapid.IntRange(2, 14).Draw(t, "nodes")
+	s := setting{
+		network:       &topology.Network{Nodes: make([]string, n)},
+		transmissions: rapid.IntRange(1, 4).Draw(t, "N"),
+		steps:         rapid.IntRange(1, 14).Draw(t, "steps"),
+		seed:          rapid.Int64().Draw(t, "seed"),
+		initiators:    rapid.SliceOfNDistinct(rapid.IntRange(0, n-1), 0, min(n, 3), rapid.ID).Draw(t, "initiators"),
+	}
+	key := draw.Key(s.seed)
+	density := key.Uniform()
+	for src := range int32(n) {
+		s.awake = append(s.awake, key.With(int64(src)).Uniform() < 0.9)
+		for dst := range int32(n) {
+			if k := key.With(int64(src)).With(int64(dst)); src != dst && k.Uniform() < density {
+				// Few distinct strengths, so that ties are common.
+				link := topology.Link{Src: src, Dst: dst, Delivery: min(1, 1.5*k.With(0).Uniform()), RSSI: -85 + 3*float64(k.With(1)%6)}
+				s.network.Links = append(s.network.Links, link)
+			}
+		}
+	}
+	return s
+}
+
+func TestFloodEqualsTheReferenceOnAnyNumberOfWorkers(t *testing.T) {
+	property.Check(t, func(t *rapid.T) {
+		s, workers := anySetting(t), rapid.IntRange(1, 4).Draw(t, "workers")
+		for s.round = range 5 {
+			if got, want := s.run(workers), s.reference(); !slices.Equal(got, want) {
+				t.Fatalf("round %d:\n got %+v\nwant %+v", s.round, got, want)
+			}
+		}
+	})
+}
