@@ -74,6 +74,9 @@ func Decode(name string, data []byte) (File, error) {
 	}
 	enc := wideEncoding(data)
 	if enc == nil && !utf8.Valid(data) {
+		if line := strayByte(data); line > 0 {
+			return file, fmt.Errorf("%s:%d: the file is UTF-8 but for a stray byte in this line; retype it", name, line)
+		}
 		enc = charmap.Windows1252
 		file.Warnings = append(file.Warnings, name+": not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
 	}
@@ -111,4 +114,25 @@ func wideEncoding(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
+}
+
+// strayByte returns the line of the first invalid byte in what is mostly UTF-8, or 0 if the text
+// looks like that of a code page, where a valid sequence of several bytes is a rare accident.
+func strayByte(data []byte) (line int) {
+	valid, invalid := 0, 0
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		if size > 1 {
+			valid++
+		} else if r == utf8.RuneError {
+			if invalid++; invalid == 1 {
+				line = 1 + bytes.Count(data[:at], []byte("\n"))
+			}
+		}
+		at += size
+	}
+	if valid < invalid {
+		return 0
+	}
+	return line
 }

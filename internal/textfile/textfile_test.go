@@ -52,6 +52,7 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 func TestWhatIsNotTextIsRefusedByName(t *testing.T) {
 	for data, want := range map[string]string{
 		"PK\x03\x04rest":                     "workbook",
+		"é\né\xff":                           ":2: the file is UTF-8 but for a stray byte",
 		"\x7fELF\x00\x00":                    "not a text file",
 		zipped(t, "a long enough text")[:20]: "ends early",
 	} {

@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -49,7 +50,7 @@ func (b *Builder) AddNode(label string) error {
 
 // AddLink adds a link and its two nodes. An exact repeat is allowed, a contradiction is not.
 func (b *Builder) AddLink(m Measurement) error {
-	if err := errors.Join(m.check(), b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
+	if err := cmp.Or(m.check(), b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
 		return err
 	}
 	link := Link{Src: b.nodes[m.Src], Dst: b.nodes[m.Dst]}

@@ -1,7 +1,7 @@
 package topology
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 
 	"github.com/floodloop/floodloop/transport/radio"
@@ -23,7 +23,7 @@ func Parse(name, text string, channel *int, profile *radio.Profile) (*Network, e
 			return err
 		}
 		// A node belongs to the network even if it is silent on this channel.
-		if err := errors.Join(b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
+		if err := cmp.Or(b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
 			return err
 		}
 		switch keep, err := channels.keep(t.text(columnChannel)); {

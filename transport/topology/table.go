@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -207,5 +208,5 @@ func (t *table) number(c column) (*float64, error) {
 func (t *table) measurement() (Measurement, error) {
 	delivery, deliveryErr := t.number(columnDelivery)
 	rssi, rssiErr := t.number(columnRSSI)
-	return Measurement{t.text(columnSrc), t.text(columnDst), delivery, rssi}, errors.Join(deliveryErr, rssiErr)
+	return Measurement{t.text(columnSrc), t.text(columnDst), delivery, rssi}, cmp.Or(deliveryErr, rssiErr)
 }

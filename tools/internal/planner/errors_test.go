@@ -72,7 +72,7 @@ func TestEachMistakeIsNamedWithItsLineCauseAndMend(t *testing.T) {
 		{"[[0, 1], [0, 0]]", "[[0, 1], [0]]", "7: row 2 of A has 1 values; A must be 2 by 2"},
 		{"[[0], [1]]", "[[0], [1], [2]]", "7: B has 3 rows; it must be 2 by 1"},
 		{"[[0], [1]]", "[[1], [0]]", `12: no controller for plant "L": the input cannot reach`},
-		{"[[0, 1], [0, 0]]", "[[.nan, 1], [0, 0]]", "7: A .nan is NaN"},
+		{"[[0, 1], [0, 0]]", "[[.nan, 1], [0, 0]]", "7: A is NaN"},
 		{"[[0, 1], [0, 0]]", "[[.inf, 1], [0, 0]]", "7: A .inf is out of range"},
 		{"[[0, 1], [0, 0]]", "[[1e8, 1], [0, 0]]", `12: plant "L" grows beyond what can be computed`},
 		{"node: 1}", "node: 1, initial: [0, 0]}", "6: initial has 2 values; give 4, one for each state"},

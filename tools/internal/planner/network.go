@@ -3,6 +3,8 @@ package planner
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"io/fs"
 	"math"
 	"path/filepath"
 	"slices"
@@ -128,8 +130,11 @@ func (p *Setup) readFile(at scenario.Place) *topology.Network {
 		path = filepath.Join(p.Scenario.Dir, path)
 	}
 	file, err := textfile.Read(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; a relative path starts from the scenario's folder", err)
+	}
 	if err != nil {
-		p.errorf(at, "%w; a relative path starts from the scenario's folder", err)
+		p.errorf(at, "%w", err)
 		return nil
 	}
 	network, err := topology.Parse(file.Name, file.Text, t.Channel, &p.Scenario.Network.Radio)

@@ -106,7 +106,7 @@ func parseFloat(text string) (float64, error) {
 	x, err := strconv.ParseFloat(plain, 64)
 	switch {
 	case math.IsNaN(x):
-		return 0, fmt.Errorf("%s is NaN, not a number; write a finite value", text)
+		return 0, errors.New("is NaN, not a number; write a finite value")
 	case err != nil && !errors.Is(err, strconv.ErrRange):
 		return 0, fmt.Errorf("%q is not a number; write one in SI units without a unit, such as 0.25", text)
 	}
