@@ -33,6 +33,7 @@ type Plan struct {
 	StartMode int
 
 	Requests []host.Request
+	Dwell    []host.Dwell // that the host keeps to
 	Drops    []Drop
 }
 

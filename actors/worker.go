@@ -97,7 +97,7 @@ func (w *worker) spawnAll(ctx actor.Context, peers *exchange) {
 			radio.cps[local] = w.spawnNode(ctx, local, plantsOn[int(n)])
 		}})
 		if int(n) == w.plan.Host {
-			radio.host = w.spawn(ctx, "host", &hostActor{w, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Requests), radio.cps[local]})
+			radio.host = w.spawn(ctx, "host", &hostActor{w, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Requests, w.plan.Dwell...), radio.cps[local]})
 		}
 	}
 }

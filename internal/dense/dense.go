@@ -3,6 +3,7 @@
 package dense
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 
@@ -89,6 +90,17 @@ func Finite(m mat.Matrix) bool {
 		}
 	}
 	return true
+}
+
+// Solve sets dst to a⁻¹b, in the least-squares sense if a is tall, and reports whether it could. It
+// accepts a poor condition number, so its callers check what they make of the result.
+func Solve(dst *mat.Dense, a, b mat.Matrix) bool {
+	if !Finite(a) || !Finite(b) {
+		return false
+	}
+	err := dst.Solve(a, b)
+	condition, poor := errors.AsType[mat.Condition](err)
+	return (err == nil || poor && condition < 1e300) && Finite(dst)
 }
 
 // SpectralRadius returns the largest modulus of an eigenvalue, or +Inf if none can be computed.

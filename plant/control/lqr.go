@@ -24,14 +24,14 @@ type Cost struct {
 func LQR(m Model, cost Cost) ([][]float64, error) {
 	a0, b, r := dense.From(m.A), dense.From(m.B), dense.From(cost.R)
 	var rb mat.Dense
-	if !solve(&rb, r, b.T()) {
+	if !dense.Solve(&rb, r, b.T()) {
 		return nil, ErrNoLQR
 	}
 	a, g, x := a0, dense.Mul(b, &rb), dense.From(cost.Q)
 	for range 64 {
 		w := dense.Sum(dense.Identity(len(m.A)), 1, dense.Mul(g, x))
 		var wa, wg mat.Dense
-		if !solve(&wa, w, a) || !solve(&wg, w, g) {
+		if !dense.Solve(&wa, w, a) || !dense.Solve(&wg, w, g) {
 			return nil, ErrNoLQR
 		}
 		growth := dense.Mul(a.T(), x, &wa)
@@ -41,7 +41,7 @@ func LQR(m Model, cost Cost) ([][]float64, error) {
 		}
 	}
 	var f mat.Dense
-	if !solve(&f, dense.Sum(r, 1, dense.Mul(b.T(), x, b)), dense.Mul(b.T(), x, a0)) {
+	if !dense.Solve(&f, dense.Sum(r, 1, dense.Mul(b.T(), x, b)), dense.Mul(b.T(), x, a0)) {
 		return nil, ErrNoLQR
 	}
 	f.Scale(-1, &f)
@@ -50,16 +50,6 @@ func LQR(m Model, cost Cost) ([][]float64, error) {
 		return nil, ErrNoLQR
 	}
 	return gain, nil
-}
-
-// solve sets dst to a⁻¹b. It accepts a poor condition number, since the gain is checked in the end.
-func solve(dst *mat.Dense, a, b mat.Matrix) bool {
-	if !dense.Finite(a) || !dense.Finite(b) {
-		return false
-	}
-	err := dst.Solve(a, b)
-	condition, poor := errors.AsType[mat.Condition](err)
-	return (err == nil || poor && condition < 1e300) && dense.Finite(dst)
 }
 
 // Synchronize returns the joint LQR gain of the paper's section 5.5 for plants with states of one

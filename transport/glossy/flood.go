@@ -168,6 +168,15 @@ func (f *Flood) Step(step int, all []Transmission) bool {
 	return step+1 < a.steps && (frame != NoFrame || repeats && !f.silent)
 }
 
+// Alone runs a whole flood from one initiator, where a single worker has all the nodes.
+func (f *Flood) Alone(initiator int) []Outcome {
+	f.Initiate(initiator)
+	for step := 0; f.Step(step, f.sending); {
+		step++
+	}
+	return f.outcomes
+}
+
 // send has a local node transmit in a step, if the flood lasts that long.
 func (f *Flood) send(local, frame int32, step int) {
 	if step >= f.air.steps {

@@ -77,7 +77,7 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newRun(), newCheck(), newExamples(), newTopology(), newRunWorker())
+	root.AddCommand(newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify(), newRunWorker())
 	return root
 }
 
@@ -114,6 +114,14 @@ func printText(cmd *cobra.Command, text string) error {
 		return exitError{exitMachinery, err}
 	}
 	return nil
+}
+
+// printEither prints a document as JSON or for people.
+func printEither[T any](cmd *cobra.Command, asJSON bool, document T, describe func(T) string) error {
+	if asJSON {
+		return printJSON(cmd, document)
+	}
+	return printText(cmd, describe(document))
 }
 
 func warn(cmd *cobra.Command, warnings []string) {

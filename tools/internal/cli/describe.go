@@ -41,6 +41,13 @@ func plural[N int | int64](n N, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
+func shortList(words []string) string {
+	if len(words) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(words[:shown], ", "), len(words)-shown)
+	}
+	return strings.Join(words, ", ")
+}
+
 // percent cuts a share off at three decimals rather than rounding it, so that only all is 100%.
 func percent(share float64) string {
 	return strconv.FormatFloat(math.Floor(share*1e5+1e-6)/1e3, 'f', -1, 64) + "%"
@@ -67,6 +74,13 @@ func describeRun(setup *planner.Setup, s *result.Summary, dir string) string {
 		t.row("mode changes\t%d, with %d missed by a node", s.ModeChanges.Count, s.ModeChanges.Missed)
 	}
 	describePlants(t, setup, s)
+	var instances, completed int64
+	for _, c := range s.Chains {
+		instances, completed = instances+c.Instances, completed+c.Completed
+	}
+	if instances > 0 {
+		t.row("end to end\t%d of %d passes through loops and apps lost no message", completed, instances)
+	}
 	for _, v := range s.Violations[:min(len(s.Violations), shown)] {
 		t.row("violation\t%s at %g s on node %s: %s", v.Invariant, v.TimeS, v.Node, v.Detail)
 	}

@@ -68,8 +68,12 @@ func (c *runCommand) run(cmd *cobra.Command, name string) error {
 	}
 
 	c.options.Log, c.options.Command = logger(), workerCommand
-	bar := newProgress(setup.Plan.Duration)
+	bar, doubts := newProgress(setup.Plan.Duration), newDoubts(setup)
 	ended := actors.Run(ctx, setup.Plan, c.options, func(r *actors.Report) error {
+		if warnings := doubts.about(r); len(warnings) > 0 {
+			bar.clear()
+			warn(cmd, warnings)
+		}
 		bar.show(r.Until)
 		return folder.Record(r)
 	})

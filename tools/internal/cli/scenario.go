@@ -47,8 +47,7 @@ func (f *scenarioFlags) load(name string) (*scenario.Scenario, error) {
 	return scenario.Load(name, overrides)
 }
 
-// plan loads and plans a scenario, and prints its warnings. If only a schedule is lacking, it
-// returns the setup beside the error.
+// plan loads a scenario, hands it to planner.Plan, and prints its warnings.
 func (f *scenarioFlags) plan(name string) (*planner.Setup, error) {
 	s, err := f.load(name)
 	if err != nil {

@@ -122,11 +122,8 @@ func describeNetwork(network *topology.Network) (topologyDocument, [][]int) {
 
 func labels(network *topology.Network, nodes []int) string {
 	var names []string
-	for _, n := range nodes[:min(len(nodes), shown)] {
+	for _, n := range nodes {
 		names = append(names, network.Nodes[n])
 	}
-	if len(nodes) > shown {
-		names = append(names, "...")
-	}
-	return strings.Join(names, ", ")
+	return shortList(names)
 }

@@ -50,13 +50,19 @@ func Prepare(s *scenario.Scenario) (*Setup, error) {
 	return p, nil
 }
 
-// Plan prepares and schedules a scenario.
+// Plan prepares and schedules a scenario. If only a schedule is lacking, it returns the setup beside the error.
 func Plan(s *scenario.Scenario) (*Setup, error) {
 	p, err := Prepare(s)
 	if err != nil {
 		return nil, err
 	}
-	return p, p.Schedule()
+	if err := p.Schedule(); err != nil {
+		return p, err
+	}
+	if s.Dwell.Defer {
+		p.deferToDwellTimes()
+	}
+	return p, nil
 }
 
 func (p *Setup) errorf(at scenario.Place, format string, args ...any) {

@@ -20,6 +20,7 @@ func fresh(t reflect.Type) reflect.Value {
 			Version: Version, Seed: 1, Duration: time.Minute,
 			Network:   Network{Radio: radio.CC430(), Transmissions: 2, BeaconBytes: 3},
 			Platform:  node.DPP(),
+			Dwell:     Dwell{ChatterBound: 1},
 			Scheduler: Scheduler{TimeLimit: 10 * time.Second, Optimize: "rounds"},
 			Record:    Record{Interval: 10 * time.Millisecond},
 		}

@@ -28,6 +28,7 @@ type Scenario struct {
 	Start     string        `yaml:"start"`
 	Modes     []Mode        `yaml:"modes,named"`
 	Events    []Event       `yaml:"events"`
+	Dwell     Dwell         `yaml:"dwell"`
 	Scheduler Scheduler     `yaml:"scheduler"`
 	Record    Record        `yaml:"record"`
 
@@ -213,6 +214,13 @@ type Hold struct {
 	Plant    string        `yaml:"plant,required"`
 	Position float64       `yaml:"position" range:"-1e9,1e9"`
 	For      time.Duration `yaml:"for,optional" range:"1ms,365d"`
+}
+
+// Dwell says how mode changes are held to the average dwell time of Theorem 3.
+type Dwell struct {
+	Defer        bool     `yaml:"defer"`
+	ChatterBound int      `yaml:"chatter_bound" range:"1,1000000"`
+	Delivery     *float64 `yaml:"delivery" range:"0,1"` // to certify the dwell time for, in place of a measured one
 }
 
 // Scheduler steers the search for schedules.

@@ -1,0 +1,189 @@
+package stability
+
+import (
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+)
+
+// Dwell certifies Theorem 3 for the loops of one plant in several modes. With V = E[zᵀ P z] for the
+// current mode's P, each step multiplies V by at most 1 − α, and each change by at most μ.
+type Dwell struct {
+	Steps     int // the average dwell time that suffices: ⌈−ln μ / ln(1 − α)⌉
+	Alpha, Mu float64
+	P         [][][]float64 // by mode
+}
+
+// Errors of DwellTime.
+var (
+	ErrUnstable      = errors.New("a mode is not stable by itself")
+	ErrNoCertificate = errors.New("no certificate was found that stands up to rounding")
+)
+
+// certificateMargin keeps α and μ clear of what their P only just allows, so that anybody's rounding
+// leaves the certificate valid.
+const certificateMargin = 1e-6
+
+// DwellTime returns the best certificate that it finds, which has passed Check.
+//
+// For a rate λ = 1 − α, the equation P − Γ*(P)/λ = I gives each mode a valid P. Where the problem is
+// small enough, semidefinite programming then makes them as alike as λ allows. The rate is searched
+// between the slowest mode's radius, where the P are far apart, and 1, where they hardly fall.
+func DwellTime(loops []Loop) (*Dwell, error) {
+	s := dwellSearch{loops: loops, steps: math.Inf(1)}
+	var distinct []Loop
+	slowest := 0.0
+	for _, l := range loops {
+		i := slices.IndexFunc(distinct, func(other Loop) bool { return reflect.DeepEqual(l, other) })
+		if i < 0 {
+			i, distinct, s.adjoints = len(distinct), append(distinct, l), append(s.adjoints, l.operator().adjoint())
+			slowest = max(slowest, l.Radius())
+		}
+		s.same = append(s.same, i)
+	}
+	if slowest >= 1 {
+		return nil, ErrUnstable
+	}
+	s.searchRate(slowest, 10, false)
+	if size := s.adjoints[0].size(); len(distinct)*size*(size+1)/2 <= maxUnknowns {
+		s.searchRate(slowest, 7, true)
+	}
+	if s.best == nil {
+		return nil, ErrNoCertificate
+	}
+	return s.best, nil
+}
+
+type dwellSearch struct {
+	loops    []Loop
+	adjoints []operator // of the distinct loops
+	same     []int      // by loop: its place among those
+
+	best  *Dwell
+	steps float64 // its own, before rounding up
+}
+
+// searchRate is a golden-section search. It ends early once one step is proven to suffice.
+func (s *dwellSearch) searchRate(slowest float64, trials int, refine bool) {
+	low, high := slowest, 1.0
+	inner := high - (high-low)/math.Phi
+	atInner := s.try(inner, refine)
+	for i := 1; i < trials && s.steps > 1; i++ {
+		other := low + high - inner
+		if atOther := s.try(other, refine); atOther < atInner {
+			inner, other, atInner = other, inner, atOther
+		}
+		if other < inner {
+			low = other
+		} else {
+			high = other
+		}
+	}
+}
+
+// try returns the steps, not rounded, that it can certify at one rate.
+func (s *dwellSearch) try(lambda float64, refine bool) float64 {
+	if s.steps <= 1 {
+		return s.steps
+	}
+	var p []*mat.Dense
+	for _, op := range s.adjoints {
+		solution := op.solve(lambda, dense.Identity(op.size()))
+		if solution == nil {
+			return math.Inf(1)
+		}
+		p = append(p, solution)
+	}
+	balance(p)
+	steps := s.offer(p)
+	if refine && len(p) > 1 {
+		alike(s.adjoints, p, lambda, func(better []*mat.Dense) bool {
+			steps = min(steps, s.offer(better))
+			return steps > 1
+		})
+	}
+	return steps
+}
+
+// offer makes a certificate of some P, keeps it if it is valid and the best so far, and returns its steps.
+func (s *dwellSearch) offer(p []*mat.Dense) float64 {
+	rate := 0.0
+	for i, op := range s.adjoints {
+		rate = max(rate, growth(op.apply(p[i]), p[i]))
+	}
+	d := &Dwell{Alpha: 1 - rate - certificateMargin, Mu: spread(p) * (1 + certificateMargin)}
+	steps := -math.Log(d.Mu) / math.Log(1-d.Alpha)
+	if !(steps > 0 && steps < 1e9) {
+		return math.Inf(1)
+	}
+	// Of two with the same whole steps the earlier stays, as it is further from singular.
+	if d.Steps = int(math.Ceil(steps)); s.best == nil || d.Steps < s.best.Steps {
+		for _, i := range s.same {
+			d.P = append(d.P, dense.Rows(dense.Symmetric(p[i])))
+		}
+		if d.Check(s.loops) != nil {
+			return math.Inf(1)
+		}
+		s.best, s.steps = d, steps
+	}
+	return steps
+}
+
+// growth returns the least c with a ≤ c·b, or +Inf if b is not positive definite.
+func growth(a, b *mat.Dense) float64 {
+	whiten := whitener(b)
+	if whiten == nil {
+		return math.Inf(1)
+	}
+	spectrum := dense.Spectrum(dense.Mul(whiten.T(), a, whiten))
+	if spectrum == nil {
+		return math.Inf(1)
+	}
+	return spectrum[len(spectrum)-1]
+}
+
+// whitener returns the W with Wᵀ m W = I, or nil if m is not positive definite.
+func whitener(m *mat.Dense) *mat.Dense {
+	var cholesky mat.Cholesky
+	if !dense.Finite(m) || !cholesky.Factorize(dense.Symmetric(m)) {
+		return nil
+	}
+	var inverse mat.TriDense
+	if inverse.InverseTri(cholesky.RawU()) != nil {
+		return nil
+	}
+	return mat.DenseCopyOf(&inverse)
+}
+
+// spread returns the least μ that bounds each P by each other.
+func spread(p []*mat.Dense) float64 {
+	mu := 1.0
+	for i := range p {
+		for j := range p {
+			if i != j {
+				mu = max(mu, growth(p[i], p[j]))
+			}
+		}
+	}
+	return mu
+}
+
+// balance scales each P so that it exceeds the others by as much as they exceed it.
+func balance(p []*mat.Dense) {
+	for range min(len(p)-1, 4) {
+		for i := range p {
+			over, under := 0.0, 0.0
+			for j := range p {
+				if i != j {
+					over, under = max(over, growth(p[i], p[j])), max(under, growth(p[j], p[i]))
+				}
+			}
+			p[i].Scale(math.Sqrt(under/over), p[i])
+		}
+	}
+}
