@@ -70,7 +70,7 @@ linters:
     rules:
       # Only what joins processes or talks to people may look at the wall clock.
       - linters: [forbidigo]
-        path: ^(tools/|transport/bus/|internal/lossynats/|actors/(run|processes)\.go)|_test\.go$
+        path: ^(tools/|transport/bus/|internal/lossynats/|actors/(run|pace|processes)\.go)|_test\.go$
 
 formatters:
   enable: [gofmt, goimports]

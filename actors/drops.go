@@ -7,38 +7,55 @@ import (
 	"github.com/floodloop/floodloop/internal/draw"
 )
 
-// dropState follows the plan's drops from round to round. It is the same on every worker.
-type dropState struct {
-	Opened    []int64 // by drop: how often it has opened
-	Remaining []int   // by drop: rounds left of its burst
-	Active    []int   // the drops that apply in this round
+// drops follows the plan's drops from round to round. It is the same on every worker.
+type drops struct {
+	Scanned, Until time.Duration // Open holds between these; Scanned is one past the last scan
+	Open           []int         // the faults that discard at random
+	Bursts         []burst
 }
 
-func newDropState(plan *Plan) dropState {
-	return dropState{Opened: make([]int64, len(plan.Drops)), Remaining: make([]int, len(plan.Drops))}
-}
+type burst struct{ Fault, RoundsLeft int }
 
 // begin works out which drops apply in the round that starts now.
-func (s *dropState) begin(plan *Plan, now time.Duration) {
-	s.Active = s.Active[:0]
-	for i, d := range plan.Drops {
-		if opened := d.Count(now); opened > s.Opened[i] {
-			s.Opened[i], s.Remaining[i] = opened, d.Burst
+func (d *drops) begin(plan *Plan, now time.Duration) {
+	for i := range d.Bursts {
+		d.Bursts[i].RoundsLeft--
+	}
+	if now >= d.Until {
+		for i := range plan.Faults {
+			if f := &plan.Faults[i]; f.Burst > 0 && f.Count(now) > f.Count(d.Scanned-1) {
+				d.Bursts = append(d.Bursts, burst{i, f.Burst})
+			}
 		}
-		if _, open := d.Open(now); s.Remaining[i] > 0 || open && d.Burst == 0 {
-			s.Active, s.Remaining[i] = append(s.Active, i), max(0, s.Remaining[i]-1)
+		d.Scanned = now + 1
+		d.Open, d.Until = plan.scan(now, Drop)
+	}
+	d.Bursts = slices.DeleteFunc(d.Bursts, func(b burst) bool { return b.RoundsLeft == 0 })
+}
+
+// dropKeys returns each drop's key. It goes by the drop's time rather than its place in the list, so
+// that taking other faults away leaves its losses as they were.
+func dropKeys(plan *Plan) []draw.Key {
+	keys, together := make([]draw.Key, len(plan.Faults)), map[time.Duration]int64{}
+	for i, f := range plan.Faults {
+		if f.Probability > 0 {
+			keys[i] = draw.New(plan.Seed, draw.Drop).With(int64(f.At)).With(together[f.At])
+			together[f.At]++
 		}
 	}
+	return keys
 }
 
 // discards reports whether a node throws away what it received in a slot, 0 being the beacon's.
-func (s *dropState) discards(plan *Plan, node int, round int64, slot int) bool {
-	for _, i := range s.Active {
-		d := &plan.Drops[i]
-		if _, listed := slices.BinarySearch(d.Nodes, node); slot == 0 && !d.Beacons || len(d.Nodes) > 0 && !listed {
-			continue
+func (d *drops) discards(plan *Plan, keys []draw.Key, node int, round int64, slot int) bool {
+	applies := func(f *Fault) bool { return (slot > 0 || f.Beacons) && f.Hits(node) }
+	for _, b := range d.Bursts {
+		if applies(&plan.Faults[b.Fault]) {
+			return true
 		}
-		if d.Burst > 0 || draw.New(plan.Seed, draw.Drop).With(int64(i)).With(int64(node)).With(round).With(int64(slot)).Uniform() < d.Probability {
+	}
+	for _, i := range d.Open {
+		if f := &plan.Faults[i]; applies(f) && keys[i].With(int64(node)).With(round).With(int64(slot)).Uniform() < f.Probability {
 			return true
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/transport/bus"
 	"github.com/floodloop/floodloop/transport/glossy"
 )
@@ -22,7 +21,7 @@ type exchange struct {
 
 // stepNews is what a worker says in one step.
 type stepNews struct {
-	beacon  *host.Beacon
+	opening *announce
 	frames  []frame
 	sending [][]glossy.Transmission // by flood
 }
@@ -31,7 +30,7 @@ type stepNews struct {
 // valid until the next call.
 func (e *exchange) step(round int64, step int, own stepNews, floods []*glossy.Flood) (*stepNews, error) {
 	heard := &e.heard
-	heard.beacon, heard.frames = nil, heard.frames[:0]
+	heard.opening, heard.frames = nil, heard.frames[:0]
 	for len(heard.sending) < len(floods) {
 		heard.sending = append(heard.sending, nil)
 	}

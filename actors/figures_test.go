@@ -69,7 +69,7 @@ func TestTheShareOfNodesThatMissAChangeIsPToTheR(t *testing.T) {
 		r.mode(25*ms, func(*node.Builder) {})
 		r.mode(35*ms, func(*node.Builder) {})
 		r.Requests = []host.Request{{Series: vtime.Series{Every: 400 * ms, Until: vtime.Never}, Modes: []int{1, 0}, Rounds: rounds}}
-		r.Drops = []Drop{{Window: always, Probability: p, Beacons: true}}
+		r.Faults = []Fault{{Window: always, Probability: p, Beacons: true}}
 		report := r.run()
 		pairs, missed := 19*float64(report.Tally.ModeChanges), 0.0 // the host hears itself
 		for _, cp := range report.CPs {
@@ -130,7 +130,7 @@ func TestALinearPlantsVarianceIsThatOfTheSecondMomentEquation(t *testing.T) {
 	r := newRig(t, topology.Line(2, 1, &cc430), time.Hour)
 	site := r.plant(spec)
 	r.remoteMode(site, 1, interval)
-	r.Drops = []Drop{{Window: always, Probability: 1 - delivery}}
+	r.Faults = []Fault{{Window: always, Probability: 1 - delivery}}
 
 	p, noise := r.predictor(site, interval)[0], dense.From(dense.Diagonal(spec.MeasurementNoise...))
 	theory := func(delivery float64) *mat.Dense {

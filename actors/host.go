@@ -6,7 +6,8 @@ import (
 	"github.com/floodloop/floodloop/host"
 )
 
-// hostActor owns the host, and hands each round's beacon to the CP of the host's node.
+// hostActor owns the host. It hands each round's beacon to the CP of its node, and learns from that
+// CP what was heard.
 type hostActor struct {
 	worker *worker
 	host   *host.Host
@@ -14,19 +15,34 @@ type hostActor struct {
 }
 
 func (a *hostActor) Receive(ctx actor.Context) {
-	if _, begins := ctx.Message().(roundBegins); !begins {
-		return
+	switch msg := ctx.Message().(type) {
+	case roundBegins:
+		opening := a.host.Begin()
+		a.log(opening)
+		ctx.Send(a.cp, &announce{opening.Beacon, opening.Silent})
+	case *overheard:
+		a.host.Heard(a.worker.now, msg.round, func(slot int) bool { return slot < len(msg.received) && msg.received[slot] != nil })
+	case *power:
+		a.host.SetPower(msg.on)
+	case *save:
+		msg.into.Host = &a.host.State
+	case *load:
+		a.host.State = *msg.from.Host
 	}
-	beacon, decisions := a.host.Begin()
-	if beacon.Changes() {
-		a.worker.log(Event{Kind: ModeChanged, Mode: beacon.Mode, Round: beacon.Round})
+}
+
+func (a *hostActor) log(o host.Opening) {
+	switch {
+	case o.Changes():
+		a.worker.log(Event{Kind: ModeChanged, Mode: o.Mode, Round: o.Round})
+	case o.Restart:
+		a.worker.log(Event{Kind: HostRestarted, Mode: o.Mode, Round: o.Round})
 	}
-	for _, d := range decisions {
-		event := Event{Kind: ModeRequested, Mode: d.Mode, Round: beacon.Round, Due: d.Due, Rounds: beacon.Countdown}
+	for _, d := range o.Decisions {
+		event := Event{Kind: ModeRequested, Mode: d.Mode, Round: o.Round, Due: d.Due, Rounds: o.Countdown, Trigger: d.Trigger}
 		if d.Skipped {
 			event.Kind, event.Rounds = RequestSkipped, 0
 		}
 		a.worker.log(event)
 	}
-	ctx.Send(a.cp, &announce{beacon})
 }

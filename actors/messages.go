@@ -19,7 +19,20 @@ type (
 	dataEnded   struct{ received []*node.Message } // by slot
 
 	// From the host, through its CP, to the radio.
-	announce struct{ host.Beacon }
+	announce struct {
+		host.Beacon
+		silent bool
+	}
+
+	// From the host's CP to the host.
+	overheard struct {
+		round    host.Beacon
+		received []*node.Message
+	}
+
+	// From the gremlin to a CP, and from there to its AP and host.
+	condition struct{ down, stubborn bool }
+	power     struct{ on bool }
 
 	// From a CP to the radio. A CP says only what changes: the radio keeps its last setting.
 	setRadio struct {
@@ -45,4 +58,5 @@ type (
 // radioSetting is which slots of a round a node's radio is on for.
 type radioSetting struct {
 	Beacon, Data bool
+	Down         bool // the whole node is off
 }

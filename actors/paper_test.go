@@ -94,7 +94,7 @@ func TestP3EveryNodeCanSendToAllOthersInOneRound(t *testing.T) {
 
 func TestP4NodesChangeTogetherOrDoNotDisturb(t *testing.T) {
 	r := alternating(t, time.Minute, 500*ms, 2)
-	r.Drops = []Drop{{Window: always, Probability: 0.4, Beacons: true}}
+	r.Faults = []Fault{{Window: always, Probability: 0.4, Beacons: true}}
 	var round host.Beacon
 	var onTime, late int
 	firstData := map[int64]time.Duration{} // by epoch, from its start
@@ -134,7 +134,7 @@ func TestP4NodesChangeTogetherOrDoNotDisturb(t *testing.T) {
 
 func TestP5NoMessageRepeatsOrOvertakesAnother(t *testing.T) {
 	r := alternating(t, time.Minute, 700*ms, 2)
-	r.Drops = []Drop{{Window: always, Probability: 0.3, Beacons: true}}
+	r.Faults = []Fault{{Window: always, Probability: 0.3, Beacons: true}}
 	last, count := map[[2]int][]int64{}, 0
 	r.run(watch(func(_ *worker, ap *apActor, m *boltWrite) {
 		stream, place := [2]int{ap.node, m.Task}, []int64{m.Epoch, m.Instance}

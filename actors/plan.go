@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/host"
-	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/node"
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/transport/radio"
@@ -32,24 +31,14 @@ type Plan struct {
 	Modes     []node.Program
 	StartMode int
 
-	Requests []host.Request
-	Dwell    []host.Dwell // that the host keeps to
-	Drops    []Drop
+	host.Orders
+	Faults []Fault
 }
 
 // Plant is a plant and the node that it is wired to.
 type Plant struct {
 	plant.Spec
 	Node int
-}
-
-// Drop makes nodes discard messages that they have received and relayed.
-type Drop struct {
-	vtime.Window
-	Probability float64 // of each discard while the window is open
-	Burst       int     // or: everything in so many rounds from each opening
-	Nodes       []int   // ascending; empty for all
-	Beacons     bool    // as well as data
 }
 
 // share returns the nodes of one worker. Dealing them out in turn keeps all workers equally busy

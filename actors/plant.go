@@ -13,8 +13,7 @@ type plantActor struct {
 	index  int
 	ap     *actor.PID
 
-	reading       measurement
-	failureLogged bool
+	reading measurement
 }
 
 func (a *plantActor) Receive(ctx actor.Context) {
@@ -27,10 +26,13 @@ func (a *plantActor) Receive(ctx actor.Context) {
 		a.plant.Apply(w.now, msg.input)
 	case *collect:
 		a.plant.CatchUp(w.now)
-		if failure := a.plant.Failure; failure != nil && !a.failureLogged {
-			a.failureLogged = true
-			w.events = append(w.events, Event{At: failure.At, Kind: PlantFailed, Plant: a.index, Failure: *failure})
+		for _, failure := range a.plant.TakeFailures() {
+			w.events = append(w.events, Event{At: failure.At, Kind: PlantFailed, Plant: a.index, Failure: failure})
 		}
 		msg.into.Plants = append(msg.into.Plants, PlantReport{Plant: a.index, Tally: a.plant.CopyTally(), Rows: a.plant.TakeRows()})
+	case *save:
+		msg.into.Plants[a.index] = a.plant.State
+	case *load:
+		a.plant.Restore(msg.from.Plants[a.index])
 	}
 }

@@ -2,8 +2,8 @@ package actors
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os/exec"
@@ -30,23 +30,25 @@ type processes struct {
 	running  sync.WaitGroup
 }
 
+// lostError is a fault that another try may not meet: a worker died or fell silent.
+type lostError struct{ error }
+
 type child struct {
 	cmd   *exec.Cmd
 	stdin io.Closer // a worker ends when this closes, and so also when this process dies
 }
 
-func startProcesses(plan *Plan, options Options) (*processes, error) {
+func startProcesses(plan *Plan, options Options, run string, epoch uint32) (*processes, error) {
 	c := new(processes)
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
-	if err := c.start(plan, options); err != nil {
+	if err := c.start(plan, options, assignment{Address: bus.Address{URL: options.NATS}, Run: run, Epoch: epoch, Workers: max(1, options.Workers)}); err != nil {
 		c.dismiss()
 		return nil, err
 	}
 	return c, nil
 }
 
-func (c *processes) start(plan *Plan, options Options) (err error) {
-	a := assignment{Address: bus.Address{URL: options.NATS}, Run: rand.Text(), Workers: max(1, options.Workers)}
+func (c *processes) start(plan *Plan, options Options, a assignment) (err error) {
 	if options.NATS == "" {
 		if c.server, err = bus.StartServer(); err != nil {
 			return err
@@ -75,7 +77,7 @@ func (c *processes) start(plan *Plan, options Options) (err error) {
 			return fmt.Errorf("%s is build %s and the coordinator %s; a result is only repeatable with one build", workerName(i), hello.Build, build)
 		}
 	}
-	c.send(envelope{Plan: plan})
+	c.send(envelope{Plan: plan, From: options.From})
 	_, err = c.receive()
 	return err
 }
@@ -96,9 +98,10 @@ func (c *processes) spawn(a assignment, cmd *exec.Cmd) error {
 	c.children = append(c.children, child{cmd, stdin})
 	c.running.Go(func() {
 		_ = cmd.Wait() // any end before the dismissal is a loss, whatever its status
-		c.cancel(fmt.Errorf("%s (process %d) was lost: %v", workerName(a.Worker), cmd.Process.Pid, cmd.ProcessState))
+		c.cancel(lostError{fmt.Errorf("%s (process %d) was lost: %v", workerName(a.Worker), cmd.Process.Pid, cmd.ProcessState)})
 	})
-	return json.NewEncoder(stdin).Encode(a)
+	_ = json.NewEncoder(stdin).Encode(a) // fails only if the worker is gone, which the above reports
+	return nil
 }
 
 func (c *processes) send(e envelope) {
@@ -120,10 +123,16 @@ func (c *processes) receive() ([]envelope, error) {
 	for i, link := range c.links {
 		waiting.Go(func() {
 			var err error
-			if replies[i], err = decodeEnvelope(link.Receive(c.ctx, workerSide, bus.Tag{})); err != nil {
+			replies[i], err = decodeEnvelope(link.Receive(c.ctx, workerSide, bus.Tag{}))
+			_, silent := errors.AsType[*bus.SilentError](err)
+			if fault := replies[i].Fault; fault != "" {
+				err = fmt.Errorf("%s (seen by %s)", fault, workerName(i))
+			}
+			if silent || replies[i].Lost {
+				err = lostError{err}
+			}
+			if err != nil {
 				c.cancel(err)
-			} else if fault := replies[i].Fault; fault != "" {
-				c.cancel(fmt.Errorf("%s (seen by %s)", fault, workerName(i)))
 			}
 		})
 	}
@@ -131,7 +140,7 @@ func (c *processes) receive() ([]envelope, error) {
 	return replies, context.Cause(c.ctx)
 }
 
-func (c *processes) order(until time.Duration) { c.send(envelope{Until: until}) }
+func (c *processes) order(o order) { c.send(envelope{Order: o}) }
 
 func (c *processes) reports() ([]*Report, error) {
 	replies, err := c.receive()

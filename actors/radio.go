@@ -15,34 +15,45 @@ import (
 // radioActor is the air around one worker's nodes. It runs each round in three phases, and tells the
 // CPs only how a phase ended, not each relay step.
 type radioActor struct {
-	radioState
-	worker *worker
-	peers  *exchange // nil for a lone worker
-	timer  *timer
-	cps    []*actor.PID // by local node
-	host   *actor.PID   // nil on all workers but the host's
-	busy   []int        // the local nodes whose APs have tasks
+	roundState
+	nodes  []nodeRadio // by local node
+	frames []frame     // of this round
+	tally  Tally
 
-	air    *glossy.Air
-	floods []*glossy.Flood // by slot of the current phase
-	live   []bool
+	worker    *worker
+	peers     *exchange // nil for a lone worker
+	timer     *timer
+	cps       []*actor.PID // by local node
+	host      *actor.PID   // nil on all workers but the host's
+	hostLocal int          // −1 on those
+	busy      []int        // the local nodes that have a use for data
+
+	weather  *weather
+	dropKeys []draw.Key
+	floods   []*glossy.Flood // by slot of the current phase
+	live     []bool
+	awake    []bool
 
 	beaconEnded beaconEnded
 	dataEnded   dataEnded
 }
 
-// radioState is all of the radio that lasts from one phase to the next.
-type radioState struct {
-	Phase phase
-	Round host.Beacon // every worker learns it in the beacon's first step, whether or not a node hears it
+// roundState is where the network stands in a round.
+type roundState struct {
+	Phase   phase
+	PhaseAt time.Duration
+	Began   time.Duration
+	// Every worker learns the beacon in the flood's first step, whether or not any node hears it.
+	Round  host.Beacon
+	Silent bool
+	Drops  drops
+}
 
-	OnForBeacon, OnForData []bool // by local node
-	HeardBeacon            []bool
-	Frames                 []frame // of this round
-	Drops                  dropState
-
-	Tally Tally
-	Nodes []RadioReport // by local node
+// nodeRadio is one node's transceiver.
+type nodeRadio struct {
+	Setting     radioSetting
+	HeardBeacon bool
+	RadioReport
 }
 
 type phase int
@@ -60,22 +71,28 @@ type frame struct {
 }
 
 func newRadioActor(w *worker, peers *exchange) *radioActor {
-	plan, n := w.plan, len(w.own)
+	n := len(w.own)
 	r := &radioActor{
-		radioState: radioState{
-			OnForBeacon: make([]bool, n), OnForData: make([]bool, n), HeardBeacon: make([]bool, n),
-			Drops: newDropState(plan), Nodes: make([]RadioReport, n),
-		},
-		worker: w, peers: peers, cps: make([]*actor.PID, n),
-		air: glossy.NewAir(glossy.NewMedium(plan.Network, &plan.Timing.Profile, w.own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed),
+		nodes: make([]nodeRadio, n), worker: w, peers: peers, cps: make([]*actor.PID, n), awake: make([]bool, n),
+		weather: newWeather(w.plan, w.own), dropKeys: dropKeys(w.plan),
 	}
+	r.hostLocal = r.local(int32(w.plan.Host))
+	listens := slices.ContainsFunc(w.plan.Requests, func(r host.Request) bool { return r.Trigger != nil })
 	for local, id := range w.own {
-		r.Nodes[local].Node = int(id)
-		if w.firmware.HasTasks(int(id)) {
+		r.nodes[local].Node = int(id)
+		if w.firmware.HasTasks(int(id)) || listens && local == r.hostLocal {
 			r.busy = append(r.busy, local)
 		}
 	}
 	return r
+}
+
+// local returns a node's number on this worker, or −1 if it is another's.
+func (r *radioActor) local(id int32) int {
+	if local, own := slices.BinarySearch(r.worker.own, id); own {
+		return local
+	}
+	return -1
 }
 
 func (r *radioActor) Receive(ctx actor.Context) {
@@ -90,110 +107,134 @@ func (r *radioActor) Receive(ctx actor.Context) {
 			r.floodData(ctx)
 		}
 	case *announce:
-		r.Round = msg.Beacon
+		r.Round, r.Silent = msg.Beacon, msg.silent
 	case *setRadio:
-		r.OnForBeacon[msg.local], r.OnForData[msg.local] = msg.Beacon, msg.Data
+		r.nodes[msg.local].Setting = msg.radioSetting
 	case *initiate:
 		for _, f := range msg.frames {
-			r.Frames = append(r.Frames, frame{r.worker.own[msg.local], f})
+			r.worker.monitor.initiated(msg.local, f)
+			r.frames = append(r.frames, frame{r.worker.own[msg.local], f})
 		}
 	case *collect:
-		msg.into.Tally, msg.into.Radios = r.Tally, slices.Clone(r.Nodes)
+		msg.into.Tally = r.tally
+		for i := range r.nodes {
+			msg.into.Radios = append(msg.into.Radios, r.nodes[i].RadioReport)
+		}
+	case *save:
+		msg.into.Round, msg.into.Tally, msg.into.Frames = r.roundState, r.tally, r.frames
+		for _, n := range r.nodes {
+			msg.node(n.Node).Radio = n
+		}
+	case *load:
+		r.load(msg.from)
 	}
 }
 
+func (r *radioActor) load(from *part) {
+	r.roundState, r.tally = from.Round, from.Tally
+	if r.hostLocal < 0 { // what the nodes have counted so far stays with one worker
+		r.tally = Tally{Rounds: r.tally.Rounds, Floods: r.tally.Floods, ModeChanges: r.tally.ModeChanges}
+	}
+	r.frames = slices.DeleteFunc(from.Frames, func(f frame) bool { return r.local(f.Initiator) < 0 })
+	for local, id := range r.worker.own {
+		r.nodes[local] = from.Nodes[int(id)].Radio
+	}
+	r.weather.update(r.Began)
+	r.next(r.Phase, r.PhaseAt)
+}
+
 func (r *radioActor) next(p phase, at time.Duration) {
-	r.Phase = p
+	r.Phase, r.PhaseAt = p, at
 	r.worker.timers.set(r.timer, at)
 }
 
+// on returns which local radios are on for the beacon, or for data.
+func (r *radioActor) on(data bool) []bool {
+	for local := range r.nodes {
+		if s := r.nodes[local].Setting; data {
+			r.awake[local] = s.Data
+		} else {
+			r.awake[local] = s.Beacon
+		}
+	}
+	return r.awake
+}
+
 func (r *radioActor) begin(ctx actor.Context) {
-	r.Drops.begin(r.worker.plan, r.worker.now)
+	w := r.worker
+	r.Began = w.now
+	w.monitor.roundBegins(r.on(true))
+	r.weather.update(w.now)
+	r.Drops.begin(w.plan, w.now)
+	if r.Round.Countdown == 1 {
+		r.tally.ModeChanges++
+	}
 	for _, cp := range r.cps {
 		ctx.Send(cp, roundBegins{})
 	}
 	if r.host != nil {
 		ctx.Send(r.host, roundBegins{})
 	}
-	r.next(beaconPhase, r.worker.now+r.worker.plan.Timing.BeaconEnd())
+	r.next(beaconPhase, w.now+w.plan.Timing.BeaconEnd())
 }
 
 func (r *radioActor) floodBeacon(ctx actor.Context) {
 	w, timing := r.worker, &r.worker.plan.Timing
-	round := r.Tally.Rounds
-	flood := r.prepare(round, 0, 1, r.OnForBeacon)[0]
-	r.Frames = r.Frames[:0]
-	var beacon *host.Beacon
+	round := r.tally.Rounds
+	flood := r.prepare(round, 0, 1, r.on(false))[0]
+	var opening *announce
 	if r.host != nil {
-		flood.Initiate(r.local(int32(w.plan.Host)))
-		beacon = &r.Round
+		if r.Silent = r.Silent || !r.awake[r.hostLocal]; !r.Silent {
+			flood.Initiate(r.hostLocal)
+		}
+		opening = &announce{r.Round, r.Silent}
 	}
-	if !r.relay(round, 0, r.floods[:1], beacon) {
+	if !r.relay(round, 0, r.floods[:1], opening) {
 		return
 	}
-	r.Tally.Rounds++
-	r.Tally.Floods++
-	r.Tally.ModeChanges = r.Round.Epoch
+	if r.tally.Rounds++; !r.Silent {
+		r.tally.Floods++
+	}
+	w.monitor.announced(r.Round, r.hostLocal)
 
 	for local, outcome := range flood.Outcomes() {
-		slot := node.BeaconSlot{Awake: r.OnForBeacon[local], Hops: int(outcome.Hops)}
+		n := &r.nodes[local]
+		slot := node.BeaconSlot{Awake: n.Setting.Beacon, Hops: int(outcome.Hops)}
 		if slot.Awake {
 			slot.RadioOn = timing.OnTime(int(outcome.Awake), timing.BeaconBytes)
 		}
-		if r.HeardBeacon[local] = r.account(local, 0, outcome, slot.Awake, WrongMode); r.HeardBeacon[local] {
+		if n.HeardBeacon = !r.Silent && r.account(local, 0, outcome, int32(w.plan.Host)); n.HeardBeacon {
 			slot.Beacon = &r.Round
 		} else {
-			r.Nodes[local].BeaconsMissed++
+			n.BeaconsMissed++
 		}
+		w.monitor.beaconEnded(local, slot.Awake, n.HeardBeacon)
 		r.beaconEnded.BeaconSlot = slot
 		ctx.Send(r.cps[local], &r.beaconEnded)
 	}
-	if len(w.firmware.Modes.Slots(r.Round)) > 0 {
-		r.next(dataPhase, w.now+timing.Gap)
-	} else {
-		r.endRound()
-	}
-}
-
-func (r *radioActor) endRound() {
-	modes := r.worker.firmware.Modes
-	r.next(beginPhase, modes.Start(modes.After(r.Round)))
+	// Even a round without slots has its data phase, which disposes of what a faulty node sends in it.
+	r.next(dataPhase, w.now+timing.Gap)
 }
 
 // floodData runs all data slots of the round. They do not overlap on the air, so nothing is lost
 // by taking them side by side, and one exchange serves a step of all of them.
 func (r *radioActor) floodData(ctx actor.Context) {
-	w, timing := r.worker, &r.worker.plan.Timing
-	slots := w.firmware.Modes.Slots(r.Round)
-	floods := r.prepare(r.Round.Round, 1, len(slots), r.OnForData)
-	for _, f := range r.Frames {
+	modes := r.worker.firmware.Modes
+	slots := modes.Slots(r.Round)
+	floods := r.prepare(r.Round.Round, 1, len(slots), r.on(true))
+	// A frame finds no slot if its node is faulty, and no radio if that has just crashed.
+	r.frames = slices.DeleteFunc(r.frames, func(f frame) bool { return f.Slot >= len(slots) || !r.awake[r.local(f.Initiator)] })
+	for _, f := range r.frames {
 		floods[f.Slot].Initiate(r.local(f.Initiator))
 	}
-	if !r.relay(r.Round.Round, timing.Steps(), floods, nil) {
+	if !r.relay(r.Round.Round, r.worker.plan.Timing.Steps(), floods, nil) {
 		return
 	}
-
 	for i, slot := range slots {
-		bytes := w.firmware.Modes[r.Round.Mode].Tasks[slot.Task].Sends
-		flooded := slices.ContainsFunc(r.Frames, func(f frame) bool { return f.Slot == i })
-		if flooded {
-			r.Tally.Floods++
-		}
-		outcomes := floods[i].Outcomes()
-		for local, outcome := range outcomes {
-			on, absent := r.OnForData[local], MissedBeacon
-			if on {
-				r.Nodes[local].DataTime += timing.OnTime(int(outcome.Awake), bytes)
-			} else if r.HeardBeacon[local] {
-				absent = WrongMode
-			}
-			if flooded && !r.account(local, 1+i, outcome, on, absent) {
-				outcomes[local].Frame = glossy.NoFrame
-			}
-		}
+		r.accountSlot(i, slot, floods[i].Outcomes())
 	}
 	for _, local := range r.busy {
-		if r.OnForData[local] {
+		if len(slots) > 0 && r.awake[local] {
 			r.dataEnded.received = r.dataEnded.received[:0]
 			for i, flood := range floods {
 				r.dataEnded.received = append(r.dataEnded.received, r.message(i, flood.Outcomes()[local].Frame))
@@ -201,17 +242,13 @@ func (r *radioActor) floodData(ctx actor.Context) {
 			ctx.Send(r.cps[local], &r.dataEnded)
 		}
 	}
-	r.endRound()
-}
-
-func (r *radioActor) local(id int32) int {
-	local, _ := slices.BinarySearch(r.worker.own, id)
-	return local
+	r.frames = r.frames[:0]
+	r.next(beginPhase, modes.Start(modes.After(r.Round)))
 }
 
 func (r *radioActor) message(slot int, initiator int32) *node.Message {
-	for i := range r.Frames {
-		if f := &r.Frames[i]; f.Slot == slot && f.Initiator == initiator {
+	for i := range r.frames {
+		if f := &r.frames[i]; f.Slot == slot && f.Initiator == initiator {
 			return &f.Message
 		}
 	}
@@ -221,7 +258,7 @@ func (r *radioActor) message(slot int, initiator int32) *node.Message {
 // prepare resets the floods of count slots from firstSlot on.
 func (r *radioActor) prepare(round int64, firstSlot, count int, awake []bool) []*glossy.Flood {
 	for len(r.floods) < count {
-		r.floods, r.live = append(r.floods, r.air.NewFlood()), append(r.live, false)
+		r.floods, r.live = append(r.floods, r.weather.air.NewFlood()), append(r.live, false)
 	}
 	for i, flood := range r.floods[:count] {
 		flood.Reset(round, firstSlot+i, awake)
@@ -232,21 +269,21 @@ func (r *radioActor) prepare(round int64, firstSlot, count int, awake []bool) []
 
 // relay runs floods to their end, and reports whether the other workers kept up. The first step
 // also tells them the beacon or the frames that start here.
-func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, beacon *host.Beacon) bool {
+func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, opening *announce) bool {
 	for step := 0; slices.Contains(r.live[:len(floods)], true); step++ {
 		var heard *stepNews
 		if r.peers != nil {
 			news := stepNews{}
 			if step == 0 {
-				news.beacon, news.frames = beacon, r.Frames
+				news.opening, news.frames = opening, r.frames
 			}
 			var err error
 			if heard, err = r.peers.step(round, firstStep+step, news, floods); err != nil {
 				r.worker.fail(err)
 				return false
 			}
-			if r.Frames = append(r.Frames, heard.frames...); heard.beacon != nil {
-				r.Round = *heard.beacon
+			if r.frames = append(r.frames, heard.frames...); heard.opening != nil {
+				r.Round, r.Silent = heard.opening.Beacon, heard.opening.silent
 			}
 		}
 		for i, flood := range floods {
@@ -261,28 +298,4 @@ func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, b
 		}
 	}
 	return true
-}
-
-// account tallies what a flood brought a node, and reports whether the node keeps a frame.
-// A node whose radio was off lost it for the cause absent.
-func (r *radioActor) account(local, slot int, outcome glossy.Outcome, on bool, absent Cause) bool {
-	n := &r.Nodes[local]
-	r.Tally.Transmissions += int64(outcome.Sent)
-	switch {
-	case outcome.Frame == int32(n.Node):
-		return true // the initiator has nothing to receive
-	case !on:
-		r.Tally.Lost[absent]++
-	case outcome.Frame == glossy.NoFrame && outcome.Collided:
-		r.Tally.Lost[Collision]++
-	case outcome.Frame == glossy.NoFrame:
-		r.Tally.Lost[Link]++
-	case r.Drops.discards(r.worker.plan, n.Node, r.Round.Round, slot):
-		r.Tally.Lost[Injected]++
-	default:
-		r.Tally.Receptions++
-		n.Hash = uint64(draw.Key(n.Hash).With(r.Round.Round).With(int64(slot)<<48 | int64(outcome.Hops)<<32 | int64(outcome.Frame)))
-		return true
-	}
-	return false
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/node"
 	"github.com/floodloop/floodloop/plant"
 )
@@ -23,6 +24,8 @@ type Report struct {
 	CPs    []CPReport
 	APs    []node.APTally // of the nodes with tasks
 	Plants []PlantReport  // by plant
+
+	Snapshot *Snapshot // now and then
 }
 
 // Tally counts what happened on the air.
@@ -32,20 +35,23 @@ type Tally struct {
 	Transmissions int64
 	Receptions    int64         // of a flood by a node other than its initiator
 	Lost          [Causes]int64 // receptions that were possible and did not happen
+	Unsent        [Causes]int64 // messages whose slot stayed silent, by their sender's cause
 }
 
-// Cause is why a node lacks the message of a flood.
-type Cause int
-
-// The causes of loss.
-const (
-	Link         Cause = iota // no frame got through, nor would one have without other senders
-	Collision                 // one would have
-	MissedBeacon              // the node sat the round out
-	WrongMode                 // it slept by another mode's schedule, or had only just rejoined
-	Injected                  // a drop event discarded it
-	Causes                    // their number
-)
+// merge adds another worker's tally. Every worker counts all rounds, floods and changes, but only
+// its own nodes' part in them.
+func (t *Tally) merge(other Tally, first bool) {
+	if first {
+		*t = other
+		return
+	}
+	t.Transmissions += other.Transmissions
+	t.Receptions += other.Receptions
+	for cause := range Causes {
+		t.Lost[cause] += other.Lost[cause]
+		t.Unsent[cause] += other.Unsent[cause]
+	}
+}
 
 // RadioReport is what the radio counted for one node.
 type RadioReport struct {
@@ -78,8 +84,11 @@ type EventKind int
 const (
 	PlantFailed    EventKind = iota
 	ModeChanged              // the host began a mode
+	changeCounted            // one worker's share of that event
+	HostRestarted            // it began its mode afresh after a reboot
 	ModeRequested            // it began a countdown
 	RequestSkipped           // it was asked for the mode that it was in
+	Booted                   // a node was switched on
 	Listening                // a node fell back to listening
 	Rejoined                 // a node learned from a beacon that it had missed a change
 	Violation
@@ -93,28 +102,37 @@ type Event struct {
 	Node, Plant, Mode int
 	Round             int64
 	Due               time.Duration // of a request
-	Rounds            int           // until it takes effect
+	Rounds            int           // the r of a request or a change
+	Trigger           *host.Silence // that made the request
+	Missed, Unheard   int           // of a change: the nodes that heard no request, and the requests that nodes did not hear
 	Failure           plant.Failure
 	Invariant, Detail string
 }
 
 // mergeReports joins the workers' reports of one time into the report that a lone worker would give.
 func mergeReports(reports []*Report) *Report {
-	all := &Report{Until: reports[0].Until, Tally: reports[0].Tally}
+	all := &Report{Until: reports[0].Until}
 	for i, r := range reports {
 		all.Events, all.Plants = append(all.Events, r.Events...), append(all.Plants, r.Plants...)
 		all.Radios, all.CPs, all.APs = append(all.Radios, r.Radios...), append(all.CPs, r.CPs...), append(all.APs, r.APs...)
-		if i > 0 { // every worker counts all rounds, floods and changes, but only its own nodes' part in them
-			all.Tally.Transmissions += r.Tally.Transmissions
-			all.Tally.Receptions += r.Tally.Receptions
-			for cause, lost := range r.Tally.Lost {
-				all.Tally.Lost[cause] += lost
-			}
+		if all.Tally.merge(r.Tally, i == 0); r.Snapshot != nil {
+			all.Snapshot = cmp.Or(all.Snapshot, &Snapshot{At: r.Until})
+			all.Snapshot.Parts = append(all.Snapshot.Parts, r.Snapshot.Parts...)
 		}
 	}
 	slices.SortStableFunc(all.Events, func(a, b Event) int {
 		return cmp.Or(cmp.Compare(a.At, b.At), cmp.Compare(a.Kind, b.Kind), a.Node-b.Node, a.Plant-b.Plant)
 	})
+	events := all.Events[:0]
+	for _, e := range all.Events {
+		if e.Kind != changeCounted {
+			events = append(events, e)
+		} else if last := len(events) - 1; last >= 0 && events[last].Kind == ModeChanged {
+			change := &events[last]
+			change.Rounds, change.Missed, change.Unheard = e.Rounds, change.Missed+e.Missed, change.Unheard+e.Unheard
+		}
+	}
+	all.Events = events
 	slices.SortFunc(all.Radios, func(a, b RadioReport) int { return a.Node - b.Node })
 	slices.SortFunc(all.CPs, func(a, b CPReport) int { return a.Node - b.Node })
 	slices.SortFunc(all.Plants, func(a, b PlantReport) int { return a.Plant - b.Plant })

@@ -106,7 +106,7 @@ func (r rig) tryRun(taps ...tap) (*Report, error) {
 	}
 	w = newWorker(r.Plan, 0, 1, nil, zerolog.Nop(), middleware...)
 	defer w.stop()
-	report, err := w.advance(r.t.Context(), r.Duration)
+	report, err := w.advance(r.t.Context(), order{Until: r.Duration})
 	if err != nil {
 		return nil, err
 	}

@@ -2,13 +2,13 @@ package actors
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
+	"fmt"
 	"os/exec"
 	"time"
 
 	"github.com/rs/zerolog"
-
-	"github.com/floodloop/floodloop/plant"
 )
 
 // ErrInterrupted says that a run was stopped before its end. Its reports so far are whole.
@@ -17,7 +17,7 @@ var ErrInterrupted = errors.New("interrupted")
 // MaxWorkers bounds the processes of one run.
 const MaxWorkers = 256
 
-// Options say where a run takes place. None of them changes its result.
+// Options say where and how a run takes place. None of them changes its result.
 type Options struct {
 	// Workers is the number of worker processes. With at most one and no NATS, this process is the worker.
 	Workers int
@@ -26,134 +26,136 @@ type Options struct {
 	// Command returns a command that calls Serve with its standard input, in this same build.
 	Command func(name string) *exec.Cmd
 	Log     zerolog.Logger
+
+	// From is where to go on from, or nil to begin at time 0.
+	From *Snapshot
+	// SnapshotEvery is the wall-clock time between the reports that carry a snapshot; 0 for none.
+	// The last report of an interrupted run then has one too.
+	SnapshotEvery time.Duration
+	// Restarts is how often the run goes back to one and the same snapshot when it loses a worker.
+	Restarts int
+	// Restarting, if set, is told of each such loss.
+	Restarting func(cause error, from time.Duration)
 }
 
 // crew is the workers of a run as their coordinator sees them.
 type crew interface {
-	// order has all workers run up to a virtual time, and returns at once.
-	order(until time.Duration)
+	// order returns at once.
+	order(order)
 	// reports waits for the answers to the last order.
 	reports() ([]*Report, error)
 	// dismiss ends the workers and waits until they are gone.
 	dismiss()
 }
 
-// Run emulates a plan. It hands record a report every fraction of a second, the first for time 0,
-// while the workers go on to the next. If ctx ends, the run stops at the next report.
+// Run emulates a plan. It hands record a report every fraction of a second, the first for the time
+// at which it begins, while the workers go on to the next. If ctx ends, the run stops at the next report.
 func Run(ctx context.Context, plan *Plan, options Options, record func(*Report) error) error {
+	c := &coordinator{plan: plan, options: options, record: record, name: rand.Text()}
+	for epoch := uint32(0); ; epoch++ {
+		err := c.attempt(ctx, epoch)
+		_, lost := errors.AsType[lostError](err)
+		switch {
+		case lost && ctx.Err() != nil:
+			return ErrInterrupted // a signal to the whole process group can end a worker first
+		case !lost || c.restarts >= options.Restarts:
+			return err
+		}
+		if c.restarts++; options.Restarting != nil {
+			options.Restarting(err, c.snapshotTime())
+		}
+	}
+}
+
+type coordinator struct {
+	plan    *Plan
+	options Options // From is the latest snapshot
+	record  func(*Report) error
+	name    string
+
+	recorded *Report // the latest
+	restarts int     // since the latest snapshot
+}
+
+func (c *coordinator) snapshotTime() time.Duration {
+	if c.options.From == nil {
+		return 0
+	}
+	return c.options.From.At
+}
+
+// attempt runs one crew of workers from the latest snapshot.
+func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 	var workers crew
-	if options.Workers <= 1 && options.NATS == "" {
-		workers = startInProcess(plan, options.Log)
+	if c.options.Workers <= 1 && c.options.NATS == "" {
+		workers = startInProcess(c.plan, c.options)
 	} else {
 		var err error
-		if workers, err = startProcesses(plan, options); err != nil {
-			return interruptedOr(ctx, err)
+		if workers, err = startProcesses(c.plan, c.options, c.name, epoch); err != nil {
+			return err
 		}
 	}
 	defer workers.dismiss()
 
-	pace := newPace(plan)
-	workers.order(0)
+	pace := newPace(c.plan)
+	report, err := c.catchUp(ctx, workers, pace)
+	if err != nil {
+		return err
+	}
+	snapshots, snapshotted := c.options.SnapshotEvery > 0, time.Now()
 	for {
-		reports, err := workers.reports()
-		if err != nil {
-			return interruptedOr(ctx, err)
-		}
-		report := mergeReports(reports)
-		finished, interrupted := report.Until == plan.Duration, ctx.Err() != nil
-		if !finished && !interrupted {
-			workers.order(min(report.Until+pace.nextLeg(), plan.Duration))
-		}
-		switch err := record(report); {
-		case err != nil || finished:
-			return err
+		finished, interrupted := report.Until == c.plan.Duration, ctx.Err() != nil
+		last := finished || interrupted && (report.Snapshot != nil || !snapshots)
+		switch {
+		case last:
 		case interrupted:
+			workers.order(order{report.Until, true})
+		default:
+			workers.order(order{min(report.Until+pace.nextLeg(), c.plan.Duration), snapshots && time.Since(snapshotted) >= c.options.SnapshotEvery})
+		}
+		if err := c.record(report); err != nil || finished {
+			return err
+		}
+		if c.recorded = report; last {
 			return ErrInterrupted
 		}
-	}
-}
-
-// interruptedOr accounts for a signal to the whole process group, which may end a worker first.
-func interruptedOr(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return ErrInterrupted
-	}
-	return err
-}
-
-// pace chooses how much virtual time lies between two reports. It is the one place where the wall
-// clock enters a run, and nothing in a result depends on where reports fall.
-type pace struct {
-	leg, longest time.Duration
-	ordered      time.Time
-}
-
-const (
-	legWall = 100 * time.Millisecond
-	// legValues bounds the numbers in one report's rows, and so the memory of a run.
-	legValues = 1 << 17
-)
-
-func newPace(plan *Plan) *pace {
-	p := &pace{leg: 10 * time.Millisecond, longest: time.Minute, ordered: time.Now()}
-	values := 0
-	for _, spec := range plan.Plants {
-		values += spec.States() + spec.Inputs()
-	}
-	if values > 0 && plan.RecordEvery > 0 {
-		p.longest = min(p.longest, min(plan.RecordEvery, time.Minute)*time.Duration(1+legValues/values))
-	}
-	return p
-}
-
-func (p *pace) nextLeg() time.Duration {
-	switch took := time.Since(p.ordered); {
-	case took < legWall/2:
-		p.leg = min(2*p.leg, p.longest)
-	case took > 2*legWall:
-		p.leg = max(p.leg/2, plant.Step)
-	}
-	p.ordered = time.Now()
-	return p.leg
-}
-
-// inProcess is a lone worker on a goroutine of this process.
-type inProcess struct {
-	cancel  context.CancelFunc
-	orders  chan time.Duration
-	answers chan answer
-}
-
-type answer struct {
-	report *Report
-	err    error
-}
-
-func startInProcess(plan *Plan, log zerolog.Logger) *inProcess {
-	ctx, cancel := context.WithCancel(context.Background())
-	c := &inProcess{cancel: cancel, orders: make(chan time.Duration, 1), answers: make(chan answer, 1)}
-	go func() {
-		defer close(c.answers)
-		w := newWorker(plan, 0, 1, nil, log)
-		defer w.stop()
-		for until := range c.orders {
-			report, err := w.advance(ctx, until)
-			c.answers <- answer{report, err}
+		if report.Snapshot != nil {
+			c.options.From, c.restarts = report.Snapshot, 0
 		}
-	}()
-	return c
-}
-
-func (c *inProcess) order(until time.Duration) { c.orders <- until }
-
-func (c *inProcess) reports() ([]*Report, error) {
-	a := <-c.answers
-	return []*Report{a.report}, a.err
-}
-
-func (c *inProcess) dismiss() {
-	c.cancel()
-	close(c.orders)
-	for range c.answers {
+		if report, err = collectReports(workers); err != nil {
+			return err
+		}
+		if report.Snapshot != nil {
+			snapshotted = time.Now()
+		}
 	}
+}
+
+// catchUp returns the first report to record. After a restart the workers first repeat what has
+// been recorded already, and must arrive at the same digest.
+func (c *coordinator) catchUp(ctx context.Context, workers crew, pace *pace) (*Report, error) {
+	for until := c.snapshotTime(); ; until = min(until+pace.nextLeg(), c.recorded.Until) {
+		workers.order(order{Until: until})
+		report, err := collectReports(workers)
+		switch {
+		case err != nil || c.recorded == nil:
+			return report, err
+		case until < c.recorded.Until && ctx.Err() != nil:
+			return nil, ErrInterrupted
+		case until < c.recorded.Until:
+			continue
+		case report.Digest() != c.recorded.Digest():
+			return nil, fmt.Errorf("after a restart the run came to another state at %v, which is a defect of the emulator", until)
+		}
+		workers.order(order{Until: until}) // once more, for a report with nothing new in it
+		return collectReports(workers)
+	}
+}
+
+func collectReports(workers crew) (*Report, error) {
+	reports, err := workers.reports()
+	if err != nil {
+		return nil, err
+	}
+	return mergeReports(reports), nil
 }

@@ -3,6 +3,7 @@ package actors
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 
@@ -71,15 +72,19 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 	}
 	w := newWorker(briefing.Plan, a.Worker, a.Workers, peers, log)
 	defer w.stop()
+	if briefing.From != nil {
+		w.fail(w.restore(briefing.From))
+	}
 
 	// After a fault, too, the worker stays to answer, until the coordinator has heard of it.
 	for reply := (envelope{}); ; {
-		order, err := turn(reply)
+		next, err := turn(reply)
 		if err != nil {
 			return err
 		}
-		if reply.Report, err = w.advance(ctx, order.Until); err != nil {
-			reply = envelope{Fault: err.Error()}
+		if reply.Report, err = w.advance(ctx, next.Order); err != nil {
+			_, silent := errors.AsType[*bus.SilentError](err)
+			reply = envelope{Fault: err.Error(), Lost: silent}
 		}
 	}
 }

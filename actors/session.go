@@ -10,7 +10,6 @@ import (
 	"runtime"
 	"strconv"
 	"sync"
-	"time"
 
 	"github.com/floodloop/floodloop/transport/bus"
 )
@@ -23,6 +22,7 @@ import (
 type assignment struct {
 	Address         bus.Address
 	Run             string
+	Epoch           uint32 // counts the run's restarts
 	Worker, Workers int
 }
 
@@ -35,11 +35,11 @@ const (
 func workerName(index int) string { return "worker " + strconv.Itoa(index+1) }
 
 func (a assignment) link(side int) bus.Config {
-	return bus.Config{Run: a.Run, Name: "link" + strconv.Itoa(a.Worker), Members: []string{"the coordinator", workerName(a.Worker)}, Self: side}
+	return bus.Config{Run: a.Run, Epoch: a.Epoch, Name: "link" + strconv.Itoa(a.Worker), Members: []string{"the coordinator", workerName(a.Worker)}, Self: side}
 }
 
 func (a assignment) steps() bus.Config {
-	config := bus.Config{Run: a.Run, Name: "steps", Self: a.Worker}
+	config := bus.Config{Run: a.Run, Epoch: a.Epoch, Name: "steps", Self: a.Worker}
 	for i := range a.Workers {
 		config.Members = append(config.Members, workerName(i))
 	}
@@ -50,9 +50,11 @@ func (a assignment) steps() bus.Config {
 type envelope struct {
 	Build  string
 	Plan   *Plan
-	Until  time.Duration
+	From   *Snapshot
+	Order  order
 	Report *Report
 	Fault  string
+	Lost   bool // the fault is another worker's silence
 }
 
 func (e envelope) encode() ([]byte, error) {
@@ -69,8 +71,10 @@ func decodeEnvelope(data []byte, err error) (envelope, error) {
 	return e, err
 }
 
-// thisBuild names the program and its architecture. Floating-point results are only promised to
+// Build names the program and its architecture. Floating-point results are only promised to
 // agree where both do.
+func Build() (string, error) { return thisBuild() }
+
 var thisBuild = sync.OnceValues(func() (string, error) {
 	path, err := os.Executable()
 	if err != nil {

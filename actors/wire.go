@@ -18,10 +18,10 @@ func (n *stepNews) encode() []byte {
 		size += 3 * len(sending)
 	}
 	w := writer(make([]byte, 0, size))
-	if b := n.beacon; b == nil {
+	if b := n.opening; b == nil {
 		w.put(0)
 	} else {
-		w.put(1, b.Round, int64(b.Mode), b.Epoch, int64(b.Since), b.Index, int64(b.Next), int64(b.Countdown))
+		w.put(1, b.Round, int64(b.Mode), b.Epoch, int64(b.Since), b.Index, int64(b.Next), int64(b.Countdown), bit(b.Restart), bit(b.silent))
 	}
 	w.put(int64(len(n.frames)))
 	for _, f := range n.frames {
@@ -49,10 +49,10 @@ func (n *stepNews) encode() []byte {
 func (n *stepNews) merge(data []byte, floods, nodes int) bool {
 	r := reader{data: data}
 	if r.get() == 1 {
-		n.beacon = &host.Beacon{
+		n.opening = &announce{host.Beacon{
 			Round: r.get(), Mode: int(r.get()), Epoch: r.get(), Since: time.Duration(r.get()),
-			Index: r.get(), Next: int(r.get()), Countdown: int(r.get()),
-		}
+			Index: r.get(), Next: int(r.get()), Countdown: int(r.get()), Restart: r.get() == 1,
+		}, r.get() == 1}
 	}
 	for range r.count() {
 		f := frame{Initiator: int32(r.get())}
@@ -75,6 +75,13 @@ func (n *stepNews) merge(data []byte, floods, nodes int) bool {
 		}
 	}
 	return !r.bad && len(r.data) == 0
+}
+
+func bit(b bool) int64 {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 type writer []byte

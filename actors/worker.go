@@ -27,13 +27,14 @@ type worker struct {
 	taps   []actor.ReceiverMiddleware
 	root   *actor.PID
 	radio  *actor.PID
-	// reporters are all actors that have something to add to a report.
-	reporters []*actor.PID
+	// members are all actors but the supervisors.
+	members []*actor.PID
 
-	now    time.Duration
-	timers timers
-	events []Event
-	fault  error
+	monitor *monitor
+	now     time.Duration
+	timers  timers
+	events  []Event
+	fault   error
 }
 
 // dispatcher runs a receiver inside Send, which gives all messages one fixed order.
@@ -48,6 +49,7 @@ func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logg
 		own:      plan.share(index, workers),
 		taps:     taps,
 	}
+	w.monitor = newMonitor(w)
 	w.system = actor.NewActorSystem(
 		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(zerolog.NewSlogHandler(log)) }),
 		// The throttle of the dead-letter log is a goroutine that would outlive the run.
@@ -77,13 +79,16 @@ func (w *worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID
 		w.fail(fmt.Errorf("cannot start actor %s: %w", name, err))
 	}
 	if _, supervises := a.(*supervisor); !supervises {
-		w.reporters = append(w.reporters, pid)
+		w.members = append(w.members, pid)
 	}
 	return pid
 }
 
 func (w *worker) spawnAll(ctx actor.Context, peers *exchange) {
 	radio := newRadioActor(w, peers)
+	gremlin := newGremlinActor(w, radio.cps)
+	gremlin.timer = w.timers.add(w.spawn(ctx, "gremlin", gremlin))
+	gremlin.wakeFrom(0)
 	w.radio = w.spawn(ctx, "radio", radio)
 	radio.timer = w.timers.add(w.radio)
 	w.timers.set(radio.timer, 0)
@@ -93,20 +98,20 @@ func (w *worker) spawnAll(ctx actor.Context, peers *exchange) {
 		plantsOn[p.Node] = append(plantsOn[p.Node], i)
 	}
 	for local, n := range w.own {
+		cp := &cpActor{worker: w, cp: node.NewCP(w.firmware, int(n), int(n) == w.plan.Host), node: int(n), local: local, busyAP: w.firmware.HasTasks(int(n))}
 		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{worker: w, spawn: func(ctx actor.Context) {
-			radio.cps[local] = w.spawnNode(ctx, local, plantsOn[int(n)])
+			radio.cps[local] = w.spawnNode(ctx, cp, plantsOn[int(n)])
 		}})
 		if int(n) == w.plan.Host {
-			radio.host = w.spawn(ctx, "host", &hostActor{w, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Requests, w.plan.Dwell...), radio.cps[local]})
+			radio.host = w.spawn(ctx, "host", &hostActor{w, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Orders), radio.cps[local]})
+			cp.host = radio.host
 		}
 	}
 }
 
 // spawnNode starts a node's CP, its AP and the plants wired to it, and returns the CP.
-func (w *worker) spawnNode(ctx actor.Context, local int, plants []int) *actor.PID {
-	n := int(w.own[local])
-	cp := &cpActor{worker: w, cp: node.NewCP(w.firmware, n, n == w.plan.Host), node: n, local: local, busyAP: w.firmware.HasTasks(n)}
-	ap := &apActor{worker: w, ap: node.NewAP(w.firmware, n), node: n}
+func (w *worker) spawnNode(ctx actor.Context, cp *cpActor, plants []int) *actor.PID {
+	ap := &apActor{worker: w, ap: node.NewAP(w.firmware, cp.node), node: cp.node, local: cp.local}
 	ap.cp, cp.ap = w.spawn(ctx, "cp", cp), w.spawn(ctx, "ap", ap)
 	for _, i := range plants {
 		p := &plantActor{worker: w, plant: plant.New(&w.plan.Plants[i].Spec, w.plan.Seed, w.plan.RecordEvery), index: i, ap: cp.ap}
@@ -119,8 +124,14 @@ func (w *worker) spawnNode(ctx actor.Context, local int, plants []int) *actor.PI
 	return ap.cp
 }
 
-// advance runs all events before the time until, and reports on them.
-func (w *worker) advance(ctx context.Context, until time.Duration) (*Report, error) {
+// order tells a worker to run all events before a time and report on them, with a snapshot if asked.
+type order struct {
+	Until    time.Duration
+	Snapshot bool
+}
+
+func (w *worker) advance(ctx context.Context, o order) (*Report, error) {
+	until := o.Until
 	for count := 0; w.fault == nil && w.timers.first().at < until; count++ {
 		if count%1024 == 0 && ctx.Err() != nil {
 			return nil, context.Cause(ctx)
@@ -131,14 +142,21 @@ func (w *worker) advance(ctx context.Context, until time.Duration) (*Report, err
 	}
 	w.now = until
 	request := &collect{into: &Report{Until: until}}
-	for _, pid := range w.reporters {
-		if w.fault != nil {
-			break
-		}
-		w.system.Root.Send(pid, request)
-	}
+	w.broadcast(request)
 	request.into.Events, w.events = w.events, nil
+	if o.Snapshot && w.fault == nil {
+		data, err := w.snapshot()
+		request.into.Snapshot, w.fault = &Snapshot{At: until, Parts: [][]byte{data}}, err
+	}
 	return request.into, w.fault
+}
+
+func (w *worker) broadcast(message any) {
+	for _, pid := range w.members {
+		if w.fault == nil {
+			w.system.Root.Send(pid, message)
+		}
+	}
 }
 
 func (w *worker) log(e Event) {

@@ -44,23 +44,15 @@ func TestADeadLetterFailsTheRun(t *testing.T) {
 func TestEveryActorIsStoppedInTheEnd(t *testing.T) {
 	stopped := 0
 	alternating(t, time.Second, time.Second, 5).run(watch(func(*worker, actor.Actor, *actor.Stopped) { stopped++ }))
-	// A supervisor, CP and AP for each node, and the radio, the host and the plant.
-	if stopped != 3*20+3 {
+	// A supervisor, CP and AP for each node, and the radio, the gremlin, the host and the plant.
+	if stopped != 3*20+4 {
 		t.Errorf("%d actors stopped", stopped)
-	}
-}
-
-func TestABoltOverflowIsAViolation(t *testing.T) {
-	r := alternating(t, time.Second, time.Second, 5)
-	r.Platform.Bolt.Capacity = 0
-	if events := r.run().Events; len(events) == 0 || events[0].Invariant != "bolt-overflow" {
-		t.Errorf("%+v", events)
 	}
 }
 
 func TestABurstDropsExactlyItsRounds(t *testing.T) {
 	r := alternating(t, 3*time.Second, time.Hour, 5)
-	r.Drops = []Drop{{Window: vtime.Window{Series: vtime.Series{At: time.Second, Every: time.Second, Until: vtime.Never}}, Burst: 7, Nodes: []int{0, 5}}}
+	r.Faults = []Fault{{Window: vtime.Window{Series: vtime.Series{At: time.Second, Every: time.Second, Until: vtime.Never}}, Burst: 7, Nodes: []int{0, 5}}}
 	// Of a round's two floods, node 0 starts one itself.
 	if lost := r.run().Tally.Lost; lost[Injected] != 2*7*3 {
 		t.Errorf("lost %v", lost)
@@ -69,7 +61,7 @@ func TestABurstDropsExactlyItsRounds(t *testing.T) {
 
 func TestWhereReportsFallChangesNothing(t *testing.T) {
 	r := alternating(t, 3*time.Second, 400*ms, 2)
-	r.RecordEvery, r.Drops = 3*ms, []Drop{{Window: always, Probability: 0.7, Beacons: true}}
+	r.RecordEvery, r.Faults = 3*ms, []Fault{{Window: always, Probability: 0.7, Beacons: true}}
 	whole := r.run()
 
 	w := newWorker(r.Plan, 0, 1, nil, zerolog.Nop())
@@ -78,7 +70,7 @@ func TestWhereReportsFallChangesNothing(t *testing.T) {
 	var events []Event
 	var rows []float64
 	for until := time.Duration(0); until <= r.Duration; until += 2500 * time.Microsecond {
-		report, err := w.advance(t.Context(), until)
+		report, err := w.advance(t.Context(), order{Until: until})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -98,7 +90,7 @@ func TestTheDigestCoversReceptionsChangesAndPlants(t *testing.T) {
 	for name, change := range map[string]func(rig){
 		"the seed": func(r rig) { r.Seed++ },
 		"a bystander's flood": func(r rig) {
-			r.Drops = []Drop{{Window: vtime.Window{Series: vtime.Once(100 * ms)}, Burst: 1, Nodes: []int{5}}}
+			r.Faults = []Fault{{Window: vtime.Window{Series: vtime.Once(100 * ms)}, Burst: 1, Nodes: []int{5}}}
 		},
 		"a mode change":   func(r rig) { r.Requests[0].Rounds++ },
 		"a plant's state": func(r rig) { r.Plants[0].Initial[0] = 1e-12 },
@@ -144,7 +136,7 @@ func TestTimersFireByTimeAndThenByRank(t *testing.T) {
 
 func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
 	sent := stepNews{
-		beacon: &host.Beacon{Round: 1 << 40, Mode: 2, Epoch: 3, Since: time.Hour, Index: 4, Next: 1, Countdown: 5},
+		opening: &announce{host.Beacon{Round: 1 << 40, Mode: 2, Epoch: 3, Since: time.Hour, Index: 4, Next: 1, Countdown: 5, Restart: true}, true},
 		frames: []frame{{7, node.Frame{Slot: 1, Message: node.Message{
 			Epoch: 3, Task: 2, Instance: 9, Values: []float64{-1.5, math.Inf(1), 5e-324}, Stamps: []node.Stamp{{Chain: 1, At: time.Minute}},
 		}}}},

@@ -13,10 +13,14 @@ type Follower struct {
 	Missed    int    // beacons in a row
 	Listening bool
 	Since     time.Duration // when it began to listen
+	Lost      bool          // it has booted, and has no schedule to count by
 }
 
 // NewFollower returns a node that is in step with a network starting in the given mode.
 func NewFollower(start int) Follower { return Follower{Own: First(start), Coming: First(start)} }
+
+// Booted returns a node that has just been switched on, and knows nothing of the network.
+func Booted(now time.Duration) Follower { return Follower{Listening: true, Since: now, Lost: true} }
 
 // Waking is how a node meets the start of one of the network's rounds.
 type Waking struct {
@@ -29,7 +33,7 @@ type Waking struct {
 // mode has woken at other times since the last one, and may sleep through this one.
 func (f *Follower) Begin(modes Modes, now time.Duration, listenAfter int) Waking {
 	var w Waking
-	for start := modes.Start(f.Coming); start <= now; start = modes.Start(f.Coming) {
+	for start := modes.Start(f.Coming); start <= now && !f.Lost; start = modes.Start(f.Coming) {
 		f.Own, f.Coming = f.Coming, modes.After(f.Coming)
 		w.Changed = w.Changed || f.Own.Changes()
 		if w.Awake = start == now; !w.Awake && !f.Listening {
@@ -51,7 +55,12 @@ func (f *Follower) Miss(at time.Duration, listenAfter int) {
 // Hear takes in a beacon and reports whether the node takes part in its round. It does if its mode
 // matches. Otherwise it has missed a change: it adopts the mode now, and takes part from the next round.
 func (f *Follower) Hear(modes Modes, b Beacon) (matches bool) {
-	matches = b.Mode == f.Own.Mode && b.Epoch == f.Own.Epoch
+	matches = f.Matches(b)
 	*f = Follower{Own: b, Coming: modes.After(b)}
 	return matches
+}
+
+// Matches reports whether a beacon is of the mode, and the stay in it, that the node is in.
+func (f *Follower) Matches(b Beacon) bool {
+	return !f.Lost && b.Mode == f.Own.Mode && b.Epoch == f.Own.Epoch
 }

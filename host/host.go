@@ -6,28 +6,52 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-// Request asks for a mode change at each moment of a series, cycling through its modes.
+// Orders is what a host is to do in a run.
+type Orders struct {
+	Requests []Request
+	// Dwell makes the host defer each request until the change keeps all these rules.
+	Dwell []Dwell
+}
+
+// Request asks for a mode change again and again, cycling through its modes.
 type Request struct {
-	vtime.Series
-	Modes  []int
-	Rounds int // r: how many beacons announce the change
+	vtime.Series // when it falls due, unless it has a Trigger
+	Modes        []int
+	Rounds       int // r: how many beacons announce the change
+	Trigger      *Silence
+}
+
+// Silence fires when the host has heard nothing from a node in so many rounds on end in which that
+// had a slot. It fires once, and is armed again by a message from the node or by a new mode.
+type Silence struct {
+	Node, Rounds int
 }
 
 // Host decides what each beacon says.
 type Host struct {
 	State
-	modes    Modes
-	requests []Request
-	dwell    []Dwell
+	modes  Modes
+	orders Orders
+	// quietUntil spares a search of the requests in each round: none falls due before it.
+	quietUntil time.Duration
 }
 
 // State is all of a host that changes.
 type State struct {
-	Coming Beacon // of the next round
-	// Served counts the moments of each request that have been dealt with. The rest of those that
-	// are due form the queue, which so takes no memory however long it grows.
-	Served []int64
-	Credit []int64 // by dwell rule, when the current mode began
+	Coming   Beacon // of the next round
+	Progress []Progress
+	Credit   []int64 // by dwell rule, when the current mode began
+
+	Down, Rebooted bool
+}
+
+// Progress is how far the host has come with one request.
+type Progress struct {
+	// Served counts the times that it has been dealt with. The rest of those that are due form the
+	// queue, which so takes no memory however long it grows.
+	Served int64
+	Due    time.Duration // of the next time, or vtime.Never
+	Silent int           // rounds, for a trigger
 }
 
 // Decision is a request that the host took up.
@@ -35,50 +59,99 @@ type Decision struct {
 	Due     time.Duration
 	Mode    int
 	Skipped bool // the network was in that mode already
+	Trigger *Silence
 }
 
-// New returns the host of a network that starts in the given mode. It defers each request until the
-// change keeps all the dwell rules.
-func New(modes Modes, start int, requests []Request, dwell ...Dwell) *Host {
-	h := &Host{State: State{Coming: First(start), Served: make([]int64, len(requests))}, modes: modes, requests: requests, dwell: dwell}
-	for _, d := range dwell {
+// Opening is how the host begins a round.
+type Opening struct {
+	Beacon
+	// Silent says that the host is down and sends no beacon. The round still has its time and
+	// number, since the nodes go on counting by their schedules.
+	Silent    bool
+	Decisions []Decision
+}
+
+// New returns the host of a network that starts in the given mode.
+func New(modes Modes, start int, orders Orders) *Host {
+	h := &Host{State: State{Coming: First(start)}, modes: modes, orders: orders}
+	for _, r := range orders.Requests {
+		h.Progress = append(h.Progress, Progress{Due: r.due(0)})
+	}
+	for _, d := range orders.Dwell {
 		h.Credit = append(h.Credit, d.Full())
 	}
 	return h
 }
 
-// Begin returns the beacon of the round that begins now, and the requests taken up for it.
+func (r *Request) due(served int64) time.Duration {
+	if r.Trigger != nil {
+		return vtime.Never
+	}
+	return r.Nth(served)
+}
+
+// SetPower switches the host off or on. It keeps its mode and its requests in non-volatile memory.
+func (h *Host) SetPower(on bool) { h.Down, h.Rebooted = !on, on }
+
+// Begin opens the round that begins now.
 //
 // Requests are served in the order in which they fell due. One that does so during a countdown
 // waits until the round after the change.
-func (h *Host) Begin() (Beacon, []Decision) {
-	b := h.Coming
-	var decisions []Decision
-	for b.Countdown == 0 && !b.Changes() {
-		i, due := h.earliest()
-		if due > h.modes.Start(b) {
-			break
-		}
-		request := h.requests[i]
-		mode := request.Modes[h.Served[i]%int64(len(request.Modes))]
-		if mode != b.Mode && !h.spend(b, mode, request.Rounds) {
-			break
-		}
-		h.Served[i]++
-		decisions = append(decisions, Decision{Due: due, Mode: mode, Skipped: mode == b.Mode})
-		if mode != b.Mode {
-			b.Next, b.Countdown = mode, request.Rounds
+//
+// A host that has rebooted has lost its place in the schedule. It lets a countdown that it had begun
+// run out, since nodes may be following it, and then begins its mode afresh.
+func (h *Host) Begin() Opening {
+	o := Opening{Beacon: h.Coming, Silent: h.Down || h.Rebooted && h.Coming.Countdown > 0}
+	if h.Rebooted && !o.Silent {
+		if h.Rebooted = false; !o.Changes() {
+			o.Beacon = Beacon{Round: o.Round, Mode: o.Mode, Epoch: o.Epoch + 1, Since: h.modes.Start(o.Beacon), Restart: true}
 		}
 	}
-	h.Coming = h.modes.After(b)
-	return b, decisions
+	if o.Index == 0 {
+		for i := range h.Progress {
+			h.Progress[i].Silent = 0
+		}
+	}
+	for now := h.modes.Start(o.Beacon); !o.Silent && o.Countdown == 0 && !o.Changes() && now >= h.quietUntil; {
+		if !h.serve(&o, now) {
+			break
+		}
+	}
+	h.Coming = h.modes.After(o.Beacon)
+	return o
+}
+
+// serve takes up the request that has waited longest, and reports whether it could.
+func (h *Host) serve(o *Opening, now time.Duration) bool {
+	first := -1
+	h.quietUntil = vtime.Never
+	for i, p := range h.Progress {
+		if p.Due < h.quietUntil {
+			first, h.quietUntil = i, p.Due
+		}
+	}
+	if h.quietUntil > now {
+		return false
+	}
+	request, progress := &h.orders.Requests[first], &h.Progress[first]
+	mode := request.Modes[progress.Served%int64(len(request.Modes))]
+	if mode != o.Mode {
+		if !h.spend(o.Beacon, mode, request.Rounds) {
+			return false
+		}
+		o.Next, o.Countdown = mode, request.Rounds
+	}
+	o.Decisions = append(o.Decisions, Decision{Due: progress.Due, Mode: mode, Skipped: mode == o.Mode, Trigger: request.Trigger})
+	progress.Served++
+	progress.Due = request.due(progress.Served)
+	return true
 }
 
 // spend charges a change that is announced now to the dwell rules, if all can afford it.
 func (h *Host) spend(b Beacon, next, rounds int) bool {
 	stay := h.modes[b.Mode].RoundStart(b.Index + int64(rounds))
-	left := make([]int64, len(h.dwell))
-	for i, d := range h.dwell {
+	left := make([]int64, len(h.Credit))
+	for i, d := range h.orders.Dwell {
 		if left[i] = d.After(h.Credit[i], b.Mode, stay, next); left[i] < 0 {
 			return false
 		}
@@ -87,12 +160,25 @@ func (h *Host) spend(b Beacon, next, rounds int) bool {
 	return true
 }
 
-func (h *Host) earliest() (request int, due time.Duration) {
-	due = vtime.Never
-	for i, r := range h.requests {
-		if at := r.Nth(h.Served[i]); at < due {
-			request, due = i, at
+// Heard tells the host in which of a round's data slots its node received something.
+func (h *Host) Heard(now time.Duration, b Beacon, received func(slot int) bool) {
+	mode := h.modes[b.Mode]
+	for i, request := range h.orders.Requests {
+		if request.Trigger == nil {
+			continue
+		}
+		expected, heard := false, false
+		for s, slot := range mode.Slots(b.Index) {
+			if mode.Tasks[slot.Task].Node == request.Trigger.Node && mode.Instance(slot, b.Index) >= 0 {
+				expected, heard = true, heard || received(s)
+			}
+		}
+		if p := &h.Progress[i]; heard {
+			p.Silent = 0
+		} else if expected {
+			if p.Silent++; p.Silent == request.Trigger.Rounds {
+				p.Due, h.quietUntil = min(p.Due, now), 0
+			}
 		}
 	}
-	return request, due
 }

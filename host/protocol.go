@@ -20,13 +20,16 @@ type Modes []*schedule.Schedule
 type Beacon struct {
 	Round int64 // counted from the start of the run
 	Mode  int
-	Epoch int64         // the number of changes so far, which tells two stays in one mode apart
+	Epoch int64         // the number of changes and restarts so far, which tells two stays in one mode apart
 	Since time.Duration // when the mode began
 	Index int64         // of this round since then
 
 	// A mode-change request: mode Next begins Countdown rounds after this one. 0 is no request.
 	Next      int
 	Countdown int
+
+	// Restart marks the first round of a host that has rebooted, and begins its mode afresh.
+	Restart bool
 }
 
 // First returns the beacon of a run's first round.
@@ -43,6 +46,7 @@ func (m Modes) Slots(b Beacon) []schedule.Slot { return m[b.Mode].Slots(b.Index)
 func (m Modes) After(b Beacon) Beacon {
 	b.Round++
 	b.Index++
+	b.Restart = false
 	if b.Countdown == 1 {
 		return Beacon{Round: b.Round, Mode: b.Next, Epoch: b.Epoch + 1, Since: m.Start(b)}
 	}
@@ -50,5 +54,5 @@ func (m Modes) After(b Beacon) Beacon {
 	return b
 }
 
-// Changes reports whether this round is the first of a mode that the run did not start in.
-func (b Beacon) Changes() bool { return b.Index == 0 && b.Epoch > 0 }
+// Changes reports whether this round ends a countdown.
+func (b Beacon) Changes() bool { return b.Index == 0 && b.Epoch > 0 && !b.Restart }

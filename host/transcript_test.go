@@ -35,11 +35,12 @@ func testModes() Modes {
 //	rounds N                        how many to play
 //	listen after N                  missed beacons; 2 by default
 //	request MODE at MS in ROUNDS
+//	host down ROUND...
 //	node NAME loses ROUND...        the beacons that do not reach it
 type script struct {
 	rounds, listenAfter int
 	requests            []Request
-	names               []string
+	down, names         []string
 	loses               [][]string
 }
 
@@ -58,7 +59,9 @@ func parseScript(t *testing.T, text string) script {
 			var mode string
 			var ms, rounds int
 			_, err = fmt.Sscanf(line, "request %s at %d in %d", &mode, &ms, &rounds)
-			s.requests = append(s.requests, Request{vtime.Once(time.Duration(ms) * time.Millisecond), []int{slices.Index(modeNames, mode)}, rounds})
+			s.requests = append(s.requests, Request{vtime.Once(time.Duration(ms) * time.Millisecond), []int{slices.Index(modeNames, mode)}, rounds, nil})
+		case "host":
+			s.down = words[2:]
 		case "node":
 			s.names, s.loses = append(s.names, words[1]), append(s.loses, words[2:])
 		default:
@@ -73,7 +76,7 @@ func parseScript(t *testing.T, text string) script {
 
 func (s script) play() string {
 	modes := testModes()
-	h := New(modes, 0, s.requests)
+	h := New(modes, 0, Orders{Requests: s.requests})
 	nodes := slices.Repeat([]Follower{NewFollower(0)}, len(s.names))
 	var out strings.Builder
 	row := func(round, ms, beacon, data string, cells []string) {
@@ -84,11 +87,18 @@ func (s script) play() string {
 		out.WriteString(strings.TrimRight(line, " ") + "\n")
 	}
 	row("round", "ms", "beacon", "data", s.names)
-	for range s.rounds {
-		b, _ := h.Begin()
+	for round := range s.rounds {
+		if down := slices.Contains(s.down, fmt.Sprint(round)); down != h.Down {
+			h.SetPower(!down)
+		}
+		opening := h.Begin()
+		b := opening.Beacon
 		now, says := modes.Start(b), modeNames[b.Mode]
 		if b.Countdown > 0 {
 			says += fmt.Sprintf(", %s in %d", modeNames[b.Next], b.Countdown)
+		}
+		if opening.Silent {
+			says = "none"
 		}
 		var cells []string
 		for i := range nodes {
@@ -98,7 +108,7 @@ func (s script) play() string {
 			switch {
 			case !waking.Awake:
 				did = "asleep"
-			case slices.Contains(s.loses[i], fmt.Sprint(b.Round)):
+			case opening.Silent || slices.Contains(s.loses[i], fmt.Sprint(b.Round)):
 				f.Miss(now, s.listenAfter)
 				did = map[bool]string{false: "sits out", true: "listens"}[f.Listening]
 			case f.Hear(modes, b):
@@ -111,7 +121,7 @@ func (s script) play() string {
 			}
 			cells = append(cells, modeNames[f.Own.Mode]+" "+did)
 		}
-		row(fmt.Sprint(b.Round), fmt.Sprint(now.Milliseconds()), says, map[bool]string{false: "no", true: "yes"}[len(modes.Slots(b)) > 0], cells)
+		row(fmt.Sprint(b.Round), fmt.Sprint(now.Milliseconds()), says, map[bool]string{false: "no", true: "yes"}[len(modes.Slots(b)) > 0 && !opening.Silent], cells)
 	}
 	return out.String()
 }

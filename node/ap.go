@@ -16,6 +16,7 @@ type AP struct {
 	node             int
 	drift            float64
 	syncKey, taskKey draw.Key
+	actuation        Actuation
 }
 
 // APState is all of an AP that changes.
@@ -64,7 +65,15 @@ func NewAP(f *Firmware, node int) *AP {
 }
 
 // Write takes an entry that the CP writes to Bolt, and reports whether the queue had room.
-func (a *AP) Write(e Entry) bool { return a.FromCP.put(e, a.firmware.Bolt.Capacity) }
+//
+// Only a faulty node can bring it a message of another mode. That is reported by whoever watches,
+// and not fed to tasks that would misread it.
+func (a *AP) Write(e Entry) bool {
+	return e.Epoch != a.Epoch || a.FromCP.put(e, a.firmware.Bolt.Capacity)
+}
+
+// Halt aborts all tasks and flushes Bolt.
+func (a *AP) Halt() { a.FromCP, a.Tasks, a.Running = nil, nil, idle }
 
 // Synchronize sets the clock by an edge on the SYNC line, which the AP notices within one cycle.
 func (a *AP) Synchronize(edge Sync) {
@@ -76,7 +85,7 @@ func (a *AP) Synchronize(edge Sync) {
 // its first instance that is not yet past.
 func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Duration) {
 	a.Mode, a.Epoch, a.Since = mode, epoch, since
-	a.FromCP, a.Tasks, a.Running = nil, nil, idle
+	a.Halt()
 	program := &a.firmware.programs[mode]
 	for _, t := range a.firmware.onNode[mode][a.node] {
 		state := TaskState{Task: t, Instance: max(0, vtime.CeilDiv(now-since-program.Schedule.Offsets[t], program.Schedule.Tasks[t].Period))}
@@ -131,6 +140,16 @@ type Action struct {
 	Sample bool      // measure the plant, and call Measured with the result
 	Input  []float64 // apply this to the plant
 	Write  *Entry    // to Bolt
+
+	// Actuation is set when a task that actuates has ended, also if it held the last input.
+	Actuation *Actuation
+}
+
+// Actuation is the timestamps of a task that actuates. It is valid until the AP's next call.
+type Actuation struct {
+	Task      int
+	StartedAt time.Duration
+	SampledAt time.Duration // of the measurement behind it; −1 if that was lost on the way
 }
 
 // Wake starts the next task, or ends the one that is running.

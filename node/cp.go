@@ -22,6 +22,9 @@ type CPState struct {
 	host.Follower
 	FromAP  Queue
 	Waiting []Message // read from Bolt, until their slots come
+	Down    bool
+	// Stubborn is a fault: the node keeps its mode whatever it hears, and takes part all the same.
+	Stubborn bool
 	CPTally
 }
 
@@ -55,6 +58,22 @@ func NewCP(f *Firmware, node int, isHost bool) *CP {
 // Write takes an entry that the AP writes to Bolt, and reports whether the queue had room.
 func (c *CP) Write(e Entry) bool { return c.FromAP.put(e, c.firmware.Bolt.Capacity) }
 
+// SetPower switches the node off, which wipes its memory, or on.
+func (c *CP) SetPower(now time.Duration, on bool) {
+	c.BeaconTime, c.Down = c.RadioOn(now), !on
+	c.Follower = host.Booted(now)
+	c.Listening = on
+	c.flush(now)
+}
+
+// SetStubborn begins or ends the fault. A node that turns stubborn forgets any request that it heard.
+func (c *CP) SetStubborn(stubborn bool) {
+	if c.Stubborn = stubborn; stubborn && c.Own.Countdown > 0 {
+		c.Own.Countdown = 0
+		c.Coming = c.firmware.Modes.After(c.Own)
+	}
+}
+
 // BeginRound meets a round that the network begins now. If the node changes mode, the AP must restart.
 func (c *CP) BeginRound(now time.Duration) host.Waking {
 	waking := c.Begin(c.firmware.Modes, now, c.firmware.ListenAfter)
@@ -64,6 +83,7 @@ func (c *CP) BeginRound(now time.Duration) host.Waking {
 		c.OnTime++
 		c.flush(now)
 	}
+	waking.Awake = waking.Awake || c.Stubborn && !c.Down
 	return waking
 }
 
@@ -91,8 +111,7 @@ type Turn struct {
 // EndBeacon takes in the beacon slot that ends now.
 func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
 	var turn Turn
-	modes := c.firmware.Modes
-	timing := &modes[c.Own.Mode].Timing
+	timing := &c.firmware.Modes[c.Own.Mode].Timing
 	start := now - timing.BeaconEnd()
 	if !c.Listening {
 		c.BeaconTime += slot.RadioOn
@@ -101,11 +120,11 @@ func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
 		if c.Listening {
 			c.BeaconTime += now - c.Since
 		}
-		if turn.TakesPart = c.Hear(modes, *slot.Beacon); !turn.TakesPart {
+		if turn.TakesPart = c.hear(*slot.Beacon); !turn.TakesPart {
 			turn.Rejoined = true
 			c.flush(now)
 		}
-		reference := Sync{start, start + c.firmware.Clocks.referenceError(c.errorKey.With(c.Own.Round), slot.Hops)}
+		reference := Sync{start, start + c.firmware.Clocks.referenceError(c.errorKey.With(slot.Beacon.Round), slot.Hops)}
 		turn.Sync = Sync{now, reference.at(now, c.drift)}
 		c.Hash = uint64(draw.Key(c.Hash).With(int64(turn.Sync.Actual)))
 	} else if slot.Awake {
@@ -118,6 +137,15 @@ func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
 		}
 	}
 	return turn
+}
+
+func (c *CP) hear(b host.Beacon) (takesPart bool) {
+	if c.Stubborn {
+		if b.Countdown = 0; !c.Lost && !c.Matches(b) {
+			b = c.Own
+		}
+	}
+	return c.Hear(c.firmware.Modes, b)
 }
 
 // readBolt takes the messages that can be read within a round's read window, and forgets those that

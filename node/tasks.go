@@ -78,6 +78,12 @@ func (a *AP) Measured(measurement []float64) Action {
 func (a *AP) actuate(now time.Duration) Action {
 	t := &a.Tasks[a.Running]
 	a.timeUpdate(now, t)
+	a.actuation = Actuation{Task: t.Task, StartedAt: t.StartedAt, SampledAt: -1}
+	if a.job(t).Kind == Local {
+		a.actuation.SampledAt = t.StartedAt
+	} else if len(t.Stamps) > 0 {
+		a.actuation.SampledAt = t.Stamps[0].At
+	}
 	a.finish(nil, false)
-	return Action{Plant: a.job(t).Plant, Input: t.Input}
+	return Action{Plant: a.job(t).Plant, Input: t.Input, Actuation: &a.actuation}
 }

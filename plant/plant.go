@@ -20,8 +20,9 @@ type Plant struct {
 	kicks                      [][]float64
 	processKey, measurementKey draw.Key
 	limits                     []float64
-	recordSteps                int64
+	recordEvery                time.Duration
 	rows                       []float64
+	falls                      []Failure
 }
 
 type dynamics interface {
@@ -35,10 +36,12 @@ type State struct {
 	X, U        []float64
 	Sensor      Sensor
 	Disturbance Disturbance
+	Down        bool // it has failed, and stands still
+	DownSince   time.Duration
 	Tally
 }
 
-// Tally sums up a plant's path over the grid points so far.
+// Tally sums up a plant's path over the grid points so far, without those that it lay failed for.
 type Tally struct {
 	Points     int64
 	SumSquares []float64
@@ -47,10 +50,11 @@ type Tally struct {
 	Distance   float64 // that the first state has travelled
 	LastFirst  float64
 	Hash       uint64
-	Failure    *Failure
+	Failure    *Failure // the first
+	Failures   int64
 }
 
-// Failure is a plant leaving its limits. It stands still from then on.
+// Failure is a plant leaving its limits.
 type Failure struct {
 	At       time.Duration
 	State    int
@@ -63,37 +67,41 @@ type Failure struct {
 func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
 	n, m := spec.States(), spec.Inputs()
 	p := &Plant{
-		State: State{
-			X: slices.Clone(spec.Initial), U: make([]float64, m),
-			Tally: Tally{
-				SumSquares: make([]float64, n), MaxState: make([]float64, n), MaxInput: make([]float64, m),
-				LastFirst: spec.Initial[0],
-			},
-		},
+		State:          State{Tally: Tally{SumSquares: make([]float64, n), MaxState: make([]float64, n), MaxInput: make([]float64, m)}},
 		spec:           spec,
 		kicks:          spec.kicks(),
 		processKey:     draw.New(seed, draw.ProcessNoise).WithText(spec.Name),
 		measurementKey: draw.New(seed, draw.MeasurementNoise).WithText(spec.Name),
-		recordSteps:    int64(recordEvery / Step),
+		recordEvery:    recordEvery,
 	}
 	for _, limit := range spec.StateLimit {
 		p.limits = append(p.limits, min(limit, divergence))
 	}
 	if spec.CartPole != nil {
 		p.dynamics = spec.CartPole.mechanics()
-		p.Sensor.Last = p.encoders()
-		copy(p.Sensor.Last.X[Velocity:], p.X[Velocity:])
 	} else {
 		p.dynamics = newLinear(spec)
 	}
+	p.reset()
 	p.observe()
+	p.record()
 	return p
+}
+
+// reset puts the plant in its initial state, with no input.
+func (p *Plant) reset() {
+	p.X, p.U, p.Down = slices.Clone(p.spec.Initial), make([]float64, p.spec.Inputs()), false
+	p.LastFirst, p.Disturbance = p.X[0], Disturbance{}
+	if p.spec.CartPole != nil {
+		p.Sensor.Last, p.Sensor.Replaceable = p.encoders(), false
+		copy(p.Sensor.Last.X[Velocity:], p.X[Velocity:])
+	}
 }
 
 // Apply advances the plant to now and holds the input u from then on, within its limits.
 func (p *Plant) Apply(now time.Duration, u []float64) {
 	p.Advance(now)
-	if p.Failure != nil {
+	if p.Down {
 		return
 	}
 	for i, limit := range p.spec.InputLimit {
@@ -110,7 +118,17 @@ func (p *Plant) CatchUp(now time.Duration) { p.Advance(now.Truncate(Step)) }
 
 // Advance integrates the plant up to the time to.
 func (p *Plant) Advance(to time.Duration) {
-	for p.Now < to && p.Failure == nil {
+	for p.Now < to {
+		if p.Down {
+			if p.spec.ResetAfter == 0 || p.Now+Step > to {
+				return
+			}
+			if p.Now += Step; p.Now >= p.DownSince+p.spec.ResetAfter {
+				p.reset()
+			}
+			p.record()
+			continue
+		}
 		if p.Now >= p.Disturbance.Until {
 			p.disturb()
 		}
@@ -128,6 +146,7 @@ func (p *Plant) Advance(to time.Duration) {
 			p.shake()
 		}
 		p.observe()
+		p.record()
 		if p.spec.CartPole != nil && p.Now-p.Sensor.Last.At >= filterInterval-filterSlack {
 			p.sample()
 		}
@@ -135,7 +154,7 @@ func (p *Plant) Advance(to time.Duration) {
 }
 
 func (p *Plant) shake() {
-	key := p.processKey.With(p.Points)
+	key := p.processKey.With(int64(p.Now / Step))
 	for k, kick := range p.kicks {
 		z := key.With(int64(k)).Normal()
 		for i, size := range kick {
@@ -144,15 +163,13 @@ func (p *Plant) shake() {
 	}
 }
 
-// observe checks, tallies and records the plant at a grid point.
+// observe checks and tallies the plant at a grid point.
 func (p *Plant) observe() {
 	hash := draw.Key(p.Hash)
 	for i, x := range p.X {
 		size := math.Abs(x)
 		if !(size <= p.limits[i]) {
-			if p.Failure == nil {
-				p.Failure = &Failure{At: p.Now, State: i, Diverged: !(size <= divergence)}
-			}
+			p.fail(Failure{At: p.Now, State: i, Diverged: !(size <= divergence)})
 			if !(size <= divergence) {
 				x, size = math.Copysign(divergence, x), divergence
 				p.X[i] = x
@@ -167,11 +184,34 @@ func (p *Plant) observe() {
 	p.Hash = uint64(hash)
 	p.Distance += math.Abs(p.X[0] - p.LastFirst)
 	p.LastFirst = p.X[0]
-	if p.recordSteps > 0 && p.Points%p.recordSteps == 0 {
-		p.rows = append(append(p.rows, p.X...), p.U...)
-	}
 	p.Points++
 }
+
+func (p *Plant) fail(f Failure) {
+	if p.Down {
+		return
+	}
+	if p.Failures++; p.Failure == nil {
+		p.Failure = &f
+	}
+	p.Down, p.DownSince, p.falls = true, p.Now, append(p.falls, f)
+}
+
+func (p *Plant) record() {
+	if p.recordEvery > 0 && p.Now%p.recordEvery == 0 {
+		p.rows = append(append(p.rows, p.X...), p.U...)
+	}
+}
+
+// TakeFailures returns the failures since the last call.
+func (p *Plant) TakeFailures() []Failure {
+	falls := p.falls
+	p.falls = nil
+	return falls
+}
+
+// Restore puts the plant in a state that another one, of the same spec and seed, was in.
+func (p *Plant) Restore(state State) { p.State, p.rows, p.falls = state, nil, nil }
 
 // TakeRows returns the rows recorded since the last call, one after another: the states, then the inputs.
 func (p *Plant) TakeRows() []float64 {

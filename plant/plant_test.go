@@ -179,3 +179,14 @@ func TestPushesAddUpAndAHoldCarriesThePlant(t *testing.T) {
 		t.Errorf("a second after the release: %v", p.X[0])
 	}
 }
+
+func TestAPlantThatIsResetFailsAgainAndKeepsItsRows(t *testing.T) {
+	s := firstOrder(10)
+	s.StateLimit, s.ResetAfter = []float64{math.E}, 49*ms // it gets there after 100 ms
+	p := New(s, 1, 10*ms)
+	p.Advance(400 * ms)
+	failures := p.TakeFailures()
+	if len(failures) != int(p.Failures) || len(failures) < 2 || failures[1].At != 2*failures[0].At+49*ms || *p.Failure != failures[0] || len(p.TakeRows()) != 2*41 {
+		t.Errorf("%+v", failures)
+	}
+}

@@ -34,7 +34,7 @@ func (p *Plant) Read(now time.Duration, dst []float64) []float64 {
 	p.Advance(now)
 	dst = append(dst[:0], p.X...)
 	switch s := &p.Sensor; {
-	case p.Failure != nil:
+	case p.Down:
 		clear(dst)
 	case p.spec.CartPole == nil:
 		s.Samples++

@@ -30,6 +30,9 @@ type Spec struct {
 	StateLimit       []float64 // the plant fails beyond ±limit; +Inf for none
 	InputLimit       []float64 // the input saturates at ±limit; +Inf for none
 
+	// ResetAfter is how long after a failure the plant is put back in its initial state; 0 for never.
+	ResetAfter time.Duration
+
 	Pushes []Push
 	Holds  []Hold
 }

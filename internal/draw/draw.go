@@ -21,6 +21,7 @@ const (
 	Placement
 	Shadowing
 	Design
+	Soak
 )
 
 // Key names one draw, or a family of draws that With narrows down.

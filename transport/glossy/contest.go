@@ -15,10 +15,10 @@ type rival struct {
 	milliwatts float64 // of all its senders, as the other frames suffer them
 }
 
-// contest decides which of several different frames a receiver gets for the draw u, if any.
+// contest decides which frame a receiver gets for the draw u, if any, where there are several or a jammer.
 //
 // Each frame needs its strongest link to deliver, to survive the next sender of the same frame, and
-// to capture the receiver against the sum of all other frames. Fading can favour a weaker frame, so
+// to capture the receiver against the sum of all other frames and jammers. Fading can favour a weaker frame, so
 // each has its own stretch of the unit interval.
 func (a *Air) contest(receiver int32, u float64) int32 {
 	rivals := a.rivals[:0]
@@ -42,6 +42,9 @@ func (a *Air) contest(receiver int32, u float64) int32 {
 	bound := 0.0
 	for _, r := range rivals {
 		others := 0.0
+		if a.jamming != nil {
+			others = a.jamming[receiver]
+		}
 		for _, other := range rivals {
 			if other.frame != r.frame {
 				others += other.milliwatts

@@ -47,6 +47,7 @@ type Air struct {
 	touched   []int32
 	frameOf   []int32 // by sender; NoFrame between steps
 	rivals    []rival
+	jamming   []float64 // milliwatts at each local receiver; nil for none
 }
 
 type twoLinks struct{ first, second int32 }
@@ -75,6 +76,12 @@ func NewAir(medium *Medium, steps, transmissions int, seed int64) *Air {
 	}
 	return a
 }
+
+// SetMedium changes the links, between floods. The nodes must be the same.
+func (a *Air) SetMedium(medium *Medium) { a.medium = medium }
+
+// SetJamming sets the interference at each local receiver in milliwatts, or none if nil.
+func (a *Air) SetJamming(milliwatts []float64) { a.jamming = milliwatts }
 
 // NewFlood allocates a flood. Nothing is allocated for it afterwards, unless it has several initiators.
 func (a *Air) NewFlood() *Flood {
@@ -115,7 +122,8 @@ func (f *Flood) Step(step int, all []Transmission) bool {
 	a := f.air
 	// The caller may pass Sending itself, so all must be read before the next step's is written.
 	touched, mixed := a.mark(all)
-	if mixed {
+	contested := mixed || a.jamming != nil
+	if contested {
 		for _, t := range all {
 			a.frameOf[t.Node] = t.Frame
 		}
@@ -137,7 +145,7 @@ func (f *Flood) Step(step int, all []Transmission) bool {
 		u := key.With(int64(a.medium.own[r])).Uniform()
 		got, best := frame, &a.medium.links[links.first]
 		switch {
-		case mixed:
+		case contested && (mixed || a.jamming[r] > 0):
 			got = a.contest(r, u)
 		case u >= best.delivery:
 			got = NoFrame
@@ -153,7 +161,7 @@ func (f *Flood) Step(step int, all []Transmission) bool {
 		}
 		f.send(r, node.Frame, step+1)
 	}
-	if mixed {
+	if contested {
 		for i := range a.frameOf {
 			a.frameOf[i] = NoFrame
 		}

@@ -16,7 +16,7 @@ func flooder(network *topology.Network, profile *radio.Profile, hops, transmissi
 		own[i] = int32(i)
 	}
 	awake := slices.Repeat([]bool{true}, len(own))
-	f := NewAir(NewMedium(network, profile, own), hops+2*transmissions-1, transmissions, 1).NewFlood()
+	f := NewAir(NewMedium(network, radio.NewCapture(profile), own), hops+2*transmissions-1, transmissions, 1).NewFlood()
 	return func(round int, initiators ...int) []Outcome {
 		f.Reset(int64(round), 0, awake)
 		for _, i := range initiators {

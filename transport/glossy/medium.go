@@ -43,10 +43,10 @@ type outLink struct {
 }
 
 // NewMedium prepares the links into the nodes own.
-func NewMedium(network *topology.Network, profile *radio.Profile, own []int32) *Medium {
+func NewMedium(network *topology.Network, capture *radio.Capture, own []int32) *Medium {
 	m := &Medium{
 		own:      own,
-		capture:  radio.NewCapture(profile),
+		capture:  capture,
 		inStart:  make([]int32, len(own)+1),
 		outStart: make([]int32, len(network.Nodes)+1),
 	}

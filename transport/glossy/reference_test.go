@@ -17,6 +17,7 @@ import (
 type setting struct {
 	network              *topology.Network
 	awake                []bool
+	jamming              []float64
 	initiators           []int
 	steps, transmissions int
 	seed, round          int64
@@ -82,7 +83,7 @@ func (s setting) listen(node *Outcome, i, step int, sending map[int32]int32) boo
 		}
 		tried[frame] = true
 		var same []topology.Link
-		others := 0.0
+		others := s.jamming[i]
 		for _, l := range heard {
 			if sending[l.Src] == frame {
 				same = append(same, l)
@@ -113,10 +114,15 @@ func (s setting) run(workers int) []Outcome {
 	floods, shares := make([]*Flood, workers), make([][]int32, workers)
 	for w := range floods {
 		var awake []bool
+		var jamming []float64
 		for n := w; n < len(s.awake); n += workers {
 			shares[w], awake = append(shares[w], int32(n)), append(awake, s.awake[n])
+			jamming = append(jamming, s.jamming[n])
 		}
-		floods[w] = NewAir(NewMedium(s.network, &cc430, shares[w]), s.steps, s.transmissions, s.seed).NewFlood()
+		floods[w] = NewAir(NewMedium(s.network, capture, shares[w]), s.steps, s.transmissions, s.seed).NewFlood()
+		if slices.Max(append(jamming, 0)) > 0 {
+			floods[w].air.SetJamming(jamming)
+		}
 		floods[w].Reset(s.round, 0, awake)
 	}
 	for _, n := range s.initiators {
@@ -152,6 +158,7 @@ func anySetting(t *rapid.T) setting {
 	density := key.Uniform()
 	for src := range int32(n) {
 		s.awake = append(s.awake, key.With(int64(src)).Uniform() < 0.9)
+		s.jamming = append(s.jamming, radio.LevelOf(-82).Milliwatts()*float64(key.With(int64(-src-1))%8/7))
 		for dst := range int32(n) {
 			if k := key.With(int64(src)).With(int64(dst)); src != dst && k.Uniform() < density {
 				// Few distinct strengths, so that ties are common.

@@ -15,16 +15,30 @@ type PathLoss struct {
 	Exponent    float64 `yaml:"exponent" range:"1,10"`
 	ShadowingDB float64 `yaml:"shadowing_db" range:"0,20"` // deviation between pairs of nodes, fixed in time
 	CutoffDB    float64 `yaml:"cutoff_db" range:"1,300"`   // a pair with more loss has no link
+	// Walls stand on a square lattice of rooms. Each that lies between two nodes adds its loss.
+	WallDB     float64 `yaml:"wall_db" range:"0,100"`
+	RoomMetres float64 `yaml:"room_size" range:"0.1,1e6"`
 }
 
-// DefaultPathLoss is 46.68 + 30 log10(d) dB up to 110 dB, without shadowing.
-func DefaultPathLoss() PathLoss { return PathLoss{ReferenceDB: 46.68, Exponent: 3, CutoffDB: 110} }
+// DefaultPathLoss is 46.68 + 30 log10(d) dB up to 110 dB, without shadowing or walls.
+func DefaultPathLoss() PathLoss {
+	return PathLoss{ReferenceDB: 46.68, Exponent: 3, CutoffDB: 110, RoomMetres: 5}
+}
+
+// Propagation is the model that made a network's links, and the seed of its shadowing.
+type Propagation struct {
+	PathLoss
+	Seed int64
+}
 
 // shadowingReach is the number of deviations at which shadowing is cut off, which bounds the range.
 const shadowingReach = 3
 
 func (m PathLoss) between(a, b Point) float64 {
-	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, math.Hypot(a.X-b.X, a.Y-b.Y)))
+	walls := func(from, to float64) float64 {
+		return math.Abs(math.Floor(from/m.RoomMetres) - math.Floor(to/m.RoomMetres))
+	}
+	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, math.Hypot(a.X-b.X, a.Y-b.Y))) + m.WallDB*(walls(a.X, b.X)+walls(a.Y, b.Y))
 }
 
 func (m PathLoss) rangeMetres() float64 {
@@ -79,7 +93,7 @@ func Scatter(nodes int, width, height float64, seed int64) []Point {
 // Place returns nodes 1 to n at the given points, linked by the path-loss model. The seed draws the shadowing.
 func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (*Network, error) {
 	n := numbered(len(points))
-	n.Positions = points
+	n.Positions, n.Propagation = points, &Propagation{model, seed}
 
 	// Cells as wide as the range keep the work in step with the links, not with all pairs.
 	width := model.rangeMetres()
@@ -107,17 +121,17 @@ func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (
 	}
 	n.Links = make([]Link, 0, pairs)
 	for src := range points {
-		inRange(src, func(dst int) {
-			if loss := model.between(points[src], points[dst]) + model.shadowing(seed, src, dst); loss <= model.CutoffDB {
-				n.addPath(src, dst, loss, profile)
-			}
-		})
+		inRange(src, func(dst int) { n.addPath(src, dst, profile) })
 	}
 	n.sortLinks()
 	return n, nil
 }
 
-func (n *Network) addPath(src, dst int, lossDB float64, profile *radio.Profile) {
-	rssi := profile.PowerDBm - lossDB
-	n.Links = append(n.Links, Link{int32(src), int32(dst), profile.Delivery(rssi), rssi})
+// addPath links two nodes in one direction, if they are in range.
+func (n *Network) addPath(src, dst int, profile *radio.Profile) {
+	p := n.Propagation
+	if loss := p.between(n.Positions[src], n.Positions[dst]) + p.shadowing(p.Seed, src, dst); loss <= p.CutoffDB {
+		rssi := profile.PowerDBm - loss
+		n.Links = append(n.Links, Link{int32(src), int32(dst), profile.Delivery(rssi), rssi})
+	}
 }

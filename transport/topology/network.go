@@ -29,9 +29,10 @@ type Point struct{ X, Y float64 }
 
 // Network is a set of nodes and the links between them.
 type Network struct {
-	Nodes     []string
-	Positions []Point // nil if unknown
-	Links     []Link  // by source, then destination
+	Nodes       []string
+	Positions   []Point // nil if unknown, like Propagation
+	Propagation *Propagation
+	Links       []Link // by source, then destination
 }
 
 // Index finds a node by its label.

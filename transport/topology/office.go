@@ -1,16 +1,6 @@
 package topology
 
-import (
-	"math"
-
-	"github.com/floodloop/floodloop/transport/radio"
-)
-
-// The office is a floor of 15 by 20 m, divided into rooms of 5 by 5 m.
-const (
-	roomMetres = 5
-	wallDB     = 12
-)
+import "github.com/floodloop/floodloop/transport/radio"
 
 // Office returns a network like the paper's testbed: nodes 1 to 20 on 15 by 20 m, three hops across
 // at 10 dBm, with nodes 1 and 2 three hops from nodes 14 and 15. The paper shows its layout only as
@@ -23,13 +13,12 @@ func Office(profile *radio.Profile) *Network {
 		{11.2, 9.3}, {3.3, 17.8}, {8.3, 12.2}, {13.6, 18.9}, {11.4, 17.7},
 		{4.1, 13.9}, {12.9, 12.8}, {7.2, 16.1}, {8.9, 18.6}, {3.9, 8.8},
 	}
-	model := DefaultPathLoss()
-	room := func(metres float64) float64 { return math.Floor(metres / roomMetres) }
-	for src, a := range n.Positions {
-		for dst, b := range n.Positions {
-			walls := math.Abs(room(a.X)-room(b.X)) + math.Abs(room(a.Y)-room(b.Y))
-			if loss := model.between(a, b) + wallDB*walls; src != dst && loss <= model.CutoffDB {
-				n.addPath(src, dst, loss, profile)
+	n.Propagation = &Propagation{PathLoss: DefaultPathLoss()}
+	n.Propagation.WallDB = 12 // between rooms of 5 by 5 m
+	for src := range n.Positions {
+		for dst := range n.Positions {
+			if src != dst {
+				n.addPath(src, dst, profile)
 			}
 		}
 	}

@@ -1,10 +1,19 @@
 package cli
 
 import (
+	"bytes"
 	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
 // measure runs the command over and over, and reports its speed and peak memory as a user meets them.
@@ -27,12 +36,6 @@ func BenchmarkStartOf1024Nodes(b *testing.B) {
 	measure(b, 100*time.Millisecond, "run", "grid", "--duration", "100ms")
 }
 
-func BenchmarkMemoryByDuration(b *testing.B) {
-	for _, d := range []time.Duration{10 * time.Minute, 100 * time.Minute} {
-		b.Run(d.String(), func(b *testing.B) { measure(b, d, "run", "stabilize", "--duration", d.String()) })
-	}
-}
-
 func BenchmarkWorkers(b *testing.B) {
 	for _, side := range []int{5, 32, 100} {
 		for _, workers := range []string{"1", "2"} {
@@ -44,4 +47,65 @@ func BenchmarkWorkers(b *testing.B) {
 			})
 		}
 	}
+}
+
+// BenchmarkSweepOnTwoCores reports how many times as fast two cores are as one, each pinned with taskset.
+func BenchmarkSweepOnTwoCores(b *testing.B) {
+	var took [2]time.Duration
+	for b.Loop() {
+		for i, cores := range []string{"0", "0,1"} {
+			began := time.Now()
+			if out, err := exec.Command("taskset", "-c", cores, "floodloop", "sweep", "stabilize", "--vary", "network.transmissions=2,3",
+				"--set", "modes.remote.loops.0.interval=50ms", "--set", "modes.remote.loops.1.interval=50ms", "--seeds", "40", "--out", b.TempDir()).CombinedOutput(); err != nil {
+				b.Skipf("%v: %s", err, out)
+			}
+			took[i] += time.Since(began)
+		}
+	}
+	b.ReportMetric(float64(took[0])/float64(took[1]), "x-one-core")
+}
+
+// BenchmarkMemoryOverADay reports the mean resident memory during the second and the last of 24
+// virtual hours on 200 nodes, of a soak and of one unbroken run with changes and faults.
+func BenchmarkMemoryOverADay(b *testing.B) {
+	network := []string{
+		"--duration", "1d", "--set", "network={topology: {random: {nodes: 200}}}", "--set", "record.interval=0s",
+		"--set", "modes.remote.loops.0.interval=45ms", "--set", "plants.A.reset_after=1s",
+	}
+	b.Run("soak", func(b *testing.B) {
+		memoryByHour(b, slices.Concat([]string{"soak", "fallback"}, network), func(p *process) float64 {
+			journal, _ := os.ReadFile(filepath.Join(p.dir, result.JournalFile))
+			return float64(bytes.Count(journal, []byte("\n"))) / 30 // episodes of two minutes
+		})
+	})
+	b.Run("run", func(b *testing.B) {
+		events := "events=[{at: 1s, every: 1s, mode: [local, remote]}, {at: 2s, every: 7s, crash: {node: 14, for: 1s}}, {at: 0s, drop: {probability: 0.02, beacons: true}}]"
+		memoryByHour(b, slices.Concat([]string{"run", "fallback", "--set", events}, network), func(p *process) float64 {
+			at, _ := strconv.ParseFloat(strings.TrimSuffix(filepath.Base(slices.Max(append(p.checkpoints(), ""))), ".checkpoint"), 64)
+			return at / float64(time.Hour)
+		})
+	})
+}
+
+func memoryByHour(b *testing.B, args []string, hoursDone func(*process) float64) {
+	b.Helper()
+	var sum, samples [25]float64
+	for b.Loop() {
+		p := start(b, args...)
+		for ; ; time.Sleep(100 * time.Millisecond) {
+			var size, resident float64
+			statm, _ := os.ReadFile(fmt.Sprintf("/proc/%d/statm", p.Process.Pid))
+			if _, err := fmt.Sscan(string(statm), &size, &resident); err != nil || resident == 0 {
+				break
+			}
+			hour := int(hoursDone(p))
+			sum[hour] += resident * float64(os.Getpagesize()) / (1 << 20)
+			samples[hour]++
+		}
+		if _ = p.Wait(); p.ProcessState.ExitCode() > exitNotHeld {
+			b.Fatal(&p.stderr)
+		}
+	}
+	b.ReportMetric(sum[1]/samples[1], "MB-after-first-hour")
+	b.ReportMetric(sum[23]/samples[23], "MB-in-last-hour")
 }

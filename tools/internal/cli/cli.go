@@ -77,7 +77,8 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify(), newRunWorker())
+	root.AddCommand(newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify(),
+		newSweep(), newSoak(), newCapacity(), newResume(), newRunWorker())
 	return root
 }
 

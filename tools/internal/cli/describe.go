@@ -60,6 +60,12 @@ func describeRun(setup *planner.Setup, s *result.Summary, dir string) string {
 	t.row("time\t%g s emulated in %.2f s (%.0f times real time), seed %d", s.DurationS, s.WallS, s.DurationS/s.WallS, s.Seed)
 	t.row("network\t%s, %s, %s, %s, delivery %s", plural(s.Network.Nodes, "node"), plural(s.Network.Hops, "hop"),
 		plural(s.Rounds, "round"), plural(s.Floods, "flood"), percent(s.Network.Delivery))
+	if lost := s.Network.Lost; lost != (result.Losses{}) {
+		t.row("lost\t%s", describeCounts(map[string]int64{
+			"link": lost.Link, "collision": lost.Collision, "missed beacon": lost.MissedBeacon,
+			"wrong mode": lost.WrongMode, "injected": lost.Injected, "node down": lost.NodeDown,
+		}))
+	}
 	var duties []float64
 	for _, n := range s.Nodes {
 		duties = append(duties, 100*n.DutyCycle)

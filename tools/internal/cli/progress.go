@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
 	"golang.org/x/term"
 )
 
@@ -17,21 +18,24 @@ const (
 
 // progress draws a bar on standard error if that is a terminal, and is silent otherwise.
 type progress struct {
-	total        time.Duration
 	terminal     bool
 	began, drawn time.Time
+	first        float64 // the share that was done when it began
 }
 
-func newProgress(total time.Duration) *progress {
-	return &progress{total: total, terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb", began: time.Now()}
+func newProgress() *progress {
+	return &progress{terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"}
 }
 
-func (p *progress) show(done time.Duration) {
+func (p *progress) show(share float64, label string) {
+	if p.began.IsZero() {
+		p.began, p.first = time.Now(), share
+	}
 	if !p.terminal || time.Since(p.drawn) < redrawEvery {
 		return
 	}
 	p.drawn = time.Now()
-	line := progressLine(done, p.total, time.Since(p.began))
+	line := progressLine(p.first, share, label, time.Since(p.began))
 	// A line that wraps could not be drawn over.
 	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 0 {
 		line = line[:min(len(line), width-1)]
@@ -39,12 +43,11 @@ func (p *progress) show(done time.Duration) {
 	fmt.Fprint(os.Stderr, clearLine+line)
 }
 
-func progressLine(done, total, wall time.Duration) string {
-	share := float64(done) / float64(total)
+func progressLine(first, share float64, label string, wall time.Duration) string {
 	filled := int(share * barWidth)
-	line := fmt.Sprintf("[%s%s] %3.0f%%  %.0f of %.0f s", strings.Repeat("#", filled), strings.Repeat("-", barWidth-filled), 100*share, done.Seconds(), total.Seconds())
-	if done > 0 && wall > time.Second/2 {
-		left := time.Duration(min(float64(wall)*(1-share)/share, 1e18))
+	line := fmt.Sprintf("[%s%s] %3.0f%%  %s", strings.Repeat("#", filled), strings.Repeat("-", barWidth-filled), 100*share, label)
+	if share > first && wall > time.Second/2 {
+		left := time.Duration(min(float64(wall)*(1-share)/(share-first), 1e18))
 		line += fmt.Sprintf(", %v left", left.Round(time.Second))
 	}
 	return line
@@ -53,5 +56,13 @@ func progressLine(done, total, wall time.Duration) string {
 func (p *progress) clear() {
 	if !p.drawn.IsZero() {
 		fmt.Fprint(os.Stderr, clearLine)
+	}
+}
+
+// warn prints warnings where the bar stood.
+func (p *progress) warn(cmd *cobra.Command, warnings ...string) {
+	if len(warnings) > 0 {
+		p.clear()
+		warn(cmd, warnings)
 	}
 }

@@ -1,151 +1,116 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"os/exec"
 	"os/signal"
-	"path/filepath"
-	"strconv"
-	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
-type runCommand struct {
-	scenario *scenarioFlags
-	asJSON   *bool
-	out      string
-	force    bool
-	options  actors.Options
-}
-
 func newRun() *cobra.Command {
-	var c runCommand
 	cmd := &cobra.Command{
 		Use:   "run SCENARIO",
 		Short: "Emulate a scenario and write its result folder",
 		Long: `Run emulates a scenario file or a built-in example, and writes a result folder.
-Ctrl-C stops it and leaves a valid result of the part that has run.`,
+Ctrl-C stops it and leaves a valid result of the part that has run. After that, or
+after any crash, floodloop resume goes on with it.`,
 		Example: `  floodloop run stabilize
   floodloop run lab.yaml --seed 7 --duration 10m --out results/lab
   floodloop run loss --set events.0.drop.probability=0.6 --workers 2 --json`,
 		Args: oneArgument,
-		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
 	}
-	c.scenario, c.asJSON = addScenarioFlags(cmd), jsonFlag(cmd, "the summary")
-	c.scenario.shorthand("seed", "seed", "use the seed `N` in place of the scenario's")
-	c.scenario.shorthand("duration", "duration", "emulate for the time `D`, such as 90s")
-	flags := cmd.Flags()
-	flags.StringVar(&c.out, "out", "", "write the result to `DIR` (default: a new folder under results)")
-	flags.BoolVar(&c.force, "force", false, "replace a result that is already in the folder")
-	flags.IntVar(&c.options.Workers, "workers", 1, "divide the nodes among `N` processes; the result is the same")
-	flags.StringVar(&c.options.NATS, "nats", "", "join the workers through the NATS server at `URL` (default: an embedded one)")
+	flags, out, runner := addScenarioFlags(cmd), addOutputFlags(cmd, newFolderUnderResults), addRunFlags(cmd)
+	flags.shorthand("seed", "seed", "use the seed `N` in place of the scenario's")
+	flags.shorthand("duration", "duration", "emulate for the time `D`, such as 90s")
+	cmd.Flags().IntVar(&runner.options.Workers, "workers", 1, "divide the nodes among `N` processes; the result is the same")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := runner.check(); err != nil {
+			return err
+		}
+		setup, err := flags.plan(args[0])
+		if err != nil {
+			return err
+		}
+		resolved, err := setup.Scenario.YAML()
+		if err != nil {
+			return machinery(err)
+		}
+		ctx, stop := interruptible()
+		defer stop()
+		unlock, err := out.claim(args[0], "")
+		if err != nil {
+			return err
+		}
+		defer unlock()
+		folder, err := result.Create(out.dir, resolved, setup.Plan)
+		if err != nil {
+			return machinery(err)
+		}
+		return runner.run(ctx, setup, folder, out.dir)
+	}
 	return cmd
 }
 
-func (c *runCommand) run(cmd *cobra.Command, name string) error {
-	if n := c.options.Workers; n < 1 || n > actors.MaxWorkers {
+// runner is what run and resume have in common.
+type runner struct {
+	cmd     *cobra.Command
+	asJSON  *bool
+	options actors.Options
+}
+
+func addRunFlags(cmd *cobra.Command) *runner {
+	r := &runner{cmd: cmd, asJSON: jsonFlag(cmd, "the summary")}
+	flags := cmd.Flags()
+	flags.StringVar(&r.options.NATS, "nats", "", "join the workers through the NATS server at `URL` (default: an embedded one)")
+	flags.DurationVar(&r.options.SnapshotEvery, "checkpoint-every", 2*time.Second, "write a checkpoint after each `D` of wall-clock time; 0 for none")
+	flags.IntVar(&r.options.Restarts, "restarts", 3, "go back to one checkpoint at most `N` times when a worker is lost; 0 ends the run at once")
+	return r
+}
+
+func checkWorkers(n int) error {
+	if n < 1 || n > actors.MaxWorkers {
 		return fmt.Errorf("--workers %d is out of range; write a value from 1 to %d", n, actors.MaxWorkers)
 	}
-	setup, err := c.scenario.plan(name)
-	if err != nil {
-		return err
-	}
-	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer restore()
-	context.AfterFunc(ctx, restore) // a second Ctrl-C ends the program at once
-	folder, err := c.createFolder(setup)
-	if err != nil {
-		return err
-	}
+	return nil
+}
 
-	c.options.Log, c.options.Command = logger(), workerCommand
-	bar, doubts := newProgress(setup.Plan.Duration), newDoubts(setup)
-	ended := actors.Run(ctx, setup.Plan, c.options, func(r *actors.Report) error {
-		if warnings := doubts.about(r); len(warnings) > 0 {
-			bar.clear()
-			warn(cmd, warnings)
-		}
-		bar.show(r.Until)
-		return folder.Record(r)
+func (r *runner) check() error {
+	if r.options.SnapshotEvery < 0 || r.options.Restarts < 0 {
+		return errors.New("--checkpoint-every and --restarts cannot be negative; write 0 for none")
+	}
+	return checkWorkers(r.options.Workers)
+}
+
+func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.Folder, dir string) error {
+	bar, doubts := newProgress(), newDoubts(setup)
+	r.options.Log, r.options.Command = logger(), workerCommand
+	r.options.Restarting = func(cause error, from time.Duration) {
+		bar.warn(r.cmd, fmt.Sprintf("%v; restarting from %s", cause, vtime.Text(from)))
+	}
+	fault := actors.Run(ctx, setup.Plan, r.options, func(report *actors.Report) error {
+		bar.warn(r.cmd, doubts.about(report)...)
+		bar.show(float64(report.Until)/float64(setup.Plan.Duration), fmt.Sprintf("%.0f of %.0f s", report.Until.Seconds(), setup.Plan.Duration.Seconds()))
+		return folder.Record(report)
 	})
-	bar.clear()
-	fault := ended
-	if errors.Is(ended, actors.ErrInterrupted) {
+	if bar.clear(); errors.Is(fault, actors.ErrInterrupted) {
 		fault = nil
 	}
 	summary, err := folder.Close(fault)
-	if fault != nil && summary.DurationS == 0 {
-		// Nothing has run, and an empty result would only stand in the way of the next try.
-		return exitError{exitMachinery, errors.Join(fault, folder.Discard())}
+	if err = cmp.Or(fault, err); err != nil {
+		return stopped(err, dir)
 	}
-	if err := errors.Join(fault, err); err != nil {
-		return exitError{exitMachinery, fmt.Errorf("%w\nthe run stopped; %s holds its first %g s", err, c.out, summary.DurationS)}
-	}
-
-	if *c.asJSON {
-		cmd.PrintErrln("result in", c.out)
-		err = printJSON(cmd, summary)
-	} else {
-		err = printText(cmd, describeRun(setup, summary, c.out))
-	}
-	switch {
-	case err != nil || summary.Status == result.StatusOK:
-		return err
-	case summary.Status == result.StatusInterrupted:
-		return exitError{status: exitInterrupted}
-	}
-	return exitError{status: exitNotHeld}
-}
-
-func (c *runCommand) createFolder(setup *planner.Setup) (*result.Folder, error) {
-	resolved, err := setup.Scenario.YAML()
-	if err != nil {
-		return nil, exitError{exitMachinery, err}
-	}
-	if c.out == "" {
-		c.out, err = newFolder("results", setup.Scenario.Name)
-	}
-	var folder *result.Folder
-	if err == nil {
-		folder, err = result.Create(c.out, c.force, resolved, setup.Plan)
-	}
-	switch {
-	case err == nil:
-		return folder, nil
-	case errors.Is(err, result.ErrExists):
-		return nil, fmt.Errorf("%w; choose another --out, or add --force to replace that result", err)
-	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
-		return nil, exitError{exitMachinery, err}
-	}
-	return nil, fmt.Errorf("cannot write the result: %w; choose another --out", err)
-}
-
-// newFolder makes the first of parent/name, parent/name-2 and so on that is not there yet.
-func newFolder(parent, name string) (string, error) {
-	if err := os.MkdirAll(parent, 0o777); err != nil {
-		return "", err
-	}
-	if !filepath.IsLocal(name) || name == "." {
-		name = "run"
-	}
-	for n := 1; ; n++ {
-		dir := filepath.Join(parent, name)
-		if n > 1 {
-			dir += "-" + strconv.Itoa(n)
-		}
-		if err := os.Mkdir(dir, 0o777); !errors.Is(err, fs.ErrExist) {
-			return dir, err
-		}
-	}
+	return conclude(r.cmd, *r.asJSON, dir, summary.Status, summary, func(s *result.Summary) string { return describeRun(setup, s, dir) })
 }
 
 const runWorkerName = "run-worker"

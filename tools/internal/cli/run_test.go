@@ -65,11 +65,19 @@ var busy = []string{
 	"--set", "events.2={at: 1s, drop: {burst: 2, nodes: [13]}}",
 	"--set", "events.3={at: 2s, hold: {plant: C, position: 0.05}}",
 	"--set", "events.4={at: 1s, push: {plant: E, force: 30, for: 1s}}",
+	"--set", "events.5={at: 700ms, crash: {node: 13, for: 200ms}}",
+	"--set", "events.6={at: 1610ms, crash: {node: 10, for: 60ms}}",
+	"--set", "events.7={at: 400ms, join: {node: 7}}",
+	"--set", "events.8={at: 1s, cut: {nodes: [4, 8], for: 300ms}}",
+	"--set", "events.9={at: 2s, jam: {nodes: [3, 5, 6], power_dbm: -70, for: 500ms}}",
+	"--set", "events.10={at: 1s, move: {node: 18, to: [1, 9], for: 1500ms}}",
+	"--set", "events.11={at: 1200ms, misbehave: {node: 18, as: ignore-mode, for: 1s}}",
+	"--set", "events.12={when: {silent: 13, rounds: 3}, mode: local, rounds: 1}",
 }
 
 func TestOneResultOnAnyNumberOfWorkers(t *testing.T) {
 	alone := start(t, busy...).exits(1)
-	if s := alone.summary(); s.ModeChanges.Missed == 0 || s.Plants["E"].FailedAtS == nil || s.Plants["A"].FailedAtS != nil {
+	if s := alone.summary(); s.ModeChanges.Missed == 0 || s.Plants["E"].FailedAtS == nil || s.Plants["D"].FailedAtS != nil || s.ViolationCount == 0 {
 		t.Fatalf("the run is too tame: %+v", s)
 	}
 	for _, workers := range []string{"2", "4"} {
@@ -96,7 +104,7 @@ func TestMoreWorkersThanNodes(t *testing.T) {
 }
 
 func TestProgressLine(t *testing.T) {
-	if got, want := progressLine(15*time.Second, time.Minute, 2*time.Second), "[######------------------]  25%  15 of 60 s, 6s left"; got != want {
+	if got, want := progressLine(0, 0.25, "15 of 60 s", 2*time.Second), "[######------------------]  25%  15 of 60 s, 6s left"; got != want {
 		t.Errorf("%q, want %q", got, want)
 	}
 }

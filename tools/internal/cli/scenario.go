@@ -3,8 +3,10 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/tools/internal/study"
 )
 
 // scenarioFlags are the flags that change a scenario: --set, and shorthands for single paths.
@@ -30,7 +32,7 @@ func (f *scenarioFlags) shorthand(flag, path, usage string) {
 	f.shorthands = append(f.shorthands, shorthand{flag, path, f.cmd.Flags().String(flag, "", usage)})
 }
 
-func (f *scenarioFlags) load(name string) (*scenario.Scenario, error) {
+func (f *scenarioFlags) overrides() ([]scenario.Override, error) {
 	var overrides []scenario.Override
 	for _, argument := range f.sets {
 		o, err := scenario.ParseOverride(argument)
@@ -44,7 +46,32 @@ func (f *scenarioFlags) load(name string) (*scenario.Scenario, error) {
 			overrides = append(overrides, scenario.Literal(s.path, *s.value, "--"+s.flag+" "+*s.value))
 		}
 	}
+	return overrides, nil
+}
+
+func (f *scenarioFlags) load(name string) (*scenario.Scenario, error) {
+	overrides, err := f.overrides()
+	if err != nil {
+		return nil, err
+	}
 	return scenario.Load(name, overrides)
+}
+
+// specify reads a scenario for a study, and prints the study's warnings.
+func (f *scenarioFlags) specify(name string, as func(textfile.File, []scenario.Override) (*study.Spec, error)) (*study.Spec, error) {
+	overrides, err := f.overrides()
+	if err != nil {
+		return nil, err
+	}
+	file, err := scenario.Read(name)
+	if err != nil {
+		return nil, err
+	}
+	spec, err := as(file, overrides)
+	if err == nil {
+		warn(f.cmd, spec.Warnings)
+	}
+	return spec, err
 }
 
 // plan loads a scenario, hands it to planner.Plan, and prints its warnings.

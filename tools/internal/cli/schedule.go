@@ -9,8 +9,8 @@ import (
 
 	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/durable"
 	"github.com/floodloop/floodloop/tools/internal/planner"
-	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
 func newSchedule() *cobra.Command {
@@ -60,7 +60,7 @@ func exportProgram(path string, setup *planner.Setup) error {
 			return err
 		}
 	}
-	return result.WriteAtomically(path, program.Text())
+	return durable.WriteFile(path, program.Text())
 }
 
 // listed is the most rounds or tasks of a mode that are printed for people.

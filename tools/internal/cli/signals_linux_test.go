@@ -68,9 +68,9 @@ func TestCtrlCLeavesAValidPartialResult(t *testing.T) {
 	}
 }
 
-func TestALostWorkerEndsTheRunWithItsName(t *testing.T) {
+func TestWithoutRestartsALostWorkerEndsTheRunWithItsName(t *testing.T) {
 	for signal, want := range map[syscall.Signal]string{syscall.SIGKILL: "worker 2 (process", syscall.SIGSTOP: "worker 2 has been silent"} {
-		p := underWay(t, "--workers", "3")
+		p := underWay(t, "--workers", "3", "--restarts", "0")
 		workers := p.workers()
 		p.signal(workers["worker 2"], signal)
 		if p.exits(exitMachinery); !strings.HasPrefix(p.stderr.String(), want) || !strings.HasPrefix(p.summary().Error, want) || len(workers) != 3 {

@@ -3,9 +3,10 @@ package planner
 import (
 	"cmp"
 	"slices"
+	"time"
 
-	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -14,36 +15,41 @@ import (
 // defaultRounds is the paper's r.
 const defaultRounds = 5
 
+var actions = []string{"mode", "drop", "push", "hold", "crash", "join", "cut", "jam", "move", "misbehave"}
+
 func (p *Setup) events() {
 	for i := range p.Scenario.Events {
 		e, at := &p.Scenario.Events[i], p.Scenario.Place.Key("events").Item(i)
-		if !p.exactlyOne(at, "an event", []string{"mode", "drop", "push", "hold"}, len(e.Mode) > 0, e.Drop != nil, e.Push != nil, e.Hold != nil) {
+		if !p.exactlyOne(at, "an event", actions, len(e.Mode) > 0, e.Drop != nil, e.Push != nil, e.Hold != nil,
+			e.Crash != nil, e.Join != nil, e.Cut != nil, e.Jam != nil, e.Move != nil, e.Misbehave != nil) {
 			continue
 		}
-		if e.Rounds != 0 && len(e.Mode) == 0 {
-			p.errorf(at.Key("rounds"), "rounds applies to a mode change only; remove it")
-		}
-		series := p.series(at, e)
 		switch {
-		case e.Drop != nil:
-			p.drop(at.Key("drop"), series, e.Drop)
+		case len(e.Mode) > 0:
+			p.request(at, e)
+		case e.Rounds != 0:
+			p.errorf(at.Key("rounds"), "rounds applies to a mode change only; remove it")
+		case e.When != nil:
+			p.errorf(at.Key("when"), "when is the host's reaction to what it hears, and a host can only request a mode; write mode, or give a time with at")
 		case e.Push != nil:
-			if i, known := p.plant(at.Key("push", "plant"), e.Push.Plant); known {
-				spec := &p.Plan.Plants[i]
-				spec.Pushes = append(spec.Pushes, plant.Push{Window: vtime.Window{Series: series, For: e.Push.For}, Force: e.Push.Force})
-			}
+			p.push(at.Key("push"), p.series(at, e), e.Push)
 		case e.Hold != nil:
-			p.hold(at.Key("hold"), series, e.Hold)
+			p.hold(at.Key("hold"), p.series(at, e), e.Hold)
 		default:
-			p.request(at, series, e)
+			p.Plan.Faults = append(p.Plan.Faults, p.fault(at, p.series(at, e), e))
 		}
 	}
+}
+
+// window is open for a length, or from its first moment on if that is zero.
+func window(series vtime.Series, length time.Duration) vtime.Window {
+	return vtime.Window{Series: series, For: cmp.Or(length, vtime.Never)}
 }
 
 func (p *Setup) series(at scenario.Place, e *scenario.Event) vtime.Series {
 	switch {
 	case e.At == nil:
-		p.errorf(at, "an event needs a time; add one such as at: 10s")
+		p.errorf(at, "an event needs a time; add one such as at: 10s, or a trigger with when")
 		return vtime.Series{}
 	case e.Until == nil:
 		return vtime.Series{At: *e.At, Every: e.Every, Until: vtime.Never}
@@ -55,41 +61,40 @@ func (p *Setup) series(at scenario.Place, e *scenario.Event) vtime.Series {
 	return vtime.Series{At: *e.At, Every: e.Every, Until: *e.Until}
 }
 
-func (p *Setup) request(at scenario.Place, series vtime.Series, e *scenario.Event) {
+func (p *Setup) request(at scenario.Place, e *scenario.Event) {
 	e.Rounds = cmp.Or(e.Rounds, defaultRounds)
-	request := host.Request{Series: series, Rounds: e.Rounds}
+	request := host.Request{Rounds: e.Rounds}
 	for i, name := range e.Mode {
 		mode, _ := p.mode(at.Key("mode").Item(i), name)
 		request.Modes = append(request.Modes, mode)
 	}
-	if len(e.Mode) > 1 && e.Every == 0 {
+	switch {
+	case e.When == nil && len(e.Mode) > 1 && e.Every == 0:
 		p.errorf(at.Key("mode"), "a list of modes is cycled through, one at each repeat; add every, or name one mode")
+	case e.When == nil:
+		request.Series = p.series(at, e)
+	case e.At != nil || e.Every != 0 || e.Until != nil:
+		p.errorf(at.Key("when"), "an event has either a time or a trigger; remove when, or at, every and until")
+	default:
+		node, known := p.node(at.Key("when", "silent"), e.When.Silent)
+		if request.Trigger = (&host.Silence{Node: node, Rounds: e.When.Rounds}); known && !p.sends(node) {
+			p.errorf(at.Key("when", "silent"), "node %q has no data slot in any mode, so the host cannot miss it; name a controller or a plant's node", e.When.Silent)
+		}
 	}
 	p.Plan.Requests = append(p.Plan.Requests, request)
 }
 
-func (p *Setup) drop(at scenario.Place, series vtime.Series, given *scenario.Drop) {
-	if !p.exactlyOne(at, "drop", []string{"probability", "burst"}, given.Probability != nil, given.Burst != nil) {
-		return
+func (p *Setup) sends(node int) bool {
+	return slices.ContainsFunc(p.Modes, func(m *Mode) bool {
+		return slices.ContainsFunc(p.build(m, m.Loops).Problem.Tasks, func(t schedule.Task) bool { return t.Node == node && t.Sends > 0 })
+	})
+}
+
+func (p *Setup) push(at scenario.Place, series vtime.Series, given *scenario.Push) {
+	if i, known := p.plant(at.Key("plant"), given.Plant); known {
+		spec := &p.Plan.Plants[i]
+		spec.Pushes = append(spec.Pushes, plant.Push{Window: window(series, given.For), Force: given.Force})
 	}
-	drop := actors.Drop{Window: vtime.Window{Series: series, For: cmp.Or(given.For, vtime.Never)}, Beacons: given.Beacons}
-	switch {
-	case given.Probability != nil:
-		drop.Probability = *given.Probability
-	case given.For != 0:
-		p.errorf(at.Key("for"), "a burst lasts its number of rounds; remove for, and use every and until to repeat it")
-	default:
-		drop.Burst = *given.Burst
-	}
-	if given.Nodes != nil && len(given.Nodes) == 0 {
-		p.errorf(at.Key("nodes"), "nodes is empty; list some, or remove it to mean all")
-	}
-	for i, label := range given.Nodes {
-		n, _ := p.node(at.Key("nodes").Item(i), label)
-		drop.Nodes = append(drop.Nodes, n)
-	}
-	slices.Sort(drop.Nodes)
-	p.Plan.Drops = append(p.Plan.Drops, drop)
 }
 
 func (p *Setup) hold(at scenario.Place, series vtime.Series, given *scenario.Hold) {
@@ -101,5 +106,5 @@ func (p *Setup) hold(at scenario.Place, series vtime.Series, given *scenario.Hol
 	if limit := spec.StateLimit[0]; given.Position > limit || given.Position < -limit {
 		p.errorf(at.Key("position"), "position %v lies beyond the plant's limit of ±%v; give it in metres", given.Position, limit)
 	}
-	spec.Holds = append(spec.Holds, plant.Hold{Window: vtime.Window{Series: series, For: cmp.Or(given.For, vtime.Never)}, Position: given.Position})
+	spec.Holds = append(spec.Holds, plant.Hold{Window: window(series, given.For), Position: given.Position})
 }

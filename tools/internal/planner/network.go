@@ -3,14 +3,10 @@ package planner
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"io/fs"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 
-	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/transport/glossy"
 	"github.com/floodloop/floodloop/transport/radio"
@@ -95,12 +91,9 @@ func (p *Setup) topology() *topology.Network {
 		p.errorf(at.Key("grid"), "the grid has %d nodes, and the limit is %d; make it smaller", t.Grid.Rows*t.Grid.Cols, topology.MaxNodes)
 		return nil
 	case t.Grid != nil:
-		return p.place(at, topology.Grid(t.Grid.Rows, t.Grid.Cols, t.Grid.Spacing), s.Seed)
+		return p.place(at, topology.Grid(t.Grid.Rows, t.Grid.Cols, t.Grid.Spacing), *cmp.Or(t.Grid.Seed, &s.Seed))
 	case t.Random != nil:
-		r, seed := t.Random, s.Seed
-		if r.Seed != nil {
-			seed = *r.Seed
-		}
+		r, seed := t.Random, *cmp.Or(t.Random.Seed, &s.Seed)
 		r.Width = cmp.Or(r.Width, r.Height, math.Round(randomSpacing*math.Sqrt(float64(r.Nodes))))
 		r.Height = cmp.Or(r.Height, r.Width)
 		return p.place(at, topology.Scatter(r.Nodes, r.Width, r.Height, seed), seed)
@@ -125,14 +118,7 @@ func (p *Setup) place(at scenario.Place, points []topology.Point, seed int64) *t
 // readFile reads a topology file, and puts its links in the scenario in place of its name.
 func (p *Setup) readFile(at scenario.Place) *topology.Network {
 	t := &p.Scenario.Network.Topology
-	path := t.File
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(p.Scenario.Dir, path)
-	}
-	file, err := textfile.Read(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%w; a relative path starts from the scenario's folder", err)
-	}
+	file, err := p.Scenario.ReadFile(t.File)
 	if err != nil {
 		p.errorf(at, "%w", err)
 		return nil

@@ -34,6 +34,15 @@ const maxErrors = 10
 
 // Prepare does all but the scheduling. Any error is the scenario's fault, and names its place.
 func Prepare(s *scenario.Scenario) (*Setup, error) {
+	return prepare(s, (*Setup).network, (*Setup).plants, (*Setup).modes, (*Setup).events)
+}
+
+// PrepareNetwork stops at the network and the plants, which is enough to ask for its capacity.
+func PrepareNetwork(s *scenario.Scenario) (*Setup, error) {
+	return prepare(s, (*Setup).network, (*Setup).plants)
+}
+
+func prepare(s *scenario.Scenario, stages ...func(*Setup)) (*Setup, error) {
 	p := &Setup{
 		Scenario: s, Warnings: slices.Clone(s.Warnings), reach: map[int][]int{},
 		Plan: &actors.Plan{Seed: s.Seed, Duration: s.Duration, RecordEvery: s.Record.Interval, Platform: s.Platform},
@@ -42,8 +51,8 @@ func Prepare(s *scenario.Scenario) (*Setup, error) {
 		p.errorf(s.Place.Key("record", "interval"), "interval %v is not a multiple of the plants' step; write whole milliseconds", s.Record.Interval)
 	}
 	// Each stage relies on those before it, so their mistakes come first and alone.
-	for _, stage := range []func(){p.network, p.plants, p.modes, p.events} {
-		if stage(); len(p.errs) > 0 {
+	for _, stage := range stages {
+		if stage(p); len(p.errs) > 0 {
 			return nil, errors.Join(p.errs...)
 		}
 	}

@@ -47,7 +47,7 @@ func TestOverridesSetAddAndRemove(t *testing.T) {
 	text = strings.Replace(text, "modes:", "  B.1: {<<: *pole, node: 5}\n  C: *pole\nmodes:", 1)
 	p := mustPlan(t, text, "network.radio=cc430", "network.radio.power_dbm=12", "events.0.drop.probability=0.45",
 		"events.1={at: 1 min, push: {plant: A, force: 2}}", "modes.main.apps=null", "plants.B.1.params.cart_mass=0.94", "plants.C.node=6", "duration=1d2h").Plan
-	if p.Timing.PowerDBm != 12 || p.Drops[0].Probability != 0.45 || p.Plants[0].Pushes[0].At != time.Minute || len(p.Modes[0].Jobs) != 4 || p.Duration != 26*time.Hour {
+	if p.Timing.PowerDBm != 12 || p.Faults[0].Probability != 0.45 || p.Plants[0].Pushes[0].At != time.Minute || len(p.Modes[0].Jobs) != 4 || p.Duration != 26*time.Hour {
 		t.Errorf("%+v", p)
 	}
 	if a, b, c := p.Plants[0], p.Plants[2], p.Plants[3]; a.Node != 0 || b.Node != 4 || c.Node != 5 || a.CartPole.CartMass != 0.57 || b.CartPole.CartMass != 0.94 {

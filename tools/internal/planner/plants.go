@@ -23,6 +23,7 @@ func (p *Setup) plants() {
 		p.vector(at.Key("process_noise"), "process_noise", "state", &given.ProcessNoise, &spec.ProcessNoise)
 		p.vector(at.Key("limits", "state"), "limits.state", "state", &given.Limits.State, &spec.StateLimit)
 		p.vector(at.Key("limits", "input"), "limits.input", "input", &given.Limits.Input, &spec.InputLimit)
+		spec.ResetAfter = given.ResetAfter
 		for state, x := range spec.Initial {
 			if limit := spec.StateLimit[state]; math.Abs(x) > limit {
 				p.errorf(at.Key("initial"), "initial value %v lies beyond the plant's limit of ±%.4g; start it within, in SI units and radians", x, limit)

@@ -9,6 +9,7 @@ import (
 	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/plant/stability"
 	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/transport/radio"
 )
 
 // Confidence is that of each one-sided bound on a delivery.
@@ -58,7 +59,7 @@ func (s *Subject) survey(source Source, loops []Loop, work int) *survey {
 	for i := range own {
 		own[i] = int32(i)
 	}
-	air := glossy.NewAir(glossy.NewMedium(plan.Network, &plan.Timing.Profile, own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+	air := glossy.NewAir(glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile), own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
 	flood, everyone, takesPart := air.NewFlood(), slices.Repeat([]bool{true}, len(own)), make([]bool, len(own))
 	drops := draw.New(plan.Seed, draw.Drop)
 	for round := range int64(v.rounds) {
@@ -119,16 +120,16 @@ func clopperPearson(successes, trials int, s side) float64 {
 	return k / n
 }
 
-// lasting reports whether a drop is independent loss that stays to the end of the run.
-func lasting(plan *actors.Plan, d actors.Drop) bool {
-	return d.Burst == 0 && d.At < plan.Duration && d.At+d.For >= plan.Duration
+// lasting reports whether a fault is independent loss that stays to the end of the run.
+func lasting(plan *actors.Plan, d actors.Fault) bool {
+	return d.Kind == actors.Drop && d.Burst == 0 && d.At < plan.Duration && d.At+d.For >= plan.Duration
 }
 
 // kept is the chance that no lasting drop makes a node discard a beacon, or a data message.
 func kept(plan *actors.Plan, node int, beacon bool) float64 {
 	chance := 1.0
-	for _, d := range plan.Drops {
-		if lasting(plan, d) && (d.Beacons || !beacon) && (len(d.Nodes) == 0 || slices.Contains(d.Nodes, node)) {
+	for _, d := range plan.Faults {
+		if lasting(plan, d) && (d.Beacons || !beacon) && d.Hits(node) {
 			chance *= 1 - d.Probability
 		}
 	}

@@ -105,10 +105,10 @@ func (s *Subject) judge(rule host.Dwell) *Changes {
 	for _, m := range s.Plan.Modes {
 		modes = append(modes, m.Schedule)
 	}
-	h := host.New(modes, s.Plan.StartMode, s.Plan.Requests, s.Plan.Dwell...)
+	h := host.New(modes, s.Plan.StartMode, s.Plan.Orders)
 	verdict, credit := &Changes{ChatterBound: rule.Chatter, Respected: true}, rule.Full()
 	for current := h.Coming; modes.Start(h.Coming) < s.Plan.Duration; {
-		b, _ := h.Begin()
+		b := h.Begin().Beacon
 		if !b.Changes() {
 			continue
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/host"
 )
 
 // Unaddressed is something in a scenario that no theorem speaks of.
@@ -32,7 +33,7 @@ func (s *Subject) unaddressed(source Source) []Unaddressed {
 		}
 	}
 	bounded := func(limit float64) bool { return !math.IsInf(limit, 1) }
-	otherLoss := source.Given != nil && len(plan.Drops) > 0 || slices.ContainsFunc(plan.Drops, func(d actors.Drop) bool { return !lasting(plan, d) })
+	otherLoss := source.Given != nil && len(plan.Faults) > 0 || slices.ContainsFunc(plan.Faults, func(d actors.Fault) bool { return !lasting(plan, d) })
 
 	add("synchronization", "the paper gives no proof for it",
 		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, Sync) })
@@ -52,8 +53,12 @@ func (s *Subject) unaddressed(source Source) []Unaddressed {
 		func(p *actors.Plant, k []Kind) bool { return len(k) > 0 && p.CartPole != nil })
 	add("disturbances", "pushes and holds are not part of the model",
 		func(p *actors.Plant, _ []Kind) bool { return len(p.Pushes)+len(p.Holds) > 0 })
-	add("injected faults", "the delivery above leaves out some of the scenario's loss",
+	add("injected faults", "the delivery above leaves out some of the scenario's faults",
 		func(_ *actors.Plant, k []Kind) bool { return otherLoss && slices.Contains(k, Remote) })
+	add("triggered changes", "when they come is not known beforehand, so they are not judged against the dwell time",
+		func(_ *actors.Plant, k []Kind) bool {
+			return slices.Contains(k, Remote) && slices.ContainsFunc(plan.Requests, func(r host.Request) bool { return r.Trigger != nil })
+		})
 	add("losses that come together", "the theorems take a loop's two messages as independent, and a missed beacon costs both",
 		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, Remote) })
 	return all

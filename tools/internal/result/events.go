@@ -26,11 +26,14 @@ type Event struct {
 	Rounds    int      `json:"rounds,omitempty"`
 	DueS      *float64 `json:"due_s,omitempty"`
 	ForS      float64  `json:"for_s,omitempty"`
+	Silent    string   `json:"silent,omitempty"` // the node whose silence made a request
+	Missed    *int     `json:"missed,omitempty"`
 	Invariant string   `json:"invariant,omitempty"`
 	Detail    string   `json:"detail,omitempty"`
 
 	Probability float64  `json:"probability,omitempty"`
 	Beacons     bool     `json:"beacons,omitempty"`
+	PowerDBm    *float64 `json:"power_dbm,omitempty"`
 	ForceN      *float64 `json:"force_n,omitempty"`
 	PositionM   *float64 `json:"position_m,omitempty"`
 }
@@ -56,10 +59,16 @@ func newEventWriter(out io.Writer, plan *actors.Plan) *eventWriter {
 		}
 		w.scripted = append(w.scripted, scripted{window.Series, e})
 	}
-	for _, d := range plan.Drops {
-		e := Event{Event: "drop", Probability: d.Probability, Rounds: d.Burst, Beacons: d.Beacons}
+	for _, d := range plan.Faults {
+		e := Event{Event: d.Kind.String(), Probability: d.Probability, Rounds: d.Burst, Beacons: d.Beacons}
 		for _, n := range d.Nodes {
 			e.Nodes = append(e.Nodes, plan.Network.Nodes[n])
+		}
+		if d.Kind == actors.Jam {
+			e.PowerDBm = &d.PowerDBm
+		}
+		if d.Kind == actors.Join { // what there is to tell is the end of its window
+			d.Window = vtime.Window{Series: vtime.Once(d.For), For: vtime.Never}
 		}
 		add(d.Window, e)
 	}
@@ -103,7 +112,11 @@ func (w *eventWriter) describe(e actors.Event) Event {
 		spec := &w.plan.Plants[e.Plant].Spec
 		line.Event, line.Plant, line.Detail = "plant_failed", spec.Name, describeFailure(spec, e.Failure)
 	case actors.ModeChanged:
-		line.Event, line.Mode, line.Round = "mode_changed", mode, &e.Round
+		line.Event, line.Mode, line.Round, line.Missed = "mode_changed", mode, &e.Round, &e.Missed
+	case actors.HostRestarted:
+		line.Event, line.Mode, line.Round = "host_restarted", mode, &e.Round
+	case actors.Booted:
+		line.Event, line.Node = "booted", node
 	case actors.ModeRequested:
 		line.Event, line.Mode, line.Round, line.Rounds, line.DueS = "mode_requested", mode, &e.Round, e.Rounds, new(vtime.Seconds(e.Due))
 	case actors.RequestSkipped:
@@ -114,6 +127,9 @@ func (w *eventWriter) describe(e actors.Event) Event {
 		line.Event, line.Node, line.Mode, line.Round = "rejoined", node, mode, &e.Round
 	case actors.Violation:
 		line.Event, line.Node, line.Invariant, line.Detail = "violation", node, e.Invariant, e.Detail
+	}
+	if e.Trigger != nil {
+		line.Silent = w.plan.Network.Nodes[e.Trigger.Node]
 	}
 	return line
 }

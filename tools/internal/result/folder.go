@@ -1,155 +1,148 @@
-// Package result writes a run's result folder as the run goes, and sums the run up.
+// Package result writes a run's result folder as the run goes, sums the run up, and keeps the
+// checkpoints that it can be resumed from.
 package result
 
 import (
-	"bufio"
+	"cmp"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/tools/internal/durable"
 )
 
-// The files of a result folder.
+// The files of a run's folder, and those that only a study's has.
 const (
-	SummaryFile  = "summary.json"
-	ScenarioFile = "scenario.yaml"
-	PlantsFile   = "plants.csv"
-	EventsFile   = "events.jsonl"
+	SummaryFile   = "summary.json"
+	ScenarioFile  = "scenario.yaml"
+	PlantsFile    = "plants.csv"
+	EventsFile    = "events.jsonl"
+	CheckpointDir = "checkpoints"
+
+	StudyFile      = "study.json"
+	JournalFile    = "journal"
+	RunsFile       = "runs.csv"
+	PointsFile     = "points.csv"
+	CapacityFile   = "capacity.csv"
+	ReproducerFile = "reproducer.yaml"
 )
 
 // ErrExists says that a folder already holds a result, or a file of the same name.
 var ErrExists = errors.New("already exists")
 
-// Folder is a result being written. Its files end on whole lines after each report.
+// Claim makes a folder if need be and locks it for a new result. It removes an earlier result only
+// if told to, and never touches other files.
+func Claim(dir string, replace bool) (unlock func(), err error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, err
+	}
+	if unlock, err = durable.Lock(dir); err != nil {
+		return nil, err
+	}
+	earlier := checkpointPaths(dir)
+	for _, name := range []string{SummaryFile, StudyFile, JournalFile, PlantsFile, EventsFile, RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile} {
+		if _, err := os.Lstat(filepath.Join(dir, name)); !errors.Is(err, fs.ErrNotExist) {
+			earlier = append(earlier, filepath.Join(dir, name))
+		}
+	}
+	for _, path := range earlier {
+		if !replace {
+			err = fmt.Errorf("%s %w", path, ErrExists)
+		} else if filepath.Base(path) != ScenarioFile { // that may be what this run was read from, so it is only ever swapped
+			err = os.Remove(path)
+		}
+		if err != nil {
+			unlock()
+			return nil, err
+		}
+	}
+	return unlock, nil
+}
+
+// WriteJSON writes a document into a folder, whole or not at all.
+func WriteJSON[T any](dir, name string, document T) error {
+	data, err := json.MarshalIndent(document, "", "  ")
+	if err != nil {
+		return err
+	}
+	return durable.WriteFile(filepath.Join(dir, name), append(data, '\n'))
+}
+
+// Folder is a run's result being written. Its files end on whole lines after each report.
 type Folder struct {
 	dir            string
-	replaced       bool
+	plan           *actors.Plan
+	scenarioSum    [sha256.Size]byte
 	summarizer     *Summarizer
 	plants, events *stream
 	rows           *rowWriter
 	log            *eventWriter
 }
 
-// Create starts a result in dir, which it makes if need be. It replaces an earlier result only if
-// told to, and never touches other files.
-func Create(dir string, replace bool, scenario []byte, plan *actors.Plan) (*Folder, error) {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+// Create starts a result in a folder that has been claimed.
+func Create(dir string, scenario []byte, plan *actors.Plan) (*Folder, error) {
+	if err := durable.WriteFile(filepath.Join(dir, ScenarioFile), scenario); err != nil {
 		return nil, err
 	}
-	for _, name := range []string{SummaryFile, ScenarioFile, PlantsFile, EventsFile} {
-		path := filepath.Join(dir, name)
-		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
-		if !replace {
-			return nil, fmt.Errorf("%s %w", path, ErrExists)
-		}
-		// The scenario may be the very file that this run was read from, so it is only ever swapped.
-		if name != ScenarioFile {
-			if err := os.Remove(path); err != nil {
-				return nil, err
-			}
-		}
-	}
+	return open(dir, plan, &checkpoint{ScenarioSum: sha256.Sum256(scenario)})
+}
 
-	f := &Folder{dir: dir, replaced: replace, summarizer: NewSummarizer(plan)}
+// open goes on from a checkpoint, or from the start if that has no snapshot.
+func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
+	f := &Folder{dir: dir, plan: plan, scenarioSum: from.ScenarioSum, summarizer: NewSummarizer(plan)}
 	var err error
-	// Of two runs that race for one folder, only the first gets past this.
-	if f.plants, err = createStream(filepath.Join(dir, PlantsFile)); err != nil {
+	if f.plants, err = openStream(filepath.Join(dir, PlantsFile), from.Plants); err != nil {
 		return nil, err
 	}
-	if f.events, err = createStream(filepath.Join(dir, EventsFile)); err != nil {
-		return nil, errors.Join(err, f.plants.close())
-	}
-	if err := WriteAtomically(filepath.Join(dir, ScenarioFile), scenario); err != nil {
-		return nil, errors.Join(err, f.plants.close(), f.events.close())
+	if f.events, err = openStream(filepath.Join(dir, EventsFile), from.Events); err != nil {
+		return nil, cmp.Or(err, f.plants.close())
 	}
 	f.rows, f.log = newRowWriter(f.plants.Writer, plan), newEventWriter(f.events.Writer, plan)
+	if from.Snapshot == nil {
+		f.rows.writeHeader()
+		return f, nil
+	}
+	f.rows.mode, f.rows.next, f.log.written = from.RowMode, from.NextRow, from.Snapshot.At
+	z := f.summarizer
+	z.began, z.violations, z.count = time.Now().Add(-from.Wall), append(z.violations, from.Violations...), from.ViolationCount
 	return f, nil
 }
 
-// Record adds a report to the files. If that fails, they end with the report before.
+// Record adds a report to the files, and a checkpoint if it has a snapshot. If it cannot add the
+// report, the files end with the one before.
 func (f *Folder) Record(r *actors.Report) error {
 	f.rows.write(r)
-	if err := errors.Join(f.log.write(r), f.plants.Flush(), f.events.Flush()); err != nil {
+	if err := cmp.Or(f.log.write(r), f.plants.Flush(), f.events.Flush()); err != nil {
 		return errors.Join(err, f.plants.rollBack(), f.events.rollBack())
 	}
+	f.plants.commit()
+	f.events.commit()
 	f.summarizer.Record(r)
-	return errors.Join(f.plants.commit(), f.events.commit())
+	if r.Snapshot == nil || r.Until == f.plan.Duration {
+		return nil
+	}
+	return f.checkpoint(r.Snapshot)
 }
 
-// Close writes the summary. The fault is what ended the run early, if it was not the user.
+// Close writes the summary, and removes the checkpoints of a run that is complete. The fault is what
+// ended the run early, if it was not the user.
 func (f *Folder) Close(fault error) (*Summary, error) {
 	summary := f.summarizer.Summary()
 	if fault != nil {
 		summary.Error = fault.Error()
 	}
-	data, err := json.MarshalIndent(summary, "", "  ")
-	if err = errors.Join(err, f.plants.close(), f.events.close()); err != nil {
+	if err := cmp.Or(f.plants.close(), f.events.close()); err != nil {
 		return summary, err
 	}
-	return summary, WriteAtomically(filepath.Join(f.dir, SummaryFile), append(data, '\n'))
-}
-
-// Discard removes a closed result in which nothing has run. A scenario that was there before stays.
-func (f *Folder) Discard() error {
-	names := []string{SummaryFile, PlantsFile, EventsFile}
-	if !f.replaced {
-		names = append(names, ScenarioFile)
+	if err := WriteJSON(f.dir, SummaryFile, summary); err != nil || summary.Status == StatusInterrupted {
+		return summary, err
 	}
-	for _, name := range names {
-		if err := os.Remove(filepath.Join(f.dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return nil
+	prune(f.dir, 0)
+	return summary, nil
 }
-
-// WriteAtomically leaves either the whole new file at path, or what was there before.
-func WriteAtomically(path string, data []byte) error {
-	temporary := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".new")
-	file, err := os.Create(temporary)
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		_ = os.Remove(temporary) // the first error is the one to tell
-	}
-	return err
-}
-
-// stream is a file that grows a report at a time. Its writer keeps the first error until Flush.
-type stream struct {
-	*bufio.Writer
-	file      *os.File
-	committed int64
-}
-
-func createStream(path string) (*stream, error) {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if errors.Is(err, fs.ErrExist) {
-		return nil, fmt.Errorf("%s %w", path, ErrExists)
-	}
-	return &stream{Writer: bufio.NewWriterSize(file, 64<<10), file: file}, err
-}
-
-func (s *stream) commit() (err error) {
-	s.committed, err = s.file.Seek(0, io.SeekCurrent)
-	return err
-}
-
-func (s *stream) rollBack() error {
-	s.Reset(io.Discard)
-	return s.file.Truncate(s.committed)
-}
-
-func (s *stream) close() error { return errors.Join(s.Flush(), s.file.Sync(), s.file.Close()) }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/csv"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,15 +32,18 @@ type rowWriter struct {
 
 func newRowWriter(out *bufio.Writer, plan *actors.Plan) *rowWriter {
 	w := &rowWriter{out: out, plan: plan, mode: plan.StartMode}
-	cartPoles := true
 	for _, p := range plan.Plants {
-		w.plants = append(w.plants, Cell(p.Name))
+		w.plants = append(w.plants, cell(p.Name))
 		w.states, w.inputs = max(w.states, p.States()), max(w.inputs, p.Inputs())
-		cartPoles = cartPoles && p.CartPole != nil
 	}
 	for _, m := range plan.Modes {
-		w.modes = append(w.modes, Cell(m.Name))
+		w.modes = append(w.modes, cell(m.Name))
 	}
+	return w
+}
+
+func (w *rowWriter) writeHeader() {
+	cartPoles := !slices.ContainsFunc(w.plan.Plants, func(p actors.Plant) bool { return p.CartPole == nil })
 	header := []string{"time_s", "plant", "mode"}
 	for i := range w.states + w.inputs {
 		switch {
@@ -51,19 +55,25 @@ func newRowWriter(out *bufio.Writer, plan *actors.Plan) *rowWriter {
 			header = append(header, "u"+strconv.Itoa(i-w.states+1))
 		}
 	}
-	_, _ = out.WriteString(strings.Join(header, ",") + "\n")
-	return w
+	_, _ = w.out.WriteString(strings.Join(header, ",") + "\n")
 }
 
-// Cell returns a user's text as a CSV cell that a spreadsheet will not take for a formula.
-func Cell(text string) string {
+// Inert returns a user's text so that a spreadsheet will not take it for a formula.
+func Inert(text string) string {
 	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@") {
-		text = "'" + text
+		return "'" + text
 	}
-	var cell bytes.Buffer
-	_ = csv.NewWriter(&cell).WriteAll([][]string{{text}}) // a buffer does not fail
-	return strings.TrimSuffix(cell.String(), "\n")
+	return text
 }
+
+// CSV returns rows as the text of a file.
+func CSV(rows ...[]string) []byte {
+	var text bytes.Buffer
+	_ = csv.NewWriter(&text).WriteAll(rows) // a buffer does not fail
+	return text.Bytes()
+}
+
+func cell(text string) string { return strings.TrimSuffix(string(CSV([]string{Inert(text)})), "\n") }
 
 // write adds a report's rows. A row shows the state just before anything happens at its time.
 func (w *rowWriter) write(r *actors.Report) {

@@ -34,6 +34,14 @@ func fresh(t reflect.Type) reflect.Value {
 		p.Model = CartPole
 	case *plant.CartPole:
 		*p = plant.IP02()
+	case *Jam:
+		p.PowerDBm = -30
+	case *Misbehave:
+		p.As = "ignore-mode"
+	case *Soak:
+		*p = DefaultSoak()
+	case *Sweep:
+		p.Seeds = 1
 	case *Push:
 		p.For = 100 * time.Millisecond
 	}

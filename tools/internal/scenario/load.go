@@ -23,18 +23,40 @@ const maxAliased = 1_000_000
 
 // Load reads a scenario file, or else the built-in example of that name, and applies the overrides.
 func Load(name string, overrides []Override) (*Scenario, error) {
-	info, err := os.Stat(name)
-	if text, builtIn := examples.Text(name); builtIn && (err != nil || info.IsDir()) {
-		return Parse(textfile.File{Name: name, Text: text}, overrides)
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: no such file, and no such example; %s", name, Suggest(name, examples.Names()))
-	}
-	file, err := textfile.Read(name)
+	file, err := Read(name)
 	if err != nil {
 		return nil, err
 	}
 	return Parse(file, overrides)
+}
+
+// Read returns the text of a scenario file, or else of the built-in example of that name.
+func Read(name string) (textfile.File, error) {
+	info, err := os.Stat(name)
+	if text, builtIn := examples.Text(name); builtIn && (err != nil || info.IsDir()) {
+		return textfile.File{Name: name, Text: text}, nil
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return textfile.File{}, fmt.Errorf("%s: no such file, and no such example; %s", name, Suggest(name, examples.Names()))
+	}
+	return textfile.Read(name)
+}
+
+// ReadFile returns a file that the scenario names.
+func (s *Scenario) ReadFile(path string) (textfile.File, error) {
+	if text, bundled := s.Files[path]; bundled {
+		return textfile.File{Name: path, Text: text}, nil
+	} else if s.Files != nil {
+		return textfile.File{}, fmt.Errorf("%s: this file could not be read when the study began", path)
+	}
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(s.Dir, path)
+	}
+	file, err := textfile.Read(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = fmt.Errorf("%w; a relative path starts from the scenario's folder", err)
+	}
+	return file, err
 }
 
 // Parse reads a scenario from its text, and applies the overrides.

@@ -12,9 +12,9 @@ import (
 
 // Override changes one value of a scenario before it is decoded.
 type Override struct {
-	Path  string // keys and list indices, joined by dots
-	Value string // YAML; null removes a key
-	Flag  string // what errors call it
+	Path  string `json:"path"`  // keys and list indices, joined by dots
+	Value string `json:"value"` // YAML; null removes a key
+	Flag  string `json:"flag"`  // what errors call it
 }
 
 // ParseOverride reads the argument of --set.

@@ -31,11 +31,15 @@ type Scenario struct {
 	Dwell     Dwell         `yaml:"dwell"`
 	Scheduler Scheduler     `yaml:"scheduler"`
 	Record    Record        `yaml:"record"`
+	Sweep     *Sweep        `yaml:"sweep"`
+	Soak      *Soak         `yaml:"soak"`
 
 	// Name is the example's, or the file's without its ending.
 	Name string
 	// Dir is what relative paths in the file start from.
 	Dir string
+	// Files, if not nil, stands in for the disk: the text of each file by the path that names it.
+	Files map[string]string
 	// Place is the whole file.
 	Place    Place
 	Warnings []string
@@ -78,6 +82,7 @@ type Grid struct {
 	Rows    int     `yaml:"rows,required" range:"1,100000"`
 	Cols    int     `yaml:"cols,required" range:"1,100000"`
 	Spacing float64 `yaml:"spacing" range:"0.001,1e6"`
+	Seed    *int64  `yaml:"seed"`
 }
 
 // Random is nodes scattered over a rectangle.
@@ -111,10 +116,11 @@ type Plant struct {
 	A      [][]float64     `yaml:"A" range:"-1e9,1e9"`
 	B      [][]float64     `yaml:"B" range:"-1e9,1e9"`
 
-	Initial          []float64 `yaml:"initial" range:"-1e50,1e50"`
-	MeasurementNoise []float64 `yaml:"measurement_noise" range:"0,1e50"`
-	ProcessNoise     []float64 `yaml:"process_noise" range:"0,1e50"`
-	Limits           Limits    `yaml:"limits"`
+	Initial          []float64     `yaml:"initial" range:"-1e50,1e50"`
+	MeasurementNoise []float64     `yaml:"measurement_noise" range:"0,1e50"`
+	ProcessNoise     []float64     `yaml:"process_noise" range:"0,1e50"`
+	Limits           Limits        `yaml:"limits"`
+	ResetAfter       time.Duration `yaml:"reset_after,optional" range:"1ms,365d"`
 }
 
 // Limits bound a plant's absolute values.
@@ -178,42 +184,6 @@ type Step struct {
 	Node  string        `yaml:"node"`
 	Time  time.Duration `yaml:"time,optional" range:"1us,1d"`
 	Sends int           `yaml:"sends,optional" range:"0,65535"`
-}
-
-// Event has a time and one action.
-type Event struct {
-	At    *time.Duration `yaml:"at" range:"0s,365d"`
-	Every time.Duration  `yaml:"every,optional" range:"1ms,365d"`
-	Until *time.Duration `yaml:"until" range:"0s,365d"`
-
-	Mode   []string `yaml:"mode"`
-	Rounds int      `yaml:"rounds,optional" range:"1,1000000"`
-	Drop   *Drop    `yaml:"drop"`
-	Push   *Push    `yaml:"push"`
-	Hold   *Hold    `yaml:"hold"`
-}
-
-// Drop has one of Probability and Burst.
-type Drop struct {
-	Probability *float64      `yaml:"probability" range:"0,1"`
-	Burst       *int          `yaml:"burst" range:"0,1000000000"`
-	Nodes       []string      `yaml:"nodes"`
-	For         time.Duration `yaml:"for,optional" range:"1us,365d"`
-	Beacons     bool          `yaml:"beacons,optional"`
-}
-
-// Push is a force on a plant.
-type Push struct {
-	Plant string        `yaml:"plant,required"`
-	Force float64       `yaml:"force,required" range:"-1e9,1e9"`
-	For   time.Duration `yaml:"for" range:"1us,365d"`
-}
-
-// Hold keeps a plant at a position.
-type Hold struct {
-	Plant    string        `yaml:"plant,required"`
-	Position float64       `yaml:"position" range:"-1e9,1e9"`
-	For      time.Duration `yaml:"for,optional" range:"1ms,365d"`
 }
 
 // Dwell says how mode changes are held to the average dwell time of Theorem 3.

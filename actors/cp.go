@@ -1,0 +1,116 @@
+package actors
+
+import (
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/floodloop/floodloop/node"
+)
+
+// cpActor owns a node's CP.
+type cpActor struct {
+	worker      *worker
+	cp          *node.CP
+	node, local int
+	ap          *actor.PID
+	host        *actor.PID // on the host's node only
+	busyAP      bool       // an AP without tasks in any mode sleeps through the run
+
+	setting radioSetting
+	edge    syncEdge
+	write   boltWrite
+	entries []node.Entry
+}
+
+func (a *cpActor) Receive(ctx actor.Context) {
+	w := a.worker
+	switch msg := ctx.Message().(type) {
+	case roundBegins:
+		listening := a.cp.Listening
+		waking := a.cp.BeginRound(w.now)
+		a.noteListening(listening)
+		if waking.Changed {
+			a.restartAP(ctx, true)
+		}
+		a.tune(ctx, waking.Awake, a.setting.Data)
+	case *announce:
+		ctx.Send(w.radio, msg)
+	case *beaconEnded:
+		a.endBeacon(ctx, msg.BeaconSlot)
+	case *dataEnded:
+		a.entries = a.cp.EndData(a.entries[:0], msg.received)
+		for _, a.write.Entry = range a.entries {
+			ctx.Send(a.ap, &a.write)
+		}
+		if a.host != nil {
+			ctx.Send(a.host, &overheard{a.cp.Own, msg.received})
+		}
+	case *condition:
+		a.cp.SetStubborn(msg.stubborn)
+		if msg.down != a.cp.Down {
+			a.setPower(ctx, !msg.down)
+		}
+	case *boltWrite:
+		if !a.cp.Write(msg.Entry) {
+			w.monitor.violated(BoltOverflow, a.local, "the queue from AP to CP was full, and a message was lost")
+		}
+	case *collect:
+		msg.into.CPs = append(msg.into.CPs, CPReport{Node: a.node, RadioOn: a.cp.RadioOn(w.now), OnTime: a.cp.OnTime, Hash: a.cp.Hash})
+	case *save:
+		msg.node(a.node).CP = a.cp.CPState
+	case *load:
+		a.cp.CPState, a.setting = msg.from.Nodes[a.node].CP, msg.from.Nodes[a.node].Radio.Setting
+	}
+}
+
+func (a *cpActor) setPower(ctx actor.Context, on bool) {
+	a.cp.SetPower(a.worker.now, on)
+	a.worker.monitor.powered(a.local, on)
+	if on {
+		a.worker.log(Event{Kind: Booted, Node: a.node})
+	}
+	a.tune(ctx, false, false)
+	if a.busyAP {
+		ctx.Send(a.ap, &power{on})
+	}
+	if a.host != nil {
+		ctx.Send(a.host, &power{on})
+	}
+}
+
+func (a *cpActor) endBeacon(ctx actor.Context, slot node.BeaconSlot) {
+	w, listening := a.worker, a.cp.Listening
+	turn := a.cp.EndBeacon(w.now, slot)
+	a.noteListening(listening)
+	if slot.Beacon != nil && a.busyAP {
+		a.edge.Sync = turn.Sync
+		ctx.Send(a.ap, &a.edge)
+	}
+	if turn.Rejoined {
+		w.log(Event{Kind: Rejoined, Node: a.node, Mode: a.cp.Own.Mode, Round: a.cp.Own.Round})
+		a.restartAP(ctx, false)
+	}
+	a.tune(ctx, a.setting.Beacon, turn.TakesPart)
+	if len(turn.Frames) > 0 {
+		ctx.Send(w.radio, &initiate{a.local, turn.Frames})
+	}
+}
+
+func (a *cpActor) noteListening(before bool) {
+	if a.cp.Listening && !before {
+		a.worker.log(Event{Kind: Listening, Node: a.node})
+	}
+}
+
+func (a *cpActor) restartAP(ctx actor.Context, ownCount bool) {
+	a.worker.monitor.restarted(a.local, a.cp.Own.Mode, a.cp.Own.Epoch, ownCount)
+	if a.busyAP {
+		ctx.Send(a.ap, &restart{a.cp.Own})
+	}
+}
+
+func (a *cpActor) tune(ctx actor.Context, beacon, data bool) {
+	if setting := (radioSetting{beacon, data, a.cp.Down}); setting != a.setting {
+		a.setting = setting
+		ctx.Send(a.worker.radio, &setRadio{a.local, setting})
+	}
+}

@@ -1,0 +1,92 @@
+package actors
+
+import (
+	"bytes"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"maps"
+	"time"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// Snapshot is the whole state of a run at one time. Any number of workers can go on from it.
+type Snapshot struct {
+	At    time.Duration
+	Parts [][]byte // one from each of the workers that made it
+}
+
+// part is one worker's state. Checkpoints store it by the names of its fields and of all those in
+// it, so a field may be added, but none renamed or given another meaning without a migration.
+type part struct {
+	Nodes  map[int]*savedNode
+	Plants map[int]plant.State
+	Tally  Tally
+	Frames []frame // that its nodes are about to flood
+
+	// The rest counts only from the host's worker, the first to know each beacon.
+	Host    *host.State
+	Round   roundState
+	Monitor monitorState
+}
+
+type savedNode struct {
+	CP      node.CPState
+	AP      *node.APState // nil if it has no tasks
+	Radio   nodeRadio
+	Watched watched
+}
+
+// save is the message that has each actor add its state to a part.
+type save struct{ into *part }
+
+func (s *save) node(id int) *savedNode {
+	if s.into.Nodes[id] == nil {
+		s.into.Nodes[id] = new(savedNode)
+	}
+	return s.into.Nodes[id]
+}
+
+// load is the message that has each actor take its state from the parts of all workers, joined.
+type load struct{ from *part }
+
+// snapshot returns this worker's part, right after a report.
+func (w *worker) snapshot() ([]byte, error) {
+	request := &save{&part{Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}, Monitor: w.monitor.monitorState}}
+	w.broadcast(request)
+	for local, id := range w.own {
+		request.node(int(id)).Watched = *w.monitor.nodes[local]
+	}
+	var buffer bytes.Buffer
+	err := gob.NewEncoder(&buffer).Encode(request.into)
+	return buffer.Bytes(), errors.Join(w.fault, err)
+}
+
+// restore puts a new worker in the state of a snapshot.
+func (w *worker) restore(s *Snapshot) error {
+	whole := &part{Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}}
+	for i, data := range s.Parts {
+		var p part
+		if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&p); err != nil {
+			return fmt.Errorf("cannot read the snapshot: %w", err)
+		}
+		maps.Copy(whole.Nodes, p.Nodes)
+		maps.Copy(whole.Plants, p.Plants)
+		whole.Tally.merge(p.Tally, i == 0)
+		if whole.Frames = append(whole.Frames, p.Frames...); p.Host != nil {
+			whole.Host, whole.Round, whole.Monitor = p.Host, p.Round, p.Monitor
+		}
+	}
+	if len(whole.Nodes) != len(w.plan.Network.Nodes) || len(whole.Plants) != len(w.plan.Plants) || whole.Host == nil {
+		return errors.New("the snapshot is not one of this scenario")
+	}
+	w.now, w.monitor.monitorState = s.At, whole.Monitor
+	for local, id := range w.own {
+		*w.monitor.nodes[local] = whole.Nodes[int(id)].Watched
+	}
+	w.broadcast(&load{whole})
+	return w.fault
+}

@@ -1,0 +1,134 @@
+package actors
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+const (
+	// strideTime is how often the links of a travelling node are worked out afresh.
+	strideTime = 100 * time.Millisecond
+	// maxDetours is how many moves, each cut short by the next, still count toward a position.
+	maxDetours = 50
+)
+
+// weather keeps a worker's air in step with the cuts, jams and moves of the plan. All of it follows
+// from the time alone, so a snapshot holds nothing of it.
+type weather struct {
+	plan    *Plan
+	own     []int32
+	capture *radio.Capture
+	air     *glossy.Air
+	moves   map[int][]*Fault // by node
+
+	until  time.Duration
+	cuts   []int
+	places map[int]place
+}
+
+// place is where a node is that has moved.
+type place struct {
+	point topology.Point
+	visit int
+}
+
+func newWeather(plan *Plan, own []int32) *weather {
+	w := &weather{plan: plan, own: own, capture: radio.NewCapture(&plan.Timing.Profile), moves: map[int][]*Fault{}}
+	w.air = glossy.NewAir(glossy.NewMedium(plan.Network, w.capture, own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+	for i := range plan.Faults {
+		if f := &plan.Faults[i]; f.Kind == Move {
+			w.moves[f.Nodes[0]] = append(w.moves[f.Nodes[0]], f)
+		}
+	}
+	return w
+}
+
+// update sets the air for a round that starts now.
+func (w *weather) update(now time.Duration) {
+	if now < w.until {
+		return
+	}
+	jams, jamsUntil := w.plan.scan(now, Jam)
+	cuts, cutsUntil := w.plan.scan(now, Cut)
+	travelling, movesUntil := w.plan.scan(now, Move)
+	if w.until = min(jamsUntil, cutsUntil, movesUntil); len(travelling) > 0 {
+		w.until = min(w.until, now.Truncate(strideTime)+strideTime)
+	}
+
+	var jamming []float64
+	for _, i := range jams {
+		jamming = append(jamming, make([]float64, len(w.own)-len(jamming))...)
+		for local, node := range w.own {
+			if f := &w.plan.Faults[i]; f.Hits(int(node)) {
+				jamming[local] += radio.LevelOf(f.PowerDBm).Milliwatts()
+			}
+		}
+	}
+	w.air.SetJamming(jamming)
+
+	places := map[int]place{}
+	for node := range w.moves {
+		if p := w.locate(node, now, maxDetours); p != w.home(node) {
+			places[node] = p
+		}
+	}
+	if !slices.Equal(cuts, w.cuts) || !maps.Equal(places, w.places) {
+		w.cuts, w.places = cuts, places
+		w.air.SetMedium(glossy.NewMedium(w.network(), w.capture, w.own))
+	}
+}
+
+func (w *weather) home(node int) place {
+	if positions := w.plan.Network.Positions; positions != nil {
+		return place{point: positions[node]}
+	}
+	return place{visit: node}
+}
+
+// locate follows a node's latest move, from where the one before had brought it.
+func (w *weather) locate(node int, now time.Duration, detours int) place {
+	var move *Fault
+	began := -vtime.Never
+	for _, f := range w.moves[node] {
+		if since, _ := f.Open(now); f.Count(now) > 0 && since >= began {
+			move, began = f, since
+		}
+	}
+	if move == nil || detours == 0 {
+		return w.home(node)
+	}
+	to := place{move.To, move.Visit}
+	if now >= began+move.For {
+		return to
+	}
+	from, share := w.locate(node, began-1, detours-1), float64(max(0, now.Truncate(strideTime)-began))/float64(move.For)
+	if share < 0.5 {
+		to.visit = from.visit
+	}
+	to.point = topology.Point{X: from.point.X + share*(to.point.X-from.point.X), Y: from.point.Y + share*(to.point.Y-from.point.Y)}
+	return to
+}
+
+func (w *weather) network() *topology.Network {
+	network, points, visits := w.plan.Network, map[int]topology.Point{}, map[int]int{}
+	for node, p := range w.places {
+		points[node], visits[node] = p.point, p.visit
+	}
+	switch {
+	case len(w.places) == 0:
+	case network.Positions != nil:
+		network = network.Moved(points, &w.plan.Timing.Profile)
+	default:
+		network = network.Visiting(visits, &w.plan.Timing.Profile)
+	}
+	for _, i := range w.cuts {
+		network = network.Cut(w.plan.Faults[i].Nodes)
+	}
+	return network
+}

@@ -1,0 +1,143 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/tools/internal/study"
+)
+
+func newSweep() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sweep SCENARIO",
+		Short: "Run every combination of some values over many seeds",
+		Long: `Sweep varies any paths of a scenario, on all cores. It writes a row for each run to runs.csv,
+and the means of each point with 95% confidence intervals to points.csv. A point that fails
+or has no schedule is a row like any other, and makes the exit status 1.`,
+		Example: `  floodloop sweep loss --vary events.0.drop.probability=0.15,0.45,0.75 --seeds 20
+  floodloop sweep stabilize --vary network.transmissions=1,2 --vary network.host=1,10
+  floodloop sweep scaling`,
+		Args: oneArgument,
+	}
+	flags, vary := addScenarioFlags(cmd), varyFlag(cmd)
+	flags.shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
+	flags.shorthand("duration", "duration", "emulate each run for the time `D`")
+	seeds := cmd.Flags().Int("seeds", 0, "run each point with `N` seeds in a row (default: the scenario's sweep.seeds, else 1)")
+	asStudy(cmd, flags, "-sweep", func(file textfile.File, overrides []scenario.Override) (*study.Spec, error) {
+		if cmd.Flags().Changed("seeds") && *seeds < 1 {
+			return nil, fmt.Errorf("--seeds %d is out of range; write at least 1", *seeds)
+		}
+		return study.NewSweep(file, overrides, *vary, *seeds)
+	})
+	return cmd
+}
+
+func varyFlag(cmd *cobra.Command) *[]string {
+	return cmd.Flags().StringArray("vary", nil, "give a path each of some values, as `PATH=A,B`; may be repeated (default: the scenario's sweep.vary)")
+}
+
+func newSoak() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "soak SCENARIO",
+		Short: "Draw mode changes and faults until the protocol breaks",
+		Long: `Soak runs episodes with drawn mode changes and faults, on all cores, while a monitor checks
+the protocol's invariants. A violation makes the exit status 1, and is shrunk to a small
+scenario file that run reproduces. Plants that fall under an outage are counted and set
+upright again. The scenario's soak section sets the mix.`,
+		Example: `  floodloop soak modes --duration 1h
+  floodloop soak lab.yaml --budget 8h --out results/overnight`,
+		Args: oneArgument,
+	}
+	flags := addScenarioFlags(cmd)
+	flags.shorthand("seed", "seed", "draw from the seed `N` in place of the scenario's")
+	var duration, budget durationFlag
+	cmd.Flags().Var(&duration, "duration", "soak for the virtual time `D` in all (default: the scenario's duration)")
+	cmd.Flags().Var(&budget, "budget", "start no more episodes after the wall-clock time `D`")
+	asStudy(cmd, flags, "-soak", func(file textfile.File, overrides []scenario.Override) (*study.Spec, error) {
+		return study.NewSoak(file, overrides, time.Duration(duration), time.Duration(budget))
+	})
+	return cmd
+}
+
+// durationFlag is a positive duration, spelt as in a scenario.
+type durationFlag time.Duration
+
+func (f *durationFlag) Type() string { return "duration" }
+
+func (f *durationFlag) String() string {
+	if *f == 0 {
+		return ""
+	}
+	return time.Duration(*f).String()
+}
+
+func (f *durationFlag) Set(text string) error {
+	const longest = 3650 * 24 * time.Hour
+	d, err := scenario.ParseDuration(text)
+	if *f = durationFlag(d); err == nil && (d < time.Millisecond || d > longest) {
+		return fmt.Errorf("%s is out of range; write a value from 1ms to 3650d", text)
+	}
+	return err
+}
+
+// asStudy makes a command specify a study, save it in a new folder and pursue it.
+func asStudy(cmd *cobra.Command, flags *scenarioFlags, suffix string, specify func(textfile.File, []scenario.Override) (*study.Spec, error)) {
+	out, asJSON := addOutputFlags(cmd, newFolderUnderResults), jsonFlag(cmd, "the summary")
+	workers := cmd.Flags().Int("workers", min(runtime.GOMAXPROCS(0), 256), "do `N` runs at once; the result is the same")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := checkWorkers(*workers); err != nil {
+			return err
+		}
+		spec, err := flags.specify(args[0], specify)
+		if err != nil {
+			return err
+		}
+		ctx, stop := interruptible()
+		defer stop()
+		unlock, err := out.claim(args[0], suffix)
+		if err != nil {
+			return err
+		}
+		defer unlock()
+		if err := spec.Save(out.dir); err != nil {
+			return machinery(err)
+		}
+		return pursue(ctx, cmd, spec, out.dir, *workers, *asJSON)
+	}
+}
+
+// pursue takes a study in a locked folder to its end.
+func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir string, workers int, asJSON bool) error {
+	bar, noun, first := newProgress(), "run", true
+	options := study.Options{Workers: workers, Log: logger(), Warn: func(text string) { bar.warn(cmd, text) }}
+	options.Progress = func(share float64, done int) {
+		if first && done > 0 {
+			cmd.PrintErrln("going on after", plural(done, "finished "+noun))
+		}
+		first = false
+		bar.show(share, plural(done, noun))
+	}
+	switch spec.Kind {
+	case study.SweepFormat:
+		summary, err := spec.Sweep(ctx, dir, options)
+		if bar.clear(); err != nil {
+			return stopped(err, dir)
+		}
+		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SweepSummary) string { return describeSweep(spec, s, dir) })
+	case study.SoakFormat:
+		noun = "episode"
+		summary, err := spec.Soak(ctx, dir, options)
+		if bar.clear(); err != nil {
+			return stopped(err, dir)
+		}
+		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SoakSummary) string { return describeSoak(s, dir) })
+	}
+	return fmt.Errorf("the study in %s is a %q, which %w", dir, spec.Kind, durable.ErrTooNew)
+}

@@ -1,0 +1,81 @@
+package planner
+
+import (
+	"slices"
+	"sort"
+	"strconv"
+	"time"
+
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant/control"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// Arrangement is a way to control several plants.
+type Arrangement int
+
+// The arrangements. Each plant and each controller has a node of its own.
+const (
+	OwnControllers Arrangement = iota // a remote loop for each plant
+	OneController                     // one remote controller for all
+	Synchronized
+)
+
+// MostPlants bounds the answers of Capacity.
+const MostPlants = 100
+
+// arrange returns a mode with plants of the size of the scenario's first, or else of a cart-pole,
+// or false if the network has too few nodes or Bolt too small a message.
+func (p *Setup) arrange(a Arrangement, plants int, interval time.Duration) (*Mode, bool) {
+	states, inputs := 4, 1
+	if len(p.Plan.Plants) > 0 {
+		states, inputs = p.Plan.Plants[0].States(), p.Plan.Plants[0].Inputs()
+	}
+	gain := slices.Repeat([][]float64{make([]float64, states)}, inputs)
+	all := Loop{Type: scenario.Remote, Controller: plants, Interval: interval, LocalInterval: min(defaultLocalInterval, interval)}
+	for i := range plants {
+		all.Sites = append(all.Sites, node.Site{Node: i, Name: strconv.Itoa(i)})
+		all.Feedback = append(all.Feedback, control.Predictor{Model: control.Model{A: make([][]float64, states)}, Gain: gain})
+		all.Joint = append(all.Joint, slices.Repeat([][][]float64{gain}, plants))
+	}
+	m, nodes, values := new(Mode), plants+1, max(states, inputs)
+	switch a {
+	case OwnControllers:
+		for i := range plants {
+			m.Loops = append(m.Loops, Loop{Type: scenario.Remote, Controller: plants + i, Interval: interval, Sites: all.Sites[i : i+1], Feedback: all.Feedback[:1]})
+		}
+		nodes = 2 * plants
+	case OneController:
+		m.Loops, values = []Loop{all}, max(states, plants*inputs)
+	case Synchronized:
+		all.Type = scenario.Sync
+		m.Loops, nodes = []Loop{all}, plants
+	}
+	platform := p.Plan.Platform
+	return m, nodes <= len(p.Plan.Network.Nodes) && values*platform.ValueBytes <= platform.Bolt.MessageBytes
+}
+
+// Capacity returns for how many plants a schedule is found at an interval.
+func (p *Setup) Capacity(a Arrangement, interval time.Duration) int {
+	fewest := 1
+	if a == Synchronized {
+		fewest = 2
+	}
+	fitting := sort.Search(MostPlants-fewest+1, func(i int) bool {
+		m, possible := p.arrange(a, fewest+i, interval)
+		return !possible || !p.fits(&p.build(m, m.Loops).Problem)
+	})
+	if fitting == 0 {
+		return 0
+	}
+	return fewest + fitting - 1
+}
+
+// IntervalFor returns the shortest interval at which so many plants fit, or 0 if none does.
+func (p *Setup) IntervalFor(a Arrangement, plants int) time.Duration {
+	m, possible := p.arrange(a, plants, time.Second)
+	if !possible {
+		return 0
+	}
+	return p.ShortestInterval(m)
+}

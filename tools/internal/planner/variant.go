@@ -1,0 +1,40 @@
+package planner
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// Variant returns the setup with another seed, duration and events. It keeps the network, gains and
+// schedules, and so costs next to nothing. Setups that it returns share no memory that a run changes.
+func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Event) (*Setup, error) {
+	s, plan := *p.Scenario, *p.Plan
+	// The network stays the one that the original seed drew.
+	if t := &s.Network.Topology; t.Random != nil {
+		t.Random = new(*t.Random)
+		t.Random.Seed = cmp.Or(t.Random.Seed, new(s.Seed))
+	} else if t.Grid != nil {
+		t.Grid = new(*t.Grid)
+		t.Grid.Seed = cmp.Or(t.Grid.Seed, new(s.Seed))
+	}
+	s.Seed, s.Duration, s.Events = seed, duration, slices.Clone(events)
+	plan.Seed, plan.Duration, plan.Requests, plan.Faults, plan.Plants = seed, duration, nil, nil, slices.Clone(plan.Plants)
+	for i := range plan.Plants {
+		plan.Plants[i].Pushes, plan.Plants[i].Holds = nil, nil
+	}
+	v := &Setup{Scenario: &s, Plan: &plan, Modes: p.Modes}
+	v.events()
+	return v, errors.Join(v.errs...)
+}
+
+// Seeded reports whether planning a scenario depends on its seed, so that a Variant with another
+// seed is not what that seed would give.
+func Seeded(s *scenario.Scenario) bool {
+	t := s.Network.Topology
+	shadowed := t.PathLoss != nil && t.PathLoss.ShadowingDB > 0
+	return t.Random != nil && t.Random.Seed == nil || t.Grid != nil && t.Grid.Seed == nil && shadowed || s.Dwell.Defer && s.Dwell.Delivery == nil
+}

@@ -1,0 +1,144 @@
+package result
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+)
+
+const (
+	checkpointFormat  = "floodloop-checkpoint"
+	checkpointVersion = 1
+	checkpointEnding  = ".checkpoint"
+	// keptCheckpoints leaves one to fall back on.
+	keptCheckpoints = 2
+)
+
+// checkpoint is all that a run needs, beside its scenario and the files so far, to go on. It is
+// stored by the names of its fields.
+type checkpoint struct {
+	Build       string
+	ScenarioSum [sha256.Size]byte
+	// The snapshot only makes sense with the schedules that it ran on, and another build may find others.
+	Modes    []node.Program
+	Dwell    []host.Dwell
+	Snapshot *actors.Snapshot
+
+	Plants, Events mark
+	RowMode        int
+	NextRow        time.Duration
+	Violations     []Violation
+	ViolationCount int64
+	Wall           time.Duration
+}
+
+// checkpointPaths lists a folder's checkpoints, the oldest first.
+func checkpointPaths(dir string) []string {
+	entries, _ := os.ReadDir(filepath.Join(dir, CheckpointDir)) // there are none if it cannot be read
+	var paths []string
+	for _, e := range entries {
+		if strings.HasSuffix(e.Name(), checkpointEnding) {
+			paths = append(paths, filepath.Join(dir, CheckpointDir, e.Name()))
+		}
+	}
+	return paths
+}
+
+// prune removes all but the newest checkpoints. One that stays costs only space.
+func prune(dir string, keep int) {
+	paths := checkpointPaths(dir)
+	for _, path := range paths[:max(0, len(paths)-keep)] {
+		_ = os.Remove(path)
+	}
+	if keep == 0 {
+		_ = os.Remove(filepath.Join(dir, CheckpointDir))
+	}
+}
+
+func (f *Folder) checkpoint(snapshot *actors.Snapshot) error {
+	build, _ := actors.Build() // without it, resuming merely warns
+	z := f.summarizer
+	var payload bytes.Buffer
+	err := gob.NewEncoder(&payload).Encode(checkpoint{
+		Build: build, ScenarioSum: f.scenarioSum, Modes: f.plan.Modes, Dwell: f.plan.Dwell, Snapshot: snapshot,
+		Plants: f.plants.committed, Events: f.events.committed, RowMode: f.rows.mode, NextRow: f.rows.next,
+		Violations: z.violations, ViolationCount: z.count, Wall: time.Since(z.began),
+	})
+	// What a checkpoint counts on must be on the disk before it is.
+	dir := filepath.Join(f.dir, CheckpointDir)
+	if err = cmp.Or(err, f.plants.file.Sync(), f.events.file.Sync(), os.MkdirAll(dir, 0o777)); err != nil {
+		return err
+	}
+	name := fmt.Sprintf("%017d%s", snapshot.At, checkpointEnding) // nanoseconds, so that names sort by time
+	if err := durable.WriteFile(filepath.Join(dir, name), durable.Seal(checkpointFormat, checkpointVersion, payload.Bytes())); err != nil {
+		return err
+	}
+	prune(f.dir, keptCheckpoints)
+	return nil
+}
+
+func readCheckpoint(dir, path string) (*checkpoint, error) {
+	data, err := os.ReadFile(path)
+	if err == nil {
+		data, err = durable.Unseal(checkpointFormat, checkpointVersion, data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	c := new(checkpoint)
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(c); err != nil || c.Snapshot == nil {
+		return nil, durable.ErrDamaged
+	}
+	if !c.Plants.holds(filepath.Join(dir, PlantsFile)) || !c.Events.holds(filepath.Join(dir, EventsFile)) {
+		return nil, fmt.Errorf("no longer matches %s and %s", PlantsFile, EventsFile)
+	}
+	return c, nil
+}
+
+// Resume reopens a locked folder at its newest sound checkpoint, and returns that one's snapshot.
+// With none it begins again, and returns nil. It puts the checkpoint's schedules into the plan.
+func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot, warnings []string, err error) {
+	scenario, err := os.ReadFile(filepath.Join(dir, ScenarioFile))
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	from, stale := &checkpoint{ScenarioSum: sha256.Sum256(scenario)}, []string{filepath.Join(dir, SummaryFile)}
+	for _, path := range slices.Backward(checkpointPaths(dir)) {
+		c, err := readCheckpoint(dir, path)
+		switch {
+		case errors.Is(err, durable.ErrTooNew):
+			return nil, nil, nil, fmt.Errorf("%s %w", path, err)
+		case err != nil:
+			warnings, stale = append(warnings, fmt.Sprintf("%s %v; going further back", path, err)), append(stale, path)
+			continue
+		case c.ScenarioSum != from.ScenarioSum:
+			return nil, nil, nil, fmt.Errorf("%s has changed since the run began; undo the change, or start a new run with it", filepath.Join(dir, ScenarioFile))
+		}
+		if build, _ := actors.Build(); build != c.Build {
+			warnings = append(warnings, "the run began with another build, so its digest may differ from that of an unbroken run")
+		}
+		from, plan.Modes, plan.Dwell = c, c.Modes, c.Dwell
+		break
+	}
+	for _, path := range stale {
+		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, nil, nil, err
+		}
+	}
+	f, err = open(dir, plan, from)
+	return f, from.Snapshot, warnings, err
+}

@@ -1,0 +1,64 @@
+package result
+
+import (
+	"bufio"
+	"cmp"
+	"hash/crc32"
+	"io"
+	"os"
+)
+
+// mark is how far a file has been written, and a checksum of all that.
+type mark struct {
+	Size int64
+	Sum  uint32
+}
+
+func (m *mark) Write(data []byte) (int, error) {
+	m.Size, m.Sum = m.Size+int64(len(data)), crc32.Update(m.Sum, crc32.IEEETable, data)
+	return len(data), nil
+}
+
+// holds reports whether a file still begins with what it did at the mark.
+func (m mark) holds(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return m.Size == 0
+	}
+	defer file.Close()
+	var found mark
+	_, err = io.CopyN(&found, file, m.Size)
+	return err == nil && found == m
+}
+
+// stream is a file that grows a report at a time. Its writer keeps the first error until Flush.
+type stream struct {
+	*bufio.Writer
+	file               *os.File
+	written, committed mark
+}
+
+// openStream opens a file to go on from a mark, and cuts off what follows that.
+func openStream(path string, from mark) (*stream, error) {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	_, err = file.Seek(from.Size, io.SeekStart)
+	if err = cmp.Or(err, file.Truncate(from.Size)); err != nil {
+		return nil, cmp.Or(err, file.Close())
+	}
+	s := &stream{file: file, written: from, committed: from}
+	s.Writer = bufio.NewWriterSize(io.MultiWriter(file, &s.written), 64<<10)
+	return s, nil
+}
+
+func (s *stream) commit() { s.committed = s.written }
+
+// rollBack ends the file at the last commit.
+func (s *stream) rollBack() error {
+	s.Reset(io.Discard)
+	return s.file.Truncate(s.committed.Size)
+}
+
+func (s *stream) close() error { return cmp.Or(s.Flush(), s.file.Sync(), s.file.Close()) }

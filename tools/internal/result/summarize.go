@@ -1,0 +1,118 @@
+package result
+
+import (
+	"math"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/plant"
+)
+
+const maxViolations = 100
+
+// Summarizer follows a run's reports, and keeps only what the summary needs.
+type Summarizer struct {
+	plan       *actors.Plan
+	began      time.Time
+	last       *actors.Report
+	violations []Violation
+	count      int64
+}
+
+// NewSummarizer begins to follow a run, and starts its wall clock.
+func NewSummarizer(plan *actors.Plan) *Summarizer {
+	return &Summarizer{plan: plan, began: time.Now(), last: new(actors.Report), violations: []Violation{}}
+}
+
+// Record takes the next report.
+func (z *Summarizer) Record(r *actors.Report) {
+	z.last = r
+	for _, e := range r.Events {
+		if e.Kind != actors.Violation {
+			continue
+		}
+		if z.count++; z.count <= maxViolations {
+			z.violations = append(z.violations, Violation{e.Invariant, vtime.Seconds(e.At), z.plan.Network.Nodes[e.Node], e.Detail})
+		}
+	}
+}
+
+// Summary sums the run up as far as it has come.
+func (z *Summarizer) Summary() *Summary {
+	plan, r := z.plan, z.last
+	s := &Summary{
+		Format: Format, Version: Version, Seed: plan.Seed, Digest: r.Digest(), Status: StatusOK,
+		DurationS: vtime.Seconds(r.Until), WallS: vtime.Seconds(time.Since(z.began).Round(time.Microsecond)),
+		Rounds: r.Tally.Rounds, Floods: r.Tally.Floods,
+		Network: summarizeNetwork(plan, r.Tally), Nodes: map[string]Node{}, Plants: map[string]Plant{},
+		ModeChanges: ModeChanges{Count: r.Tally.ModeChanges},
+		Violations:  z.violations, ViolationCount: z.count,
+	}
+	for i, radio := range r.Radios {
+		// A flood that is under way at the end counts in full, which in a very short run can exceed it.
+		duty := min(1, float64(radio.DataTime+r.CPs[i].RadioOn)/float64(max(1, r.Until)))
+		s.Nodes[plan.Network.Nodes[radio.Node]] = Node{duty, radio.BeaconsMissed}
+		s.ModeChanges.Missed += r.Tally.ModeChanges - r.CPs[i].OnTime
+	}
+	for _, p := range r.Plants {
+		spec := &plan.Plants[p.Plant].Spec
+		if s.Plants[spec.Name] = summarizePlant(spec, p.Tally); p.Failure != nil {
+			s.Status = StatusFailed
+		}
+	}
+	s.Jitter, s.Chains = summarizeTasks(plan, r)
+	if r.Until < plan.Duration {
+		s.Status = StatusInterrupted
+	} else if z.count > 0 {
+		s.Status = StatusFailed
+	}
+	return s
+}
+
+func summarizeNetwork(plan *actors.Plan, t actors.Tally) Network {
+	n := Network{
+		Nodes: len(plan.Network.Nodes), Hops: plan.Timing.Hops, Delivery: 1, Transmissions: t.Transmissions, Receptions: t.Receptions,
+		Lost: losses(t.Lost), Unsent: losses(t.Unsent),
+	}
+	possible := t.Receptions
+	for _, lost := range t.Lost {
+		possible += lost
+	}
+	if possible > 0 {
+		n.Delivery = float64(t.Receptions) / float64(possible)
+	}
+	return n
+}
+
+func summarizePlant(spec *plant.Spec, t plant.Tally) Plant {
+	p := Plant{Failures: t.Failures, RMS: t.RMS(), Max: t.MaxState}
+	if t.Failure != nil {
+		p.FailedAtS, p.Failure = new(vtime.Seconds(t.Failure.At)), describeFailure(spec, *t.Failure)
+	}
+	if spec.CartPole != nil {
+		const degrees = 180 / math.Pi
+		p.CartPole = &CartPole{t.MaxState[plant.Position], t.MaxState[plant.Angle] * degrees, p.RMS[plant.Angle] * degrees, t.MaxInput[0], t.Distance}
+	}
+	return p
+}
+
+func summarizeTasks(plan *actors.Plan, r *actors.Report) (Jitter, []Chain) {
+	var jitter Jitter
+	chains, first := []Chain{}, make([]int, len(plan.Modes))
+	for i, mode := range plan.Modes {
+		first[i] = len(chains)
+		for _, c := range mode.Schedule.Chains {
+			chains = append(chains, Chain{Mode: mode.Name, Name: c.Name, DeadlineS: vtime.Seconds(c.Deadline)})
+		}
+	}
+	for _, ap := range r.APs {
+		jitter.UpdateMaxUs = max(jitter.UpdateMaxUs, float64(ap.UpdateJitter)/1e3)
+		jitter.DelayMaxUs = max(jitter.DelayMaxUs, float64(ap.DelayJitter)/1e3)
+		for _, t := range ap.Chains {
+			c := &chains[first[t.Mode]+t.Chain]
+			c.Instances, c.Completed, c.MaxDelayS = t.Instances, t.Completed, vtime.Seconds(t.MaxDelay)
+		}
+	}
+	return jitter, chains
+}

@@ -1,0 +1,201 @@
+package study
+
+import (
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// blameTime is how far back the cause of a plant's failure is looked for.
+const blameTime = 3 * time.Second
+
+// tally is what episodes came to. It holds only counts, so they add up the same in any order.
+type tally struct {
+	Duration time.Duration `json:"duration_ns"`
+	Changes  int64         `json:"changes"`
+	Missed   int64         `json:"missed"`
+	Unheard  int64         `json:"missed_by_all"`
+	Waited   int64         `json:"waited"`
+	Rejoins  int64         `json:"rejoins"`
+	Restarts int64         `json:"host_restarts"`
+
+	Pairs      map[int]int64    `json:"pairs"` // by from · modes + to
+	Faults     map[string]int64 `json:"faults"`
+	Overlaps   map[string]int64 `json:"during_countdown"`
+	Falls      map[string]int64 `json:"falls"`
+	Invariants map[string]int64 `json:"invariants"`
+
+	// By r, for the changes that met no fault but independent loss.
+	Calm        map[int]int64 `json:"calm"`
+	CalmMissed  map[int]int64 `json:"calm_missed"`
+	CalmUnheard map[int]int64 `json:"calm_unheard"`
+}
+
+func newTally() *tally {
+	return &tally{
+		Pairs: map[int]int64{}, Faults: map[string]int64{}, Overlaps: map[string]int64{}, Falls: map[string]int64{}, Invariants: map[string]int64{},
+		Calm: map[int]int64{}, CalmMissed: map[int]int64{}, CalmUnheard: map[int]int64{},
+	}
+}
+
+func addCounts[K comparable](sum, more map[K]int64) {
+	for key, count := range more {
+		sum[key] += count
+	}
+}
+
+func (t *tally) add(o *tally) {
+	t.Duration, t.Changes, t.Missed, t.Unheard = t.Duration+o.Duration, t.Changes+o.Changes, t.Missed+o.Missed, t.Unheard+o.Unheard
+	t.Waited, t.Rejoins, t.Restarts = t.Waited+o.Waited, t.Rejoins+o.Rejoins, t.Restarts+o.Restarts
+	addCounts(t.Pairs, o.Pairs)
+	addCounts(t.Faults, o.Faults)
+	addCounts(t.Overlaps, o.Overlaps)
+	addCounts(t.Falls, o.Falls)
+	addCounts(t.Invariants, o.Invariants)
+	addCounts(t.Calm, o.Calm)
+	addCounts(t.CalmMissed, o.CalmMissed)
+	addCounts(t.CalmUnheard, o.CalmUnheard)
+}
+
+// observer follows one episode's events.
+type observer struct {
+	*tally
+	plan  *actors.Plan
+	round time.Duration // no round is further from the next
+
+	mode               int
+	requested, changed time.Duration
+}
+
+func newObserver(plan *actors.Plan) *observer {
+	o := &observer{tally: newTally(), plan: plan, mode: plan.StartMode, changed: -vtime.Never}
+	o.Duration = plan.Duration
+	for _, m := range plan.Modes {
+		o.round = max(o.round, m.Schedule.BeaconPeriod)
+	}
+	for i := range plan.Faults {
+		if f := &plan.Faults[i]; f.At < plan.Duration && !o.background(f) {
+			o.Faults[o.name(f)] += f.Count(plan.Duration - 1)
+		}
+	}
+	return o
+}
+
+// background reports whether a fault is the same independent loss for all nodes and all the time.
+func (o *observer) background(f *actors.Fault) bool {
+	return f.Kind == actors.Drop && f.At == 0 && f.For >= o.plan.Duration && len(f.Nodes) == 0
+}
+
+// name is a fault's key in the soak's mix, where it has one.
+func (o *observer) name(f *actors.Fault) string {
+	switch {
+	case f.Kind == actors.Crash && f.Hits(o.plan.Host):
+		return "host_crash"
+	case f.Burst > 0:
+		return "burst"
+	case f.Kind == actors.Drop && f.Beacons:
+		return "beacon_loss"
+	}
+	return f.Kind.String()
+}
+
+// overlap returns for how long a fault acted between two times, or a negative time if it did not.
+// A fault can reach into the round after it ends, and a burst is taken at its longest.
+func (o *observer) overlap(f *actors.Fault, from, to time.Duration) time.Duration {
+	if f.Count(to) == 0 || o.background(f) {
+		return -1
+	}
+	since, _ := f.Open(to)
+	return min(since+f.For+time.Duration(1+f.Burst)*o.round, to) - max(since, from)
+}
+
+func (o *observer) see(e actors.Event) {
+	switch e.Kind {
+	case actors.ModeRequested:
+		if o.requested = e.At; e.Due <= o.changed {
+			o.Waited++
+		}
+	case actors.ModeChanged:
+		o.change(e)
+	case actors.HostRestarted:
+		o.Restarts++
+	case actors.Rejoined:
+		o.Rejoins++
+	case actors.PlantFailed:
+		o.Falls[o.blame(e)]++
+	case actors.Violation:
+		o.Invariants[e.Invariant]++
+	default:
+	}
+}
+
+func (o *observer) change(e actors.Event) {
+	o.Changes++
+	o.Missed += int64(e.Missed)
+	o.Pairs[o.mode*len(o.plan.Modes)+e.Mode]++
+	if o.mode, o.changed = e.Mode, e.At; e.Missed > 0 && e.Missed >= len(o.plan.Network.Nodes)-1 {
+		o.Unheard++
+	}
+	met := map[string]int64{}
+	for i := range o.plan.Faults {
+		if f := &o.plan.Faults[i]; o.overlap(f, o.requested, e.At) >= 0 {
+			met[o.name(f)] = 1
+		}
+	}
+	if addCounts(o.Overlaps, met); len(met) == 0 {
+		o.Calm[e.Rounds]++
+		o.CalmMissed[e.Rounds] += int64(e.Missed)
+		o.CalmUnheard[e.Rounds] += int64(e.Unheard)
+	}
+}
+
+// blame names the likeliest cause of a plant's failure: the fault that acted longest just before it,
+// one on the host or on the nodes of the plant's loops before any other.
+func (o *observer) blame(e actors.Event) string {
+	vital := []int{o.plan.Host, o.plan.Plants[e.Plant].Node}
+	for _, m := range o.plan.Modes {
+		for _, c := range m.Schedule.Chains {
+			if m.Schedule.Tasks[c.Tasks[len(c.Tasks)-1]].Node == vital[1] {
+				for _, t := range c.Tasks {
+					vital = append(vital, m.Schedule.Tasks[t].Node)
+				}
+			}
+		}
+	}
+	cause, strongest := "", time.Duration(-1)
+	for i := range o.plan.Faults {
+		f := &o.plan.Faults[i]
+		weight := o.overlap(f, e.At-blameTime, e.At)
+		if weight >= 0 && slices.ContainsFunc(vital, f.Hits) {
+			weight += blameTime
+		}
+		if weight > strongest {
+			cause, strongest = o.name(f), weight
+		}
+	}
+	switch {
+	case strongest >= blameTime:
+		return cause
+	case o.disturbed(e):
+		return "disturbance"
+	case cause != "":
+		return cause
+	case e.At-o.changed < blameTime:
+		return "mode_changes"
+	}
+	return "no_fault"
+}
+
+func (o *observer) disturbed(e actors.Event) bool {
+	recent := func(w vtime.Window) bool { return w.NextEdge(e.At-blameTime) <= e.At }
+	spec := &o.plan.Plants[e.Plant]
+	for _, push := range spec.Pushes {
+		if _, open := push.Open(e.At); open || recent(push.Window) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(spec.Holds, func(h plant.Hold) bool { return recent(h.Window) })
+}

@@ -1,0 +1,160 @@
+package study
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// Metrics are the figures of a sweep's run, in the order of their columns. Add new ones at the end.
+var Metrics = []string{
+	"nodes", "hops", "delivery", "duty_cycle", "max_duty_cycle", "whole_passes", "jitter_max_us",
+	"mode_changes", "missed_changes", "violations", "plants_failed", "first_failure_s",
+	"rms_first_state", "rms_angle_deg", "max_position_m", "distance_m",
+}
+
+// measure returns the metrics that apply to a run. Those of nodes and plants are means over them,
+// taken in the plan's order, unless their names say otherwise.
+func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
+	m := map[string]float64{
+		"nodes": float64(s.Network.Nodes), "hops": float64(s.Network.Hops), "delivery": s.Network.Delivery,
+		"jitter_max_us": max(s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs),
+		"mode_changes":  float64(s.ModeChanges.Count), "missed_changes": float64(s.ModeChanges.Missed), "violations": float64(s.ViolationCount),
+	}
+	set := func(name string, values []float64, reduce func([]float64) float64) {
+		if len(values) > 0 {
+			m[name] = reduce(values)
+		}
+	}
+	mean := func(values []float64) float64 { return stat.Mean(values, nil) }
+
+	var duties, failures, first, angles, positions, distances []float64
+	for _, label := range plan.Network.Nodes {
+		duties = append(duties, s.Nodes[label].DutyCycle)
+	}
+	for _, spec := range plan.Plants {
+		p := s.Plants[spec.Name]
+		if first = append(first, p.RMS[0]); p.FailedAtS != nil {
+			failures = append(failures, *p.FailedAtS)
+		}
+		if p.CartPole != nil {
+			angles, positions, distances = append(angles, p.RMSAngleDeg), append(positions, p.MaxPositionM), append(distances, p.DistanceM)
+		}
+	}
+	m["plants_failed"] = float64(len(failures))
+	set("duty_cycle", duties, mean)
+	set("max_duty_cycle", duties, slices.Max)
+	set("first_failure_s", failures, slices.Min)
+	set("rms_first_state", first, mean)
+	set("rms_angle_deg", angles, mean)
+	set("max_position_m", positions, slices.Max)
+	set("distance_m", distances, mean)
+
+	var instances, completed int64
+	for _, c := range s.Chains {
+		instances, completed = instances+c.Instances, completed+c.Completed
+	}
+	if instances > 0 {
+		m["whole_passes"] = float64(completed) / float64(instances)
+	}
+	return m
+}
+
+// Point is the runs of one combination of values, over all its seeds.
+type Point struct {
+	Index   int                 `json:"index"`
+	Values  Values              `json:"values"`
+	Runs    int                 `json:"runs"`
+	Held    Estimate            `json:"held"` // the share of runs that are ok
+	Metrics map[string]Estimate `json:"metrics"`
+	Detail  string              `json:"detail,omitempty"` // why its first run that could not take place did not
+}
+
+// Estimate is a mean with its 95% confidence interval, which a single value does not have.
+type Estimate struct {
+	N    int      `json:"n"`
+	Mean float64  `json:"mean"`
+	Low  *float64 `json:"low"`
+	High *float64 `json:"high"`
+}
+
+const upperQuantile = 0.975
+
+// student estimates a mean by Student's t.
+func student(values []float64) Estimate {
+	n := float64(len(values))
+	if slices.Min(values) == slices.Max(values) {
+		e := Estimate{N: len(values), Mean: values[0]} // exactly, where a sum would round
+		if n > 1 {
+			e.Low, e.High = &values[0], &values[0]
+		}
+		return e
+	}
+	mean, deviation := stat.MeanStdDev(values, nil)
+	half := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(upperQuantile) * deviation / math.Sqrt(n)
+	return Estimate{len(values), mean, new(mean - half), new(mean + half)}
+}
+
+// wilson estimates a share by Wilson's score interval, which stays useful when all or none succeed.
+func wilson(successes, trials int) Estimate {
+	k, n, z := float64(successes), float64(trials), distuv.UnitNormal.Quantile(upperQuantile)
+	centre, half := (k+z*z/2)/(n+z*z), z*math.Sqrt(k*(n-k)/n+z*z/4)/(n+z*z)
+	return Estimate{trials, k / n, new(min(k/n, max(0, centre-half))), new(max(k/n, min(1, centre+half)))}
+}
+
+func (s *Spec) summarizePoints(runs []Run) []Point {
+	points := []Point{}
+	for len(runs) > 0 {
+		p := Point{Index: runs[0].Index / s.Seeds, Values: runs[0].Values, Metrics: map[string]Estimate{}}
+		held, samples := 0, map[string][]float64{}
+		for ; len(runs) > 0 && runs[0].Index/s.Seeds == p.Index; runs = runs[1:] {
+			if p.Runs++; runs[0].Status == result.StatusOK {
+				held++
+			}
+			if p.Detail == "" && runs[0].Detail != "" {
+				p.Detail = runs[0].Status + ": " + runs[0].Detail
+			}
+			for name, x := range runs[0].Metrics {
+				samples[name] = append(samples[name], x)
+			}
+		}
+		p.Held = wilson(held, p.Runs)
+		for name, values := range samples {
+			p.Metrics[name] = student(values)
+		}
+		points = append(points, p)
+	}
+	return points
+}
+
+func (s *Spec) pointsTable(points []Point) []byte {
+	header := append(cells(s.Paths()...), "runs")
+	for _, name := range append([]string{"held"}, Metrics...) {
+		header = append(header, name+"_mean", name+"_low", name+"_high")
+	}
+	rows := [][]string{header}
+	for _, p := range points {
+		row := append(append(cells(s.Labels(p.Index)...), strconv.Itoa(p.Runs)), p.Held.cells()...)
+		for _, name := range Metrics {
+			row = append(row, p.Metrics[name].cells()...)
+		}
+		rows = append(rows, row)
+	}
+	return result.CSV(rows...)
+}
+
+func (e Estimate) cells() []string {
+	switch {
+	case e.N == 0:
+		return []string{"", "", ""}
+	case e.Low == nil:
+		return []string{number(e.Mean), "", ""}
+	}
+	return []string{number(e.Mean), number(*e.Low), number(*e.High)}
+}

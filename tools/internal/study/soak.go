@@ -1,0 +1,237 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"math/big"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// SoakSummary is a soak's summary.json.
+type SoakSummary struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	// Status is failed only for a violation. A plant that falls under an outage is no fault of the protocol.
+	Status      string  `json:"status"`
+	Seed        int64   `json:"seed"`
+	Digest      string  `json:"digest"`
+	Episodes    int     `json:"episodes"`
+	DurationS   float64 `json:"duration_s"`
+	WallS       float64 `json:"wall_s"`
+	ModeChanges int64   `json:"mode_changes"`
+
+	// Violations has the first of each of the earliest episodes with any.
+	Violations     []SoakViolation  `json:"violations"`
+	ViolationCount map[string]int64 `json:"violations_by_invariant"`
+	Reproducer     *string          `json:"reproducer"`
+
+	Falls         map[string]int64 `json:"falls"` // of plants, by their likeliest cause
+	Coverage      Coverage         `json:"coverage"`
+	MissedChanges MissedChanges    `json:"missed_changes"`
+}
+
+// SoakViolation is a violation and where it was met. Its time counts from the start of its episode.
+type SoakViolation struct {
+	Episode int `json:"episode"`
+	result.Violation
+}
+
+// Coverage is what a soak has exercised.
+type Coverage struct {
+	ModePairs       []ModePair       `json:"mode_pairs"`
+	PossiblePairs   int              `json:"possible_mode_pairs"`
+	Faults          map[string]int64 `json:"faults"`
+	DuringCountdown map[string]int64 `json:"countdowns_with_fault"`
+	Waited          int64            `json:"requests_that_waited"`
+	NodesMissedAll  int64            `json:"nodes_that_missed_every_request"`
+	MissedByAll     int64            `json:"changes_that_no_node_heard"`
+	Rejoins         int64            `json:"rejoins"`
+	HostRestarts    int64            `json:"host_restarts"`
+}
+
+// ModePair counts the changes from one mode to another.
+type ModePair struct {
+	From  string `json:"from"`
+	To    string `json:"to"`
+	Count int64  `json:"count"`
+}
+
+// MissedChanges is the share of the pairs of a node and a change in which the node heard no request.
+type MissedChanges struct {
+	Share float64 `json:"share"`
+	// ByRounds leaves out the countdowns that met a fault, since p^r only holds for independent loss.
+	ByRounds []MissedByRounds `json:"by_rounds"`
+}
+
+// MissedByRounds compares the share for one r with the paper's p^r.
+type MissedByRounds struct {
+	Rounds   int     `json:"rounds"`
+	Pairs    int64   `json:"pairs"`
+	Missed   int64   `json:"missed"`
+	Share    float64 `json:"share"`
+	P        float64 `json:"p"` // the share of those requests that a node did not hear
+	Expected float64 `json:"p_to_the_r"`
+}
+
+const listedViolations = 20
+
+// episodeRecord is a line of a soak's journal.
+type episodeRecord struct {
+	Episode   int               `json:"episode"`
+	Digest    string            `json:"digest"`
+	Wall      time.Duration     `json:"wall_ns"` // of the whole soak, when this ended
+	Violation *result.Violation `json:"violation,omitempty"`
+	Tally     *tally            `json:"tally"`
+}
+
+// NewSoak specifies a soak for a virtual duration, a wall-clock budget, or whichever ends first.
+// With neither it lasts as long as the scenario.
+func NewSoak(file textfile.File, overrides []scenario.Override, duration, budget time.Duration) (*Spec, error) {
+	s := newSpec(SoakFormat, file, overrides)
+	loaded, err := s.load()
+	if err == nil {
+		err = s.bundle(loaded)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if s.Duration, s.Budget = duration, budget; duration == 0 && budget == 0 {
+		s.Duration = loaded.Duration
+	}
+	k, err := s.newSoaker()
+	if err != nil {
+		return nil, err
+	}
+	if s.Warnings = append(s.Warnings, k.base.Warnings...); len(k.base.Plan.Modes) < 2 {
+		s.Warnings = append(s.Warnings, s.Name+" has only one mode, so the soak will have faults but no mode changes")
+	}
+	return s, nil
+}
+
+// soakState is the sum of the episodes so far.
+type soakState struct {
+	*tally
+	done       big.Int // a bit for each episode
+	episodes   int
+	digest     big.Int // their digests, combined by exclusive or, which no order changes
+	wall       time.Duration
+	violations []SoakViolation
+}
+
+func (t *soakState) take(r episodeRecord) {
+	digest, valid := new(big.Int).SetString(r.Digest, 16)
+	if !valid || r.Tally == nil || r.Episode < 0 || t.done.Bit(r.Episode) == 1 {
+		return
+	}
+	t.done.SetBit(&t.done, r.Episode, 1)
+	t.digest.Xor(&t.digest, digest)
+	t.episodes, t.wall = t.episodes+1, max(t.wall, r.Wall)
+	if t.add(r.Tally); r.Violation != nil {
+		t.violations = append(t.violations, SoakViolation{r.Episode, *r.Violation})
+		slices.SortFunc(t.violations, func(a, b SoakViolation) int { return a.Episode - b.Episode })
+		t.violations = t.violations[:min(len(t.violations), listedViolations)]
+	}
+}
+
+// Soak runs the episodes that a locked folder's journal lacks, shrinks the first violation, and
+// writes the summary.
+func (s *Spec) Soak(ctx context.Context, dir string, options Options) (*SoakSummary, error) {
+	k, err := s.newSoaker()
+	if err != nil {
+		return nil, err
+	}
+	state := &soakState{tally: newTally()}
+	var began time.Time // as if there had been no pause
+	jobs := func(yield func(job[episodeRecord]) bool) {
+		began = time.Now().Add(-state.wall)
+		// Past the budget, only the gaps that an interruption left are filled.
+		for n := 0; k.has(n) && (s.Budget == 0 || time.Since(began) < s.Budget || n < state.done.BitLen()); n++ {
+			if state.done.Bit(n) == 0 && !yield(func(ctx context.Context) (episodeRecord, error) { return k.run(ctx, n, began, options) }) {
+				return
+			}
+		}
+	}
+	interrupted, err := pursue(ctx, dir, options, jobs, state.take, func() {
+		options.Progress(min(1, max(float64(state.Duration)/float64(cmp.Or(s.Duration, vtime.Never)), float64(state.wall)/float64(cmp.Or(s.Budget, vtime.Never)))), state.episodes)
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	summary := k.summarize(state)
+	if len(state.violations) > 0 && !interrupted {
+		summary.Status = result.StatusFailed
+		text, err := k.reproducer(ctx, state.violations[0], options)
+		if interrupted = errors.Is(err, actors.ErrInterrupted); err == nil {
+			summary.Reproducer = new(filepath.Join(dir, result.ReproducerFile))
+			err = durable.WriteFile(*summary.Reproducer, text)
+		}
+		if err != nil && !interrupted {
+			return nil, err
+		}
+	}
+	if interrupted {
+		summary.Status = result.StatusInterrupted
+	}
+	return summary, result.WriteJSON(dir, result.SummaryFile, summary)
+}
+
+func (k *soaker) run(ctx context.Context, number int, began time.Time, options Options) (episodeRecord, error) {
+	setup, err := k.episode(number)
+	if err != nil {
+		return episodeRecord{}, err
+	}
+	o := newObserver(setup.Plan)
+	summary, err := emulate(ctx, setup.Plan, options.Log, func(r *actors.Report) bool {
+		for _, e := range r.Events {
+			o.see(e)
+		}
+		return false
+	})
+	if err != nil {
+		return episodeRecord{}, fmt.Errorf("episode %d: %w", number, err)
+	}
+	record := episodeRecord{Episode: number, Digest: summary.Digest, Wall: time.Since(began), Tally: o.tally}
+	if len(summary.Violations) > 0 {
+		record.Violation = &summary.Violations[0]
+	}
+	return record, nil
+}
+
+func (k *soaker) summarize(t *soakState) *SoakSummary {
+	plan := k.base.Plan
+	s := &SoakSummary{
+		Format: SoakFormat, Version: version, Status: result.StatusOK, Seed: plan.Seed, Digest: fmt.Sprintf("%064x", &t.digest),
+		Episodes: t.episodes, DurationS: vtime.Seconds(t.Duration), WallS: vtime.Seconds(t.wall.Round(time.Millisecond)), ModeChanges: t.Changes,
+		Violations: append([]SoakViolation{}, t.violations...), ViolationCount: t.Invariants, Falls: t.Falls,
+		Coverage: Coverage{
+			ModePairs: []ModePair{}, PossiblePairs: len(plan.Modes) * (len(plan.Modes) - 1), Faults: t.Faults, DuringCountdown: t.Overlaps,
+			Waited: t.Waited, NodesMissedAll: t.Missed, MissedByAll: t.Unheard, Rejoins: t.Rejoins, HostRestarts: t.Restarts,
+		},
+	}
+	for _, pair := range slices.Sorted(maps.Keys(t.Pairs)) {
+		s.Coverage.ModePairs = append(s.Coverage.ModePairs, ModePair{plan.Modes[pair/len(plan.Modes)].Name, plan.Modes[pair%len(plan.Modes)].Name, t.Pairs[pair]})
+	}
+	listeners := int64(max(1, len(plan.Network.Nodes)-1)) // the host hears itself
+	s.MissedChanges = MissedChanges{float64(t.Missed) / float64(max(1, t.Changes*listeners)), []MissedByRounds{}}
+	for _, r := range slices.Sorted(maps.Keys(t.Calm)) {
+		m := MissedByRounds{Rounds: r, Pairs: t.Calm[r] * listeners, Missed: t.CalmMissed[r]}
+		m.Share, m.P = float64(m.Missed)/float64(m.Pairs), float64(t.CalmUnheard[r])/float64(m.Pairs*int64(r))
+		m.Expected = math.Pow(m.P, float64(r))
+		s.MissedChanges.ByRounds = append(s.MissedChanges.ByRounds, m)
+	}
+	return s
+}

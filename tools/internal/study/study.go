@@ -1,0 +1,180 @@
+// Package study runs sweeps and soaks: many runs side by side, in a folder that any interruption
+// leaves ready to go on from.
+//
+// A study's folder holds its specification, with every input, and a journal with a record for each
+// finished run. All other files follow from those two, whatever the order in which the runs ended.
+package study
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// The formats of study.json and the journal, and of the documents that a study ends with.
+const (
+	specFormat = "floodloop-study"
+	version    = 1
+
+	SweepFormat    = "floodloop-sweep"
+	SoakFormat     = "floodloop-soak"
+	CapacityFormat = "floodloop-capacity"
+)
+
+// Spec is study.json: all that decides a study's result.
+type Spec struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	Kind    string `json:"kind"` // the format of its summary
+
+	Name      string              `json:"name"`
+	Scenario  string              `json:"scenario"`
+	Overrides []scenario.Override `json:"overrides"`
+	Files     map[string]string   `json:"files"` // that the scenario names
+
+	Axes  []scenario.Axis `json:"vary,omitempty"`
+	Seeds int             `json:"seeds,omitempty"`
+
+	Duration time.Duration `json:"duration_ns,omitempty"` // of a soak; 0 for no end but its budget
+	Budget   time.Duration `json:"budget_ns,omitempty"`
+
+	// Warnings are about the inputs, and are not stored.
+	Warnings []string `json:"-"`
+}
+
+func newSpec(kind string, file textfile.File, overrides []scenario.Override) *Spec {
+	return &Spec{
+		Format: specFormat, Version: version, Kind: kind, Name: file.Name, Scenario: file.Text,
+		Overrides: overrides, Files: map[string]string{}, Warnings: file.Warnings,
+	}
+}
+
+// load returns the scenario with further overrides. It opens no file.
+func (s *Spec) load(more ...scenario.Override) (*scenario.Scenario, error) {
+	loaded, err := scenario.Parse(textfile.File{Name: s.Name, Text: s.Scenario}, append(s.Overrides[:len(s.Overrides):len(s.Overrides)], more...))
+	if err == nil {
+		loaded.Files = s.Files
+	}
+	return loaded, err
+}
+
+// bundle takes in the file that a scenario names, if any.
+func (s *Spec) bundle(loaded *scenario.Scenario) error {
+	path := loaded.Network.Topology.File
+	if _, bundled := s.Files[path]; bundled || path == "" {
+		return nil
+	}
+	onDisk := *loaded
+	onDisk.Files = nil
+	file, err := onDisk.ReadFile(path)
+	if err != nil {
+		return loaded.Place.Key("network", "topology", "file").Errorf("%w", err)
+	}
+	s.Files[path], s.Warnings = file.Text, append(s.Warnings, file.Warnings...)
+	return nil
+}
+
+// Save writes the specification into a folder that has been claimed.
+func (s *Spec) Save(dir string) error { return result.WriteJSON(dir, result.StudyFile, s) }
+
+// Open reads the specification of a folder.
+func Open(dir string) (*Spec, error) {
+	path, s := filepath.Join(dir, result.StudyFile), new(Spec)
+	data, err := os.ReadFile(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case json.Unmarshal(data, s) != nil || s.Format != specFormat:
+		return nil, fmt.Errorf("%s %w", path, durable.ErrDamaged)
+	case s.Version > version:
+		return nil, fmt.Errorf("%s %w", path, durable.ErrTooNew)
+	}
+	return s, nil
+}
+
+// Options say how a study is run. None of them changes its result.
+type Options struct {
+	Workers int // runs at once
+	Log     zerolog.Logger
+	// Progress is told the share that is done, first for what earlier sittings left.
+	Progress func(share float64, done int)
+	Warn     func(string)
+}
+
+// emulate runs a plan in this process and keeps only the summary. Watch may end it early.
+func emulate(ctx context.Context, plan *actors.Plan, log zerolog.Logger, watch func(*actors.Report) (stop bool)) (*result.Summary, error) {
+	quiet := *plan
+	quiet.RecordEvery = 0
+	summarizer, stopped := result.NewSummarizer(&quiet), errors.New("stopped")
+	err := actors.Run(ctx, &quiet, actors.Options{Log: log}, func(r *actors.Report) error {
+		if summarizer.Record(r); watch != nil && watch(r) {
+			return stopped
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, stopped) {
+		return nil, err
+	}
+	return summarizer.Summary(), nil
+}
+
+// job is one run of a study.
+type job[R any] func(context.Context) (R, error)
+
+// pursue replays a folder's journal into take, then runs the jobs and adds each record to both. The
+// jobs are asked for one at a time, and only after the replay. It reports whether it was interrupted.
+func pursue[R any](ctx context.Context, dir string, options Options, jobs iter.Seq[job[R]], take func(R), progress func()) (interrupted bool, err error) {
+	journal, damaged, err := durable.OpenJournal(filepath.Join(dir, result.JournalFile), take)
+	if err != nil {
+		return false, err
+	}
+	if damaged > 0 {
+		options.Warn(fmt.Sprintf("%s has %d damaged records, whose runs are done again", filepath.Join(dir, result.JournalFile), damaged))
+	}
+	progress()
+
+	working, fail := context.WithCancel(ctx)
+	defer fail()
+	next, stop := iter.Pull(jobs)
+	defer stop()
+	var mu sync.Mutex // guards next, take, the journal and err
+	var running sync.WaitGroup
+	for range options.Workers {
+		running.Go(func() {
+			mu.Lock()
+			defer mu.Unlock()
+			for run, more := next(); more && working.Err() == nil; run, more = next() {
+				mu.Unlock()
+				record, runErr := run(working)
+				mu.Lock()
+				if runErr == nil {
+					runErr = journal.Append(record)
+				}
+				if runErr == nil {
+					take(record)
+					progress()
+				} else if !errors.Is(runErr, actors.ErrInterrupted) {
+					err = cmp.Or(err, runErr)
+					fail()
+				}
+			}
+		})
+	}
+	running.Wait()
+	return ctx.Err() != nil, cmp.Or(err, journal.Close())
+}

@@ -1,0 +1,173 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+)
+
+// The statuses of a sweep's run, beside ok and failed.
+const (
+	StatusInfeasible = "infeasible" // a mode has no schedule
+	StatusInvalid    = "invalid"    // the point's values make no valid scenario
+	StatusError      = "error"      // the emulator failed
+)
+
+// SweepSummary is a sweep's summary.json.
+type SweepSummary struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	// Status is ok if every run is.
+	Status string  `json:"status"`
+	Total  int     `json:"total"` // runs, of which an interrupted sweep lists fewer
+	Runs   []Run   `json:"runs"`
+	Points []Point `json:"points"`
+}
+
+// Run is one row of a sweep.
+type Run struct {
+	Index   int                `json:"index"`
+	Values  Values             `json:"values,omitzero"`
+	Seed    int64              `json:"seed"`
+	Status  string             `json:"status"`
+	Digest  string             `json:"digest"`
+	Metrics map[string]float64 `json:"metrics,omitempty"`
+	Detail  string             `json:"detail,omitempty"`
+}
+
+// NewSweep specifies a sweep. Its seeds are the scenario's and those that follow.
+func NewSweep(file textfile.File, overrides []scenario.Override, vary []string, seeds int) (*Spec, error) {
+	return newVaried(SweepFormat, file, overrides, vary, seeds, planner.Prepare)
+}
+
+// Sweep does the runs that a locked folder's journal lacks, and writes the tables and the summary.
+func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSummary, error) {
+	total := s.points() * s.Seeds
+	runs := map[int]Run{}
+	jobs := func(yield func(job[Run]) bool) {
+		for point := range s.points() {
+			// The seeds of a point share its plan, which is dropped when the last of them ends.
+			planned := sync.OnceValue(func() plannedPoint { return s.plan(point) })
+			for index := point * s.Seeds; index < (point+1)*s.Seeds; index++ {
+				if _, done := runs[index]; !done && !yield(func(ctx context.Context) (Run, error) { return s.run(ctx, index, planned(), options) }) {
+					return
+				}
+			}
+		}
+	}
+	take := func(r Run) {
+		if r.Index >= 0 && r.Index < total {
+			runs[r.Index] = r
+		}
+	}
+	_, err := pursue(ctx, dir, options, jobs, take, func() { options.Progress(float64(len(runs))/float64(total), len(runs)) })
+	if err != nil {
+		return nil, err
+	}
+
+	summary := &SweepSummary{Format: SweepFormat, Version: version, Status: result.StatusOK, Total: total, Runs: []Run{}}
+	for index := range total {
+		if r, done := runs[index]; done {
+			r.Values = s.values(index / s.Seeds)
+			if summary.Runs = append(summary.Runs, r); r.Status != result.StatusOK {
+				summary.Status = result.StatusFailed
+			}
+		}
+	}
+	if len(runs) < total {
+		summary.Status = result.StatusInterrupted
+	}
+	summary.Points = s.summarizePoints(summary.Runs)
+	if err := cmp.Or(durable.WriteFile(filepath.Join(dir, result.RunsFile), s.runsTable(summary.Runs)),
+		durable.WriteFile(filepath.Join(dir, result.PointsFile), s.pointsTable(summary.Points))); err != nil {
+		return nil, err
+	}
+	return summary, result.WriteJSON(dir, result.SummaryFile, summary)
+}
+
+// plannedPoint is a point's plan, or why it has none. Both are nil if each seed needs its own.
+type plannedPoint struct {
+	firstSeed int64
+	setup     *planner.Setup
+	err       error
+}
+
+func (s *Spec) plan(point int) plannedPoint {
+	loaded, err := s.point(point)
+	if err != nil {
+		p := plannedPoint{firstSeed: 1, err: err}
+		if base, err := s.load(); err == nil {
+			p.firstSeed = base.Seed
+		}
+		return p
+	}
+	p := plannedPoint{firstSeed: loaded.Seed}
+	if !planner.Seeded(loaded) {
+		p.setup, p.err = planner.Plan(loaded)
+	}
+	return p
+}
+
+func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Options) (Run, error) {
+	r := Run{Index: index, Seed: p.firstSeed + int64(index%s.Seeds)}
+	if p.setup == nil && p.err == nil {
+		var loaded *scenario.Scenario
+		if loaded, p.err = s.point(index / s.Seeds); p.err == nil {
+			loaded.Seed = r.Seed
+			p.setup, p.err = planner.Plan(loaded)
+		}
+	}
+	switch {
+	case errors.Is(p.err, planner.ErrNoSchedule):
+		r.Status, r.Detail = StatusInfeasible, oneLine(p.err)
+		return r, nil
+	case p.err != nil:
+		r.Status, r.Detail = StatusInvalid, oneLine(p.err)
+		return r, nil
+	}
+
+	plan := *p.setup.Plan
+	plan.Seed = r.Seed
+	switch summary, err := emulate(ctx, &plan, options.Log, nil); {
+	case errors.Is(err, actors.ErrInterrupted):
+		return r, err
+	case err != nil:
+		r.Status, r.Detail = StatusError, oneLine(err)
+	default:
+		r.Status, r.Digest, r.Metrics = summary.Status, summary.Digest, measure(&plan, summary)
+	}
+	return r, nil
+}
+
+func oneLine(err error) string {
+	line, _, _ := strings.Cut(err.Error(), "\n")
+	return line
+}
+
+func (s *Spec) runsTable(runs []Run) []byte {
+	rows := [][]string{slices.Concat(cells(s.Paths()...), []string{"seed", "status", "digest"}, Metrics, []string{"detail"})}
+	for _, r := range runs {
+		row := append(cells(s.Labels(r.Index/s.Seeds)...), strconv.FormatInt(r.Seed, 10), r.Status, r.Digest)
+		for _, name := range Metrics {
+			if x, applies := r.Metrics[name]; applies {
+				row = append(row, number(x))
+			} else {
+				row = append(row, "")
+			}
+		}
+		rows = append(rows, append(row, cells(r.Detail)...))
+	}
+	return result.CSV(rows...)
+}

@@ -1,0 +1,77 @@
+package topology
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// The changed networks below share their labels with the original, and their links are in no order.
+
+func (n *Network) without(drop func(Link) bool) *Network {
+	changed := *n
+	changed.Links = slices.DeleteFunc(slices.Clone(n.Links), drop)
+	return &changed
+}
+
+// Cut returns the network without the links between these nodes and all others.
+func (n *Network) Cut(nodes []int) *Network {
+	inside := make([]bool, len(n.Nodes))
+	for _, node := range nodes {
+		inside[node] = true
+	}
+	return n.without(func(l Link) bool { return inside[l.Src] != inside[l.Dst] })
+}
+
+// Moved returns a network with positions, with some nodes at other places.
+func (n *Network) Moved(places map[int]Point, profile *radio.Profile) *Network {
+	moved := make([]bool, len(n.Nodes))
+	positions := slices.Clone(n.Positions)
+	for node, place := range places {
+		moved[node], positions[node] = true, place
+	}
+	changed := n.without(func(l Link) bool { return moved[l.Src] || moved[l.Dst] })
+	changed.Positions = positions
+	for _, node := range slices.Sorted(maps.Keys(places)) {
+		for other := range n.Nodes {
+			if other != node {
+				changed.addPath(node, other, profile)
+			}
+			if !moved[other] {
+				changed.addPath(other, node, profile)
+			}
+		}
+	}
+	return changed
+}
+
+// Visiting is Moved for a network without positions. Each visitor has the links of the node whose
+// place it visits, and a perfect link to any node in the same place.
+func (n *Network) Visiting(places map[int]int, profile *radio.Profile) *Network {
+	at := make([][]int32, len(n.Nodes))
+	for node := range n.Nodes {
+		place, visits := places[node]
+		if !visits {
+			place = node
+		}
+		at[place] = append(at[place], int32(node))
+	}
+	changed := &Network{Nodes: n.Nodes}
+	join := func(l Link) {
+		for _, src := range at[l.Src] {
+			for _, dst := range at[l.Dst] {
+				if src != dst {
+					changed.Links = append(changed.Links, Link{src, dst, l.Delivery, l.RSSI})
+				}
+			}
+		}
+	}
+	for _, l := range n.Links {
+		join(l)
+	}
+	for place := range int32(len(at)) {
+		join(Link{place, place, 1, profile.Strength(1)})
+	}
+	return changed
+}
