@@ -89,7 +89,7 @@ func TestTheMonitorCatchesEachInvariantBrokenOnPurpose(t *testing.T) {
 				m.Actual += 70 * time.Microsecond
 			}
 		})},
-		{"an AP stops reading Bolt", BoltOverflow, func(_ *worker, to actor.Actor, message any) bool {
+		{"an AP stops reading Bolt", BoltOverflow, func(_ *worker, to actor.Actor, _ any) bool {
 			if ap, isAP := to.(*apActor); isAP && ap.node == 13 && len(ap.ap.FromCP) > 0 {
 				ap.ap.FromCP[0].ReadyAt = vtime.Never
 			}

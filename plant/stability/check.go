@@ -54,7 +54,7 @@ func square(rows [][]float64, size int) (*mat.Dense, error) {
 			return m, nil
 		}
 	}
-	return nil, fmt.Errorf("P is not a symmetric matrix of size %d", size)
+	return nil, fmt.Errorf("the matrix P is not symmetric and of size %d", size)
 }
 
 // exceeds reports whether factor·p − other is positive definite.
@@ -79,7 +79,7 @@ func (l Loop) checkDecay(rows [][]float64, factor float64) (*mat.Dense, error) {
 	}
 	expected := mat.NewDense(size, size, nil)
 	if !exceeds(1, p, expected) {
-		return nil, errors.New("P is not positive definite")
+		return nil, errors.New("the matrix P is not positive definite")
 	}
 	for _, theta := range []float64{0, 1} {
 		for _, phi := range []float64{0, 1} {
@@ -91,7 +91,7 @@ func (l Loop) checkDecay(rows [][]float64, factor float64) (*mat.Dense, error) {
 		}
 	}
 	if !exceeds(factor, p, expected) {
-		return nil, errors.New("P does not fall as it should from step to step")
+		return nil, errors.New("the function zᵀ P z does not fall as it should from step to step")
 	}
 	return p, nil
 }

@@ -34,7 +34,7 @@ after any crash, floodloop resume goes on with it.`,
 	flags.shorthand("seed", "seed", "use the seed `N` in place of the scenario's")
 	flags.shorthand("duration", "duration", "emulate for the time `D`, such as 90s")
 	cmd.Flags().IntVar(&runner.options.Workers, "workers", 1, "divide the nodes among `N` processes; the result is the same")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := runner.check(); err != nil {
 			return err
 		}

@@ -49,7 +49,7 @@ func TestAJournalKeepsItsWholeRecordsWhereverItIsCutOff(t *testing.T) {
 	}
 	reopen(10, 11, 12)
 	whole, _ := os.ReadFile(path)
-	for size := range len(whole) {
+	for size := range whole {
 		write(whole[:size])
 		reopen(99)
 		if got, damaged := reopen(); damaged != 0 || !slices.Equal(got, append([]int{10, 11, 12}[:3*size/len(whole)], 99)) {

@@ -33,7 +33,8 @@ func Load(name string, overrides []Override) (*Scenario, error) {
 // Read returns the text of a scenario file, or else of the built-in example of that name.
 func Read(name string) (textfile.File, error) {
 	info, err := os.Stat(name)
-	if text, builtIn := examples.Text(name); builtIn && (err != nil || info.IsDir()) {
+	isFile := err == nil && !info.IsDir()
+	if text, builtIn := examples.Text(name); builtIn && !isFile {
 		return textfile.File{Name: name, Text: text}, nil
 	}
 	if errors.Is(err, fs.ErrNotExist) {

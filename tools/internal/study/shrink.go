@@ -121,8 +121,11 @@ func (s *shrinker) simplifyEvents() {
 			}
 		},
 	} {
-		for i := 0; i < len(s.smallest.Scenario.Events); i++ {
+		for i := range s.smallest.Scenario.Events {
 			events := slices.Clone(s.smallest.Scenario.Events)
+			if i >= len(events) {
+				break // an earlier violation has cut the list short
+			}
 			if simplify(&events[i]); !reflect.DeepEqual(events, s.smallest.Scenario.Events) {
 				s.try(events)
 			}

@@ -129,12 +129,7 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 			p.setup, p.err = planner.Plan(loaded)
 		}
 	}
-	switch {
-	case errors.Is(p.err, planner.ErrNoSchedule):
-		r.Status, r.Detail = StatusInfeasible, oneLine(p.err)
-		return r, nil
-	case p.err != nil:
-		r.Status, r.Detail = StatusInvalid, oneLine(p.err)
+	if r.Status, r.Detail = refusal(p.err); r.Status != "" {
 		return r, nil
 	}
 
@@ -149,6 +144,19 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 		r.Status, r.Digest, r.Metrics = summary.Status, summary.Digest, measure(&plan, summary)
 	}
 	return r, nil
+}
+
+// refusal turns an error of planning into a row's status and detail.
+func refusal(err error) (status, detail string) {
+	switch {
+	case err == nil:
+		return "", ""
+	case errors.Is(err, planner.ErrNoSchedule):
+		return StatusInfeasible, oneLine(err)
+	case errors.Is(err, planner.ErrScheduler):
+		return StatusError, oneLine(err)
+	}
+	return StatusInvalid, oneLine(err)
 }
 
 func oneLine(err error) string {
