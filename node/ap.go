@@ -48,6 +48,8 @@ type TaskState struct {
 	Coupling    []float64 // what the other plants add to a Local task's input
 	Peers       [][]float64
 	Predictions []control.Prediction
+	Planned     []float64 // the inputs that a buffered actuator has yet to play out
+	Applied     []float64 // its last input; for its sensor, the one in the last report
 
 	ActuatedAt time.Duration // by the instance before; 0 if there was none
 }

@@ -2,6 +2,7 @@ package node
 
 import (
 	"slices"
+	"time"
 
 	"github.com/floodloop/floodloop/host"
 )
@@ -12,11 +13,12 @@ type Firmware struct {
 	Platform
 	Modes host.Modes
 
-	seed     int64
-	start    int
-	programs []Program
-	wiring   [][]wiring      // by mode and task
-	onNode   []map[int][]int // by mode: each node's tasks
+	jitterBin time.Duration
+	seed      int64
+	start     int
+	programs  []Program
+	wiring    [][]wiring      // by mode and task
+	onNode    []map[int][]int // by mode: each node's tasks
 }
 
 // wiring is a task's place among the others.
@@ -35,7 +37,7 @@ type leg struct {
 
 // NewFirmware prepares the programs for nodes that all begin in the mode start.
 func NewFirmware(platform Platform, programs []Program, start int, seed int64) *Firmware {
-	f := &Firmware{Platform: platform, seed: seed, start: start, programs: programs}
+	f := &Firmware{Platform: platform, jitterBin: platform.Clocks.JitterBin(), seed: seed, start: start, programs: programs}
 	for _, p := range programs {
 		wires, onNode := make([]wiring, len(p.Jobs)), map[int][]int{}
 		for t, successors := range p.Schedule.Successors() {

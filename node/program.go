@@ -32,7 +32,8 @@ type Job struct {
 	Couplings  [][][]float64       // Gather: the gain on each input
 	Predictors []control.Predictor // Control: one for each input
 	From, To   int                 // Actuate: its values in the message
-	Partner    int                 // Share and Gather: the plant's Local task
+	Partner    int                 // Share and Gather: the plant's Local task. Sense: its Actuate task
+	Filter     *control.Filter     // Sense and Actuate, in a buffered loop
 }
 
 // Program is what the nodes do in one mode.
@@ -87,26 +88,28 @@ func (b *Builder) AddRemote(sites []Site, controller int, interval time.Duration
 	bolt, times := b.Platform.Bolt, b.Platform.Tasks
 	task := schedule.Task{Name: "control", Node: controller, Period: interval}
 	var sensors []int
+	bounds := []int{0} // of each plant's values in the controller's message
 	for i, site := range sites {
-		bytes := len(predictors[i].A) * b.Platform.ValueBytes
-		sensors = append(sensors, b.AddTask(
-			schedule.Task{Name: "sense " + site.Name, Node: site.Node, Time: times.Sense + bolt.WriteTime(bytes), Period: interval, Sends: bytes},
-			Job{Kind: Sense, Plant: site.Plant}))
+		bytes, answerBytes, values := predictors[i].Traffic(b.Platform.ValueBytes)
+		sense := schedule.Task{Name: "sense " + site.Name, Node: site.Node, Time: times.Sense + bolt.WriteTime(bytes), Period: interval, Sends: bytes}
+		job := Job{Kind: Sense, Plant: site.Plant}
+		if buffering := predictors[i].Buffering; buffering != nil {
+			job.Filter, sense.Time = &buffering.Filter, sense.Time+times.Control // the filter is about as much work
+		}
+		sensors, bounds = append(sensors, b.AddTask(sense, job)), append(bounds, bounds[i]+values)
 		task.Name += " " + site.Name
 		task.Time += bolt.ReadTime(bytes) + times.Control
-		task.Sends += len(predictors[i].Gain) * b.Platform.ValueBytes
+		task.Sends += answerBytes
 	}
 	task.Time += bolt.WriteTime(task.Sends)
 	controlTask := b.AddTask(task, Job{Kind: Control, Predictors: predictors})
 
-	from := 0
 	for i, site := range sites {
-		to := from + len(predictors[i].Gain)
 		actuator := b.AddTask(
 			schedule.Task{Name: "actuate " + site.Name, Node: site.Node, Time: bolt.ReadTime(task.Sends) + times.Actuate, Period: interval},
-			Job{Kind: Actuate, Plant: site.Plant, From: from, To: to})
+			Job{Kind: Actuate, Plant: site.Plant, From: bounds[i], To: bounds[i+1], Filter: b.Jobs[sensors[i]].Filter})
+		b.Jobs[sensors[i]].Partner = actuator
 		b.AddChain(schedule.Chain{Name: "remote " + site.Name, Tasks: []int{sensors[i], controlTask, actuator}, Deadline: 2 * interval, Exact: true})
-		from = to
 	}
 }
 

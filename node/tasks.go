@@ -32,6 +32,9 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 		if t.Input = nil; inputs[0] != nil {
 			t.Input = inputs[0].Values[job.From:job.To]
 		}
+		if job.Filter != nil {
+			t.playOut(len(job.Filter.B[0]))
+		}
 		return Action{}
 
 	case Share:
@@ -56,6 +59,27 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 	}
 }
 
+// playOut takes the next input from the plan that has just come, or else from the last one. When
+// that has run out, the input stays as it is.
+func (t *TaskState) playOut(inputs int) {
+	if t.Input != nil {
+		t.Planned = t.Input
+	}
+	if len(t.Planned) > 0 {
+		t.Input, t.Planned = t.Planned[:inputs], t.Planned[inputs:]
+	}
+}
+
+// report filters a buffered loop's measurement, and adds the input that applies from now on.
+func (a *AP) report(t *TaskState, measurement []float64) []float64 {
+	job := a.job(t)
+	t.Measurement = job.Filter.Step(t.Measurement, t.Applied, measurement)
+	if t.Applied = a.partner(job).Applied; len(t.Applied) == 0 {
+		t.Applied = make([]float64, len(job.Filter.B[0]))
+	}
+	return slices.Concat(t.Measurement, t.Applied)
+}
+
 func (a *AP) partner(job *Job) *TaskState {
 	return &a.Tasks[a.firmware.wiring[a.Mode][job.Partner].local]
 }
@@ -64,6 +88,9 @@ func (a *AP) partner(job *Job) *TaskState {
 func (a *AP) Measured(measurement []float64) Action {
 	t := &a.Tasks[a.Running]
 	job := a.job(t)
+	if job.Filter != nil {
+		return a.finish(a.report(t, measurement), true)
+	}
 	if job.Kind == Sense {
 		return a.finish(slices.Clone(measurement), true)
 	}
@@ -83,6 +110,9 @@ func (a *AP) actuate(now time.Duration) Action {
 		a.actuation.SampledAt = t.StartedAt
 	} else if len(t.Stamps) > 0 {
 		a.actuation.SampledAt = t.Stamps[0].At
+	}
+	if a.job(t).Filter != nil && len(t.Input) > 0 {
+		t.Applied = t.Input
 	}
 	a.finish(nil, false)
 	return Action{Plant: a.job(t).Plant, Input: t.Input, Actuation: &a.actuation}

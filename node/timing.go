@@ -3,6 +3,8 @@ package node
 import (
 	"slices"
 	"time"
+
+	"github.com/floodloop/floodloop/internal/vtime"
 )
 
 // APTally is what an AP's timestamps show.
@@ -10,6 +12,22 @@ type APTally struct {
 	UpdateJitter time.Duration // the most by which the time between two actuations was off T_U
 	DelayJitter  time.Duration // the most by which the time from sample to actuation was off T_D
 	Chains       []ChainTally  // those that end here
+
+	Updates, Delays Histogram // of those errors, with their signs
+}
+
+// Histogram counts errors of timing in bins of Clocks.JitterBin, with zero at the start of the
+// middle one. The outermost bins also take all beyond them.
+type Histogram [64]int64
+
+// JitterBin is 2 µs for the paper's clocks, so that a histogram reaches a little past their bound.
+func (c Clocks) JitterBin() time.Duration {
+	return max(c.JitterBound(100*time.Millisecond).Round(time.Microsecond)/25, 1)
+}
+
+func (a *AP) noteJitter(largest *time.Duration, h *Histogram, off time.Duration) {
+	*largest = max(*largest, off.Abs())
+	h[min(max(vtime.FloorDiv(off, a.firmware.jitterBin)+int64(len(h)/2), 0), int64(len(h)-1))]++
 }
 
 // ChainTally counts the instances of one chain.
@@ -24,11 +42,11 @@ type ChainTally struct {
 func (a *AP) timeUpdate(now time.Duration, t *TaskState) {
 	task := a.firmware.Modes[a.Mode].Tasks[t.Task]
 	if t.ActuatedAt != 0 {
-		a.UpdateJitter = max(a.UpdateJitter, (now - t.ActuatedAt - task.Period).Abs())
+		a.noteJitter(&a.UpdateJitter, &a.Updates, now-t.ActuatedAt-task.Period)
 	}
 	t.ActuatedAt = now
 	if a.job(t).Kind == Local {
-		a.DelayJitter = max(a.DelayJitter, (now - t.StartedAt - task.Time).Abs())
+		a.noteJitter(&a.DelayJitter, &a.Delays, now-t.StartedAt-task.Time)
 	}
 }
 
@@ -48,7 +66,7 @@ func (a *AP) timeChains(t *TaskState) {
 		tally.Completed++
 		tally.MaxDelay = max(tally.MaxDelay, delay)
 		if chain := a.firmware.Modes[a.Mode].Chains[l.chain]; chain.Exact {
-			a.DelayJitter = max(a.DelayJitter, (delay - chain.Deadline).Abs())
+			a.noteJitter(&a.DelayJitter, &a.Delays, delay-chain.Deadline)
 		}
 	}
 }

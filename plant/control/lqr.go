@@ -18,27 +18,11 @@ type Cost struct {
 }
 
 // LQR returns the gain that minimises the cost.
-//
-// It solves the Riccati equation by the structure-preserving doubling algorithm (Chu, Fan, Lin and
-// Wang, International Journal of Control 2004), in which each pass doubles the horizon.
 func LQR(m Model, cost Cost) ([][]float64, error) {
 	a0, b, r := dense.From(m.A), dense.From(m.B), dense.From(cost.R)
-	var rb mat.Dense
-	if !dense.Solve(&rb, r, b.T()) {
+	x, solved := riccati(a0, b, dense.From(cost.Q), r)
+	if !solved {
 		return nil, ErrNoLQR
-	}
-	a, g, x := a0, dense.Mul(b, &rb), dense.From(cost.Q)
-	for range 64 {
-		w := dense.Sum(dense.Identity(len(m.A)), 1, dense.Mul(g, x))
-		var wa, wg mat.Dense
-		if !dense.Solve(&wa, w, a) || !dense.Solve(&wg, w, g) {
-			return nil, ErrNoLQR
-		}
-		growth := dense.Mul(a.T(), x, &wa)
-		a, g, x = dense.Mul(a, &wa), dense.Sum(g, 1, dense.Mul(a, &wg, a.T())), dense.Sum(x, 1, growth)
-		if mat.Norm(growth, 1) <= 1e-15*mat.Norm(x, 1) {
-			break
-		}
 	}
 	var f mat.Dense
 	if !dense.Solve(&f, dense.Sum(r, 1, dense.Mul(b.T(), x, b)), dense.Mul(b.T(), x, a0)) {
@@ -50,6 +34,31 @@ func LQR(m Model, cost Cost) ([][]float64, error) {
 		return nil, ErrNoLQR
 	}
 	return gain, nil
+}
+
+// riccati solves the discrete algebraic Riccati equation by the structure-preserving doubling
+// algorithm (Chu, Fan, Lin and Wang, International Journal of Control 2004), in which each pass
+// doubles the horizon.
+func riccati(a, b mat.Matrix, q, r *mat.Dense) (x *mat.Dense, solved bool) {
+	var rb mat.Dense
+	if !dense.Solve(&rb, r, b.T()) {
+		return nil, false
+	}
+	g, x := dense.Mul(b, &rb), q
+	n, _ := a.Dims()
+	for range 64 {
+		w := dense.Sum(dense.Identity(n), 1, dense.Mul(g, x))
+		var wa, wg mat.Dense
+		if !dense.Solve(&wa, w, a) || !dense.Solve(&wg, w, g) {
+			return nil, false
+		}
+		growth := dense.Mul(a.T(), x, &wa)
+		a, g, x = dense.Mul(a, &wa), dense.Sum(g, 1, dense.Mul(a, &wg, a.T())), dense.Sum(x, 1, growth)
+		if mat.Norm(growth, 1) <= 1e-15*mat.Norm(x, 1) {
+			break
+		}
+	}
+	return x, true
 }
 
 // Synchronize returns the joint LQR gain of the paper's section 5.5 for plants with states of one

@@ -82,6 +82,28 @@ func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec
 	return model, gain, err == nil
 }
 
+// buffering designs the filter of a buffered loop. A cart-pole's reads only the encoders, whose
+// rounding has the variance of a uniform error.
+func (p *Setup) buffering(at scenario.Place, given *scenario.Loop, spec *plant.Spec, predictor control.Predictor) *control.Buffering {
+	var variances []float64
+	for _, deviation := range spec.MeasurementNoise {
+		variances = append(variances, deviation*deviation)
+	}
+	if c := spec.CartPole; c != nil {
+		const exact = 1e-18 // an ideal encoder still gives no velocity
+		variances = []float64{
+			max(exact, variances[plant.Position]+c.PositionCount*c.PositionCount/12),
+			max(exact, variances[plant.Angle]+c.AngleCount*c.AngleCount/12),
+		}
+	}
+	filter, err := control.Kalman(predictor.Model, spec.NoiseCovariance(given.Interval), variances)
+	if err != nil {
+		p.errorf(at.Key("law"), "no filter for plant %q: %w; change the plant, or use law: predictor", spec.Name, err)
+	}
+	given.Buffer = cmp.Or(given.Buffer, new(scenario.DefaultBuffer()))
+	return control.NewBuffering(predictor, filter, given.Buffer.Inputs, given.Buffer.InputBytes, p.Plan.Platform.ValueBytes)
+}
+
 // syncGains designs the joint LQR, at the interval of the local loops that apply it.
 func (p *Setup) syncGains(loop scenario.Place, given *scenario.Loop, specs []*plant.Spec) ([][][][]float64, bool) {
 	at, design := loop.Key("design"), cmp.Or(given.Design, defaultDesign(specs[0], given.Type))

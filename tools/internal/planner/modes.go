@@ -76,7 +76,7 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 		} else if known {
 			inLoop[index] = here
 			loop.Sites = append(loop.Sites, node.Site{Plant: index, Node: p.Plan.Plants[index].Node, Name: name})
-			specs = append(specs, &p.Plan.Plants[index].Spec)
+			specs = append(specs, &p.nominal[index])
 		}
 	}
 	if given.Controller != "" {
@@ -85,9 +85,10 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 	if len(p.errs) > before || len(p.errs) == maxErrors {
 		return loop, false
 	}
-	p.checkLoopTraffic(at, loop, specs)
+	p.checkLoopReach(at, loop)
 
 	if given.Type == scenario.Sync {
+		p.checkSize(at, specs[0].States()*p.Plan.Platform.ValueBytes)
 		var designed bool
 		loop.Joint, designed = p.syncGains(at, given, specs)
 		return loop, designed
@@ -98,8 +99,15 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 		if !designed {
 			return loop, false
 		}
-		loop.Feedback = append(loop.Feedback, control.Predictor{Model: model, Gain: gain, InputLimit: spec.InputLimit})
+		predictor := control.Predictor{Model: model, Gain: gain, InputLimit: spec.InputLimit}
+		if given.Law == scenario.Buffered {
+			predictor.Buffering = p.buffering(at, given, spec, predictor)
+		}
+		loop.Feedback = append(loop.Feedback, predictor)
 		allAlike = allAlike && likeCartPole(spec)
+	}
+	if given.Type == scenario.Remote {
+		p.checkMessages(at, loop.Feedback)
 	}
 	if given.Design == nil && allAlike {
 		given.Design = defaultDesign(specs[0], given.Type)
@@ -116,6 +124,8 @@ func (p *Setup) checkLoopKeys(at scenario.Place, given *scenario.Loop) {
 		p.errorf(at.Key("controller"), "a %s loop runs on its plants' own nodes; remove controller, or write type: remote", given.Type)
 	case !remote && given.Law != "":
 		p.errorf(at.Key("law"), "law applies to remote loops only; remove it")
+	case given.Buffer != nil && given.Law != scenario.Buffered:
+		p.errorf(at.Key("buffer"), "buffer applies to the buffered law only; remove it, or add law: buffered")
 	case !sync && given.LocalInterval != 0:
 		p.errorf(at.Key("local_interval"), "local_interval applies to sync loops only; remove it")
 	case sync && len(given.Plants) < 2:
@@ -133,20 +143,17 @@ func (p *Setup) checkLoopKeys(at scenario.Place, given *scenario.Loop) {
 	}
 }
 
-// checkLoopTraffic makes sure that a loop's nodes can get the beacon, and its messages can get through.
-func (p *Setup) checkLoopTraffic(at scenario.Place, loop Loop, specs []*plant.Spec) {
+// checkLoopReach makes sure that a loop's nodes can get the beacon, and its messages can get through.
+func (p *Setup) checkLoopReach(at scenario.Place, loop Loop) {
 	var nodes []int
-	states, inputs := 0, 0
-	for i, site := range loop.Sites {
+	for _, site := range loop.Sites {
 		nodes = append(nodes, site.Node)
-		states, inputs = max(states, specs[i].States()), inputs+specs[i].Inputs()
 	}
 	before := len(p.errs)
 	switch loop.Type {
 	case scenario.Local:
 		p.requireReach(at, p.Plan.Host, nodes...)
 	case scenario.Remote:
-		p.checkSize(at, max(states, inputs)*p.Plan.Platform.ValueBytes)
 		if p.requireReach(at, p.Plan.Host, append(nodes, loop.Controller)...); len(p.errs) == before {
 			p.requireReach(at, loop.Controller, nodes...)
 		}
@@ -156,13 +163,21 @@ func (p *Setup) checkLoopTraffic(at scenario.Place, loop Loop, specs []*plant.Sp
 			}
 		}
 	default:
-		p.checkSize(at, states*p.Plan.Platform.ValueBytes)
 		for _, n := range append([]int{p.Plan.Host}, nodes...) {
 			if len(p.errs) == before {
 				p.requireReach(at, n, nodes...)
 			}
 		}
 	}
+}
+
+func (p *Setup) checkMessages(at scenario.Place, predictors []control.Predictor) {
+	largest, answer := 0, 0
+	for _, predictor := range predictors {
+		sensorBytes, controlBytes, _ := predictor.Traffic(p.Plan.Platform.ValueBytes)
+		largest, answer = max(largest, sensorBytes), answer+controlBytes
+	}
+	p.checkSize(at, max(largest, answer))
 }
 
 func (p *Setup) checkSize(at scenario.Place, bytes int) {

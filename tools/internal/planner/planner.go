@@ -24,6 +24,7 @@ type Setup struct {
 	Modes    []*Mode
 	Warnings []string
 
+	nominal []plant.Spec // by plant: what its controllers are designed for
 	errs    []error
 	anyLink *topology.Graph
 	reach   map[int][]int // hops from a node over any link

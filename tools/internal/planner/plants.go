@@ -30,7 +30,21 @@ func (p *Setup) plants() {
 			}
 		}
 		p.Plan.Plants = append(p.Plan.Plants, actors.Plant{Spec: spec, Node: node})
+		p.nominal = append(p.nominal, p.believed(at.Key("nominal"), given, spec))
 	}
+}
+
+// believed returns a plant as its controllers are designed for it.
+func (p *Setup) believed(at scenario.Place, given *scenario.Plant, spec plant.Spec) plant.Spec {
+	if given.Nominal == nil {
+		return spec
+	}
+	other := scenario.Plant{Model: given.Model, Params: given.Nominal.Params, A: given.Nominal.A, B: given.Nominal.B}
+	model, valid := p.model(at, &other)
+	if given.Nominal.Params = other.Params; valid && p.matrix(at.Key("B"), "B", model.B, spec.States(), spec.Inputs()) {
+		spec.A, spec.B = model.A, model.B
+	}
+	return spec
 }
 
 // model returns a plant's dynamics, with that model's defaults for everything else.

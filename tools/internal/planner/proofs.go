@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"reflect"
+
 	"github.com/floodloop/floodloop/tools/internal/proof"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
@@ -16,6 +18,12 @@ func (p *Setup) Subject() *proof.Subject {
 				l := proof.Loop{Kind: kinds[loop.Type], Mode: mode, Plant: site.Plant, Controller: loop.Controller, Interval: loop.Interval}
 				if loop.Feedback != nil {
 					l.Feedback = loop.Feedback[i]
+				}
+				switch actual, nominal := &p.Plan.Plants[site.Plant], &p.nominal[site.Plant]; {
+				case l.Feedback.Buffering != nil:
+					l.Kind = proof.Buffered
+				case l.Kind != proof.Sync && !(reflect.DeepEqual(actual.A, nominal.A) && reflect.DeepEqual(actual.B, nominal.B)):
+					l.Kind = proof.OffModel
 				}
 				s.Loops = append(s.Loops, l)
 			}

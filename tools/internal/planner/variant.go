@@ -26,7 +26,7 @@ func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Ev
 	for i := range plan.Plants {
 		plan.Plants[i].Pushes, plan.Plants[i].Holds = nil, nil
 	}
-	v := &Setup{Scenario: &s, Plan: &plan, Modes: p.Modes}
+	v := &Setup{Scenario: &s, Plan: &plan, Modes: p.Modes, nominal: p.nominal}
 	v.events()
 	return v, errors.Join(v.errs...)
 }

@@ -27,6 +27,8 @@ const (
 	Local Kind = iota
 	Remote
 	Sync
+	Buffered // remote, by the buffered law
+	OffModel // designed for another plant than it controls
 )
 
 // Loop is the control of one plant in one mode.

@@ -37,6 +37,10 @@ func (s *Subject) unaddressed(source Source) []Unaddressed {
 
 	add("synchronization", "the paper gives no proof for it",
 		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, Sync) })
+	add("the buffered law", "the theorems are for the paper's predictor",
+		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, Buffered) })
+	add("model error", "the theorems take the controller's model for the plant itself",
+		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, OffModel) })
 	add("changes to or from local control", "Theorem 3 covers changes between remote loops only",
 		func(_ *actors.Plant, k []Kind) bool {
 			return len(k) > 1 && (slices.Contains(k, Local) || slices.Contains(k, Sync))

@@ -98,7 +98,7 @@ func (s *Subject) Verify(source Source) *Document {
 		case Local:
 			p := s.proveLocal(l)
 			d.LocalLoops, d.Holds = append(d.LocalLoops, p), d.Holds && p.Verdict == Stable
-		case Sync:
+		default:
 		}
 	}
 	for _, c := range s.certifyDwell(v) {
@@ -180,7 +180,7 @@ func (s *Subject) Unstable(mode int) []string {
 			if p := s.proveLocal(l); p.Verdict == Unstable {
 				found = append(found, fmt.Sprintf("%s: its closed loop has an eigenvalue of size %.4f; running it anyway", start, p.SpectralRadius))
 			}
-		case Sync:
+		default:
 		}
 	}
 	return found

@@ -98,7 +98,8 @@ func summarizePlant(spec *plant.Spec, t plant.Tally) Plant {
 }
 
 func summarizeTasks(plan *actors.Plan, r *actors.Report) (Jitter, []Chain) {
-	var jitter Jitter
+	jitter := Jitter{BinUs: float64(plan.Platform.Clocks.JitterBin()) / 1e3}
+	jitter.FirstBinUs = -jitter.BinUs * float64(len(jitter.UpdateCounts)/2)
 	chains, first := []Chain{}, make([]int, len(plan.Modes))
 	for i, mode := range plan.Modes {
 		first[i] = len(chains)
@@ -109,6 +110,10 @@ func summarizeTasks(plan *actors.Plan, r *actors.Report) (Jitter, []Chain) {
 	for _, ap := range r.APs {
 		jitter.UpdateMaxUs = max(jitter.UpdateMaxUs, float64(ap.UpdateJitter)/1e3)
 		jitter.DelayMaxUs = max(jitter.DelayMaxUs, float64(ap.DelayJitter)/1e3)
+		for bin := range ap.Updates {
+			jitter.UpdateCounts[bin] += ap.Updates[bin]
+			jitter.DelayCounts[bin] += ap.Delays[bin]
+		}
 		for _, t := range ap.Chains {
 			c := &chains[first[t.Mode]+t.Chain]
 			c.Instances, c.Completed, c.MaxDelayS = t.Instances, t.Completed, vtime.Seconds(t.MaxDelay)

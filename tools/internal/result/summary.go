@@ -1,6 +1,9 @@
 package result
 
-import "github.com/floodloop/floodloop/actors"
+import (
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/node"
+)
 
 // The format of summary.json, and with it of the whole folder.
 const (
@@ -106,6 +109,11 @@ type Chain struct {
 type Jitter struct {
 	UpdateMaxUs float64 `json:"update_max_us"`
 	DelayMaxUs  float64 `json:"delay_max_us"`
+	// The errors with their signs, in bins that begin at FirstBinUs. The outermost take all beyond them.
+	FirstBinUs   float64        `json:"first_bin_us"`
+	BinUs        float64        `json:"bin_us"`
+	UpdateCounts node.Histogram `json:"update_counts"`
+	DelayCounts  node.Histogram `json:"delay_counts"`
 }
 
 // ModeChanges counts the changes, and the pairs of a node and a change in which the node heard no request.

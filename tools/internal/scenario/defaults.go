@@ -34,6 +34,8 @@ func fresh(t reflect.Type) reflect.Value {
 		p.Model = CartPole
 	case *plant.CartPole:
 		*p = plant.IP02()
+	case *Buffer:
+		*p = DefaultBuffer()
 	case *Jam:
 		p.PowerDBm = -30
 	case *Misbehave:

@@ -115,12 +115,21 @@ type Plant struct {
 	Params *plant.CartPole `yaml:"params"`
 	A      [][]float64     `yaml:"A" range:"-1e9,1e9"`
 	B      [][]float64     `yaml:"B" range:"-1e9,1e9"`
+	// Nominal is what its controllers take it for, if that is not the plant itself.
+	Nominal *Nominal `yaml:"nominal"`
 
 	Initial          []float64     `yaml:"initial" range:"-1e50,1e50"`
 	MeasurementNoise []float64     `yaml:"measurement_noise" range:"0,1e50"`
 	ProcessNoise     []float64     `yaml:"process_noise" range:"0,1e50"`
 	Limits           Limits        `yaml:"limits"`
 	ResetAfter       time.Duration `yaml:"reset_after,optional" range:"1ms,365d"`
+}
+
+// Nominal is a plant's constants as its designer believes them to be.
+type Nominal struct {
+	Params *plant.CartPole `yaml:"params"`
+	A      [][]float64     `yaml:"A" range:"-1e9,1e9"`
+	B      [][]float64     `yaml:"B" range:"-1e9,1e9"`
 }
 
 // Limits bound a plant's absolute values.
@@ -151,9 +160,25 @@ type Loop struct {
 	Controller    string        `yaml:"controller"`
 	Interval      time.Duration `yaml:"interval,required" range:"100us,1d"`
 	LocalInterval time.Duration `yaml:"local_interval,optional" range:"100us,1d"`
-	Law           string        `yaml:"law" oneof:"predictor"`
+	Law           string        `yaml:"law" oneof:"predictor,buffered"`
+	Buffer        *Buffer       `yaml:"buffer"`
 	Design        *Design       `yaml:"design"`
 }
+
+// The laws of a remote loop.
+const (
+	Predictor = "predictor"
+	Buffered  = "buffered"
+)
+
+// Buffer sizes the control message of the buffered law.
+type Buffer struct {
+	Inputs     int `yaml:"inputs" range:"1,1000"`
+	InputBytes int `yaml:"input_bytes" range:"1,16"`
+}
+
+// DefaultBuffer codes inputs in 16 bits. In 32, a cart-pole's round would no longer fit 20 ms.
+func DefaultBuffer() Buffer { return Buffer{Inputs: 8, InputBytes: 2} }
 
 // Design has one of Poles, LQR and Gain.
 type Design struct {

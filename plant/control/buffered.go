@@ -1,0 +1,106 @@
+package control
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+)
+
+// Buffering makes a remote controller tolerate loss, as in packetized predictive control. The
+// plant's node sends a filtered state and the input that it is really applying. Each answer holds
+// the inputs for several steps, which the actuator plays out until another gets through.
+type Buffering struct {
+	Filter Filter
+	Length int // steps in an answer
+	// LastGain gives an answer's last input, which the actuator may have to hold for long.
+	LastGain [][]float64
+	// InputBytes is the airtime of an input. If Quantum is set, inputs are whole multiples of it,
+	// which is what lets them travel in fewer bytes than other values.
+	InputBytes int
+	Quantum    []float64
+}
+
+// NewBuffering codes each input in so many bytes across its range. Where an input has no limit
+// there is no such range, and all take the bytes of any other value.
+func NewBuffering(p Predictor, filter Filter, length, inputBytes, valueBytes int) *Buffering {
+	b, limits := &Buffering{Filter: filter, Length: length, LastGain: p.Gain, InputBytes: valueBytes}, p.InputLimit
+	if length > 1 {
+		b.LastGain = p.holdingGain()
+	}
+	if inputBytes < valueBytes && !slices.ContainsFunc(limits, func(limit float64) bool { return math.IsInf(limit, 1) || limit == 0 }) {
+		b.InputBytes = inputBytes
+		for _, limit := range limits {
+			b.Quantum = append(b.Quantum, limit/(math.Exp2(float64(8*inputBytes-1))-1))
+		}
+	}
+	return b
+}
+
+// holdingGain returns the constant input that does to the plant's fastest growing mode what all
+// further feedback would. That is the mean of those inputs, each discounted by the mode's growth:
+// (1 − ρ) F (I − ρ (A + B F))⁻¹, with ρ the inverse of the growth in one step.
+func (p *Predictor) holdingGain() [][]float64 {
+	discount := min(1, 1/dense.SpectralRadius(dense.From(p.A)))
+	var gain mat.Dense
+	if !dense.Solve(&gain, dense.Sum(dense.Identity(len(p.A)), -discount, p.ClosedLoop(p.Gain)).T(), dense.From(p.Gain).T()) {
+		return p.Gain
+	}
+	gain.Scale(1-discount, &gain)
+	return dense.Rows(gain.T())
+}
+
+// lossMemory is about how many steps a controller averages its sensor's losses over.
+const lossMemory = 50
+
+// plan is Step for a buffered loop. A report is the state at step k−1 and the input applied then.
+//
+// Nothing acknowledges an answer, so the controller predicts with the inputs that it expects the
+// actuator to hold. It takes its answers to be lost as often as the reports are.
+func (p *Predictor) plan(memory Prediction, report []float64) Prediction {
+	n, m, length := len(p.A), len(p.Gain), p.Buffering.Length
+	state, held := memory.State, memory.LastInput
+	next := Prediction{Loss: memory.Loss + (1-memory.Loss)/lossMemory}
+	if report != nil {
+		state, held = report[:n], recognise(memory.Earlier, report[n:])
+		next.Loss = memory.Loss - memory.Loss/lossMemory
+	}
+	next.State = p.next(state, held[:m])
+	for step := range length {
+		old, fresh := inputAt(held, step+1, m), inputAt(memory.Input, step, m)
+		for i := range m {
+			next.LastInput = append(next.LastInput, next.Loss*old[i]+(1-next.Loss)*fresh[i])
+		}
+	}
+	next.Earlier = append([][]float64{memory.Input}, memory.Earlier[:min(len(memory.Earlier), length-1)]...)
+
+	state = p.next(next.State, next.LastInput[:m])
+	for step, gain := 0, p.Gain; step < length; step++ {
+		if step == length-1 {
+			gain = p.Buffering.LastGain
+		}
+		input := p.feedback(gain, state)
+		for i, quantum := range p.Buffering.Quantum {
+			input[i] = math.Round(input[i]/quantum) * quantum
+		}
+		next.Input, state = append(next.Input, input...), p.next(state, input)
+	}
+	return next
+}
+
+// inputAt returns a step's input from a plan, whose last one holds from then on.
+func inputAt(plan []float64, step, inputs int) []float64 {
+	return plan[min(step*inputs, len(plan)-inputs):][:inputs]
+}
+
+// recognise returns the rest of the plan that an input was taken from. Plans come newest first.
+func recognise(plans [][]float64, input []float64) []float64 {
+	for age, plan := range plans {
+		if from := age * len(input); from < len(plan) && slices.Equal(plan[from:][:len(input)], input) {
+			return plan[from:]
+		}
+	}
+	return input
+}

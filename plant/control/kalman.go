@@ -1,0 +1,56 @@
+package control
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+)
+
+// ErrNoFilter says that no estimate of the state converges.
+var ErrNoFilter = errors.New("no Kalman filter converges: the sensors cannot see an unstable mode")
+
+// Filter is a Kalman filter in its steady state. It measures the first states of its model.
+type Filter struct {
+	Model
+	Gain [][]float64 // a column for each measured state; nil if the measurement is exact
+}
+
+// Kalman designs a filter from the covariance of the process noise over one step and the variance
+// of each measured state.
+func Kalman(m Model, process [][]float64, variances []float64) (Filter, error) {
+	n, largest := len(m.A), slices.Max(variances)
+	if largest == 0 {
+		return Filter{Model: m}, nil
+	}
+	c, r := mat.NewDense(len(variances), n, nil), mat.NewDense(len(variances), len(variances), nil)
+	for i, variance := range variances {
+		c.Set(i, i, 1)
+		r.Set(i, i, max(variance, 1e-9*largest))
+	}
+	// Without this floor, a filter for a plant with no process noise would stop looking at its sensors.
+	q := dense.Sum(dense.From(process), 1e-4*largest, dense.Identity(n))
+	p, solved := riccati(dense.From(m.A).T(), c.T(), q, r)
+	var gain mat.Dense
+	if !solved || !dense.Solve(&gain, dense.Sum(r, 1, dense.Mul(c, p, c.T())), dense.Mul(c, p)) {
+		return Filter{}, ErrNoFilter
+	}
+	return Filter{m, dense.Rows(gain.T())}, nil
+}
+
+// Step returns the estimate that follows from the last one, the input since then and a new
+// measurement. The first estimate is the measurement itself.
+func (f *Filter) Step(estimate, input, measurement []float64) []float64 {
+	if len(estimate) == 0 || f.Gain == nil {
+		return slices.Clone(measurement)
+	}
+	next := f.next(estimate, input)
+	surprise := make([]float64, len(f.Gain[0]))
+	for i := range surprise {
+		surprise[i] = measurement[i] - next[i]
+	}
+	dense.AddProduct(next, f.Gain, surprise)
+	return next
+}
