@@ -54,7 +54,7 @@ func (a *cpActor) Receive(ctx actor.Context) {
 			w.monitor.violated(BoltOverflow, a.local, "the queue from AP to CP was full, and a message was lost")
 		}
 	case *collect:
-		msg.into.CPs = append(msg.into.CPs, CPReport{Node: a.node, RadioOn: a.cp.RadioOn(w.now), OnTime: a.cp.OnTime, Hash: a.cp.Hash})
+		msg.into.CPs = append(msg.into.CPs, CPReport{a.node, a.cp.RadioOn(w.now), a.cp.OnTime, a.cp.Hash, a.cp.Own.Mode, a.cp.Down, a.cp.Listening})
 	case *save:
 		msg.node(a.node).CP = a.cp.CPState
 	case *load:

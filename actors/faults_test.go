@@ -144,7 +144,7 @@ func TestARunHandedOnThroughSnapshotsIsTheSameRun(t *testing.T) {
 		if last != nil {
 			w.fail(w.restore(last.Snapshot))
 		}
-		report, err := w.advance(t.Context(), order{min(until, r.Duration), true})
+		report, err := w.advance(t.Context(), order{Until: min(until, r.Duration), Snapshot: true})
 		if w.stop(); err != nil {
 			t.Fatal(err)
 		}

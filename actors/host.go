@@ -27,7 +27,7 @@ func (a *hostActor) Receive(ctx actor.Context) {
 	case *save:
 		msg.into.Host = &a.host.State
 	case *load:
-		a.host.State = *msg.from.Host
+		a.host.Restore(*msg.from.Host)
 	}
 }
 

@@ -2,6 +2,7 @@ package actors
 
 import (
 	"slices"
+	"time"
 
 	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/draw"
@@ -23,6 +24,12 @@ const (
 	Causes                    // their number
 )
 
+const notLost Cause = -1
+
+func (c Cause) String() string {
+	return [Causes]string{"link", "collision", "missed_beacon", "wrong_mode", "injected", "node_down", "no_data"}[c]
+}
+
 // absence returns why a node's radio is off for a slot, 0 being the beacon's.
 func (n *nodeRadio) absence(slot int) (cause Cause, absent bool) {
 	switch {
@@ -37,13 +44,15 @@ func (n *nodeRadio) absence(slot int) (cause Cause, absent bool) {
 }
 
 // accountSlot tallies data slot i, and takes from the outcomes the frames that are discarded.
-func (r *radioActor) accountSlot(i int, slot schedule.Slot, outcomes []glossy.Outcome) {
+func (r *radioActor) accountSlot(i int, slot schedule.Slot, start time.Duration, outcomes []glossy.Outcome) {
 	mode, timing := r.worker.firmware.Modes[r.Round.Mode], &r.worker.plan.Timing
 	task := &mode.Tasks[slot.Task]
 	owner := int32(task.Node)
 	flooded := slices.ContainsFunc(r.frames, func(f frame) bool { return f.Slot == i })
 	if flooded {
-		r.tally.Floods++
+		if r.tally.Floods++; r.tracer.level != TraceNone {
+			r.trace(1+i, task.Node, slot.Task, task.Sends, start)
+		}
 	}
 	if local := r.local(owner); local >= 0 && r.message(i, owner) == nil && mode.Instance(slot, r.Round.Index) >= 0 {
 		cause, absent := r.nodes[local].absence(1 + i)
@@ -63,28 +72,33 @@ func (r *radioActor) accountSlot(i int, slot schedule.Slot, outcomes []glossy.Ou
 }
 
 // account tallies what the flood in the owner's slot brought a node, and reports whether the node keeps a frame.
-func (r *radioActor) account(local, slot int, outcome glossy.Outcome, owner int32) bool {
+func (r *radioActor) account(local, slot int, outcome glossy.Outcome, owner int32) (kept bool) {
 	n := &r.nodes[local]
 	r.tally.Transmissions += int64(outcome.Sent)
-	switch cause, absent := n.absence(slot); {
+	cause, absent := n.absence(slot)
+	switch {
 	case outcome.Frame == int32(n.Node):
-		return true // an initiator has nothing to receive
+		cause, kept = notLost, true // an initiator has nothing to receive
 	case absent:
-		r.tally.Lost[cause]++
 	case outcome.Frame == glossy.NoFrame && outcome.Collided:
-		r.tally.Lost[Collision]++
+		cause = Collision
 	case outcome.Frame == glossy.NoFrame:
-		r.tally.Lost[Link]++
+		cause = Link
 	case r.Drops.discards(r.worker.plan, r.dropKeys, n.Node, r.Round.Round, slot):
-		r.tally.Lost[Injected]++
+		cause = Injected
 	default:
+		cause, kept = Collision, true // where a faulty node's frame has taken the place of the right one
 		if outcome.Frame == owner {
+			cause = notLost
 			r.tally.Receptions++
-		} else {
-			r.tally.Lost[Collision]++ // a faulty node's frame has taken the place of the right one
 		}
 		n.Hash = uint64(draw.Key(n.Hash).With(r.Round.Round).With(int64(slot)<<48 | int64(outcome.Hops)<<32 | int64(outcome.Frame)))
-		return true
 	}
-	return false
+	if cause != notLost {
+		r.tally.Lost[cause]++
+	}
+	if r.tracer.level != TraceNone {
+		r.tracer.fate(n.Node, outcome, cause)
+	}
+	return kept
 }

@@ -41,3 +41,6 @@ func (p *pace) nextLeg() time.Duration {
 	p.ordered = time.Now()
 	return p.leg
 }
+
+// restrain keeps the legs from growing far beyond one that was cut short, whose time says nothing of theirs.
+func (p *pace) restrain(actual time.Duration) { p.leg = min(p.leg, max(2*actual, 10*time.Millisecond)) }

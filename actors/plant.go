@@ -1,6 +1,8 @@
 package actors
 
 import (
+	"slices"
+
 	"github.com/asynkron/protoactor-go/actor"
 
 	"github.com/floodloop/floodloop/plant"
@@ -29,7 +31,7 @@ func (a *plantActor) Receive(ctx actor.Context) {
 		for _, failure := range a.plant.TakeFailures() {
 			w.events = append(w.events, Event{At: failure.At, Kind: PlantFailed, Plant: a.index, Failure: failure})
 		}
-		msg.into.Plants = append(msg.into.Plants, PlantReport{Plant: a.index, Tally: a.plant.CopyTally(), Rows: a.plant.TakeRows()})
+		msg.into.Plants = append(msg.into.Plants, PlantReport{a.index, a.plant.CopyTally(), a.plant.TakeRows(), slices.Clone(a.plant.X), slices.Clone(a.plant.U), a.plant.Down})
 	case *save:
 		msg.into.Plants[a.index] = a.plant.State
 	case *load:

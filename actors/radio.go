@@ -19,6 +19,7 @@ type radioActor struct {
 	nodes  []nodeRadio // by local node
 	frames []frame     // of this round
 	tally  Tally
+	tracer tracer
 
 	worker    *worker
 	peers     *exchange // nil for a lone worker
@@ -115,8 +116,13 @@ func (r *radioActor) Receive(ctx actor.Context) {
 			r.worker.monitor.initiated(msg.local, f)
 			r.frames = append(r.frames, frame{r.worker.own[msg.local], f})
 		}
+	case Tracing:
+		r.tracer.level = msg
 	case *collect:
-		msg.into.Tally = r.tally
+		msg.into.Tally, msg.into.Floods, r.tracer.floods = r.tally, r.tracer.floods, nil
+		if r.host != nil {
+			msg.into.Round = r.standing()
+		}
 		for i := range r.nodes {
 			msg.into.Radios = append(msg.into.Radios, r.nodes[i].RadioReport)
 		}
@@ -130,6 +136,14 @@ func (r *radioActor) Receive(ctx actor.Context) {
 	}
 }
 
+func (r *radioActor) standing() *Standing {
+	timing, began := &r.worker.plan.Timing, r.Began
+	if r.Phase == beginPhase {
+		began = r.PhaseAt
+	}
+	return &Standing{r.Round, r.Silent, began + timing.Round() + 1}
+}
+
 func (r *radioActor) load(from *part) {
 	r.roundState, r.tally = from.Round, from.Tally
 	if r.hostLocal < 0 { // what the nodes have counted so far stays with one worker
@@ -139,6 +153,7 @@ func (r *radioActor) load(from *part) {
 	for local, id := range r.worker.own {
 		r.nodes[local] = from.Nodes[int(id)].Radio
 	}
+	r.Drops.Until = 0 // the plan may have gained some
 	r.weather.update(r.Began)
 	r.next(r.Phase, r.PhaseAt)
 }
@@ -193,7 +208,9 @@ func (r *radioActor) floodBeacon(ctx actor.Context) {
 		return
 	}
 	if r.tally.Rounds++; !r.Silent {
-		r.tally.Floods++
+		if r.tally.Floods++; r.tracer.level != TraceNone {
+			r.trace(0, w.plan.Host, -1, timing.BeaconBytes, r.Began+timing.ReadWindow+timing.BeaconGuard)
+		}
 	}
 	w.monitor.announced(r.Round, r.hostLocal)
 
@@ -230,8 +247,10 @@ func (r *radioActor) floodData(ctx actor.Context) {
 	if !r.relay(r.Round.Round, r.worker.plan.Timing.Steps(), floods, nil) {
 		return
 	}
+	start := r.worker.now
 	for i, slot := range slots {
-		r.accountSlot(i, slot, floods[i].Outcomes())
+		r.accountSlot(i, slot, start, floods[i].Outcomes())
+		start += r.worker.plan.Timing.SlotCost(modes[r.Round.Mode].Tasks[slot.Task].Sends)
 	}
 	for _, local := range r.busy {
 		if len(slots) > 0 && r.awake[local] {
@@ -271,6 +290,9 @@ func (r *radioActor) prepare(round int64, firstSlot, count int, awake []bool) []
 // also tells them the beacon or the frames that start here.
 func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, opening *announce) bool {
 	for step := 0; slices.Contains(r.live[:len(floods)], true); step++ {
+		if r.tracer.level != TraceNone {
+			r.tracer.step(step, floods, r.live)
+		}
 		var heard *stepNews
 		if r.peers != nil {
 			news := stepNews{}

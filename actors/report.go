@@ -25,7 +25,17 @@ type Report struct {
 	APs    []node.APTally // of the nodes with tasks
 	Plants []PlantReport  // by plant
 
+	Round    *Standing
+	Floods   []Flood   // since the report before, if they are traced
 	Snapshot *Snapshot // now and then
+}
+
+// Standing is the latest round that the host has begun.
+type Standing struct {
+	host.Beacon
+	Silent bool
+	// Settled is the first time at which a report shows one more round with all its floods.
+	Settled time.Duration
 }
 
 // Tally counts what happened on the air.
@@ -67,6 +77,9 @@ type CPReport struct {
 	RadioOn time.Duration // outside data slots
 	OnTime  int64         // mode changes made by its own count
 	Hash    uint64
+
+	Mode            int // that it believes the network to be in
+	Down, Listening bool
 }
 
 // PlantReport is one plant's path.
@@ -74,6 +87,9 @@ type PlantReport struct {
 	Plant int
 	plant.Tally
 	Rows []float64 // see plant.Plant.TakeRows
+
+	X, U []float64 // as they are now
+	Down bool
 }
 
 // EventKind is what an Event tells of.
@@ -111,8 +127,9 @@ type Event struct {
 
 // mergeReports joins the workers' reports of one time into the report that a lone worker would give.
 func mergeReports(reports []*Report) *Report {
-	all := &Report{Until: reports[0].Until}
+	all := &Report{Until: reports[0].Until, Floods: mergeFloods(reports)}
 	for i, r := range reports {
+		all.Round = cmp.Or(all.Round, r.Round)
 		all.Events, all.Plants = append(all.Events, r.Events...), append(all.Plants, r.Plants...)
 		all.Radios, all.CPs, all.APs = append(all.Radios, r.Radios...), append(all.CPs, r.CPs...), append(all.APs, r.APs...)
 		if all.Tally.merge(r.Tally, i == 0); r.Snapshot != nil {

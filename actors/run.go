@@ -27,10 +27,16 @@ type Options struct {
 	Command func(name string) *exec.Cmd
 	Log     zerolog.Logger
 
-	// From is where to go on from, or nil to begin at time 0.
+	Trace Tracing
+	// Pilot, if set, sees each report once it is recorded, and returns how far the workers may go
+	// before the next. It may take up to some seconds over that, and so sets the run's speed.
+	Pilot func(*Report) (until time.Duration)
+
+	// From is where to go on from, or nil to begin at time 0. The plan may have gained requests,
+	// faults and disturbances since, after those that it had, if none begins before that time.
 	From *Snapshot
 	// SnapshotEvery is the wall-clock time between the reports that carry a snapshot; 0 for none.
-	// The last report of an interrupted run then has one too.
+	// The last report of an interrupted run then has one too, as it does with a Pilot.
 	SnapshotEvery time.Duration
 	// Restarts is how often the run goes back to one and the same snapshot when it loses a worker.
 	Restarts int
@@ -73,8 +79,9 @@ type coordinator struct {
 	record  func(*Report) error
 	name    string
 
-	recorded *Report // the latest
-	restarts int     // since the latest snapshot
+	recorded    *Report // the latest
+	restarts    int     // since the latest snapshot
+	snapshotted time.Time
 }
 
 func (c *coordinator) snapshotTime() time.Duration {
@@ -102,16 +109,12 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 	if err != nil {
 		return err
 	}
-	snapshots, snapshotted := c.options.SnapshotEvery > 0, time.Now()
-	for {
-		finished, interrupted := report.Until == c.plan.Duration, ctx.Err() != nil
-		last := finished || interrupted && (report.Snapshot != nil || !snapshots)
-		switch {
-		case last:
-		case interrupted:
-			workers.order(order{report.Until, true})
-		default:
-			workers.order(order{min(report.Until+pace.nextLeg(), c.plan.Duration), snapshots && time.Since(snapshotted) >= c.options.SnapshotEvery})
+	c.snapshotted = time.Now()
+	for piloted := c.options.Pilot != nil; ; {
+		finished := report.Until == c.plan.Duration
+		last := finished || ctx.Err() != nil && (report.Snapshot != nil || c.options.SnapshotEvery == 0 && !piloted)
+		if !last && !piloted {
+			workers.order(c.next(ctx, report, pace))
 		}
 		if err := c.record(report); err != nil || finished {
 			return err
@@ -122,13 +125,30 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 		if report.Snapshot != nil {
 			c.options.From, c.restarts = report.Snapshot, 0
 		}
+		if piloted {
+			workers.order(c.next(ctx, report, pace))
+		}
 		if report, err = collectReports(workers); err != nil {
 			return err
 		}
 		if report.Snapshot != nil {
-			snapshotted = time.Now()
+			c.snapshotted = time.Now()
 		}
 	}
+}
+
+// next returns the order that follows a report.
+func (c *coordinator) next(ctx context.Context, report *Report, pace *pace) order {
+	until := min(report.Until+pace.nextLeg(), c.plan.Duration)
+	if c.options.Pilot != nil {
+		until = max(report.Until, min(until, c.options.Pilot(report)))
+		pace.restrain(until - report.Until)
+	}
+	if ctx.Err() != nil {
+		return order{Until: report.Until, Snapshot: true}
+	}
+	every := c.options.SnapshotEvery
+	return order{until, every > 0 && time.Since(c.snapshotted) >= every, c.options.Trace}
 }
 
 // catchUp returns the first report to record. After a restart the workers first repeat what has

@@ -128,10 +128,12 @@ func (w *worker) spawnNode(ctx actor.Context, cp *cpActor, plants []int) *actor.
 type order struct {
 	Until    time.Duration
 	Snapshot bool
+	Trace    Tracing
 }
 
 func (w *worker) advance(ctx context.Context, o order) (*Report, error) {
 	until := o.Until
+	w.system.Root.Send(w.radio, o.Trace)
 	for count := 0; w.fault == nil && w.timers.first().at < until; count++ {
 		if count%1024 == 0 && ctx.Err() != nil {
 			return nil, context.Cause(ctx)

@@ -90,6 +90,12 @@ func (r *Request) due(served int64) time.Duration {
 	return r.Nth(served)
 }
 
+// Restore puts a new host in the state of another, whose requests were the first of this one's.
+func (h *Host) Restore(state State) {
+	state.Progress = append(state.Progress, h.Progress[min(len(state.Progress), len(h.Progress)):]...)
+	h.State = state
+}
+
 // SetPower switches the host off or on. It keeps its mode and its requests in non-volatile memory.
 func (h *Host) SetPower(on bool) { h.Down, h.Rebooted = !on, on }
 

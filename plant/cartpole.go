@@ -51,8 +51,9 @@ func IP02() CartPole {
 }
 
 // Spec returns the paper's plant with these constants: upright at the centre, on a track of ±25 cm
-// with ±10 V. It has fallen when the pole is level. Its process noise is assumed, and is about what
-// 0.02 V of input noise at 20 ms causes; without any, an upright pole would need no controller.
+// with ±10 V. It has fallen when the pole is level. Its process noise is assumed. It drives the
+// unstable mode as hard as 0.02 V of input noise at 20 ms does; without any, an upright pole would
+// need no controller.
 func (c CartPole) Spec(name string) Spec {
 	a, b := c.mechanics().linearise()
 	inf := math.Inf(1)
@@ -60,7 +61,7 @@ func (c CartPole) Spec(name string) Spec {
 		Name: name, CartPole: &c, A: a, B: b,
 		Initial:          make([]float64, 4),
 		MeasurementNoise: make([]float64, 4),
-		ProcessNoise:     []float64{0, 0, 0.005, 0.01},
+		ProcessNoise:     []float64{0, 0, 0.0013, 0.0026},
 		StateLimit:       []float64{0.25, math.Pi / 2, inf, inf},
 		InputLimit:       []float64{10},
 	}

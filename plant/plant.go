@@ -210,8 +210,12 @@ func (p *Plant) TakeFailures() []Failure {
 	return falls
 }
 
-// Restore puts the plant in a state that another one, of the same spec and seed, was in.
-func (p *Plant) Restore(state State) { p.State, p.rows, p.falls = state, nil, nil }
+// Restore puts the plant in a state that another one, of the same seed, was in. Its spec is the
+// same but for further disturbances that have yet to begin.
+func (p *Plant) Restore(state State) {
+	p.State, p.rows, p.falls = state, nil, nil
+	p.Disturbance.Until = 0
+}
 
 // TakeRows returns the rows recorded since the last call, one after another: the states, then the inputs.
 func (p *Plant) TakeRows() []float64 {

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 )
 
@@ -88,15 +89,15 @@ func newCheckDocument(setup *planner.Setup, err error) checkDocument {
 
 func describeSetup(name string, setup *planner.Setup) string {
 	plan, t := setup.Plan, newTable()
-	t.row("%s is valid: %s, %s, %s, %s", name, plural(len(plan.Network.Nodes), "node"), plural(plan.Timing.Hops, "hop"),
-		plural(len(plan.Plants), "plant"), vtime.Text(plan.Duration))
+	t.row("%s is valid: %s, %s, %s, %s", name, phrase.Plural(len(plan.Network.Nodes), "node"), phrase.Plural(plan.Timing.Hops, "hop"),
+		phrase.Plural(len(plan.Plants), "plant"), vtime.Text(plan.Duration))
 	for _, m := range setup.Modes {
 		s := m.Result.Schedule
 		longest := s.Rounds[0].Length
 		for _, r := range s.Rounds {
 			longest = max(longest, r.Length)
 		}
-		t.row("mode %s\t%s in %s, the longest %s", m.Name, plural(len(s.Rounds), "round"), vtime.Text(s.Period), vtime.Text(longest))
+		t.row("mode %s\t%s in %s, the longest %s", m.Name, phrase.Plural(len(s.Rounds), "round"), vtime.Text(s.Period), vtime.Text(longest))
 	}
 	return t.String()
 }

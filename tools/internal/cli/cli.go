@@ -78,7 +78,7 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.AddCommand(newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify(),
-		newSweep(), newSoak(), newCapacity(), newResume(), newRunWorker())
+		newSweep(), newSoak(), newCapacity(), newResume(), newReport(), newPaper(), newRunWorker())
 	return root
 }
 

@@ -2,12 +2,11 @@ package cli
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
@@ -34,32 +33,13 @@ func (t *table) String() string {
 	return t.text.String()
 }
 
-func plural[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}
-
-func shortList(words []string) string {
-	if len(words) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(words[:shown], ", "), len(words)-shown)
-	}
-	return strings.Join(words, ", ")
-}
-
-// percent cuts a share off at three decimals rather than rounding it, so that only all is 100%.
-func percent(share float64) string {
-	return strconv.FormatFloat(math.Floor(share*1e5+1e-6)/1e3, 'f', -1, 64) + "%"
-}
-
 func describeRun(setup *planner.Setup, s *result.Summary, dir string) string {
 	t := newTable()
-	t.row("%s: %s", setup.Scenario.Name, verdict(s))
+	t.row("%s: %s", setup.Scenario.Name, s.Verdict())
 	t.row("")
 	t.row("time\t%g s emulated in %.2f s (%.0f times real time), seed %d", s.DurationS, s.WallS, s.DurationS/s.WallS, s.Seed)
-	t.row("network\t%s, %s, %s, %s, delivery %s", plural(s.Network.Nodes, "node"), plural(s.Network.Hops, "hop"),
-		plural(s.Rounds, "round"), plural(s.Floods, "flood"), percent(s.Network.Delivery))
+	t.row("network\t%s, %s, %s, %s, delivery %s", phrase.Plural(s.Network.Nodes, "node"), phrase.Plural(s.Network.Hops, "hop"),
+		phrase.Plural(s.Rounds, "round"), phrase.Plural(s.Floods, "flood"), phrase.Percent(s.Network.Delivery))
 	if lost := s.Network.Lost; lost != (result.Losses{}) {
 		t.row("lost\t%s", describeCounts(map[string]int64{
 			"link": lost.Link, "collision": lost.Collision, "missed beacon": lost.MissedBeacon,
@@ -93,29 +73,6 @@ func describeRun(setup *planner.Setup, s *result.Summary, dir string) string {
 	t.row("digest\t%s", s.Digest)
 	t.row("result\t%s", dir)
 	return t.String()
-}
-
-func verdict(s *result.Summary) string {
-	var troubles []string
-	if s.Status == result.StatusInterrupted {
-		troubles = append(troubles, fmt.Sprintf("interrupted after %g s", s.DurationS))
-	}
-	failed := 0
-	for _, p := range s.Plants {
-		if p.FailedAtS != nil {
-			failed++
-		}
-	}
-	if failed > 0 {
-		troubles = append(troubles, fmt.Sprintf("%d of %s failed", failed, plural(len(s.Plants), "plant")))
-	}
-	if s.ViolationCount > 0 {
-		troubles = append(troubles, plural(s.ViolationCount, "violation"))
-	}
-	if len(troubles) == 0 {
-		return "all held"
-	}
-	return strings.Join(troubles, ", ")
 }
 
 func describePlants(t *table, setup *planner.Setup, s *result.Summary) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
@@ -30,7 +31,7 @@ func describeSweep(spec *study.Spec, s *study.SweepSummary, dir string) string {
 		notes = append(notes, fmt.Sprintf("and %d more points\n", len(s.Points)-listed))
 	}
 	return fmt.Sprintf("%s%s\n%d of %s, with 95%% confidence intervals; see %s and %s in %s\n",
-		t, strings.Join(notes, ""), len(s.Runs), plural(s.Total, "run"), result.RunsFile, result.PointsFile, dir)
+		t, strings.Join(notes, ""), len(s.Runs), phrase.Plural(s.Total, "run"), result.RunsFile, result.PointsFile, dir)
 }
 
 func describeEstimate(e study.Estimate) string {
@@ -59,14 +60,14 @@ func describeCounts(counts map[string]int64) string {
 
 func describeSoak(s *study.SoakSummary, dir string) string {
 	t, c := newTable(), s.Coverage
-	t.row("soaked\t%g s in %s, in %.1f s of wall-clock time, seed %d", s.DurationS, plural(s.Episodes, "episode"), s.WallS, s.Seed)
+	t.row("soaked\t%g s in %s, in %.1f s of wall-clock time, seed %d", s.DurationS, phrase.Plural(s.Episodes, "episode"), s.WallS, s.Seed)
 	t.row("violations\t%s", describeCounts(s.ViolationCount))
 	if len(s.Violations) > 0 {
 		v := s.Violations[0]
 		t.row("the first\t%s on node %s, at %g s of episode %d: %s", v.Invariant, v.Node, v.TimeS, v.Episode, v.Detail)
 	}
 	if s.Reproducer != nil {
-		t.row("to see it\tfloodloop run %s", shellWord(*s.Reproducer))
+		t.row("to see it\tfloodloop run %s", phrase.ShellWord(*s.Reproducer))
 	}
 	t.row("mode changes\t%d, between %d of %d pairs of modes; %d waited their turn", s.ModeChanges, len(c.ModePairs), c.PossiblePairs, c.Waited)
 	t.row("faults\t%s", describeCounts(c.Faults))

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
@@ -83,14 +84,7 @@ func machinery(err error) error {
 
 // stopped is machinery for a fault that left something to go on from.
 func stopped(err error, dir string) error {
-	return fmt.Errorf("%w\nwhat was finished is kept; go on with: floodloop resume %s", machinery(err), shellWord(dir))
-}
-
-func shellWord(text string) string {
-	if !strings.ContainsAny(text, " \t\n'\"\\$`&|;<>()[]{}*?!#~") {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	return fmt.Errorf("%w\nwhat was finished is kept; go on with: floodloop resume %s", machinery(err), phrase.ShellWord(dir))
 }
 
 // interruptible returns a context that ends with the first Ctrl-C. A second ends the program at once.
@@ -109,7 +103,7 @@ func conclude[T any](cmd *cobra.Command, asJSON bool, dir, status string, summar
 	case err != nil || status == result.StatusOK:
 		return err
 	case status == result.StatusInterrupted:
-		return exitError{exitInterrupted, fmt.Errorf("go on with: floodloop resume %s", shellWord(dir))}
+		return exitError{exitInterrupted, fmt.Errorf("go on with: floodloop resume %s", phrase.ShellWord(dir))}
 	}
 	return exitError{status: exitNotHeld}
 }

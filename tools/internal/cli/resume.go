@@ -16,6 +16,7 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/durable"
 	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/report"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/tools/internal/study"
@@ -76,7 +77,6 @@ func resumeRun(ctx context.Context, r *runner, dir string) error {
 	if err != nil {
 		return err
 	}
-	s.Name = filepath.Base(dir)
 	setup, err := planner.Plan(s)
 	if err != nil {
 		return err
@@ -91,10 +91,17 @@ func resumeRun(ctx context.Context, r *runner, dir string) error {
 			return fmt.Errorf("%s %w", filepath.Join(dir, result.SummaryFile), durable.ErrTooNew)
 		case summary.Status != result.StatusInterrupted:
 			r.cmd.PrintErrln("the run is already complete")
+			if err := report.Run(dir, setup); err != nil { // which a crash may have kept it from
+				return badUnlessFull(err)
+			}
 			return conclude(r.cmd, *r.asJSON, dir, summary.Status, summary, func(s *result.Summary) string { return describeRun(setup, s, dir) })
 		}
 	}
 
+	if err := r.watch.open(setup); err != nil {
+		return err
+	}
+	defer r.watch.close()
 	folder, snapshot, warnings, err := result.Resume(dir, setup.Plan)
 	if err != nil {
 		return badUnlessFull(err)

@@ -15,6 +15,7 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/report"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
@@ -26,6 +27,7 @@ func newRun() *cobra.Command {
 Ctrl-C stops it and leaves a valid result of the part that has run. After that, or
 after any crash, floodloop resume goes on with it.`,
 		Example: `  floodloop run stabilize
+  floodloop run modes --watch
   floodloop run lab.yaml --seed 7 --duration 10m --out results/lab
   floodloop run loss --set events.0.drop.probability=0.6 --workers 2 --json`,
 		Args: oneArgument,
@@ -46,6 +48,10 @@ after any crash, floodloop resume goes on with it.`,
 		if err != nil {
 			return machinery(err)
 		}
+		if err := runner.watch.open(setup); err != nil {
+			return err
+		}
+		defer runner.watch.close()
 		ctx, stop := interruptible()
 		defer stop()
 		unlock, err := out.claim(args[0], "")
@@ -67,10 +73,11 @@ type runner struct {
 	cmd     *cobra.Command
 	asJSON  *bool
 	options actors.Options
+	watch   *watch
 }
 
 func addRunFlags(cmd *cobra.Command) *runner {
-	r := &runner{cmd: cmd, asJSON: jsonFlag(cmd, "the summary")}
+	r := &runner{cmd: cmd, asJSON: jsonFlag(cmd, "the summary"), watch: addWatchFlags(cmd)}
 	flags := cmd.Flags()
 	flags.StringVar(&r.options.NATS, "nats", "", "join the workers through the NATS server at `URL` (default: an embedded one)")
 	flags.DurationVar(&r.options.SnapshotEvery, "checkpoint-every", 2*time.Second, "write a checkpoint after each `D` of wall-clock time; 0 for none")
@@ -89,7 +96,7 @@ func (r *runner) check() error {
 	if r.options.SnapshotEvery < 0 || r.options.Restarts < 0 {
 		return errors.New("--checkpoint-every and --restarts cannot be negative; write 0 for none")
 	}
-	return checkWorkers(r.options.Workers)
+	return cmp.Or(checkWorkers(r.options.Workers), r.watch.check())
 }
 
 func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.Folder, dir string) error {
@@ -98,15 +105,24 @@ func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.F
 	r.options.Restarting = func(cause error, from time.Duration) {
 		bar.warn(r.cmd, fmt.Sprintf("%v; restarting from %s", cause, vtime.Text(from)))
 	}
-	fault := actors.Run(ctx, setup.Plan, r.options, func(report *actors.Report) error {
+	record := func(report *actors.Report) error {
 		bar.warn(r.cmd, doubts.about(report)...)
 		bar.show(float64(report.Until)/float64(setup.Plan.Duration), fmt.Sprintf("%.0f of %.0f s", report.Until.Seconds(), setup.Plan.Duration.Seconds()))
 		return folder.Record(report)
-	})
+	}
+	var fault error
+	if r.watch.view == nil {
+		fault = actors.Run(ctx, setup.Plan, r.options, record)
+	} else {
+		setup, fault = r.watch.run(ctx, setup, folder, r.options, record)
+	}
 	if bar.clear(); errors.Is(fault, actors.ErrInterrupted) {
 		fault = nil
 	}
 	summary, err := folder.Close(fault)
+	if r.watch.end(summary); err == nil {
+		err = report.Run(dir, setup)
+	}
 	if err = cmp.Or(fault, err); err != nil {
 		return stopped(err, dir)
 	}

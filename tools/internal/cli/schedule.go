@@ -10,6 +10,7 @@ import (
 	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 )
 
@@ -75,7 +76,7 @@ func describeSchedules(setup *planner.Setup, d scheduleDocument) string {
 			modes = append(modes, fmt.Sprintf("mode %s: %s: %s\n", m.Name, mode.Verdict, mode.Reason))
 			continue
 		}
-		t.row("mode %s: %s in %s, %s", m.Name, plural(len(mode.Rounds), "round"), text(mode.HyperperiodS), mode.Verdict)
+		t.row("mode %s: %s in %s, %s", m.Name, phrase.Plural(len(mode.Rounds), "round"), text(mode.HyperperiodS), mode.Verdict)
 		if mode.ShortestIntervalS != nil {
 			t.row("  the shortest interval at which its loops fit is %s", text(*mode.ShortestIntervalS))
 		}
@@ -87,7 +88,7 @@ func describeSchedules(setup *planner.Setup, d scheduleDocument) string {
 			for _, slot := range r.Slots {
 				carries = append(carries, slot.Task)
 			}
-			t.row("  round\tat %s\tfor %s\t%s", text(r.StartS), text(r.LengthS), shortList(carries))
+			t.row("  round\tat %s\tfor %s\t%s", text(r.StartS), text(r.LengthS), phrase.List(carries))
 		}
 		for _, task := range mode.Tasks[:min(len(mode.Tasks), listed)] {
 			t.row("  task\tat %s\tfor %s\t%s, on node %s every %s", text(task.OffsetS), text(task.TimeS), task.Name, task.Node, text(task.PeriodS))

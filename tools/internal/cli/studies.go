@@ -10,6 +10,8 @@ import (
 
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/report"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
@@ -119,22 +121,28 @@ func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir strin
 	options := study.Options{Workers: workers, Log: logger(), Warn: func(text string) { bar.warn(cmd, text) }}
 	options.Progress = func(share float64, done int) {
 		if first && done > 0 {
-			cmd.PrintErrln("going on after", plural(done, "finished "+noun))
+			cmd.PrintErrln("going on after", phrase.Plural(done, "finished "+noun))
 		}
 		first = false
-		bar.show(share, plural(done, noun))
+		bar.show(share, phrase.Plural(done, noun))
 	}
 	switch spec.Kind {
 	case study.SweepFormat:
 		summary, err := spec.Sweep(ctx, dir, options)
-		if bar.clear(); err != nil {
+		if bar.clear(); err == nil {
+			err = report.Write(dir)
+		}
+		if err != nil {
 			return stopped(err, dir)
 		}
 		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SweepSummary) string { return describeSweep(spec, s, dir) })
 	case study.SoakFormat:
 		noun = "episode"
 		summary, err := spec.Soak(ctx, dir, options)
-		if bar.clear(); err != nil {
+		if bar.clear(); err == nil {
+			err = report.Write(dir)
+		}
+		if err != nil {
 			return stopped(err, dir)
 		}
 		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SoakSummary) string { return describeSoak(s, dir) })

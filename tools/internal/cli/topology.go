@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/transport/radio"
 	"github.com/floodloop/floodloop/transport/topology"
@@ -52,12 +53,12 @@ It counts parts and hops over the good links, which deliver more than half of th
 		}
 		t := newTable()
 		t.row("nodes\t%d", d.Nodes)
-		t.row("links\t%d directed, of which %d deliver more than %s", d.Links, d.GoodLinks, percent(d.Above))
+		t.row("links\t%d directed, of which %d deliver more than %s", d.Links, d.GoodLinks, phrase.Percent(d.Above))
 		t.row("hops\t%d across the largest part", d.Hops)
 		t.row("parts\t%d", len(parts))
 		for i, part := range parts[:min(len(parts), shown)] {
 			if len(parts) > 1 {
-				t.row("part %d\t%s: %s", i+1, plural(len(part), "node"), labels(network, part))
+				t.row("part %d\t%s: %s", i+1, phrase.Plural(len(part), "node"), labels(network, part))
 			}
 		}
 		return printText(cmd, t.String())
@@ -125,5 +126,5 @@ func labels(network *topology.Network, nodes []int) string {
 	for _, n := range nodes {
 		names = append(names, network.Nodes[n])
 	}
-	return shortList(names)
+	return phrase.List(names)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/proof"
 )
 
@@ -63,40 +64,33 @@ func describeProofs(d *proof.Document) string {
 	section("Remote loops (Theorems 1 and 2)", len(d.Loops), func(t *table) {
 		t.row("  mode\tplant\tinterval\tverdict\tdelivery\tradius\tcritical delivery\tsteady deviation of x")
 		for _, l := range d.Loops {
-			t.row("  %s\t%s\t%g ms\t%s\t%.5g\t%.6f\t%s\t%s", l.Mode, l.Plant, math.Round(l.IntervalS*1e9)/1e6, l.Verdict,
-				min(l.Delivery.Sensor, l.Delivery.Control), l.SpectralRadius, describeCritical(l), describeDeviation(l))
+			t.row("  %s\t%s\t%s\t%s\t%.5g\t%.6f\t%s\t%s", l.Mode, l.Plant, phrase.Milliseconds(l.IntervalS), l.Verdict,
+				min(l.Delivery.Sensor, l.Delivery.Control), l.SpectralRadius, l.DescribeCritical(), describeDeviation(l))
 		}
 		if first := d.Loops[0].Delivery; first.Rounds > 0 {
-			t.row("  Delivery is the lower of a loop's two %s confidence bounds, from %d emulated rounds.", percent(first.Confidence), first.Rounds)
+			t.row("  Delivery is the lower of a loop's two %s confidence bounds, from %d emulated rounds.", phrase.Percent(first.Confidence), first.Rounds)
 		}
 		t.row("  Jitter is at most %.1f µs on the update interval and %.1f µs on the delay (equation 1).", d.Jitter.UpdateUs, d.Jitter.DelayUs)
 	})
 	section("Local loops (eigenvalues, with the task's delay)", len(d.LocalLoops), func(t *table) {
 		for _, l := range d.LocalLoops {
-			t.row("  %s\t%s\t%g ms\t%s\tradius %.6f", l.Mode, l.Plant, math.Round(l.IntervalS*1e9)/1e6, l.Verdict, l.SpectralRadius)
+			t.row("  %s\t%s\t%s\t%s\tradius %.6f", l.Mode, l.Plant, phrase.Milliseconds(l.IntervalS), l.Verdict, l.SpectralRadius)
 		}
 	})
 	section("Dwell times (Theorem 3)", len(d.Dwell), func(t *table) {
 		for _, dwell := range d.Dwell {
-			t.row("  %s\t%s\t%s", dwell.Plant, strings.Join(dwell.Modes, ", "), describeDwell(dwell))
+			t.row("  %s\t%s\t%s", dwell.Plant, strings.Join(dwell.Modes, ", "), dwell.Describe())
 		}
 	})
 	section("Not covered", len(d.NotCovered), func(t *table) {
 		for _, u := range d.NotCovered {
-			t.row("  %s\t%s\t%s", u.What, shortList(u.Plants), u.Detail)
+			t.row("  %s\t%s\t%s", u.What, phrase.List(u.Plants), u.Detail)
 		}
 	})
 	if len(sections) == 0 {
 		return "The scenario has no loops to verify.\n"
 	}
 	return strings.Join(sections, "\n")
-}
-
-func describeCritical(l proof.LoopProof) string {
-	if l.CriticalDelivery == nil {
-		return "none suffices"
-	}
-	return fmt.Sprintf("%.4f", *l.CriticalDelivery)
 }
 
 func describeDeviation(l proof.LoopProof) string {
@@ -107,20 +101,5 @@ func describeDeviation(l proof.LoopProof) string {
 	for i := range l.A {
 		deviations = append(deviations, fmt.Sprintf("%.2g", math.Sqrt(max(0, l.Covariance[i][i]))))
 	}
-	return shortList(deviations)
-}
-
-func describeDwell(d proof.DwellProof) string {
-	if d.Steps == nil {
-		return "not proven: " + d.Reason
-	}
-	text := fmt.Sprintf("%s on average (α = %.4g, μ = %.4g)", plural(*d.Steps, "step"), d.Alpha, d.Mu)
-	switch c := d.Changes; {
-	case c == nil:
-		return text
-	case c.Respected:
-		return text + ", respected by the scenario's " + plural(c.Count, "change")
-	default:
-		return text + fmt.Sprintf(", not respected: the change at %g s comes too soon; set dwell.defer to have the host wait", *c.FirstTooSoonS)
-	}
+	return phrase.List(deviations)
 }

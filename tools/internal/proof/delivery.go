@@ -18,7 +18,8 @@ const Confidence = 0.99
 // Source says where a proof takes delivery from: a given figure, or else so many emulated rounds.
 type Source struct {
 	Given  *float64
-	Rounds int // 0 for as many as take about a second
+	Rounds int  // 0 for as many as take about a second
+	Quick  bool // or as take some milliseconds
 }
 
 // The default rounds, and the links that their floods may pass over in all.
@@ -37,7 +38,7 @@ type survey struct {
 
 // survey emulates rounds in which each node of the loops floods once. As in a run, a node that
 // missed the beacon neither sends, relays nor receives.
-func (s *Subject) survey(source Source, loops []Loop, work int) *survey {
+func (s *Subject) survey(source Source, loops []Loop) *survey {
 	v := &survey{subject: s, given: source.Given, rounds: source.Rounds, arrived: map[[2]int]int{}}
 	if source.Given != nil || len(loops) == 0 {
 		v.rounds = 0
@@ -52,7 +53,10 @@ func (s *Subject) survey(source Source, loops []Loop, work int) *survey {
 		}
 	}
 	if v.rounds == 0 {
-		v.rounds = min(max(work/(1+len(plan.Network.Links))/(1+len(receivers)), fewestRounds), defaultRounds)
+		affordable := defaultWork / (1 + len(plan.Network.Links)) / (1 + len(receivers))
+		if v.rounds = min(max(affordable, fewestRounds), defaultRounds); source.Quick {
+			v.rounds = min(max(affordable/400, fewestRounds/10), defaultRounds/50)
+		}
 	}
 
 	own := make([]int32, len(plan.Network.Nodes))

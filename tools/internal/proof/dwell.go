@@ -70,7 +70,7 @@ func (s *Subject) rule(c certified) host.Dwell {
 
 // DwellRules returns the rules for a host that is to keep the dwell times, and says which plants have none.
 func (s *Subject) DwellRules(source Source) (rules []host.Dwell, lacking []string) {
-	for _, c := range s.certifyDwell(s.survey(source, s.loops(isRemote), defaultWork)) {
+	for _, c := range s.certifyDwell(s.survey(source, s.loops(isRemote))) {
 		if c.err != nil {
 			lacking = append(lacking, fmt.Sprintf("plant %q has no dwell time to keep: %v", s.Plan.Plants[c.plant].Name, c.err))
 		} else {

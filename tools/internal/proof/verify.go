@@ -88,7 +88,7 @@ type JitterBound struct {
 // Verify proves what can be proven.
 func (s *Subject) Verify(source Source) *Document {
 	d := &Document{Format: Format, Version: Version, Holds: true, Loops: []LoopProof{}, LocalLoops: []LocalProof{}, Dwell: []DwellProof{}}
-	v := s.survey(source, s.loops(isRemote), defaultWork)
+	v := s.survey(source, s.loops(isRemote))
 	for _, l := range s.Loops {
 		switch l.Kind {
 		case Remote:
@@ -160,14 +160,11 @@ func (s *Subject) proveLocal(l Loop) LocalProof {
 	return p
 }
 
-// quickWork is the share of defaultWork that a run spends on a mode's warnings.
-const quickWork = defaultWork / 100
-
 // Unstable describes the loops of a mode that are unstable even at the upper confidence bound on their delivery.
 func (s *Subject) Unstable(mode int) []string {
 	var found []string
 	inMode := s.loops(func(l Loop) bool { return l.Mode == mode })
-	v := s.survey(Source{}, slices.DeleteFunc(slices.Clone(inMode), func(l Loop) bool { return !isRemote(l) }), quickWork)
+	v := s.survey(Source{Quick: true}, slices.DeleteFunc(slices.Clone(inMode), func(l Loop) bool { return !isRemote(l) }))
 	for _, l := range inMode {
 		start := fmt.Sprintf("mode %q is unstable for plant %q", s.Modes[mode], s.Plan.Plants[l.Plant].Name)
 		switch l.Kind {

@@ -33,6 +33,7 @@ const (
 type checkpoint struct {
 	Build       string
 	ScenarioSum [sha256.Size]byte
+	FormerSum   [sha256.Size]byte // of the scenario before an event was added at this very time
 	// The snapshot only makes sense with the schedules that it ran on, and another build may find others.
 	Modes    []node.Program
 	Dwell    []host.Dwell
@@ -69,12 +70,26 @@ func prune(dir string, keep int) {
 	}
 }
 
-func (f *Folder) checkpoint(snapshot *actors.Snapshot) error {
+// Amend puts a scenario with further events in the place of the folder's. The snapshot is that of
+// the last report, and none of those events begins before it. A crash leaves either scenario, and
+// a checkpoint that serves both.
+func (f *Folder) Amend(scenario []byte, plan *actors.Plan, snapshot *actors.Snapshot) error {
+	former, written := f.scenarioSum, f.log.written
+	f.scenarioSum, f.plan, f.log = sha256.Sum256(scenario), plan, newEventWriter(f.events.Writer, plan)
+	f.log.written = written
+	if err := f.checkpoint(snapshot, former); err != nil {
+		return err
+	}
+	prune(f.dir, 1)
+	return durable.WriteFile(filepath.Join(f.dir, ScenarioFile), scenario)
+}
+
+func (f *Folder) checkpoint(snapshot *actors.Snapshot, formerSum [sha256.Size]byte) error {
 	build, _ := actors.Build() // without it, resuming merely warns
 	z := f.summarizer
 	var payload bytes.Buffer
 	err := gob.NewEncoder(&payload).Encode(checkpoint{
-		Build: build, ScenarioSum: f.scenarioSum, Modes: f.plan.Modes, Dwell: f.plan.Dwell, Snapshot: snapshot,
+		Build: build, ScenarioSum: f.scenarioSum, FormerSum: formerSum, Modes: f.plan.Modes, Dwell: f.plan.Dwell, Snapshot: snapshot,
 		Plants: f.plants.committed, Events: f.events.committed, RowMode: f.rows.mode, NextRow: f.rows.next,
 		Violations: z.violations, ViolationCount: z.count, Wall: time.Since(z.began),
 	})
@@ -116,7 +131,7 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	from, stale := &checkpoint{ScenarioSum: sha256.Sum256(scenario)}, []string{filepath.Join(dir, SummaryFile)}
+	from, stale := &checkpoint{ScenarioSum: sha256.Sum256(scenario)}, []string{filepath.Join(dir, SummaryFile), filepath.Join(dir, ReportFile)}
 	for _, path := range slices.Backward(checkpointPaths(dir)) {
 		c, err := readCheckpoint(dir, path)
 		switch {
@@ -125,12 +140,13 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 		case err != nil:
 			warnings, stale = append(warnings, fmt.Sprintf("%s %v; going further back", path, err)), append(stale, path)
 			continue
-		case c.ScenarioSum != from.ScenarioSum:
+		case c.ScenarioSum != from.ScenarioSum && c.FormerSum != from.ScenarioSum:
 			return nil, nil, nil, fmt.Errorf("%s has changed since the run began; undo the change, or start a new run with it", filepath.Join(dir, ScenarioFile))
 		}
 		if build, _ := actors.Build(); build != c.Build {
 			warnings = append(warnings, "the run began with another build, so its digest may differ from that of an unbroken run")
 		}
+		c.ScenarioSum = from.ScenarioSum
 		from, plan.Modes, plan.Dwell = c, c.Modes, c.Dwell
 		break
 	}

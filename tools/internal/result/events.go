@@ -86,7 +86,7 @@ func newEventWriter(out io.Writer, plan *actors.Plan) *eventWriter {
 func (w *eventWriter) write(r *actors.Report) error {
 	var lines []Event
 	for _, e := range r.Events {
-		lines = append(lines, w.describe(e))
+		lines = append(lines, Describe(w.plan, e))
 	}
 	for _, s := range w.scripted {
 		for n := s.Count(w.written - 1); s.Nth(n) < r.Until; n++ {
@@ -104,12 +104,13 @@ func (w *eventWriter) write(r *actors.Report) error {
 	return nil
 }
 
-func (w *eventWriter) describe(e actors.Event) Event {
+// Describe returns the line for an event of a run.
+func Describe(plan *actors.Plan, e actors.Event) Event {
 	line := Event{TimeS: vtime.Seconds(e.At)}
-	mode, node := w.plan.Modes[e.Mode].Name, w.plan.Network.Nodes[e.Node]
+	mode, node := plan.Modes[e.Mode].Name, plan.Network.Nodes[e.Node]
 	switch e.Kind {
 	case actors.PlantFailed:
-		spec := &w.plan.Plants[e.Plant].Spec
+		spec := &plan.Plants[e.Plant].Spec
 		line.Event, line.Plant, line.Detail = "plant_failed", spec.Name, describeFailure(spec, e.Failure)
 	case actors.ModeChanged:
 		line.Event, line.Mode, line.Round, line.Missed = "mode_changed", mode, &e.Round, &e.Missed
@@ -129,7 +130,7 @@ func (w *eventWriter) describe(e actors.Event) Event {
 		line.Event, line.Node, line.Invariant, line.Detail = "violation", node, e.Invariant, e.Detail
 	}
 	if e.Trigger != nil {
-		line.Silent = w.plan.Network.Nodes[e.Trigger.Node]
+		line.Silent = plan.Network.Nodes[e.Trigger.Node]
 	}
 	return line
 }

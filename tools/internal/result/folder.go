@@ -23,6 +23,8 @@ const (
 	ScenarioFile  = "scenario.yaml"
 	PlantsFile    = "plants.csv"
 	EventsFile    = "events.jsonl"
+	ReportFile    = "report.html"
+	FigureDir     = "figures"
 	CheckpointDir = "checkpoints"
 
 	StudyFile      = "study.json"
@@ -46,7 +48,7 @@ func Claim(dir string, replace bool) (unlock func(), err error) {
 		return nil, err
 	}
 	earlier := checkpointPaths(dir)
-	for _, name := range []string{SummaryFile, StudyFile, JournalFile, PlantsFile, EventsFile, RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile} {
+	for _, name := range []string{SummaryFile, ReportFile, StudyFile, JournalFile, PlantsFile, EventsFile, RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); !errors.Is(err, fs.ErrNotExist) {
 			earlier = append(earlier, filepath.Join(dir, name))
 		}
@@ -63,6 +65,25 @@ func Claim(dir string, replace bool) (unlock func(), err error) {
 		}
 	}
 	return unlock, nil
+}
+
+// ReadJSON reads a document of a folder that is of one format, and of a version up to the newest.
+func ReadJSON[T any](dir, name, format string, newest int) (*T, error) {
+	path, document := filepath.Join(dir, name), new(T)
+	data, err := os.ReadFile(path)
+	var head struct {
+		Format  string
+		Version int
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case json.Unmarshal(data, &head) == nil && head.Version > newest:
+		return nil, fmt.Errorf("%s %w", path, durable.ErrTooNew)
+	case format != "" && head.Format != format || json.Unmarshal(data, document) != nil:
+		return nil, fmt.Errorf("%s %w", path, durable.ErrDamaged)
+	}
+	return document, nil
 }
 
 // WriteJSON writes a document into a folder, whole or not at all.
@@ -127,7 +148,7 @@ func (f *Folder) Record(r *actors.Report) error {
 	if r.Snapshot == nil || r.Until == f.plan.Duration {
 		return nil
 	}
-	return f.checkpoint(r.Snapshot)
+	return f.checkpoint(r.Snapshot, f.scenarioSum)
 }
 
 // Close writes the summary, and removes the checkpoints of a run that is complete. The fault is what

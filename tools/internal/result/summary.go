@@ -1,8 +1,13 @@
 package result
 
 import (
+	"cmp"
+	"fmt"
+	"strings"
+
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 )
 
 // The format of summary.json, and with it of the whole folder.
@@ -128,4 +133,30 @@ type Violation struct {
 	TimeS     float64 `json:"time_s"`
 	Node      string  `json:"node"`
 	Detail    string  `json:"detail"`
+}
+
+// Verdict says in a few words how the run went.
+func (s *Summary) Verdict() string {
+	var troubles []string
+	if s.Status == StatusInterrupted {
+		troubles = append(troubles, fmt.Sprintf("interrupted after %g s", s.DurationS))
+	}
+	failed := 0
+	for _, p := range s.Plants {
+		if p.FailedAtS != nil {
+			failed++
+		}
+	}
+	if failed > 0 {
+		troubles = append(troubles, fmt.Sprintf("%d of %s failed", failed, phrase.Plural(len(s.Plants), "plant")))
+	}
+	if s.ViolationCount > 0 {
+		troubles = append(troubles, phrase.Plural(s.ViolationCount, "violation"))
+	}
+	return cmp.Or(strings.Join(troubles, ", "), "all held")
+}
+
+// ByCause returns the counts in the order of actors.Cause.
+func (l Losses) ByCause() [actors.Causes]int64 {
+	return [...]int64{l.Link, l.Collision, l.MissedBeacon, l.WrongMode, l.Injected, l.NodeDown, l.NoData}
 }

@@ -1,6 +1,12 @@
 package scenario
 
-import "time"
+import (
+	"reflect"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+)
 
 // Event has a time or a trigger, and one action.
 type Event struct {
@@ -87,4 +93,13 @@ type Misbehave struct {
 	Node string        `yaml:"node,required"`
 	As   string        `yaml:"as" oneof:"ignore-mode"`
 	For  time.Duration `yaml:"for,optional" range:"1us,365d"`
+}
+
+// Action returns an event without its time, as one line of YAML.
+func (e Event) Action() string {
+	e.At = nil
+	node := encode(reflect.ValueOf(e), field{})
+	node.Style = yaml.FlowStyle
+	text, _ := yaml.Marshal(node) // it holds only what was read from YAML
+	return strings.TrimSpace(string(text))
 }

@@ -7,9 +7,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -80,9 +82,26 @@ func Parse(file textfile.File, overrides []Override) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Name = strings.TrimSuffix(filepath.Base(file.Name), filepath.Ext(file.Name))
+	if s.Name == "" {
+		s.Name = strings.TrimSuffix(filepath.Base(file.Name), filepath.Ext(file.Name))
+		if !utf8.ValidString(s.Name) || checkText(s.Name, field{}) != nil {
+			s.Name = "scenario"
+		}
+	}
 	s.Dir, s.Place, s.Warnings = filepath.Dir(file.Name), place, file.Warnings
 	return s, nil
+}
+
+// ParseEvent reads one event by itself. Errors begin with the name.
+func ParseEvent(name, text string) (Event, error) {
+	var e Event
+	root, err := parseYAML(text)
+	if err != nil {
+		return e, fmt.Errorf("%s:%w", name, err)
+	}
+	d := &decoder{fields: map[reflect.Type][]field{}}
+	d.value(Place{&source{file: name}, root, root}, reflect.ValueOf(&e).Elem(), field{key: "an event"})
+	return e, errors.Join(d.errs...)
 }
 
 var yamlError = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)

@@ -20,6 +20,7 @@ const Version = 1
 // Scenario is one scenario file.
 type Scenario struct {
 	Version   int           `yaml:"version" range:"1,1"`
+	Name      string        `yaml:"name"` // by default the example's, or the file's without its ending
 	Seed      int64         `yaml:"seed"`
 	Duration  time.Duration `yaml:"duration" range:"1ms,365d"`
 	Network   Network       `yaml:"network,required"`
@@ -34,8 +35,6 @@ type Scenario struct {
 	Sweep     *Sweep        `yaml:"sweep"`
 	Soak      *Soak         `yaml:"soak"`
 
-	// Name is the example's, or the file's without its ending.
-	Name string
 	// Dir is what relative paths in the file start from.
 	Dir string
 	// Files, if not nil, stands in for the disk: the text of each file by the path that names it.

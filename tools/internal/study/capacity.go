@@ -54,7 +54,7 @@ func NewCapacity(file textfile.File, overrides []scenario.Override, vary []strin
 
 // Capacity asks the scheduler about each point. It emulates nothing, and so needs no journal.
 func (s *Spec) Capacity(intervals []time.Duration, workers int) *CapacitySummary {
-	summary := &CapacitySummary{Format: CapacityFormat, Version: version, Points: make([]CapacityPoint, s.points())}
+	summary := &CapacitySummary{Format: CapacityFormat, Version: Version, Points: make([]CapacityPoint, s.points())}
 	var group errgroup.Group
 	group.SetLimit(workers)
 	for point := range summary.Points {

@@ -86,8 +86,8 @@ type Estimate struct {
 
 const upperQuantile = 0.975
 
-// student estimates a mean by Student's t.
-func student(values []float64) Estimate {
+// Student estimates a mean by Student's t.
+func Student(values []float64) Estimate {
 	n := float64(len(values))
 	if slices.Min(values) == slices.Max(values) {
 		e := Estimate{N: len(values), Mean: values[0]} // exactly, where a sum would round
@@ -101,8 +101,8 @@ func student(values []float64) Estimate {
 	return Estimate{len(values), mean, new(mean - half), new(mean + half)}
 }
 
-// wilson estimates a share by Wilson's score interval, which stays useful when all or none succeed.
-func wilson(successes, trials int) Estimate {
+// Wilson estimates a share by Wilson's score interval, which stays useful when all or none succeed.
+func Wilson(successes, trials int) Estimate {
 	k, n, z := float64(successes), float64(trials), distuv.UnitNormal.Quantile(upperQuantile)
 	centre, half := (k+z*z/2)/(n+z*z), z*math.Sqrt(k*(n-k)/n+z*z/4)/(n+z*z)
 	return Estimate{trials, k / n, new(min(k/n, max(0, centre-half))), new(max(k/n, min(1, centre+half)))}
@@ -124,9 +124,9 @@ func (s *Spec) summarizePoints(runs []Run) []Point {
 				samples[name] = append(samples[name], x)
 			}
 		}
-		p.Held = wilson(held, p.Runs)
+		p.Held = Wilson(held, p.Runs)
 		for name, values := range samples {
-			p.Metrics[name] = student(values)
+			p.Metrics[name] = Student(values)
 		}
 		points = append(points, p)
 	}

@@ -10,16 +10,16 @@ func TestConfidenceIntervalsAreTheTextbooks(t *testing.T) {
 		got             Estimate
 		mean, low, high float64
 	}{
-		"1 to 5, with t = 2.776": {student([]float64{1, 2, 3, 4, 5}), 3, 1.0368, 4.9632},
-		"all alike":              {student([]float64{0.1, 0.1, 0.1}), 0.1, 0.1, 0.1},
-		"8 of 10":                {wilson(8, 10), 0.8, 0.4902, 0.9433},
-		"20 of 20":               {wilson(20, 20), 1, 0.8389, 1},
+		"1 to 5, with t = 2.776": {Student([]float64{1, 2, 3, 4, 5}), 3, 1.0368, 4.9632},
+		"all alike":              {Student([]float64{0.1, 0.1, 0.1}), 0.1, 0.1, 0.1},
+		"8 of 10":                {Wilson(8, 10), 0.8, 0.4902, 0.9433},
+		"20 of 20":               {Wilson(20, 20), 1, 0.8389, 1},
 	} {
 		if e := c.got; max(math.Abs(e.Mean-c.mean), math.Abs(*e.Low-c.low), math.Abs(*e.High-c.high)) > 1e-4 {
 			t.Errorf("%s: %v from %v to %v", name, e.Mean, *e.Low, *e.High)
 		}
 	}
-	if e := student([]float64{7}); e.Mean != 7 || e.Low != nil {
+	if e := Student([]float64{7}); e.Mean != 7 || e.Low != nil {
 		t.Errorf("a single value: %+v", e)
 	}
 }

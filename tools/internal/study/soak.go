@@ -195,7 +195,7 @@ func (k *soaker) run(ctx context.Context, number int, began time.Time, options O
 		return episodeRecord{}, err
 	}
 	o := newObserver(setup.Plan)
-	summary, err := emulate(ctx, setup.Plan, options.Log, func(r *actors.Report) bool {
+	summary, err := Emulate(ctx, setup.Plan, options.Log, func(r *actors.Report) bool {
 		for _, e := range r.Events {
 			o.see(e)
 		}
@@ -214,7 +214,7 @@ func (k *soaker) run(ctx context.Context, number int, began time.Time, options O
 func (k *soaker) summarize(t *soakState) *SoakSummary {
 	plan := k.base.Plan
 	s := &SoakSummary{
-		Format: SoakFormat, Version: version, Status: result.StatusOK, Seed: plan.Seed, Digest: fmt.Sprintf("%064x", &t.digest),
+		Format: SoakFormat, Version: Version, Status: result.StatusOK, Seed: plan.Seed, Digest: fmt.Sprintf("%064x", &t.digest),
 		Episodes: t.episodes, DurationS: vtime.Seconds(t.Duration), WallS: vtime.Seconds(t.wall.Round(time.Millisecond)), ModeChanges: t.Changes,
 		Violations: append([]SoakViolation{}, t.violations...), ViolationCount: t.Invariants, Falls: t.Falls,
 		Coverage: Coverage{

@@ -8,12 +8,12 @@ package study
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
-	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -22,6 +22,7 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
@@ -29,7 +30,7 @@ import (
 // The formats of study.json and the journal, and of the documents that a study ends with.
 const (
 	specFormat = "floodloop-study"
-	version    = 1
+	Version    = 1
 
 	SweepFormat    = "floodloop-sweep"
 	SoakFormat     = "floodloop-soak"
@@ -59,7 +60,7 @@ type Spec struct {
 
 func newSpec(kind string, file textfile.File, overrides []scenario.Override) *Spec {
 	return &Spec{
-		Format: specFormat, Version: version, Kind: kind, Name: file.Name, Scenario: file.Text,
+		Format: specFormat, Version: Version, Kind: kind, Name: file.Name, Scenario: file.Text,
 		Overrides: overrides, Files: map[string]string{}, Warnings: file.Warnings,
 	}
 }
@@ -94,17 +95,7 @@ func (s *Spec) Save(dir string) error { return result.WriteJSON(dir, result.Stud
 
 // Open reads the specification of a folder.
 func Open(dir string) (*Spec, error) {
-	path, s := filepath.Join(dir, result.StudyFile), new(Spec)
-	data, err := os.ReadFile(path)
-	switch {
-	case err != nil:
-		return nil, err
-	case json.Unmarshal(data, s) != nil || s.Format != specFormat:
-		return nil, fmt.Errorf("%s %w", path, durable.ErrDamaged)
-	case s.Version > version:
-		return nil, fmt.Errorf("%s %w", path, durable.ErrTooNew)
-	}
-	return s, nil
+	return result.ReadJSON[Spec](dir, result.StudyFile, specFormat, Version)
 }
 
 // Options say how a study is run. None of them changes its result.
@@ -116,8 +107,8 @@ type Options struct {
 	Warn     func(string)
 }
 
-// emulate runs a plan in this process and keeps only the summary. Watch may end it early.
-func emulate(ctx context.Context, plan *actors.Plan, log zerolog.Logger, watch func(*actors.Report) (stop bool)) (*result.Summary, error) {
+// Emulate runs a plan in this process and keeps only the summary. Watch may end it early.
+func Emulate(ctx context.Context, plan *actors.Plan, log zerolog.Logger, watch func(*actors.Report) (stop bool)) (*result.Summary, error) {
 	quiet := *plan
 	quiet.RecordEvery = 0
 	summarizer, stopped := result.NewSummarizer(&quiet), errors.New("stopped")
@@ -177,4 +168,29 @@ func pursue[R any](ctx context.Context, dir string, options Options, jobs iter.S
 	}
 	running.Wait()
 	return ctx.Err() != nil, cmp.Or(err, journal.Close())
+}
+
+// Command returns a shell command that asks for the same study.
+func (s *Spec) Command() string {
+	words := []string{"floodloop", strings.TrimPrefix(s.Kind, "floodloop-"), s.Name}
+	for _, o := range s.Overrides {
+		flag, value, _ := strings.Cut(o.Flag, " ")
+		words = append(words, flag, value)
+	}
+	for _, axis := range s.Axes {
+		words = append(words, "--vary", axis.Path+"="+strings.Join(axis.Values, ","))
+	}
+	if s.Kind == SweepFormat {
+		words = append(words, "--seeds", strconv.Itoa(s.Seeds))
+	}
+	if s.Duration > 0 {
+		words = append(words, "--duration", s.Duration.String())
+	}
+	if s.Budget > 0 {
+		words = append(words, "--budget", s.Budget.String())
+	}
+	for i, word := range words {
+		words[i] = phrase.ShellWord(word)
+	}
+	return strings.Join(words, " ")
 }

@@ -77,7 +77,7 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 		return nil, err
 	}
 
-	summary := &SweepSummary{Format: SweepFormat, Version: version, Status: result.StatusOK, Total: total, Runs: []Run{}}
+	summary := &SweepSummary{Format: SweepFormat, Version: Version, Status: result.StatusOK, Total: total, Runs: []Run{}}
 	for index := range total {
 		if r, done := runs[index]; done {
 			r.Values = s.values(index / s.Seeds)
@@ -135,7 +135,7 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 
 	plan := *p.setup.Plan
 	plan.Seed = r.Seed
-	switch summary, err := emulate(ctx, &plan, options.Log, nil); {
+	switch summary, err := Emulate(ctx, &plan, options.Log, nil); {
 	case errors.Is(err, actors.ErrInterrupted):
 		return r, err
 	case err != nil:

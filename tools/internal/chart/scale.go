@@ -1,0 +1,76 @@
+package chart
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+	"strconv"
+)
+
+// scale sorts values into a few classes of equal width, each with its colour.
+type scale struct {
+	least, width float64
+	classes      int
+	whole        bool
+}
+
+// newScale covers the values that are not NaN.
+func newScale(values []float64, whole bool) scale {
+	var a Axis
+	a.Include(values...)
+	const most = 8
+	if whole {
+		width := math.Ceil((a.Max - a.Min + 1) / most)
+		return scale{a.Min, width, int((a.Max-a.Min)/width) + 1, true}
+	}
+	if a.Max-a.Min <= 1e-9*math.Abs(a.Max) {
+		return scale{least: a.Min, classes: 1}
+	}
+	ticks := linearTicks(a.Min, a.Max, 5, false)
+	s := scale{width: ticks[1].Value - ticks[0].Value}
+	s.least = math.Floor(a.Min/s.width+1e-9) * s.width
+	s.classes = max(1, int(math.Ceil((a.Max-s.least)/s.width-1e-9)))
+	return s
+}
+
+func (s scale) class(v float64) int {
+	if s.classes == 1 {
+		return 0
+	}
+	return min(max(int((v-s.least)/s.width), 0), s.classes-1)
+}
+
+func (s scale) color(class int) color.NRGBA {
+	return Ramp(float64(class) / float64(max(1, s.classes-1)))
+}
+
+func (s scale) label(class int, unit string) string {
+	from, to := s.least+float64(class)*s.width, s.least+float64(class+1)*s.width
+	if s.whole {
+		to--
+	}
+	text := func(v float64) string { return strconv.FormatFloat(v, 'g', 9, 64) }
+	if to <= from {
+		return fmt.Sprintf("%.4g%s", from, unit)
+	}
+	return text(from) + " to " + text(to) + unit
+}
+
+// HeatMap fills a cell for each pair of the axes' names. Values go by column and then row, and NaN
+// leaves a cell empty.
+func (f *Figure) HeatMap(values []float64, unit string) {
+	s, rows := newScale(values, false), len(f.Y.Names)
+	cells := make([][]Box, s.classes)
+	for i, v := range values {
+		if x, y := float64(i/rows), float64(i%rows); !math.IsNaN(v) {
+			cell := Box{x - 0.49, x + 0.49, y - 0.48, y + 0.48, ""}
+			if len(values) <= 400 {
+				cell.Text = fmt.Sprintf("%.4g", v)
+			}
+			cells[s.class(v)] = append(cells[s.class(v)], cell)
+		}
+	}
+	for class, boxes := range cells {
+		f.Boxes(s.label(class, unit), s.color(class), boxes...)
+	}
+}

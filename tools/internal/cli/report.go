@@ -1,0 +1,29 @@
+package cli
+
+import (
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/floodloop/floodloop/tools/internal/report"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+func newReport() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "report DIR",
+		Short:   "Draw the report of a run, sweep or soak again",
+		Long:    "Report draws report.html and the SVG figures from the other files of a result folder.",
+		Example: "  floodloop report results/modes",
+		Args:    oneArgument,
+	}
+	asJSON := jsonFlag(cmd, "the report's path")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := report.Write(args[0]); err != nil {
+			return badUnlessFull(err)
+		}
+		path := filepath.Join(args[0], result.ReportFile)
+		return printEither(cmd, *asJSON, map[string]string{"report": path}, func(map[string]string) string { return path + "\n" })
+	}
+	return cmd
+}

@@ -1,0 +1,145 @@
+package live
+
+import (
+	"math"
+	"strings"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// What the page draws at most.
+const (
+	maxLinks  = 4200
+	maxFloods = 12
+	maxPlants = 12
+)
+
+// stage is what stays the same through a run.
+type stage struct {
+	Name      string       `json:"name"`
+	DurationS float64      `json:"duration_s"`
+	Nodes     []string     `json:"nodes"`
+	Points    [][2]float32 `json:"points"`
+	Links     [][2]int32   `json:"links"`
+	Host      int          `json:"host"`
+	Modes     []string     `json:"modes"`
+	Plants    []stagePlant `json:"plants"`
+}
+
+type stagePlant struct {
+	Name     string  `json:"name"`
+	Node     int     `json:"node"`
+	CartPole bool    `json:"cart_pole"`
+	Limit    float64 `json:"limit"` // of the first state; 0 for none
+}
+
+func (v *View) stage() stage {
+	plan := v.setup.Plan
+	s := stage{Name: v.setup.Scenario.Name, DurationS: vtime.Seconds(plan.Duration), Nodes: plan.Network.Nodes, Host: plan.Host, Links: [][2]int32{}, Plants: []stagePlant{}}
+	for _, p := range chart.Layout(plan.Network) {
+		s.Points = append(s.Points, [2]float32{float32(p.X), float32(p.Y)})
+	}
+	for _, l := range chart.Backbone(plan.Network, maxLinks) {
+		s.Links = append(s.Links, [2]int32{l.Src, l.Dst})
+	}
+	for _, m := range plan.Modes {
+		s.Modes = append(s.Modes, m.Name)
+	}
+	for _, p := range plan.Plants {
+		shown := stagePlant{p.Name, p.Node, p.CartPole != nil, p.StateLimit[0]}
+		if math.IsInf(shown.Limit, 1) {
+			shown.Limit = 0
+		}
+		s.Plants = append(s.Plants, shown)
+	}
+	return s
+}
+
+// frame is one moment of a run.
+type frame struct {
+	TimeS     float64      `json:"time_s"`
+	Rounds    int64        `json:"rounds"`
+	Mode      int          `json:"mode"`
+	Next      int          `json:"next"`
+	Countdown int          `json:"countdown"`
+	Silent    bool         `json:"silent"`
+	Nodes     []int        `json:"nodes"` // each one's mode, or nodeOff or nodeListening
+	Plants    []framePlant `json:"plants"`
+	Floods    []frameFlood `json:"floods"`
+	Log       []string     `json:"log"`
+	Paused    bool         `json:"paused"`
+	Speed     float64      `json:"speed"`
+	Verdict   string       `json:"verdict"`
+}
+
+const (
+	nodeOff       = -1
+	nodeListening = -2
+	floodLost     = -1
+)
+
+type framePlant struct {
+	X    []float64 `json:"x"`
+	U    []float64 `json:"u"`
+	Down bool      `json:"down"`
+}
+
+type frameFlood struct {
+	Round int64  `json:"round"`
+	Slot  int    `json:"slot"`
+	What  string `json:"what"`
+	Hops  []int  `json:"hops"` // by node, or floodLost
+}
+
+func (s scene) frame(plan *actors.Plan) frame {
+	r := s.report
+	f := frame{
+		TimeS: vtime.Seconds(r.Until), Rounds: r.Tally.Rounds, Mode: r.Round.Mode, Next: r.Round.Next, Countdown: r.Round.Countdown, Silent: r.Round.Silent,
+		Plants: []framePlant{}, Floods: []frameFlood{}, Log: append([]string{}, s.log...), Paused: s.paused, Speed: s.speed, Verdict: s.verdict,
+	}
+	if r.Until == 0 {
+		f.Mode = plan.StartMode
+	}
+	for _, cp := range r.CPs {
+		if cp.Down {
+			cp.Mode = nodeOff
+		} else if cp.Listening {
+			cp.Mode = nodeListening
+		}
+		f.Nodes = append(f.Nodes, cp.Mode)
+	}
+	for _, p := range r.Plants[:min(len(r.Plants), maxPlants)] {
+		f.Plants = append(f.Plants, framePlant{p.X, p.U, p.Down})
+	}
+	for _, flood := range s.floods[:min(len(s.floods), maxFloods)] {
+		shown := frameFlood{Round: flood.Round.Round, Slot: flood.Slot, What: "beacon"}
+		if flood.Slot > 0 {
+			shown.What = plan.Modes[flood.Round.Mode].Schedule.Tasks[flood.Task].Name
+		}
+		for _, fate := range flood.Fates {
+			if fate.Lost {
+				fate.Hops = floodLost
+			}
+			shown.Hops = append(shown.Hops, int(fate.Hops))
+		}
+		f.Floods = append(f.Floods, shown)
+	}
+	return f
+}
+
+func describe(plan *actors.Plan, e actors.Event) string {
+	line := result.Describe(plan, e)
+	parts := []string{strings.ReplaceAll(line.Event, "_", " ")}
+	if line.Node != "" {
+		line.Node = "node " + line.Node
+	}
+	for _, part := range []string{line.Mode, line.Node, line.Plant, line.Detail} {
+		if part != "" {
+			parts = append(parts, part)
+		}
+	}
+	return strings.Join(parts, ", ")
+}

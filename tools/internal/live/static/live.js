@@ -1,0 +1,83 @@
+import { legend, NetworkView } from './network.js';
+import { showPlants } from './plants.js';
+
+const $ = id => document.getElementById(id);
+const stage = await (await fetch('stage')).json();
+const network = new NetworkView($('network'), $('flood'), stage);
+const drawPlants = showPlants($('plants'), stage.plants);
+let frame = null;
+
+async function post(path, body) {
+  try {
+    const response = await fetch(path, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) });
+    $('refusal').textContent = await response.text();
+  } catch {
+    $('refusal').textContent = 'The run cannot be reached.';
+  }
+}
+
+// Each form makes an event as a scenario would have it, without its time.
+const lasting = form => form.seconds.value === '' ? {} : { for: form.seconds.valueAsNumber + 's' };
+const actions = {
+  request: form => ({ mode: form.mode.value, rounds: form.rounds.valueAsNumber }),
+  push: form => ({ push: { plant: form.plant.value, force: form.force.valueAsNumber } }),
+  drop: form => ({ drop: { probability: form.percent.valueAsNumber / 100, ...lasting(form) } }),
+  crash: form => ({ crash: { node: form.node.value, ...lasting(form) } }),
+};
+for (const [id, action] of Object.entries(actions)) {
+  $(id).onsubmit = event => {
+    event.preventDefault();
+    post('actions', action(event.target));
+  };
+}
+$('pause').onclick = () => post('control', { paused: !frame?.paused });
+$('step').onclick = () => post('control', { step: true });
+$('speed').onchange = () => post('control', { speed: Number($('speed').value) });
+$('network').onclick = event => { if (frame) $('crash').node.value = network.nodeAt(event.offsetX, event.offsetY); };
+
+document.title = $('name').textContent = stage.name;
+$('request').mode.append(...stage.modes.map(name => new Option(name, name)));
+$('push').plant.append(...stage.plants.map(({ name }) => new Option(name, name)));
+$('push').hidden = stage.plants.length === 0;
+$('crash').node.value = stage.nodes.at(-1);
+for (const [name, color] of legend(stage.modes)) {
+  const item = $('legend').appendChild(document.createElement('span'));
+  item.appendChild(document.createElement('i')).style.background = color;
+  item.append(name);
+}
+
+function showState(text, kind) {
+  Object.assign($('state'), { textContent: text, className: 'verdict ' + kind });
+}
+
+function show(next) {
+  if (next.speed !== frame?.speed) {
+    const value = String(next.speed);
+    if (![...$('speed').options].some(option => option.value === value)) $('speed').append(new Option(value + '×', value));
+    $('speed').value = value;
+  }
+  frame = next;
+  $('time').textContent = `${frame.time_s.toFixed(3)} of ${stage.duration_s} s`;
+  $('rounds').textContent = frame.rounds;
+  $('mode').textContent = stage.modes[frame.mode];
+  $('beacon').textContent = frame.silent ? 'none: the host is off' : frame.countdown ? `in ${frame.countdown}: ${stage.modes[frame.next]}` : 'no change coming';
+  $('pause').textContent = frame.paused ? 'Go on' : 'Pause';
+  $('log').replaceChildren(...frame.log.map(line => Object.assign(document.createElement('li'), { textContent: line })));
+  drawPlants(frame);
+  if (frame.verdict) {
+    frames.close();
+    showState('ended: ' + frame.verdict, frame.verdict === 'all held' ? 'ok' : 'failed');
+    for (const control of document.querySelectorAll('button, input, select')) control.disabled = true;
+  } else {
+    showState(...frame.paused ? ['paused', 'interrupted'] : ['running', 'ok']);
+  }
+}
+
+const frames = new EventSource('frames');
+frames.onmessage = event => show(JSON.parse(event.data));
+frames.onerror = () => showState('not connected', '');
+
+requestAnimationFrame(function animate(now) {
+  if (frame) network.draw(frame, now);
+  requestAnimationFrame(animate);
+});

@@ -1,0 +1,72 @@
+import { circle, clear, segments, GREY, INK, RED } from './canvas.js';
+
+const MODE_COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#8c6d31'];
+const OFF = -1, LISTENING = -2, LOST = -1;
+const WAVE = '#ffd33d';
+
+// A flood takes milliseconds. It is replayed over this long, while the run goes on.
+const REPLAY_MS = 1100;
+
+const colorOf = state => state === OFF ? GREY : state === LISTENING ? '#ffffff' : MODE_COLORS[state % MODE_COLORS.length];
+
+export function legend(modes) {
+  return [...modes.slice(0, MODE_COLORS.length).map((name, i) => [name, colorOf(i)]), ['off', colorOf(OFF)], ['listening', colorOf(LISTENING)], ['just reached', WAVE]];
+}
+
+export class NetworkView {
+  constructor(canvas, caption, stage) {
+    Object.assign(this, { canvas, caption, stage, flood: null, began: 0, turn: 0 });
+    const range = axis => stage.points.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]);
+    this.ranges = [range(0), range(1)];
+  }
+
+  // nodeAt returns the label of the node nearest to a point of the canvas.
+  nodeAt(x, y) {
+    const distances = this.places.map(([px, py]) => Math.hypot(px - x, py - y));
+    return this.stage.nodes[distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))];
+  }
+
+  // front returns the hop count that the replayed flood has come to. The slots take turns.
+  front(frame, now) {
+    const stepped = frame.paused && frame.floods.length > 0 && this.flood?.round !== frame.floods[0].round;
+    if (stepped || now - this.began > REPLAY_MS) {
+      this.turn = stepped ? 0 : this.turn + 1;
+      this.flood = frame.floods[this.turn % frame.floods.length];
+      this.began = now;
+      this.depth = this.flood?.hops.reduce((a, b) => Math.max(a, b));
+      const lost = this.flood?.hops.filter(hops => hops === LOST).length;
+      this.caption.textContent = !this.flood ? 'No flood yet.' :
+        `Round ${this.flood.round}, ${this.flood.what}, slowed down: ${lost ? `${lost} lost it (red rings)` : 'reached all nodes'}`;
+    }
+    return Math.floor((now - this.began) / REPLAY_MS * (this.depth + 2));
+  }
+
+  draw(frame, now) {
+    const { pen, width, height } = clear(this.canvas), { stage } = this, [[left, right], [bottom, top]] = this.ranges;
+    const radius = Math.max(1, Math.min(12, 0.28 * Math.min(width, height) / Math.sqrt(stage.nodes.length))), margin = 2 * radius + 16;
+    const scale = Math.min((width - margin) / (right - left || 1e-9), (height - margin) / (top - bottom || 1e-9));
+    const places = this.places = stage.points.map(([x, y]) => [width / 2 + (x - (left + right) / 2) * scale, height / 2 - (y - (bottom + top) / 2) * scale]);
+    const front = this.front(frame, now), hops = this.flood?.hops ?? [];
+    const lines = links => links.map(([a, b]) => [...places[a], ...places[b]]);
+    segments(pen, '#d8dee4', 0.7, lines(stage.links));
+    segments(pen, '#e3b341', 1.5, lines(stage.links.filter(([a, b]) => front > 0 && Math.max(hops[a], hops[b]) === front && Math.min(hops[a], hops[b]) === front - 1)));
+
+    Object.assign(pen, { font: `${radius}px sans-serif`, textAlign: 'center', textBaseline: 'middle' });
+    places.forEach((place, i) => {
+      const reached = hops[i] === front, pale = reached || frame.nodes[i] === LISTENING, lost = hops[i] === LOST && front > this.depth / 2;
+      circle(pen, place, radius);
+      Object.assign(pen, { fillStyle: reached ? WAVE : colorOf(frame.nodes[i]) }).fill();
+      if (lost || pale) Object.assign(pen, { strokeStyle: lost ? RED : GREY, lineWidth: lost ? radius / 4 : 0.7 }).stroke();
+      if (radius >= 9 && stage.nodes[i].length <= 3) Object.assign(pen, { fillStyle: pale ? INK : '#ffffff' }).fillText(stage.nodes[i], place[0], place[1] + 1);
+    });
+    const tags = new Map([[stage.host, ['host']]]);
+    for (const { node, name } of stage.plants.slice(0, frame.plants.length)) tags.set(node, [...tags.get(node) ?? [], name.slice(0, 10)]);
+    Object.assign(pen, { font: 'bold 12px sans-serif', fillStyle: INK, strokeStyle: '#ffffff', lineWidth: 3, lineJoin: 'round' });
+    for (const [node, names] of tags) {
+      const [x, y] = places[node], side = x > width - 60 ? -1 : 1, text = names.slice(0, 3).join(', ');
+      pen.textAlign = side > 0 ? 'left' : 'right';
+      pen.strokeText(text, x + side * (radius + 3), y);
+      pen.fillText(text, x + side * (radius + 3), y);
+    }
+  }
+}

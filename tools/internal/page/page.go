@@ -1,0 +1,114 @@
+// Package page writes a report: one HTML file that needs no network, and its figures as SVG files.
+package page
+
+import (
+	"bytes"
+	_ "embed"
+	"errors"
+	"html/template"
+	"os"
+	"path/filepath"
+
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+//go:embed page.html
+var layout string
+
+// Page is a report. All of its strings are plain text.
+type Page struct {
+	Title    string
+	Verdict  string
+	Status   string // as in a summary; it colours the verdict
+	Facts    []Fact
+	Sections []*Section
+}
+
+// Fact is a figure at the head of a page.
+type Fact struct{ Name, Value string }
+
+// Section is a heading and what stands under it, in the order of the fields.
+type Section struct {
+	Title   string
+	Text    []string
+	Figures []*chart.Figure
+	Tables  []*Table
+	Command string
+}
+
+// Table is rows of text.
+type Table struct {
+	Caption string
+	Header  []string
+	Rows    [][]string
+	More    int // rows that were left out
+}
+
+// tableRows keeps a page small and readable. The folder's other files hold everything.
+const tableRows = 60
+
+// Add appends a row, or only counts it if the table is full.
+func (t *Table) Add(cells ...string) {
+	if len(t.Rows) < tableRows {
+		t.Rows = append(t.Rows, cells)
+	} else {
+		t.More++
+	}
+}
+
+// Section appends a section and returns it.
+func (p *Page) Section(title string, text ...string) *Section {
+	s := &Section{Title: title, Text: text}
+	p.Sections = append(p.Sections, s)
+	return s
+}
+
+// Table appends a table and returns it. One that stays empty is not shown.
+func (s *Section) Table(caption string, header ...string) *Table {
+	t := &Table{Caption: caption, Header: header}
+	s.Tables = append(s.Tables, t)
+	return t
+}
+
+// Write saves the page in a folder, and its figures in place of any earlier ones.
+func (p *Page) Write(dir string) error {
+	figures := filepath.Join(dir, result.FigureDir)
+	if err := errors.Join(os.MkdirAll(figures, 0o777), removeFigures(figures)); err != nil {
+		return err
+	}
+	// The figures go unsynced: they can be drawn again, and the page is written last.
+	save := func(f *chart.Figure) (template.HTML, error) {
+		svg := f.File()
+		return template.HTML(svg), os.WriteFile(filepath.Join(figures, f.Name+".svg"), svg, 0o666)
+	}
+	t, err := template.New("page").Funcs(template.FuncMap{
+		"style":  func() template.CSS { return template.CSS(style) },
+		"saved":  save,
+		"narrow": func(f *chart.Figure) template.HTML { return template.HTML(f.SVG(chart.Narrow)) },
+	}).Parse(layout)
+	if err != nil {
+		return err
+	}
+	var html bytes.Buffer
+	if err := t.Execute(&html, p); err != nil {
+		return err
+	}
+	return durable.WriteFile(filepath.Join(dir, result.ReportFile), html.Bytes())
+}
+
+// removeFigures leaves other people's files alone.
+func removeFigures(dir string) error {
+	entries, err := os.ReadDir(dir)
+	for _, e := range entries {
+		path := filepath.Join(dir, e.Name())
+		if filepath.Ext(path) != ".svg" {
+			continue
+		}
+		if data, _ := os.ReadFile(path); bytes.HasPrefix(data, []byte(chart.Signature)) {
+			err = errors.Join(err, os.Remove(path))
+		}
+	}
+	return err
+}

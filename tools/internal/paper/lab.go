@@ -1,0 +1,163 @@
+package paper
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/examples"
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/page"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/tools/internal/study"
+)
+
+// lab is where the experiments leave their figures and claims.
+type lab struct {
+	Options
+	ctx     context.Context
+	summary *Summary
+	runs    int
+
+	number  string // of the section that is being run
+	section *page.Section
+}
+
+// recipe is an example with the arguments of --set.
+type recipe struct {
+	example string
+	sets    []string
+	share   int  // it gets the seeds divided by this
+	rows    bool // the plants' paths are kept for every seed, and not only for the first
+}
+
+func (r recipe) with(format string, args ...any) recipe {
+	r.sets = append(r.sets[:len(r.sets):len(r.sets)], fmt.Sprintf(format, args...))
+	return r
+}
+
+func (r recipe) load() (*scenario.Scenario, error) {
+	var overrides []scenario.Override
+	for _, set := range r.sets {
+		o, err := scenario.ParseOverride(set)
+		if err != nil {
+			return nil, err
+		}
+		overrides = append(overrides, o)
+	}
+	text, _ := examples.Text(r.example)
+	return scenario.Parse(textfile.File{Name: r.example, Text: text}, overrides)
+}
+
+func (r recipe) plan(stages func(*scenario.Scenario) (*planner.Setup, error)) (*planner.Setup, error) {
+	s, err := r.load()
+	if err != nil {
+		return nil, err
+	}
+	return stages(s)
+}
+
+// trial is a recipe's runs, one for each seed.
+type trial struct {
+	*planner.Setup
+	runs []run
+}
+
+type run struct {
+	*result.Summary
+	rows [][]float64 // by plant; see plant.Plant.TakeRows
+}
+
+// try runs recipes side by side, and notes the commands that repeat them.
+func (l *lab) try(recipes ...recipe) ([]*trial, error) {
+	var trials []*trial
+	for _, r := range recipes {
+		setup, err := r.plan(planner.Plan)
+		if err != nil {
+			return nil, err
+		}
+		seeds, command := max(2, l.Seeds/r.share), "floodloop sweep "+r.example
+		for _, set := range r.sets {
+			command += " --set " + phrase.ShellWord(set)
+		}
+		if setup.Scenario.Sweep != nil {
+			command += " --set sweep=null"
+		}
+		l.section.Command = strings.TrimPrefix(fmt.Sprintf("%s\n%s --seeds %d", l.section.Command, command, seeds), "\n")
+		trials, l.runs = append(trials, &trial{setup, make([]run, seeds)}), l.runs+seeds
+	}
+	group, ctx := errgroup.WithContext(l.ctx)
+	group.SetLimit(l.Workers)
+	for i, t := range trials {
+		for seed := range t.runs {
+			group.Go(func() error { return l.emulate(ctx, t, seed, seed == 0 || recipes[i].rows) })
+		}
+	}
+	return trials, group.Wait()
+}
+
+func (l *lab) emulate(ctx context.Context, t *trial, seed int, rows bool) error {
+	plan, r := *t.Plan, &t.runs[seed]
+	if plan.Seed += int64(seed); !rows {
+		plan.RecordEvery = 0
+	}
+	r.rows = make([][]float64, len(plan.Plants))
+	summarizer := result.NewSummarizer(&plan)
+	err := actors.Run(ctx, &plan, actors.Options{Log: l.Log}, func(report *actors.Report) error {
+		for i, p := range report.Plants {
+			r.rows[i] = append(r.rows[i], p.Rows...)
+		}
+		summarizer.Record(report)
+		return nil
+	})
+	r.Summary = summarizer.Summary()
+	return err
+}
+
+func (t *trial) held() (count int) {
+	for _, r := range t.runs {
+		if r.Status == result.StatusOK {
+			count++
+		}
+	}
+	return count
+}
+
+func (t *trial) survival() study.Estimate { return study.Wilson(t.held(), len(t.runs)) }
+
+func (t *trial) values(of func(run) float64) []float64 {
+	var values []float64
+	for _, r := range t.runs {
+		values = append(values, of(r))
+	}
+	return values
+}
+
+func (t *trial) mean(of func(run) float64) study.Estimate { return study.Student(t.values(of)) }
+
+func rmsAngle(r run) float64  { return r.Plants["A"].RMSAngleDeg }
+func distance(r run) float64  { return r.Plants["A"].DistanceM }
+func peakInput(r run) float64 { return r.Plants["A"].MaxInputV }
+func dutyOfA(r run) float64   { return 100 * r.Nodes["1"].DutyCycle }
+
+// dutyCycle is the mean of a pair of nodes.
+func dutyCycle(r run) float64 { return 50 * (r.Nodes["1"].DutyCycle + r.Nodes["2"].DutyCycle) }
+
+func text(e study.Estimate, unit string) string {
+	if half := *e.High - e.Mean; half > 5e-4*math.Abs(e.Mean) {
+		return fmt.Sprintf("%.3g ± %.2g%s", e.Mean, half, unit)
+	}
+	return fmt.Sprintf("%.3g%s", e.Mean, unit)
+}
+
+func point(x float64, e study.Estimate, factor float64) chart.Estimate {
+	return chart.Estimate{X: x, Y: factor * e.Mean, Low: factor * *e.Low, High: factor * *e.High}
+}

@@ -1,0 +1,42 @@
+// Package phrase words figures and lists for people, the same way on a terminal and on a page.
+package phrase
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Plural gives a count with its noun.
+func Plural[N int | int64](n N, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// List joins words, and cuts a long list short.
+func List(words []string) string {
+	const longest = 10
+	if len(words) > longest {
+		return fmt.Sprintf("%s and %d more", strings.Join(words[:longest], ", "), len(words)-longest)
+	}
+	return strings.Join(words, ", ")
+}
+
+// Percent cuts a share off at three decimals rather than rounding it, so that only all is 100%.
+func Percent(share float64) string {
+	return strconv.FormatFloat(math.Floor(share*1e5+1e-6)/1e3, 'f', -1, 64) + "%"
+}
+
+// Milliseconds gives a time in seconds as milliseconds, to the microsecond.
+func Milliseconds(seconds float64) string { return fmt.Sprintf("%g ms", math.Round(seconds*1e6)/1e3) }
+
+// ShellWord quotes a text, if need be, so that a POSIX shell takes it as one word.
+func ShellWord(text string) string {
+	if text != "" && !strings.ContainsAny(text, " \t\n'\"\\$`&|;<>()[]{}*?!#~") {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}

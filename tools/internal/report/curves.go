@@ -1,0 +1,152 @@
+package report
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// lanes is the most rows of a timeline.
+const lanes = 24
+
+func words(name string) string { return strings.ReplaceAll(name, "_", " ") }
+
+func (h *History) timeAxis() chart.Axis { return chart.Span("time (s)", 0, h.span) }
+
+// Events returns a timeline of the modes and faults, or nil if nothing changed.
+func (h *History) Events() *chart.Figure {
+	f := &chart.Figure{Name: "events", X: h.timeAxis()}
+	lane := func(name string, spans *chart.Spans, series int) {
+		boxes, row := slices.Clone(spans.Columns()), float64(len(f.Y.Names))
+		for i := range boxes {
+			boxes[i].Bottom, boxes[i].Top = row-0.35, row+0.35
+		}
+		if len(boxes) > 0 && len(f.Y.Names) < lanes {
+			ink := chart.Red
+			if series >= 0 {
+				ink = chart.Tint(chart.Color(series), 0.55)
+			}
+			f.Y.Names = append(f.Y.Names, name)
+			f.Boxes("", ink, boxes...)
+		}
+	}
+	lane("failure", h.failures, -1)
+	for _, kind := range slices.Sorted(maps.Keys(h.faults)) {
+		lane(kind, h.faults[kind], -1)
+	}
+	for i, spans := range slices.Backward(h.modes) {
+		lane(h.plan.Modes[i].Name, spans, i)
+	}
+	if f.Height = float64(4 + 15*len(f.Y.Names)); len(f.Y.Names) < 2 {
+		return nil
+	}
+	f.Caption = "The host's mode, and in red the faults and disturbances."
+	return f
+}
+
+// Curves returns the plants' paths, with the modes and faults behind them.
+func (h *History) Curves() []*chart.Figure {
+	figures := []*chart.Figure{
+		h.curve("position", "cart position (cm)", true, plant.Position, 100),
+		h.curve("angle", "pole angle (°)", true, plant.Angle, 180/math.Pi),
+		h.curve("input", "input (V)", true, drawnStates, 1),
+	}
+	for i := range drawnStates + drawnInputs {
+		name := "x" + strconv.Itoa(i+1)
+		if i >= drawnStates {
+			name = "u" + strconv.Itoa(i-drawnStates+1)
+		}
+		figures = append(figures, h.curve(name, name+" (the plant's unit)", false, i, 1))
+	}
+	return slices.DeleteFunc(figures, func(f *chart.Figure) bool { return f == nil })
+}
+
+func (h *History) curve(name, label string, ofCarts bool, trace int, factor float64) *chart.Figure {
+	f := &chart.Figure{Name: name, X: h.timeAxis(), Y: chart.Axis{Label: label}, Height: 130}
+	for i, spans := range h.modes {
+		if len(h.modes) > 1 && i < chart.Colors {
+			f.Boxes("", chart.Tint(chart.Color(i), 0.09), spans.Columns()...)
+		}
+	}
+	// A fault that lasts throughout would only hide the modes.
+	for _, kind := range slices.Sorted(maps.Keys(h.faults)) {
+		if columns := h.faults[kind].Columns(); columns[0].Right-columns[0].Left < 0.9*h.span {
+			shade := chart.Red
+			shade.A = 36
+			f.Boxes("fault or disturbance", shade, columns...)
+		}
+	}
+	shown := slices.DeleteFunc(slices.Clone(h.order), func(i int) bool {
+		return (h.plan.Plants[i].CartPole != nil) != ofCarts || !h.drawn(i, trace)
+	})
+	named := slices.DeleteFunc(slices.Clone(shown), func(i int) bool { return !slices.Contains(h.order[:min(len(h.order), chart.Colors)], i) })
+	if len(shown) == 0 || h.plan.RecordEvery == 0 {
+		return nil
+	}
+	if rest := shown[len(named):]; len(rest) > 0 {
+		f.Line(fmt.Sprintf("the range of %d more", len(rest)), chart.Tint(chart.Grey, 0.6), chart.Stroke, h.traces[rest[0]][trace].Points(factor))
+	}
+	for _, i := range named {
+		f.Line(h.plan.Plants[i].Name, chart.Color(slices.Index(h.order, i)), chart.Stroke, h.traces[i][trace].Points(factor))
+	}
+	var falls []float64
+	for _, box := range h.failures.Columns() {
+		falls = append(falls, box.Left)
+	}
+	f.Verticals("a plant failed", chart.Red, falls[:min(len(falls), 50)]...)
+	return f
+}
+
+// Jitter returns the two histograms of a run's timing, or nil if it had no loop.
+func Jitter(plan *actors.Plan, s *result.Summary) []*chart.Figure {
+	var update, delay time.Duration
+	for _, mode := range plan.Modes {
+		for i, job := range mode.Jobs {
+			period := mode.Schedule.Tasks[i].Period
+			if job.Kind == node.Actuate {
+				delay = max(delay, 2*period)
+			}
+			if job.Kind == node.Actuate || job.Kind == node.Local {
+				update = max(update, period, mode.Schedule.BeaconPeriod)
+			}
+		}
+	}
+	j := &s.Jitter
+	if j.UpdateCounts == (node.Histogram{}) {
+		return nil
+	}
+	histogram := func(name, of string, counts node.Histogram, largest float64, nominal time.Duration) *chart.Figure {
+		bound := float64(plan.Platform.Clocks.JitterBound(nominal)) / 1e3
+		f := &chart.Figure{Name: name, Half: true, X: chart.Axis{Label: "error of the " + of + " (µs)"}, Y: chart.FromZero("share (%)"), Height: 120}
+		var total int64
+		for _, count := range counts {
+			total += count
+		}
+		var boxes []chart.Box
+		for i, count := range counts {
+			if left := j.FirstBinUs + float64(i)*j.BinUs; count > 0 {
+				boxes = append(boxes, chart.Box{Left: left, Right: left + 0.9*j.BinUs, Top: 100 * float64(count) / float64(total)})
+			}
+		}
+		f.Boxes("", chart.Color(0), boxes...)
+		f.Verticals(fmt.Sprintf("bound, ±%.1f µs", bound), chart.Red, -bound, bound)
+		if f.Caption = fmt.Sprintf("At most %.1f µs, in %d samples.", largest, total); largest > -j.FirstBinUs {
+			f.Caption += " The outermost bars hold all beyond them."
+		}
+		return f
+	}
+	return []*chart.Figure{
+		histogram("jitter-update", "update interval", j.UpdateCounts, j.UpdateMaxUs, update),
+		histogram("jitter-delay", "delay", j.DelayCounts, j.DelayMaxUs, max(update, delay)),
+	}
+}

@@ -1,0 +1,191 @@
+package report
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// History is a run's course, thinned to what a figure can show. Its size does not grow with the run.
+type History struct {
+	plan  *actors.Plan
+	span  float64
+	order []int // of the plants: those that failed come first
+
+	// traces are by plant, and then by state and input. Plants beyond those that get a colour share
+	// theirs, one set for cart-poles and one for the rest.
+	traces [][]*chart.Trace
+
+	modes    []*chart.Spans
+	mode     int
+	since    float64
+	faults   map[string]*chart.Spans // by kind
+	failures *chart.Spans
+}
+
+// The states and inputs of a linear plant that are drawn. With them a cart-pole's fit too.
+const drawnStates, drawnInputs = 4, 2
+
+func newHistory(plan *actors.Plan, s *result.Summary) *History {
+	h := &History{plan: plan, span: s.DurationS, mode: plan.StartMode, faults: map[string]*chart.Spans{}, failures: chart.NewSpans(s.DurationS)}
+	for range plan.Modes {
+		h.modes = append(h.modes, chart.NewSpans(h.span))
+	}
+	for _, failed := range []bool{true, false} {
+		for i, p := range plan.Plants {
+			if (s.Plants[p.Name].FailedAtS != nil) == failed {
+				h.order = append(h.order, i)
+			}
+		}
+	}
+	h.traces = make([][]*chart.Trace, len(plan.Plants))
+	shared := map[bool][]*chart.Trace{}
+	for rank, i := range h.order {
+		isCart := plan.Plants[i].CartPole != nil
+		if h.traces[i] = shared[isCart]; h.traces[i] == nil {
+			for range drawnStates + drawnInputs {
+				h.traces[i] = append(h.traces[i], chart.NewTrace(h.span))
+			}
+		}
+		if rank >= chart.Colors {
+			shared[isCart] = h.traces[i]
+		}
+	}
+	return h
+}
+
+// ReadHistory returns the history in a run's folder.
+func ReadHistory(dir string, plan *actors.Plan, s *result.Summary) (*History, error) {
+	h := newHistory(plan, s)
+	err := errors.Join(eachLine(filepath.Join(dir, result.EventsFile), h.event), eachLine(filepath.Join(dir, result.PlantsFile), h.rowReader()))
+	h.modes[h.mode].Add(h.since, h.span)
+	return h, err
+}
+
+func eachLine(path string, take func([]byte) error) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	lines := bufio.NewScanner(file)
+	lines.Buffer(make([]byte, 1<<16), math.MaxInt32)
+	for number := 1; lines.Scan(); number++ {
+		if err := take(lines.Bytes()); err != nil {
+			return fmt.Errorf("%s:%d: %w; run the folder's %s again", path, number, err, result.ScenarioFile)
+		}
+	}
+	return lines.Err()
+}
+
+func (h *History) event(line []byte) error {
+	var e result.Event
+	if err := json.Unmarshal(line, &e); err != nil {
+		return errors.New("this is no event")
+	}
+	until := e.TimeS + e.ForS
+	switch e.Event {
+	case "mode_changed":
+		h.modes[h.mode].Add(h.since, e.TimeS)
+		h.since = e.TimeS
+		for i := range h.plan.Modes {
+			if h.plan.Modes[i].Name == e.Mode {
+				h.mode = i
+			}
+		}
+		return nil
+	case "plant_failed":
+		h.failures.Add(e.TimeS, e.TimeS)
+		return nil
+	case "drop", "cut", "jam", "crash", "misbehave", "push", "hold":
+		if e.Rounds > 0 {
+			s := h.plan.Modes[h.mode].Schedule
+			e.Event, until = "burst", e.TimeS+float64(e.Rounds)*s.Period.Seconds()/float64(len(s.Rounds))
+		} else if e.ForS == 0 {
+			until = h.span
+		}
+	case "move", "join", "violation":
+	default:
+		return nil
+	}
+	if h.faults[e.Event] == nil {
+		h.faults[e.Event] = chart.NewSpans(h.span)
+	}
+	h.faults[e.Event].Add(e.TimeS, until)
+	return nil
+}
+
+// rowReader returns what takes the lines of plants.csv. Only the names in it can be quoted, so the
+// numbers are found from both ends of a line, and encoding/csv sees each pair of names once.
+func (h *History) rowReader() func([]byte) error {
+	states, inputs := 0, 0
+	byName, byCells := map[string]int{}, map[string]int{}
+	for i, p := range h.plan.Plants {
+		states, inputs, byName[result.Inert(p.Name)] = max(states, p.States()), max(inputs, p.Inputs()), i
+	}
+	cells, header := make([][]byte, states+inputs), true
+	errRow := errors.New("this is no row of the scenario's plants")
+	return func(line []byte) error {
+		if header || len(line) == 0 {
+			header = false
+			return nil
+		}
+		for i := len(cells) - 1; i >= 0; i-- {
+			comma := bytes.LastIndexByte(line, ',')
+			if comma < 0 {
+				return errRow
+			}
+			line, cells[i] = line[:comma], line[comma+1:]
+		}
+		first, names, _ := bytes.Cut(line, []byte(","))
+		plant, known := byCells[string(names)]
+		if !known {
+			pair, err := csv.NewReader(bytes.NewReader(names)).Read()
+			if errors.Is(err, io.EOF) || len(pair) != 2 {
+				return errRow
+			}
+			if plant, known = byName[pair[0]]; !known {
+				return errRow
+			}
+			byCells[string(names)] = plant
+		}
+		at, err := strconv.ParseFloat(string(first), 64)
+		for i, trace := range h.traces[plant] {
+			column := i
+			if i >= drawnStates {
+				column = states + i - drawnStates
+			}
+			if err == nil && h.drawn(plant, i) {
+				var value float64
+				if value, err = strconv.ParseFloat(string(cells[column]), 64); math.Abs(value) < math.MaxFloat64 {
+					trace.Add(at, value)
+				}
+			}
+		}
+		if err != nil || math.IsNaN(at) {
+			return errRow
+		}
+		return nil
+	}
+}
+
+// drawn reports whether a plant has a trace's quantity, and it is one that a report shows.
+func (h *History) drawn(plant, trace int) bool {
+	p := &h.plan.Plants[plant]
+	if trace >= drawnStates {
+		return trace-drawnStates < p.Inputs()
+	}
+	return trace < p.States() && (p.CartPole == nil || trace <= 1)
+}

@@ -1,0 +1,43 @@
+// Package report draws report.html for a run, sweep or soak. It reads only the result folder, so a
+// report can be drawn again at any time, and holds nothing of where or how fast the result was made.
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"path/filepath"
+
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/tools/internal/study"
+)
+
+// Write draws the report of whatever a folder holds.
+func Write(dir string) error {
+	head, err := result.ReadJSON[struct{ Format string }](dir, result.SummaryFile, "", math.MaxInt)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s holds no %s; name the folder of a run, sweep or soak, and resume it if it was killed", dir, result.SummaryFile)
+	} else if err != nil {
+		return err
+	}
+	switch head.Format {
+	case result.Format:
+		s, err := scenario.Load(filepath.Join(dir, result.ScenarioFile), nil)
+		if err != nil {
+			return err
+		}
+		setup, err := planner.Plan(s)
+		if err != nil {
+			return err
+		}
+		return Run(dir, setup)
+	case study.SweepFormat:
+		return writeStudy(dir, head.Format, sweepPage)
+	case study.SoakFormat:
+		return writeStudy(dir, head.Format, soakPage)
+	}
+	return fmt.Errorf("%s holds a %q, and only a run, sweep or soak has a report to redraw", dir, head.Format)
+}

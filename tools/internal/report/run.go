@@ -1,0 +1,149 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/page"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/proof"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// Run draws the report of a run whose scenario is planned already.
+func Run(dir string, setup *planner.Setup) error {
+	s, err := result.ReadJSON[result.Summary](dir, result.SummaryFile, result.Format, result.Version)
+	if err != nil {
+		return err
+	}
+	history, err := ReadHistory(dir, setup.Plan, s)
+	if err != nil {
+		return err
+	}
+	p := &page.Page{Title: setup.Scenario.Name, Verdict: s.Verdict(), Status: s.Status, Facts: []page.Fact{
+		{Name: "Emulated", Value: fmt.Sprintf("%g s, seed %d", s.DurationS, s.Seed)},
+		{Name: "Network", Value: phrase.Plural(s.Network.Nodes, "node") + ", " + phrase.Plural(s.Network.Hops, "hop")},
+		{Name: "Rounds", Value: strconv.FormatInt(s.Rounds, 10)},
+		{Name: "Delivery", Value: phrase.Percent(s.Network.Delivery)},
+		{Name: "Mode changes", Value: fmt.Sprintf("%d, missed %d times", s.ModeChanges.Count, s.ModeChanges.Missed)},
+		{Name: "Violations", Value: strconv.FormatInt(s.ViolationCount, 10)},
+	}}
+	if s.Error != "" {
+		p.Section("What stopped it", s.Error)
+	}
+	if s.ViolationCount > 0 {
+		t := p.Section("Violations").Table("", "Time (s)", "Invariant", "Node", "Detail")
+		for _, v := range s.Violations {
+			t.Add(fmt.Sprint(v.TimeS), v.Invariant, v.Node, v.Detail)
+		}
+		t.More = int(s.ViolationCount) - len(t.Rows)
+	}
+	overTime(p, setup.Plan, s, history)
+	network(p, setup.Plan, s)
+	schedules(p, setup.Plan)
+	losses(p, s)
+	if figures := Jitter(setup.Plan, s); figures != nil {
+		p.Section("Jitter", "The errors of the time between two actuations, and of the time from sample to actuation. The bound is equation 1 for the longest of the loops' times. It holds for nodes that hear their beacons.").Figures = figures
+	}
+	proofs(p, setup.Subject().Verify(proof.Source{Given: setup.Scenario.Dwell.Delivery, Quick: true}))
+	repeat := p.Section("To repeat it", "In this folder, the command below gives the digest "+s.Digest+".")
+	if repeat.Command = "floodloop run " + result.ScenarioFile; s.Status == result.StatusInterrupted {
+		repeat.Text, repeat.Command = []string{"In this folder, the first command goes on with the run, and the second begins it again."}, "floodloop resume .\n"+repeat.Command
+	}
+	return p.Write(dir)
+}
+
+func overTime(p *page.Page, plan *actors.Plan, s *result.Summary, history *History) {
+	section := p.Section("Over time")
+	if f := history.Events(); f != nil {
+		section.Figures = append(section.Figures, f)
+	}
+	section.Figures = append(section.Figures, history.Curves()...)
+	switch {
+	case len(plan.Plants) == 0:
+		section.Text = []string{"The scenario has no plants."}
+	case plan.RecordEvery == 0:
+		section.Text = []string{"The plants' paths were not recorded, since record.interval is 0s."}
+	}
+	carts := section.Table("", "Cart-pole", "Outcome", "Largest position (cm)", "Largest angle (°)", "RMS angle (°)", "Largest input (V)", "Distance (m)")
+	others := section.Table("", "Plant", "Outcome", "RMS of each state", "Largest of each state")
+	for _, i := range history.order {
+		name := plan.Plants[i].Name
+		summary, outcome := s.Plants[name], "held"
+		if summary.FailedAtS != nil {
+			outcome = fmt.Sprintf("%s at %g s", summary.Failure, *summary.FailedAtS)
+		}
+		if c := summary.CartPole; c != nil {
+			carts.Add(name, outcome, short(100*c.MaxPositionM), short(c.MaxAngleDeg), short(c.RMSAngleDeg), short(c.MaxInputV), short(c.DistanceM))
+		} else {
+			others.Add(name, outcome, shorts(summary.RMS), shorts(summary.Max))
+		}
+	}
+}
+
+// short gives three significant digits, and whole numbers in full.
+func short(x float64) string {
+	if x >= 999.5 && x < 1e12 {
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 3, 64)
+}
+
+func shorts(values []float64) string {
+	var texts []string
+	for _, x := range values {
+		texts = append(texts, short(x))
+	}
+	return phrase.List(texts)
+}
+
+func network(p *page.Page, plan *actors.Plan, s *result.Summary) {
+	m := chart.NewMap(plan.Network, plan.Host)
+	for _, plant := range plan.Plants {
+		m.Plants = append(m.Plants, plant.Node)
+	}
+	var duties []float64
+	for _, label := range plan.Network.Nodes {
+		duties = append(duties, 100*s.Nodes[label].DutyCycle)
+	}
+	duty := m.Values("duty-cycle", duties, "%")
+	duty.Caption = fmt.Sprintf("Radio duty cycle, from %.1f%% to %.1f%%.", slices.Min(duties), slices.Max(duties))
+	p.Section("Network").Figures = []*chart.Figure{m.Hops("hops", plan.Network.Span(plan.Host).Above), duty}
+}
+
+func losses(p *page.Page, s *result.Summary) {
+	section := p.Section("Losses")
+	add := func(name, label string, counts result.Losses) {
+		var names []string
+		var values []float64
+		for cause, count := range counts.ByCause() {
+			if count > 0 {
+				names, values = append(names, words(actors.Cause(cause).String())), append(values, float64(count))
+			}
+		}
+		if names != nil {
+			section.Figures = append(section.Figures, countBars(name, label, names, values))
+		}
+	}
+	add("losses", "receptions lost, by cause", s.Network.Lost)
+	add("unsent", "messages never sent, by cause", s.Network.Unsent)
+	if section.Text = []string{fmt.Sprintf("Nodes received %d floods, which is %s of all that they could have.", s.Network.Receptions, phrase.Percent(s.Network.Delivery))}; section.Figures == nil {
+		section.Text = append(section.Text, "No message was lost.")
+	}
+	t := section.Table("From end to end", "Mode", "Loop or app", "Passes without a loss", "Longest delay", "Deadline")
+	for _, c := range s.Chains {
+		if c.Instances > 0 {
+			t.Add(c.Mode, c.Name, fmt.Sprintf("%d of %d", c.Completed, c.Instances), phrase.Milliseconds(c.MaxDelayS), phrase.Milliseconds(c.DeadlineS))
+		}
+	}
+}
+
+func countBars(name, label string, names []string, values []float64) *chart.Figure {
+	f := chart.Bars(name, label, names, values, short)
+	f.X.Whole = true
+	return f
+}

@@ -1,0 +1,109 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/page"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/study"
+)
+
+func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
+	c := s.Coverage
+	p := &page.Page{Title: "soak", Verdict: "no violation", Status: s.Status, Facts: []page.Fact{
+		{Name: "Emulated", Value: fmt.Sprintf("%g s, seed %d", s.DurationS, s.Seed)},
+		{Name: "Episodes", Value: strconv.Itoa(s.Episodes)},
+		{Name: "Mode changes", Value: strconv.FormatInt(s.ModeChanges, 10)},
+		{Name: "Pairs of modes", Value: fmt.Sprintf("%d of %d", len(c.ModePairs), c.PossiblePairs)},
+		{Name: "Requests that waited", Value: strconv.FormatInt(c.Waited, 10)},
+		{Name: "Rejoins", Value: strconv.FormatInt(c.Rejoins, 10)},
+	}}
+	if len(s.Violations) > 0 {
+		var total int64
+		for _, count := range s.ViolationCount {
+			total += count
+		}
+		section := p.Section("Violations")
+		if p.Verdict, section.Figures = phrase.Plural(total, "violation"), counts("violations", "violations", s.ViolationCount); s.Reproducer != nil {
+			section.Command = "floodloop run " + result.ReproducerFile
+		}
+		t := section.Table("The first of each episode", "Episode", "Time (s)", "Invariant", "Node", "Detail")
+		for _, v := range s.Violations {
+			t.Add(strconv.Itoa(v.Episode), fmt.Sprint(v.TimeS), v.Invariant, v.Node, v.Detail)
+		}
+	}
+	if s.Status == result.StatusInterrupted {
+		p.Verdict = "interrupted, " + p.Verdict
+	}
+	p.Section("Coverage").Figures = slices.Concat(counts("faults", "faults injected", c.Faults), counts("countdowns", "countdowns that met the fault", c.DuringCountdown), modePairs(c.ModePairs))
+	if len(s.MissedChanges.ByRounds) > 0 {
+		missedChanges(p.Section("Missed changes", "The share of nodes that heard none of a change's r requests, in countdowns that met only independent loss."), s.MissedChanges.ByRounds)
+	}
+	falls := p.Section("Plants that fell", "A plant that falls under an outage is no fault of the protocol. It is counted and set upright again.")
+	if falls.Figures = counts("falls", "falls, by their likeliest cause", s.Falls); falls.Figures == nil {
+		falls.Text = []string{"None."}
+	}
+	return p
+}
+
+// counts returns a figure of bars, the longest first, or none if there is nothing to count.
+func counts(name, label string, by map[string]int64) []*chart.Figure {
+	names := slices.SortedFunc(maps.Keys(by), func(a, b string) int { return cmp.Or(cmp.Compare(by[b], by[a]), cmp.Compare(a, b)) })
+	var values []float64
+	for i, key := range names {
+		names[i], values = words(key), append(values, float64(by[key]))
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	return []*chart.Figure{countBars(name, label, names, values)}
+}
+
+func modePairs(pairs []study.ModePair) []*chart.Figure {
+	var modes []string
+	for _, pair := range pairs {
+		for _, name := range []string{pair.From, pair.To} {
+			if !slices.Contains(modes, name) && len(modes) < lanes {
+				modes = append(modes, name)
+			}
+		}
+	}
+	if len(modes) == 0 {
+		return nil
+	}
+	values := slices.Repeat([]float64{math.NaN()}, len(modes)*len(modes))
+	for _, pair := range pairs {
+		if from, to := slices.Index(modes, pair.From), slices.Index(modes, pair.To); from >= 0 && to >= 0 {
+			values[to*len(modes)+from] = float64(pair.Count)
+		}
+	}
+	f := &chart.Figure{Name: "mode-pairs", Caption: "Changes from each mode to each other.", X: chart.Axis{Label: "to", Names: modes}, Y: chart.Axis{Label: "from", Names: modes}, Height: float64(24 * len(modes))}
+	f.HeatMap(values, "")
+	return []*chart.Figure{f}
+}
+
+func missedChanges(section *page.Section, byRounds []study.MissedByRounds) {
+	f := &chart.Figure{Name: "missed-changes", Half: true, X: chart.Axis{Label: "r (rounds)", Whole: true}, Y: chart.Axis{Label: "share that missed", Log: true}}
+	t := section.Table("", "r", "Missed", "Share", "p^r")
+	var measured, expected []chart.Point
+	for _, m := range byRounds {
+		t.Add(strconv.Itoa(m.Rounds), fmt.Sprintf("%d of %d", m.Missed, m.Pairs), short(m.Share), short(m.Expected))
+		if m.Share > 0 {
+			measured = append(measured, chart.Point{X: float64(m.Rounds), Y: m.Share})
+		}
+		if m.Expected > 1e-30 {
+			expected = append(expected, chart.Point{X: float64(m.Rounds), Y: m.Expected})
+		}
+	}
+	f.Line("p^r", chart.Grey, chart.Dashes, expected)
+	if f.Marks("measured", chart.Color(0), chart.Dot, 3, measured); expected != nil {
+		section.Figures = []*chart.Figure{f}
+	}
+}

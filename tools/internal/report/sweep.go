@@ -1,0 +1,207 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/page"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/tools/internal/study"
+)
+
+func writeStudy[S any](dir, format string, draw func(*study.Spec, *S) *page.Page) error {
+	spec, err := study.Open(dir)
+	if err != nil {
+		return err
+	}
+	summary, err := result.ReadJSON[S](dir, result.SummaryFile, format, study.Version)
+	if err != nil {
+		return err
+	}
+	p := draw(spec, summary)
+	p.Title += " of " + filepath.Base(spec.Name)
+	p.Section("To repeat it", "The file "+result.StudyFile+" holds the scenario as it was.").Command = spec.Command()
+	return p.Write(dir)
+}
+
+// metric is how one of a sweep's figures is drawn.
+type metric struct {
+	name, label string
+	factor      float64
+}
+
+const held = "held"
+
+var drawnMetrics = []metric{
+	{held, "runs that held (%)", 100}, {"delivery", "delivery (%)", 100}, {"duty_cycle", "mean duty cycle (%)", 100},
+	{"rms_angle_deg", "RMS pole angle (°)", 1}, {"max_position_m", "largest position (cm)", 100}, {"distance_m", "cart travel (m)", 1},
+	{"rms_first_state", "RMS of x1 (plant's unit)", 1}, {"first_failure_s", "first failure (s)", 1},
+	{"whole_passes", "passes without loss (%)", 100}, {"hops", "depth (hops)", 1}, {"jitter_max_us", "largest jitter (µs)", 1},
+	{"missed_changes", "missed changes (count)", 1}, {"violations", "violations (count)", 1},
+}
+
+// of returns a point's estimate in the figure's unit, and whether it has one.
+func (m metric) of(p study.Point) (chart.Estimate, bool) {
+	e := p.Metrics[m.name]
+	if m.name == held {
+		e = p.Held
+	}
+	low, high := e.Mean, e.Mean
+	if e.Low != nil && e.High != nil {
+		low, high = *e.Low, *e.High
+	}
+	return chart.Estimate{Y: m.factor * e.Mean, Low: m.factor * low, High: m.factor * high}, e.N > 0
+}
+
+// drawnValues is the most values of one path that are drawn.
+const drawnValues = 100
+
+func sweepPage(spec *study.Spec, s *study.SweepSummary) *page.Page {
+	ok := 0
+	for _, r := range s.Runs {
+		if r.Status == result.StatusOK {
+			ok++
+		}
+	}
+	p := &page.Page{Title: "sweep", Verdict: fmt.Sprintf("%d of %s held", ok, phrase.Plural(len(s.Runs), "run")), Status: s.Status, Facts: []page.Fact{
+		{Name: "Runs", Value: fmt.Sprintf("%d of %d", len(s.Runs), s.Total)},
+		{Name: "Points", Value: strconv.Itoa(len(s.Points))},
+		{Name: "Seeds for each", Value: strconv.Itoa(spec.Seeds)},
+	}}
+	if s.Status == result.StatusInterrupted {
+		p.Verdict = "interrupted, " + p.Verdict
+	}
+	has := func(m metric) bool {
+		return slices.ContainsFunc(s.Points, func(p study.Point) bool { e, ok := m.of(p); return ok && (e.Y != 0 || m.name == held) })
+	}
+	metrics := slices.DeleteFunc(slices.Clone(drawnMetrics), func(m metric) bool {
+		return !has(m) || m.name == "rms_first_state" && has(metric{"rms_angle_deg", "", 1})
+	})
+	curves := p.Section("Curves", "Means over the seeds, with 95% confidence intervals. A plant's figures count up to its failure.")
+	if others := seriesCount(spec); others > chart.Colors {
+		curves.Text = append(curves.Text, fmt.Sprintf("Of %d combinations of the other paths, the first %d are drawn.", others, chart.Colors))
+	}
+	for _, m := range metrics {
+		curves.Figures = append(curves.Figures, m.curves(spec, s.Points))
+	}
+	if len(spec.Axes) == 2 {
+		maps := p.Section("Heat maps")
+		for _, m := range metrics[:min(len(metrics), 4)] {
+			maps.Figures = append(maps.Figures, m.heatMap(spec, s.Points))
+		}
+	}
+	pointsTable(p.Section("Points", "The file "+result.PointsFile+" has every figure, and "+result.RunsFile+" every run."), spec, s.Points, metrics[:min(len(metrics), 4)])
+	return p
+}
+
+// seriesCount is the number of curves: the first path runs along the x axis, and each combination of the others is one.
+func seriesCount(spec *study.Spec) int {
+	count := 1
+	for _, axis := range spec.Axes[min(1, len(spec.Axes)):] {
+		count *= len(axis.Values)
+	}
+	return count
+}
+
+// abscissa returns the axis for a path's values, and where each stands on it.
+func abscissa(path string, values []string) (chart.Axis, []float64) {
+	var numbers, times, ranks []float64
+	for i, text := range values {
+		if x, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(x) < 1e100 {
+			numbers = append(numbers, x)
+		}
+		if d, err := scenario.ParseDuration(text); err == nil {
+			times = append(times, float64(d)/1e6)
+		}
+		ranks = append(ranks, float64(i))
+	}
+	switch {
+	case len(numbers) == len(values):
+		least := slices.Min(numbers)
+		whole := !slices.ContainsFunc(numbers, func(x float64) bool { return x != math.Trunc(x) })
+		return chart.Axis{Label: path, Whole: whole, Log: least > 0 && slices.Max(numbers) >= 30*least}, numbers
+	case len(times) == len(values):
+		return chart.Axis{Label: path + " (ms)"}, times
+	}
+	return chart.Axis{Label: path, Names: values}, ranks
+}
+
+func (m metric) curves(spec *study.Spec, points []study.Point) *chart.Figure {
+	first := scenario.Axis{Values: []string{"all seeds"}}
+	if len(spec.Axes) > 0 {
+		first = spec.Axes[0]
+	}
+	x, places := abscissa(first.Path, first.Values)
+	f := &chart.Figure{Name: strings.ReplaceAll(m.name, "_", "-"), Half: true, X: x, Y: chart.Axis{Label: m.label}, Height: 140}
+	if f.X.Include(places...); m.name == held {
+		f.Y.Include(0, 100)
+	}
+	count, stride := seriesCount(spec), (len(places)+drawnValues-1)/drawnValues
+	series := make([][]chart.Estimate, min(count, chart.Colors))
+	for _, p := range points {
+		if e, has := m.of(p); has && p.Index%count < len(series) && p.Index/count%stride == 0 && p.Index/count < len(places) {
+			e.X = places[p.Index/count]
+			series[p.Index%count] = append(series[p.Index%count], e)
+		}
+	}
+	for i, estimates := range series {
+		var name []string
+		for a, label := range spec.Labels(i) {
+			if path := spec.Axes[a].Path; a > 0 {
+				name = append(name, path[strings.LastIndex(path, ".")+1:]+" "+label)
+			}
+		}
+		slices.SortStableFunc(estimates, func(a, b chart.Estimate) int { return int(math.Copysign(1, a.X-b.X)) })
+		f.Estimates(strings.Join(name, ", "), chart.Color(i), chart.Stroke, estimates)
+	}
+	return f
+}
+
+func (m metric) heatMap(spec *study.Spec, points []study.Point) *chart.Figure {
+	across, up := spec.Axes[0], spec.Axes[1]
+	columns, rows := min(len(across.Values), drawnValues/2), min(len(up.Values), lanes)
+	f := &chart.Figure{
+		Name: strings.ReplaceAll(m.name, "_", "-") + "-map", Caption: m.label, Half: columns <= 6, Height: float64(max(120, 18*rows)),
+		X: chart.Axis{Label: across.Path, Names: across.Values[:columns]}, Y: chart.Axis{Label: up.Path[strings.LastIndex(up.Path, ".")+1:], Names: up.Values[:rows]},
+	}
+	values := slices.Repeat([]float64{math.NaN()}, columns*rows)
+	for _, p := range points {
+		column, row := p.Index/len(up.Values), p.Index%len(up.Values)
+		if e, has := m.of(p); has && column < columns && row < rows {
+			values[column*rows+row] = e.Y
+		}
+	}
+	if f.HeatMap(values, ""); columns < len(across.Values) || rows < len(up.Values) {
+		f.Caption += ", for the first values of each path"
+	}
+	return f
+}
+
+func pointsTable(section *page.Section, spec *study.Spec, points []study.Point, metrics []metric) {
+	header := spec.Paths()
+	for _, m := range metrics {
+		header = append(header, m.label)
+	}
+	t := section.Table("", append(header, "")...)
+	for _, p := range points {
+		row := spec.Labels(p.Index)
+		for _, m := range metrics {
+			switch e, has := m.of(p); {
+			case !has:
+				row = append(row, "")
+			case e.High > e.Low:
+				row = append(row, fmt.Sprintf("%.5g (%.5g to %.5g)", e.Y, e.Low, e.High))
+			default:
+				row = append(row, fmt.Sprintf("%.5g", e.Y))
+			}
+		}
+		t.Add(append(row, p.Detail)...)
+	}
+}
