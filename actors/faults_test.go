@@ -100,7 +100,7 @@ func TestTheHostFallsBackWhenAControllerGoesSilent(t *testing.T) {
 // stormy has every kind of fault within two seconds.
 func stormy(t *testing.T) rig {
 	r := alternating(t, 2*time.Second, 300*ms, 2)
-	r.RecordEvery, r.Plants[0].ResetAfter, r.Plants[0].StateLimit = 7*ms, 100*ms, []float64{1, 0.003, 10, 10}
+	r.RecordEvery, r.Plants[0].ResetAfter, r.Plants[0].StateLimit = 7*ms, 100*ms, []float64{1, 0.001, 10, 10}
 	r.Requests = append(r.Requests, host.Request{Modes: []int{1}, Rounds: 1, Trigger: &host.Silence{Node: 13, Rounds: 2}})
 	r.Faults = []Fault{
 		{Window: always, Probability: 0.2, Beacons: true},

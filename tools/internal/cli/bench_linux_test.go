@@ -32,6 +32,13 @@ func BenchmarkModes(b *testing.B) {
 	measure(b, 450*time.Second, "run", "modes")
 }
 
+func BenchmarkPaper(b *testing.B) {
+	b.Setenv("GOMAXPROCS", "2")
+	for b.Loop() {
+		start(b, "paper").exits(0)
+	}
+}
+
 func BenchmarkStartOf1024Nodes(b *testing.B) {
 	measure(b, 100*time.Millisecond, "run", "grid", "--duration", "100ms")
 }

@@ -6,7 +6,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
+	"sync"
 	"testing"
 	"time"
 
@@ -43,7 +45,38 @@ type process struct {
 	*exec.Cmd
 	t              testing.TB
 	dir            string
-	stdout, stderr bytes.Buffer
+	stdout, stderr transcript
+}
+
+// transcript is a process's output, which may be read while it runs.
+type transcript struct {
+	mu   sync.Mutex
+	text bytes.Buffer
+}
+
+func (o *transcript) Write(data []byte) (int, error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.text.Write(data)
+}
+
+func (o *transcript) String() string {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.text.String()
+}
+
+func (o *transcript) Bytes() []byte { return []byte(o.String()) }
+
+// printed waits for a pattern on standard error, and returns what its group matched.
+func (p *process) printed(pattern string) string {
+	p.t.Helper()
+	var match []string
+	eventually(p.t, pattern+" is printed", func() bool {
+		match = regexp.MustCompile(pattern).FindStringSubmatch(p.stderr.String())
+		return match != nil
+	})
+	return match[1]
 }
 
 func start(t testing.TB, args ...string) *process {

@@ -21,12 +21,12 @@ func newPaper() *cobra.Command {
 prints each claim beside the emulator's figure, and draws the figures in report.html. A claim
 that differs is a finding, so the exit status is 0 all the same.`,
 		Example: `  floodloop paper
-  floodloop paper --seeds 1000 --out results/thorough`,
+  floodloop paper --seeds 500 --out results/thorough`,
 		Args: cobra.NoArgs,
 	}
 	out, asJSON := addOutputFlags(cmd, newFolderUnderResults), jsonFlag(cmd, "the claims")
 	options := paper.Options{Log: logger()}
-	cmd.Flags().IntVar(&options.Seeds, "seeds", 100, "run the loss experiments with `N` seeds, and the longer ones with a share of that")
+	cmd.Flags().IntVar(&options.Seeds, "seeds", 50, "run the loss experiments with `N` seeds, and the longer ones with a share of that")
 	cmd.Flags().IntVar(&options.Workers, "workers", min(runtime.GOMAXPROCS(0), actors.MaxWorkers), "do `N` runs at once; the result is the same")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		const mostSeeds = 2000

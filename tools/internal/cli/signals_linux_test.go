@@ -89,7 +89,7 @@ func TestWorkersEndWithTheirCoordinator(t *testing.T) {
 	p := underWay(t, "--workers", "2")
 	p.signal(p.Process.Pid, syscall.SIGKILL)
 	// This returns only once the workers, too, have let go of standard error.
-	if p.exits(-1); p.stderr.Len() > 0 {
+	if p.exits(-1); len(p.stderr.String()) > 0 {
 		t.Errorf("the workers did not leave quietly: %s", &p.stderr)
 	}
 }

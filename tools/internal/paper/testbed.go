@@ -16,8 +16,8 @@ import (
 // The experiments on the testbed of 20 nodes.
 
 func (l *lab) stabilization() error {
-	carry := recipe{example: "carry", share: 4}
-	trials, err := l.try(recipe{example: "stabilize", share: 4}, carry, carry.with("events=null"))
+	carry := recipe{example: "carry", share: 2}
+	trials, err := l.try(recipe{example: "stabilize", share: 2}, carry, carry.with("events=null"))
 	if err != nil {
 		return err
 	}
@@ -44,7 +44,7 @@ func (l *lab) stabilization() error {
 }
 
 func (l *lab) synchronization() error {
-	held := recipe{example: "synchronize", share: 10, rows: true}
+	held := recipe{example: "synchronize", share: 5, rows: true}
 	free := held.with("events=null")
 	trials, err := l.try(free.with("modes.together.loops.0={type: local, plants: [A, B, C, D, E], interval: 10ms}"), free, held)
 	if err != nil {

@@ -29,7 +29,7 @@ func Run(dir string, setup *planner.Setup) error {
 		{Name: "Network", Value: phrase.Plural(s.Network.Nodes, "node") + ", " + phrase.Plural(s.Network.Hops, "hop")},
 		{Name: "Rounds", Value: strconv.FormatInt(s.Rounds, 10)},
 		{Name: "Delivery", Value: phrase.Percent(s.Network.Delivery)},
-		{Name: "Mode changes", Value: fmt.Sprintf("%d, missed %d times", s.ModeChanges.Count, s.ModeChanges.Missed)},
+		{Name: "Mode changes", Value: fmt.Sprintf("%d (%d missed)", s.ModeChanges.Count, s.ModeChanges.Missed)},
 		{Name: "Violations", Value: strconv.FormatInt(s.ViolationCount, 10)},
 	}}
 	if s.Error != "" {

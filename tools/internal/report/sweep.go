@@ -55,7 +55,7 @@ func (m metric) of(p study.Point) (chart.Estimate, bool) {
 	}
 	low, high := e.Mean, e.Mean
 	if e.Low != nil && e.High != nil {
-		low, high = *e.Low, *e.High
+		low, high = max(0, *e.Low), *e.High // no metric is negative
 	}
 	return chart.Estimate{Y: m.factor * e.Mean, Low: m.factor * low, High: m.factor * high}, e.N > 0
 }

@@ -61,7 +61,7 @@ func isBlock(n *yaml.Node) bool { return n.Kind != yaml.ScalarNode && n.Style !=
 
 func absent(v reflect.Value, f field) bool {
 	switch v.Kind() {
-	case reflect.Pointer, reflect.String, reflect.Struct:
+	case reflect.Pointer, reflect.String:
 		return v.IsZero()
 	case reflect.Slice:
 		return v.Len() == 0

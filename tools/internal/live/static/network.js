@@ -1,6 +1,6 @@
 import { circle, clear, segments, GREY, INK, RED } from './canvas.js';
 
-const MODE_COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#8c6d31'];
+const MODE_COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#6f42c1', '#56b4e9', '#000000', '#8c6d31'];
 const OFF = -1, LISTENING = -2, LOST = -1;
 const WAVE = '#ffd33d';
 
