@@ -41,7 +41,11 @@ type child struct {
 func startProcesses(plan *Plan, options Options, run string, epoch uint32) (*processes, error) {
 	c := new(processes)
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
-	if err := c.start(plan, options, assignment{Address: bus.Address{URL: options.NATS}, Run: run, Epoch: epoch, Workers: max(1, options.Workers)}); err != nil {
+	a := assignment{Address: bus.Address{URL: options.NATS}, Run: run, Epoch: epoch, Workers: max(1, options.Workers)}
+	if options.Crew != nil {
+		a = options.Crew.assignment(0)
+	}
+	if err := c.start(plan, options, a); err != nil {
 		c.dismiss()
 		return nil, err
 	}
@@ -49,7 +53,7 @@ func startProcesses(plan *Plan, options Options, run string, epoch uint32) (*pro
 }
 
 func (c *processes) start(plan *Plan, options Options, a assignment) (err error) {
-	if options.NATS == "" {
+	if a.Address.URL == "" {
 		if c.server, err = bus.StartServer(); err != nil {
 			return err
 		}
@@ -59,6 +63,13 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 		return err
 	}
 	for a.Worker = range a.Workers {
+		link, err := bus.Join(c.conn, a.link(coordinatorSide))
+		if err != nil {
+			return err
+		}
+		if c.links = append(c.links, link); a.Early {
+			continue
+		}
 		if err := c.spawn(a, options.Command(workerName(a.Worker))); err != nil {
 			return fmt.Errorf("cannot start %s: %w", workerName(a.Worker), err)
 		}
@@ -83,11 +94,6 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 }
 
 func (c *processes) spawn(a assignment, cmd *exec.Cmd) error {
-	link, err := bus.Join(c.conn, a.link(coordinatorSide))
-	if err != nil {
-		return err
-	}
-	c.links = append(c.links, link)
 	stdin, err := cmd.StdinPipe()
 	if err != nil {
 		return err

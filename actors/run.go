@@ -23,6 +23,8 @@ type Options struct {
 	Workers int
 	// NATS is the URL of an outside server, or empty for an embedded one.
 	NATS string
+	// Crew, if set, is workers that somebody else starts, in place of those two.
+	Crew *Crew
 	// Command returns a command that calls Serve with its standard input, in this same build.
 	Command func(name string) *exec.Cmd
 	Log     zerolog.Logger
@@ -64,7 +66,7 @@ func Run(ctx context.Context, plan *Plan, options Options, record func(*Report) 
 		switch {
 		case lost && ctx.Err() != nil:
 			return ErrInterrupted // a signal to the whole process group can end a worker first
-		case !lost || c.restarts >= options.Restarts:
+		case !lost || c.restarts >= options.Restarts || options.Crew != nil:
 			return err
 		}
 		if c.restarts++; options.Restarting != nil {
@@ -94,7 +96,7 @@ func (c *coordinator) snapshotTime() time.Duration {
 // attempt runs one crew of workers from the latest snapshot.
 func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 	var workers crew
-	if c.options.Workers <= 1 && c.options.NATS == "" {
+	if c.options.Workers <= 1 && c.options.NATS == "" && c.options.Crew == nil {
 		workers = startInProcess(c.plan, c.options)
 	} else {
 		var err error

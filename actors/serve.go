@@ -31,6 +31,23 @@ func Serve(stdin io.Reader, log zerolog.Logger) error {
 	return nil
 }
 
+// Crew is the workers of one go at a run, on any machines. A run that loses one of them ends.
+type Crew struct {
+	Address bus.Address
+	Name    string // unique, and one token of a subject
+	Workers int
+}
+
+func (c Crew) assignment(worker int) assignment {
+	return assignment{Address: c.Address, Run: c.Name, Worker: worker, Workers: c.Workers, Early: true}
+}
+
+// Serve is the life of one of the crew's workers, counted from 0. It waits for the run to begin,
+// and ends with the context or when the run has fallen silent.
+func (c Crew) Serve(ctx context.Context, worker int, log zerolog.Logger) error {
+	return c.assignment(worker).serve(ctx, log)
+}
+
 func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 	conn, err := bus.Connect(a.Address, "floodloop "+workerName(a.Worker))
 	if err != nil {
@@ -63,6 +80,9 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 		return err
 	}
 	briefing, err := turn(envelope{Build: build})
+	for silent := new(bus.SilentError); a.Early && errors.As(err, &silent); {
+		briefing, err = decodeEnvelope(link.Receive(ctx, coordinatorSide, bus.Tag{}))
+	}
 	if err != nil {
 		return err
 	}

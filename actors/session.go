@@ -24,6 +24,8 @@ type assignment struct {
 	Run             string
 	Epoch           uint32 // counts the run's restarts
 	Worker, Workers int
+	// Early says that the worker is not the coordinator's child, and may be up long before it.
+	Early bool
 }
 
 // The members of a coordinator's group with one worker.

@@ -6,8 +6,11 @@ package bus
 
 import (
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"regexp"
 	"time"
 
@@ -21,6 +24,10 @@ const connectTimeout = 5 * time.Second
 type Address struct {
 	URL   string
 	Token string
+	// Credentials and CA are files: a NATS user's, and the authorities that TLS is to trust.
+	Credentials, CA string
+	// ServerName is what the server's certificate must say, if that is not the URL's host.
+	ServerName string
 }
 
 var credentials = regexp.MustCompile(`(^|//|,)[^/,]*@`)
@@ -28,21 +35,37 @@ var credentials = regexp.MustCompile(`(^|//|,)[^/,]*@`)
 // String gives the URL without any credentials in it.
 func (a Address) String() string { return credentials.ReplaceAllString(a.URL, "$1") }
 
-// Connect opens a connection for Groups.
-func Connect(a Address, name string) (*nats.Conn, error) {
+// ErrUnreachable says that no server answered, so that a later try may succeed.
+var ErrUnreachable = errors.New("cannot connect to NATS")
+
+var errRefused = errors.New("cannot get into NATS")
+
+// Connect opens a connection that outlasts its server's restarts, and does not hear itself.
+func Connect(a Address, name string, more ...nats.Option) (*nats.Conn, error) {
 	options := []nats.Option{
 		nats.Name(name), nats.NoEcho(), nats.Timeout(connectTimeout),
 		nats.MaxReconnects(-1), nats.ReconnectWait(100 * time.Millisecond),
+		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(3), // by default a dead connection goes unnoticed for minutes
 		// A dropped message is asked for again, so the library need not print it.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
 	}
 	if a.Token != "" {
 		options = append(options, nats.Token(a.Token))
 	}
-	conn, err := nats.Connect(a.URL, options...)
+	if a.Credentials != "" {
+		options = append(options, nats.UserCredentials(a.Credentials))
+	}
+	if a.CA != "" {
+		options = append(options, nats.Secure(&tls.Config{ServerName: a.ServerName, MinVersion: tls.VersionTLS12}), nats.RootCAs(a.CA))
+	}
+	conn, err := nats.Connect(a.URL, append(options, more...)...)
 	if err != nil {
+		kind := errRefused
+		if _, isNetwork := errors.AsType[*net.OpError](err); isNetwork || errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF) {
+			kind = ErrUnreachable
+		}
 		// The cause may quote the URL.
-		return nil, fmt.Errorf("cannot connect to NATS at %s: %s", a, credentials.ReplaceAllString(err.Error(), "$1"))
+		return nil, fmt.Errorf("%w at %s: %s", kind, a, credentials.ReplaceAllString(err.Error(), "$1"))
 	}
 	return conn, nil
 }

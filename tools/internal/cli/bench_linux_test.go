@@ -109,7 +109,7 @@ func memoryByHour(b *testing.B, args []string, hoursDone func(*process) float64)
 			sum[hour] += resident * float64(os.Getpagesize()) / (1 << 20)
 			samples[hour]++
 		}
-		if _ = p.Wait(); p.ProcessState.ExitCode() > exitNotHeld {
+		if _ = p.Wait(); p.ProcessState.ExitCode() > result.ExitNotHeld {
 			b.Fatal(&p.stderr)
 		}
 	}

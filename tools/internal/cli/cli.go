@@ -13,14 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/tools/internal/planner"
-)
-
-// The exit statuses.
-const (
-	exitNotHeld     = 1 // a pole fell, an invariant broke, no schedule or proof exists
-	exitBadInput    = 2
-	exitMachinery   = 3 // a lost worker, a full disk
-	exitInterrupted = 130
+	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
 // exitError sets the exit status. Any other error is bad input. Without a cause, all has been said.
@@ -50,13 +43,7 @@ func Main() int {
 	if exit, ok := errors.AsType[exitError](err); ok {
 		return exit.status
 	}
-	switch {
-	case errors.Is(err, planner.ErrNoSchedule):
-		return exitNotHeld
-	case errors.Is(err, planner.ErrScheduler):
-		return exitMachinery
-	}
-	return exitBadInput
+	return planner.ExitStatus(err)
 }
 
 func newRoot() *cobra.Command {
@@ -77,8 +64,22 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
-	root.AddCommand(newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify(),
-		newSweep(), newSoak(), newCapacity(), newResume(), newReport(), newPaper(), newRunWorker())
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Scenarios:", []*cobra.Command{newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify()}},
+		{"Studies and results:", []*cobra.Command{newSweep(), newSoak(), newCapacity(), newPaper(), newResume(), newReport()}},
+		{"Using a cluster:", []*cobra.Command{newSubmit(), newJobs(), newFetch(), newCancel(), newDelete()}},
+		{"Running a cluster:", []*cobra.Command{newServe(), newWorker(), newNATS(), newTeam()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, cmd := range group.commands {
+			cmd.GroupID = group.title
+			root.AddCommand(cmd)
+		}
+	}
+	root.AddCommand(newRunWorker(), newRunTask())
 	return root
 }
 
@@ -105,14 +106,14 @@ func printJSON[T any](cmd *cobra.Command, document T) error {
 	encoder := json.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
 	if err := encoder.Encode(document); err != nil {
-		return exitError{exitMachinery, err}
+		return exitError{result.ExitMachinery, err}
 	}
 	return nil
 }
 
 func printText(cmd *cobra.Command, text string) error {
 	if _, err := fmt.Fprint(cmd.OutOrStdout(), text); err != nil {
-		return exitError{exitMachinery, err}
+		return exitError{result.ExitMachinery, err}
 	}
 	return nil
 }

@@ -79,7 +79,7 @@ func machinery(err error) error {
 	case durable.Full(err):
 		err = fmt.Errorf("the disk is full, or a limit on it is reached: %w; free some space", err)
 	}
-	return exitError{exitMachinery, err}
+	return exitError{result.ExitMachinery, err}
 }
 
 // stopped is machinery for a fault that left something to go on from.
@@ -103,7 +103,7 @@ func conclude[T any](cmd *cobra.Command, asJSON bool, dir, status string, summar
 	case err != nil || status == result.StatusOK:
 		return err
 	case status == result.StatusInterrupted:
-		return exitError{exitInterrupted, fmt.Errorf("go on with: floodloop resume %s", phrase.ShellWord(dir))}
+		return exitError{result.ExitInterrupted, fmt.Errorf("go on with: floodloop resume %s", phrase.ShellWord(dir))}
 	}
-	return exitError{status: exitNotHeld}
+	return exitError{status: result.ExitNotHeld}
 }

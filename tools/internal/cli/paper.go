@@ -47,7 +47,7 @@ that differs is a finding, so the exit status is 0 all the same.`,
 		options.Progress = bar.show
 		summary, err := paper.Run(ctx, out.dir, options)
 		if bar.clear(); errors.Is(err, actors.ErrInterrupted) {
-			return exitError{exitInterrupted, err}
+			return exitError{result.ExitInterrupted, err}
 		} else if err != nil {
 			return machinery(err)
 		}

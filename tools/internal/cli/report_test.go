@@ -75,8 +75,8 @@ func TestAReportNamesTheDamageInItsFolder(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(p.dir, result.PlantsFile), []byte(rows), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	startIn(t, p.dir, "report", p.dir).exits(exitBadInput).printed(`(plants.csv:4: this is no row)`)
-	startIn(t, p.dir, "report", t.TempDir()).exits(exitBadInput).printed(`(holds no summary.json)`)
+	startIn(t, p.dir, "report", p.dir).exits(result.ExitBadInput).printed(`(plants.csv:4: this is no row)`)
+	startIn(t, p.dir, "report", t.TempDir()).exits(result.ExitBadInput).printed(`(holds no summary.json)`)
 }
 
 func TestPaperJudgesEveryExperiment(t *testing.T) {
@@ -104,7 +104,7 @@ func TestTheBufferedLawSurvivesWhatThePredictorDoesNot(t *testing.T) {
 	}
 	const seeds = 40
 	p := start(t, "sweep", "buffered", "--seeds", strconv.Itoa(seeds), "--vary", "modes.remote.loops.0.law=buffered,predictor",
-		"--vary", "events.0={at: 0s, drop: {probability: 0.75}},{at: 10s, every: 10s, drop: {burst: 40}}").exits(exitNotHeld)
+		"--vary", "events.0={at: 0s, drop: {probability: 0.75}},{at: 10s, every: 10s, drop: {burst: 40}}").exits(result.ExitNotHeld)
 	for i, point := range decode[study.SweepSummary](t, p.stdout.Bytes()).Points {
 		if held := point.Held.Mean; i < 2 && held < 0.95 || i >= 2 && held > 0.5 {
 			t.Errorf("%s: a share of %v held", point.Values, held)

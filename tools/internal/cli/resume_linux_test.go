@@ -69,11 +69,11 @@ func TestARunKilledAtRandomMomentsEndsAsAnUnbrokenOne(t *testing.T) {
 
 func TestCtrlCLosesNothingAndAFolderHasOneWriter(t *testing.T) {
 	p := withCheckpoints(t)
-	if second := p.resume().exits(exitBadInput); !strings.Contains(second.stderr.String(), "in use by another") {
+	if second := p.resume().exits(result.ExitBadInput); !strings.Contains(second.stderr.String(), "in use by another") {
 		t.Errorf("%s", &second.stderr)
 	}
 	p.signal(p.Process.Pid, syscall.SIGINT)
-	stoppedAt := time.Duration(p.exits(exitInterrupted).summary().DurationS*1e3+0.5) * time.Millisecond
+	stoppedAt := time.Duration(p.exits(result.ExitInterrupted).summary().DurationS*1e3+0.5) * time.Millisecond
 	if newest, _ := time.ParseDuration(strings.TrimSuffix(filepath.Base(slices.Max(p.checkpoints())), ".checkpoint") + "ns"); newest != stoppedAt {
 		t.Errorf("it stopped at %v, and its last checkpoint is at %v", stoppedAt, newest)
 	}
@@ -136,7 +136,7 @@ func cramped(t *testing.T, blocks string, args ...string) *process {
 	if p.Stderr = &p.stderr; p.Start() != nil {
 		t.Fatal("cannot start sh")
 	}
-	if p.exits(exitMachinery); !strings.Contains(p.stderr.String(), "the disk is full") || !strings.Contains(p.stderr.String(), "floodloop resume") {
+	if p.exits(result.ExitMachinery); !strings.Contains(p.stderr.String(), "the disk is full") || !strings.Contains(p.stderr.String(), "floodloop resume") {
 		t.Errorf("%s", &p.stderr)
 	}
 	return p
@@ -162,7 +162,7 @@ func TestAStudyGoesOnWithoutRepeatingAFinishedRun(t *testing.T) {
 		status int
 	}{
 		{[]string{"sweep", "loss", "--duration", "10s", "--seeds", "40"}, syscall.SIGKILL, -1},
-		{[]string{"soak", "fallback", "--duration", "400s", "--set", "soak.episode=10s", "--set", "events=null"}, syscall.SIGINT, exitInterrupted},
+		{[]string{"soak", "fallback", "--duration", "400s", "--set", "soak.episode=10s", "--set", "events=null"}, syscall.SIGINT, result.ExitInterrupted},
 	} {
 		unbroken, p := start(t, c.args...).exits(0), start(t, append(c.args, "--workers", "1")...)
 		p.grows(result.JournalFile, 1500)

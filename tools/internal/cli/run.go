@@ -131,13 +131,16 @@ func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.F
 
 const runWorkerName = "run-worker"
 
-// workerCommand starts this program again. The worker's name is there for whoever lists processes.
-func workerCommand(name string) *exec.Cmd {
+// selfCommand starts this program again.
+func selfCommand(args ...string) *exec.Cmd {
 	path, err := os.Executable()
-	cmd := exec.Command(path, runWorkerName, name)
+	cmd := exec.Command(path, args...)
 	cmd.Stderr, cmd.Err = os.Stderr, errors.Join(err, cmd.Err)
 	return cmd
 }
+
+// workerCommand has the worker's name for whoever lists processes.
+func workerCommand(name string) *exec.Cmd { return selfCommand(runWorkerName, name) }
 
 func newRunWorker() *cobra.Command {
 	return &cobra.Command{
@@ -149,7 +152,7 @@ func newRunWorker() *cobra.Command {
 			// Ctrl-C reaches the whole process group, and it is the coordinator's to wind the run up.
 			signal.Ignore(os.Interrupt)
 			if err := actors.Serve(cmd.InOrStdin(), logger()); err != nil {
-				return exitError{exitMachinery, fmt.Errorf("%s: %w", args[0], err)}
+				return exitError{result.ExitMachinery, fmt.Errorf("%s: %w", args[0], err)}
 			}
 			return nil
 		},

@@ -64,7 +64,7 @@ func TestCtrlCLeavesAValidPartialResult(t *testing.T) {
 			p.signal(pid, syscall.SIGINT)
 		}
 		p.signal(p.Process.Pid, syscall.SIGINT)
-		validSoFar(t, p.exits(exitInterrupted))
+		validSoFar(t, p.exits(result.ExitInterrupted))
 	}
 }
 
@@ -73,7 +73,7 @@ func TestWithoutRestartsALostWorkerEndsTheRunWithItsName(t *testing.T) {
 		p := underWay(t, "--workers", "3", "--restarts", "0")
 		workers := p.workers()
 		p.signal(workers["worker 2"], signal)
-		if p.exits(exitMachinery); !strings.HasPrefix(p.stderr.String(), want) || !strings.HasPrefix(p.summary().Error, want) || len(workers) != 3 {
+		if p.exits(result.ExitMachinery); !strings.HasPrefix(p.stderr.String(), want) || !strings.HasPrefix(p.summary().Error, want) || len(workers) != 3 {
 			t.Errorf("%v: %s", signal, &p.stderr)
 		}
 		for name, pid := range workers {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/proof"
+	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
 func newVerify() *cobra.Command {
@@ -48,7 +49,7 @@ With --json it prints the certificates, for anyone to check.`,
 		if err := printEither(cmd, *asJSON, d, describeProofs); err != nil || d.Holds {
 			return err
 		}
-		return exitError{exitNotHeld, unscheduled}
+		return exitError{result.ExitNotHeld, unscheduled}
 	}
 	return cmd
 }

@@ -17,8 +17,8 @@ var StyleHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request)
 
 // Protect keeps a served page to its own scripts, out of other sites' frames, and its address to itself.
 func Protect(h http.Header) {
-	h.Set("Content-Security-Policy", "default-src 'self'; img-src data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+	h.Set("Content-Security-Policy", "default-src 'self'; img-src data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
 	h.Set("X-Content-Type-Options", "nosniff")
-	h.Set("Referrer-Policy", "no-referrer")
+	h.Set("Referrer-Policy", "same-origin")
 	h.Set("Cache-Control", "no-store")
 }

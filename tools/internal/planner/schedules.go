@@ -10,6 +10,7 @@ import (
 	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
@@ -21,6 +22,17 @@ var (
 	ErrNoSchedule = errors.New("has no schedule")
 	ErrScheduler  = errors.New("internal error")
 )
+
+// ExitStatus returns the one for an error of planning. Any but these two is bad input.
+func ExitStatus(err error) int {
+	switch {
+	case errors.Is(err, ErrNoSchedule):
+		return result.ExitNotHeld
+	case errors.Is(err, ErrScheduler):
+		return result.ExitMachinery
+	}
+	return result.ExitBadInput
+}
 
 // Schedule finds each mode's schedule and completes the plan. It tries all modes, so that their
 // results can be shown even if it returns ErrNoSchedule.

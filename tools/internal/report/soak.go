@@ -10,14 +10,13 @@ import (
 
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/page"
-	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
 
 func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 	c := s.Coverage
-	p := &page.Page{Title: "soak", Verdict: "no violation", Status: s.Status, Facts: []page.Fact{
+	p := &page.Page{Title: "soak", Verdict: s.Verdict(), Status: s.Status, Facts: []page.Fact{
 		{Name: "Emulated", Value: fmt.Sprintf("%g s, seed %d", s.DurationS, s.Seed)},
 		{Name: "Episodes", Value: strconv.Itoa(s.Episodes)},
 		{Name: "Mode changes", Value: strconv.FormatInt(s.ModeChanges, 10)},
@@ -26,12 +25,8 @@ func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 		{Name: "Rejoins", Value: strconv.FormatInt(c.Rejoins, 10)},
 	}}
 	if len(s.Violations) > 0 {
-		var total int64
-		for _, count := range s.ViolationCount {
-			total += count
-		}
 		section := p.Section("Violations")
-		if p.Verdict, section.Figures = phrase.Plural(total, "violation"), counts("violations", "violations", s.ViolationCount); s.Reproducer != nil {
+		if section.Figures = counts("violations", "violations", s.ViolationCount); s.Reproducer != nil {
 			section.Command = "floodloop run " + result.ReproducerFile
 		}
 		t := section.Table("The first of each episode", "Episode", "Time (s)", "Invariant", "Node", "Detail")

@@ -10,7 +10,6 @@ import (
 
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/page"
-	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/tools/internal/study"
@@ -64,13 +63,7 @@ func (m metric) of(p study.Point) (chart.Estimate, bool) {
 const drawnValues = 100
 
 func sweepPage(spec *study.Spec, s *study.SweepSummary) *page.Page {
-	ok := 0
-	for _, r := range s.Runs {
-		if r.Status == result.StatusOK {
-			ok++
-		}
-	}
-	p := &page.Page{Title: "sweep", Verdict: fmt.Sprintf("%d of %s held", ok, phrase.Plural(len(s.Runs), "run")), Status: s.Status, Facts: []page.Fact{
+	p := &page.Page{Title: "sweep", Verdict: s.Verdict(), Status: s.Status, Facts: []page.Fact{
 		{Name: "Runs", Value: fmt.Sprintf("%d of %d", len(s.Runs), s.Total)},
 		{Name: "Points", Value: strconv.Itoa(len(s.Points))},
 		{Name: "Seeds for each", Value: strconv.Itoa(spec.Seeds)},

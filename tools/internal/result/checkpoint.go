@@ -124,6 +124,9 @@ func readCheckpoint(dir, path string) (*checkpoint, error) {
 	return c, nil
 }
 
+// ErrChanged says that a folder's scenario is not the one of its checkpoints.
+var ErrChanged = errors.New("has changed since the run began")
+
 // Resume reopens a locked folder at its newest sound checkpoint, and returns that one's snapshot.
 // With none it begins again, and returns nil. It puts the checkpoint's schedules into the plan.
 func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot, warnings []string, err error) {
@@ -141,7 +144,7 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 			warnings, stale = append(warnings, fmt.Sprintf("%s %v; going further back", path, err)), append(stale, path)
 			continue
 		case c.ScenarioSum != from.ScenarioSum && c.FormerSum != from.ScenarioSum:
-			return nil, nil, nil, fmt.Errorf("%s has changed since the run began; undo the change, or start a new run with it", filepath.Join(dir, ScenarioFile))
+			return nil, nil, nil, fmt.Errorf("%s %w; undo the change, or start a new run with it", filepath.Join(dir, ScenarioFile), ErrChanged)
 		}
 		if build, _ := actors.Build(); build != c.Build {
 			warnings = append(warnings, "the run began with another build, so its digest may differ from that of an unbroken run")

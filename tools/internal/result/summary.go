@@ -23,6 +23,14 @@ const (
 	StatusInterrupted = "interrupted"
 )
 
+// The exit statuses of a command, or of a job.
+const (
+	ExitNotHeld     = 1 // a pole fell, an invariant broke, no schedule or proof exists
+	ExitBadInput    = 2
+	ExitMachinery   = 3 // a lost worker, a full disk
+	ExitInterrupted = 130
+)
+
 // Summary is summary.json.
 type Summary struct {
 	Format    string  `json:"format"`

@@ -50,7 +50,7 @@ func (s *Scenario) ReadFile(path string) (textfile.File, error) {
 	if text, bundled := s.Files[path]; bundled {
 		return textfile.File{Name: path, Text: text}, nil
 	} else if s.Files != nil {
-		return textfile.File{}, fmt.Errorf("%s: this file could not be read when the study began", path)
+		return textfile.File{}, fmt.Errorf("%s: this file did not come with the scenario, and no other is opened", path)
 	}
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(s.Dir, path)

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -25,7 +26,7 @@ type soaker struct {
 }
 
 func (s *Spec) newSoaker() (*soaker, error) {
-	loaded, err := s.load()
+	loaded, err := s.Load()
 	if err != nil {
 		return nil, err
 	}
@@ -62,16 +63,21 @@ func (s *Spec) newSoaker() (*soaker, error) {
 	if k.mix.MinRounds > k.mix.MaxRounds {
 		return nil, at.Key("min_rounds").Errorf("min_rounds %d is above max_rounds %d; raise that as well", k.mix.MinRounds, k.mix.MaxRounds)
 	}
-	k.length = k.mix.Episode
-	for _, e := range loaded.Events {
-		if e.At != nil && (k.total == 0 || *e.At < k.total) {
-			k.length = max(k.length, *e.At+aftermath)
-		}
-	}
+	k.length = episodeLength(loaded, k.total)
 	if drawn := k.length/k.mix.ChangeEvery + k.length/k.mix.FaultEvery; drawn > maxDrawn {
 		return nil, at.Errorf("an episode of %v would have about %d drawn events, and the limit is %d; make it shorter, or them rarer", k.length, drawn, maxDrawn)
 	}
 	return k, nil
+}
+
+func episodeLength(s *scenario.Scenario, total time.Duration) time.Duration {
+	length := cmp.Or(s.Soak, new(scenario.DefaultSoak())).Episode
+	for _, e := range s.Events {
+		if e.At != nil && (total == 0 || *e.At < total) {
+			length = max(length, *e.At+aftermath)
+		}
+	}
+	return length
 }
 
 // maxDrawn bounds the events of one episode.

@@ -19,28 +19,13 @@ const MaxRuns = 1_000_000
 // newVaried returns a study over all combinations of some values. What the arguments leave out comes
 // from the scenario's sweep section. Single points may be invalid, but not all of them.
 func newVaried(kind string, file textfile.File, overrides []scenario.Override, vary []string, seeds int, prepare func(*scenario.Scenario) (*planner.Setup, error)) (*Spec, error) {
-	s := newSpec(kind, file, overrides)
-	// The scenario may lack a required key that the axes supply.
-	if base, err := s.load(); err == nil && base.Sweep != nil {
-		if seeds = cmp.Or(seeds, base.Sweep.Seeds); len(vary) == 0 {
-			vary = base.Sweep.Vary
-		}
+	s := NewSpec(kind, file, overrides)
+	axes, err := parseAxes(vary)
+	if err == nil {
+		err = s.vary(axes, seeds)
 	}
-	s.Seeds = max(1, seeds)
-	for _, argument := range vary {
-		axis, err := scenario.ParseAxis(argument)
-		if err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(s.Axes, func(a scenario.Axis) bool { return a.Path == axis.Path }) {
-			return nil, fmt.Errorf("--vary names %s twice; give all its values at once", axis.Path)
-		}
-		if s.Axes = append(s.Axes, axis); s.points() > MaxRuns {
-			break
-		}
-	}
-	if s.points() > MaxRuns/s.Seeds {
-		return nil, fmt.Errorf("the study has more runs than the limit of %d; use fewer values or seeds", MaxRuns)
+	if err != nil {
+		return nil, err
 	}
 
 	var firstErr error
@@ -62,6 +47,41 @@ func newVaried(kind string, file textfile.File, overrides []scenario.Override, v
 		return nil, firstErr
 	}
 	return s, nil
+}
+
+func parseAxes(arguments []string) (axes []scenario.Axis, err error) {
+	for _, argument := range arguments {
+		axis, err := scenario.ParseAxis(argument)
+		if err != nil {
+			return nil, err
+		}
+		axes = append(axes, axis)
+	}
+	return axes, nil
+}
+
+func (s *Spec) vary(axes []scenario.Axis, seeds int) error {
+	// The scenario may lack a required key that the axes supply.
+	if base, err := s.Load(); err == nil && base.Sweep != nil {
+		if seeds = cmp.Or(seeds, base.Sweep.Seeds); len(axes) == 0 {
+			if axes, err = parseAxes(base.Sweep.Vary); err != nil {
+				return err
+			}
+		}
+	}
+	s.Seeds, s.Axes = max(1, seeds), nil
+	for _, axis := range axes {
+		if len(axis.Values) == 0 || slices.ContainsFunc(s.Axes, func(a scenario.Axis) bool { return a.Path == axis.Path }) {
+			return fmt.Errorf("--vary names %s twice, or without values; give all its values at once", axis.Path)
+		}
+		if s.Axes = append(s.Axes, axis); s.points() > MaxRuns {
+			break
+		}
+	}
+	if s.points() > MaxRuns/s.Seeds {
+		return fmt.Errorf("the study has more runs than the limit of %d; use fewer values or seeds", MaxRuns)
+	}
+	return nil
 }
 
 func (s *Spec) points() int {
@@ -86,7 +106,7 @@ func (s *Spec) point(point int) (*scenario.Scenario, error) {
 	for i, choice := range s.choices(point) {
 		overrides = append(overrides, s.Axes[i].Override(choice))
 	}
-	return s.load(overrides...)
+	return s.Load(overrides...)
 }
 
 // Values is the values of a point by their paths: numbers where they are numbers, and otherwise text.

@@ -16,6 +16,7 @@ import (
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
@@ -41,6 +42,18 @@ type SoakSummary struct {
 	Falls         map[string]int64 `json:"falls"` // of plants, by their likeliest cause
 	Coverage      Coverage         `json:"coverage"`
 	MissedChanges MissedChanges    `json:"missed_changes"`
+}
+
+// Verdict says in a few words how the soak went.
+func (s *SoakSummary) Verdict() string {
+	var total int64
+	for _, count := range s.ViolationCount {
+		total += count
+	}
+	if total == 0 {
+		return "no violation"
+	}
+	return phrase.Plural(total, "violation")
 }
 
 // SoakViolation is a violation and where it was met. Its time counts from the start of its episode.
@@ -100,8 +113,8 @@ type episodeRecord struct {
 // NewSoak specifies a soak for a virtual duration, a wall-clock budget, or whichever ends first.
 // With neither it lasts as long as the scenario.
 func NewSoak(file textfile.File, overrides []scenario.Override, duration, budget time.Duration) (*Spec, error) {
-	s := newSpec(SoakFormat, file, overrides)
-	loaded, err := s.load()
+	s := NewSpec(SoakFormat, file, overrides)
+	loaded, err := s.Load()
 	if err == nil {
 		err = s.bundle(loaded)
 	}

@@ -58,17 +58,21 @@ type Spec struct {
 	Warnings []string `json:"-"`
 }
 
-func newSpec(kind string, file textfile.File, overrides []scenario.Override) *Spec {
+// NewSpec returns a specification of some kind that has only its scenario.
+func NewSpec(kind string, file textfile.File, overrides []scenario.Override) *Spec {
 	return &Spec{
 		Format: specFormat, Version: Version, Kind: kind, Name: file.Name, Scenario: file.Text,
 		Overrides: overrides, Files: map[string]string{}, Warnings: file.Warnings,
 	}
 }
 
-// load returns the scenario with further overrides. It opens no file.
-func (s *Spec) load(more ...scenario.Override) (*scenario.Scenario, error) {
+// Load returns the scenario with further overrides. It opens no file.
+func (s *Spec) Load(more ...scenario.Override) (*scenario.Scenario, error) {
 	loaded, err := scenario.Parse(textfile.File{Name: s.Name, Text: s.Scenario}, append(s.Overrides[:len(s.Overrides):len(s.Overrides)], more...))
 	if err == nil {
+		if s.Files == nil {
+			s.Files = map[string]string{} // or the disk would stand in
+		}
 		loaded.Files = s.Files
 	}
 	return loaded, err

@@ -3,7 +3,10 @@ package study
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -13,6 +16,7 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -31,9 +35,21 @@ type SweepSummary struct {
 	Version int    `json:"version"`
 	// Status is ok if every run is.
 	Status string  `json:"status"`
-	Total  int     `json:"total"` // runs, of which an interrupted sweep lists fewer
+	Digest string  `json:"digest"` // of its runs' digests, in their order
+	Total  int     `json:"total"`  // runs, of which an interrupted sweep lists fewer
 	Runs   []Run   `json:"runs"`
 	Points []Point `json:"points"`
+}
+
+// Verdict says in a few words how the sweep went.
+func (s *SweepSummary) Verdict() string {
+	held := 0
+	for _, r := range s.Runs {
+		if r.Status == result.StatusOK {
+			held++
+		}
+	}
+	return fmt.Sprintf("%d of %s held", held, phrase.Plural(len(s.Runs), "run"))
 }
 
 // Run is one row of a sweep.
@@ -78,8 +94,10 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 	}
 
 	summary := &SweepSummary{Format: SweepFormat, Version: Version, Status: result.StatusOK, Total: total, Runs: []Run{}}
+	digest := sha256.New()
 	for index := range total {
 		if r, done := runs[index]; done {
+			digest.Write([]byte(r.Digest + "\n"))
 			r.Values = s.values(index / s.Seeds)
 			if summary.Runs = append(summary.Runs, r); r.Status != result.StatusOK {
 				summary.Status = result.StatusFailed
@@ -89,7 +107,7 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 	if len(runs) < total {
 		summary.Status = result.StatusInterrupted
 	}
-	summary.Points = s.summarizePoints(summary.Runs)
+	summary.Points, summary.Digest = s.summarizePoints(summary.Runs), hex.EncodeToString(digest.Sum(nil))
 	if err := cmp.Or(durable.WriteFile(filepath.Join(dir, result.RunsFile), s.runsTable(summary.Runs)),
 		durable.WriteFile(filepath.Join(dir, result.PointsFile), s.pointsTable(summary.Points))); err != nil {
 		return nil, err
@@ -108,7 +126,7 @@ func (s *Spec) plan(point int) plannedPoint {
 	loaded, err := s.point(point)
 	if err != nil {
 		p := plannedPoint{firstSeed: 1, err: err}
-		if base, err := s.load(); err == nil {
+		if base, err := s.Load(); err == nil {
 			p.firstSeed = base.Seed
 		}
 		return p

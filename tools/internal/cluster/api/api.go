@@ -1,0 +1,182 @@
+// Package api is the cluster's HTTP interface: its documents, its limits and a client.
+package api
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/tools/internal/study"
+)
+
+// The limits on requests.
+const (
+	MaxRequestBytes   = 32 << 20
+	MaxScenarioBytes  = 4 << 20 // with its overrides and varied values
+	MaxNameBytes      = 100
+	RequestsPerSecond = 100 // for each token
+	RequestBurst      = 500
+	MaxWait           = time.Minute
+)
+
+// The kinds of job.
+const (
+	Run   = "run"
+	Sweep = "sweep"
+	Soak  = "soak"
+)
+
+// The statuses of a job. The last three are final.
+const (
+	Queued    = "queued"
+	Running   = "running"
+	OK        = "ok"
+	Failed    = "failed"
+	Cancelled = "cancelled"
+)
+
+// Submission asks for a job, and carries all that it needs.
+type Submission struct {
+	Kind      string              `json:"kind,omitempty"`
+	Name      string              `json:"name,omitempty"` // of the scenario's file, for errors
+	Scenario  string              `json:"scenario"`
+	Files     map[string]string   `json:"files,omitempty"` // by the paths that the scenario names
+	Overrides []scenario.Override `json:"overrides,omitempty"`
+	Workers   int                 `json:"workers,omitempty"`
+	Vary      []scenario.Axis     `json:"vary,omitempty"`
+	Seeds     int                 `json:"seeds,omitempty"`
+	Duration  string              `json:"duration,omitempty"` // of a soak
+}
+
+const kindPrefix = "floodloop-"
+
+// Submit returns the submission of a study or run that has been specified locally.
+func Submit(spec *study.Spec, workers int) Submission {
+	s := Submission{strings.TrimPrefix(spec.Kind, kindPrefix), spec.Name, spec.Scenario, spec.Files, spec.Overrides, workers, spec.Axes, spec.Seeds, ""}
+	if spec.Duration > 0 {
+		s.Duration = spec.Duration.String()
+	}
+	return s
+}
+
+// Check fills in a submission's defaults and returns it as a specification. It opens no file, and
+// does no more than read the scenario: what costs time and memory is left to a worker.
+func (s *Submission) Check() (*study.Spec, error) {
+	s.Kind, s.Name, s.Workers = cmp.Or(s.Kind, Run), cmp.Or(s.Name, "scenario"), cmp.Or(s.Workers, 1)
+	size := len(s.Scenario)
+	for i, o := range s.Overrides {
+		size, s.Overrides[i].Flag = size+len(o.Path)+len(o.Value)+100, cmp.Or(o.Flag, "--set "+o.Path+"="+o.Value)
+	}
+	for _, axis := range s.Vary {
+		size += len(axis.Path) + len(strings.Join(axis.Values, ","))
+	}
+	switch {
+	case s.Kind != Run && s.Kind != Sweep && s.Kind != Soak:
+		return nil, fmt.Errorf("kind %q is unknown; choose from run, sweep, soak", s.Kind)
+	case size > MaxScenarioBytes:
+		return nil, fmt.Errorf("the scenario is larger than the limit of %d MiB; move its links to a topology file", MaxScenarioBytes>>20)
+	case len(s.Name) > 4096 || strings.ContainsFunc(s.Name, unicode.IsControl):
+		return nil, errors.New("the name is too long or holds a control character")
+	case s.Workers < 1 || s.Workers > actors.MaxWorkers:
+		return nil, fmt.Errorf("workers %d is out of range; write a value from 1 to %d", s.Workers, actors.MaxWorkers)
+	case s.Workers > 1 && s.Kind != Run:
+		return nil, errors.New("workers splits one run; a sweep or soak spreads over the cluster by itself")
+	case s.Kind != Sweep && (s.Vary != nil || s.Seeds != 0), s.Kind != Soak && s.Duration != "":
+		return nil, errors.New("vary and seeds belong to a sweep, and duration to a soak; set kind, or remove them")
+	}
+	var duration time.Duration
+	file, err := textfile.Decode(s.Name, []byte(s.Scenario))
+	if err == nil && s.Duration != "" {
+		duration, err = scenario.ParseDuration(s.Duration)
+	}
+	if err != nil {
+		return nil, err
+	}
+	spec := study.NewSpec(kindPrefix+s.Kind, file, s.Overrides)
+	spec.Axes, spec.Seeds, spec.Duration = s.Vary, s.Seeds, duration
+	for path, text := range s.Files {
+		if file, err = textfile.Decode(path, []byte(text)); err != nil {
+			return nil, err
+		}
+		spec.Files[path] = file.Text
+	}
+	return spec, spec.Complete()
+}
+
+// Job is a job as its team sees it.
+type Job struct {
+	ID      string `json:"id"`
+	Kind    string `json:"kind"`
+	Name    string `json:"name"`
+	Workers int    `json:"workers"`
+
+	Status   string  `json:"status"`
+	Progress float64 `json:"progress"`
+	// Detail is the verdict, or why there is no result, or what the job waits for.
+	Detail string `json:"detail"`
+	Digest string `json:"digest"`
+	// ExitStatus is what the same command would have ended with locally, and null until it has ended.
+	ExitStatus  *int  `json:"exit_status"`
+	HasResult   bool  `json:"has_result"`
+	StoredBytes int64 `json:"stored_bytes"`
+
+	SubmittedAt time.Time `json:"submitted_at"`
+	StartedAt   time.Time `json:"started_at,omitzero"`
+	EndedAt     time.Time `json:"ended_at,omitzero"`
+}
+
+// Ended reports whether the job's status is final.
+func (j *Job) Ended() bool { return j.Status != Queued && j.Status != Running }
+
+// Jobs is a team's jobs, the oldest first.
+type Jobs struct {
+	Team Team  `json:"team"`
+	Jobs []Job `json:"jobs"`
+}
+
+// Quota is what a team may use, or what it does use.
+type Quota struct {
+	Slots       int   `json:"slots"`        // that run its work at once
+	QueuedJobs  int   `json:"queued_jobs"`  // that have not ended
+	StoredBytes int64 `json:"stored_bytes"` // of inputs, checkpoints and results
+}
+
+// DefaultQuota is that of a team for which none is given.
+var DefaultQuota = Quota{Slots: 64, QueuedJobs: 1000, StoredBytes: 10 << 30}
+
+// Or returns the quota with its zeros filled in from another.
+func (q Quota) Or(other Quota) Quota {
+	return Quota{cmp.Or(q.Slots, other.Slots), cmp.Or(q.QueuedJobs, other.QueuedJobs), cmp.Or(q.StoredBytes, other.StoredBytes)}
+}
+
+// Team is a team. Its token is given only when it is new.
+type Team struct {
+	Name  string `json:"name"`
+	Token string `json:"token,omitempty"`
+	Quota Quota  `json:"quota"`
+	Used  Quota  `json:"used"`
+}
+
+// Teams is all teams, by name.
+type Teams struct {
+	Teams []Team `json:"teams"`
+}
+
+// Error is a refusal.
+type Error struct {
+	Status  int    `json:"-"`
+	Message string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Refuse returns a refusal with an HTTP status.
+func Refuse(status int, format string, args ...any) error {
+	return &Error{status, fmt.Sprintf(format, args...)}
+}

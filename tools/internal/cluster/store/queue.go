@@ -1,0 +1,118 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+const tasksPrefix = "floodloop.tasks."
+
+// A task that is not renewed for AckWait goes back to its queue.
+const (
+	AckWait    = 10 * time.Second
+	RenewEvery = 2 * time.Second
+)
+
+// Whole is the Part of the task that ends a job: a run itself, or the summing up of a study.
+const Whole = -1
+
+// Task is a piece of work for one worker, or for several at once.
+type Task struct {
+	Team  string `json:"team"`
+	Job   string `json:"job"`
+	Part  int    `json:"part"`
+	Slots int    `json:"slots"`
+}
+
+// Enqueue adds a task to its team's queue, unless it is there.
+func (s *Store) Enqueue(ctx context.Context, t Task) error {
+	data, _ := json.Marshal(t) // it holds only text and numbers
+	return insist(ctx, func(ctx context.Context) error {
+		_, err := s.js.Publish(ctx, fmt.Sprintf("%s%s.%s.%d", tasksPrefix, t.Team, t.Job, t.Part), data)
+		if err != nil && strings.Contains(err.Error(), "maximum messages per subject exceeded") {
+			return nil // it has no error code of its own
+		}
+		return err
+	})
+}
+
+// Queue is one team's tasks, the oldest first.
+type Queue struct{ consumer jetstream.Consumer }
+
+// Queue opens a team's queue.
+func (s *Store) Queue(ctx context.Context, team string) (*Queue, error) {
+	consumer, err := patiently(ctx, callTime, func(ctx context.Context) (jetstream.Consumer, error) {
+		return s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+			Durable: team, FilterSubject: tasksPrefix + team + ".>", AckPolicy: jetstream.AckExplicitPolicy, AckWait: AckWait, MaxAckPending: -1,
+		})
+	})
+	return &Queue{consumer}, err
+}
+
+// DeleteQueue removes that of a team that is gone.
+func (s *Store) DeleteQueue(ctx context.Context, team string) error {
+	if err := insist(ctx, func(ctx context.Context) error { return s.tasks.DeleteConsumer(ctx, team) }); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+		return err
+	}
+	return s.purge(ctx, tasksStream, tasksPrefix+team, ">")
+}
+
+// Delivery is a task that has been taken from its queue. Whoever has it may pass it on.
+type Delivery struct {
+	Task
+	Receipt string `json:"receipt"` // the subject that acknowledges it
+	Count   int    `json:"count"`   // 1 the first time that it is taken
+}
+
+// Next takes the next task, or returns nil if there is none just now.
+func (q *Queue) Next() (*Delivery, error) {
+	batch, err := q.consumer.FetchNoWait(1)
+	if err != nil {
+		return nil, err
+	}
+	message := <-batch.Messages()
+	if message == nil {
+		return nil, batch.Error()
+	}
+	metadata, err := message.Metadata()
+	if err != nil {
+		return nil, err
+	}
+	d := &Delivery{Receipt: message.Reply(), Count: int(metadata.NumDelivered)}
+	return d, json.Unmarshal(message.Data(), &d.Task)
+}
+
+// The answers to a delivery are JetStream's own. The library's methods for them belong to a
+// message, which cannot be passed to another process.
+
+// Renew keeps a task from going back to its queue. It tries once.
+func (s *Store) Renew(ctx context.Context, d *Delivery) error {
+	ctx, cancel := context.WithTimeout(ctx, RenewEvery)
+	defer cancel()
+	_, err := s.Conn.RequestWithContext(ctx, d.Receipt, []byte("+WPI"))
+	return err
+}
+
+// Done removes a task from its queue.
+func (s *Store) Done(ctx context.Context, d *Delivery) error { return s.answer(ctx, d, "+ACK") }
+
+// Return puts a task back, to be taken again after a delay.
+func (s *Store) Return(ctx context.Context, d *Delivery, delay time.Duration) error {
+	if delay == 0 {
+		return s.answer(ctx, d, "-NAK")
+	}
+	return s.answer(ctx, d, fmt.Sprintf(`-NAK {"delay": %d}`, delay))
+}
+
+func (s *Store) answer(ctx context.Context, d *Delivery, answer string) error {
+	return insist(ctx, func(ctx context.Context) error {
+		_, err := s.Conn.RequestWithContext(ctx, d.Receipt, []byte(answer))
+		return err
+	})
+}
