@@ -1,6 +1,7 @@
 FLOODLOOP := bin/floodloop
+IMAGE := floodloop:dev
 
-.PHONY: build run test race bench clean
+.PHONY: build run test race bench image test-chart test-cluster clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -18,6 +19,18 @@ race:
 
 bench:
 	go test -run '^$$' -bench . -benchmem -p 1 -timeout 0 ./...
+
+image: export GOOS = linux
+image: build
+	docker build -q -f k8s/Dockerfile -t $(IMAGE) .
+
+test-chart:
+	go -C k8s test ./...
+
+# Starts the chart's pods and the Compose file as containers, and so needs a Docker engine.
+test-cluster: IMAGE = floodloop:test
+test-cluster: image
+	go -C k8s test -count 1 -timeout 20m -v -run 'WhateverDies|Compose' . -args -image $(IMAGE)
 
 clean:
 	rm -rf bin

@@ -1,0 +1,3 @@
+// Package k8s holds the tests of the Helm chart, the image and the Compose file. It is a module of
+// its own, so that nobody who builds Floodloop needs Helm's and Kubernetes' code.
+package k8s

@@ -1,0 +1,116 @@
+package k8s
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"helm.sh/helm/v4/pkg/chart/common"
+	"helm.sh/helm/v4/pkg/chart/common/util"
+	"helm.sh/helm/v4/pkg/chart/v2/loader"
+	"helm.sh/helm/v4/pkg/engine"
+	apps "k8s.io/api/apps/v1"
+	core "k8s.io/api/core/v1"
+	meta "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/runtime/serializer"
+	"k8s.io/client-go/kubernetes/scheme"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// release is the objects of a rendered chart.
+type release []runtime.Object
+
+// tryRender renders the chart with Helm's own engine, and decodes it strictly: an unknown or
+// repeated field is an error.
+func tryRender(name, values string) (release, error) {
+	chart := must(loader.Load("chart"))
+	options := common.ReleaseOptions{Name: name, Namespace: "lab", IsInstall: true}
+	files, err := engine.Render(chart, must(util.ToRenderValues(chart, must(common.ReadValues([]byte(values))), options, common.DefaultCapabilities)))
+	if err != nil {
+		return nil, err
+	}
+	var r release
+	decoder := serializer.NewCodecFactory(scheme.Scheme, serializer.EnableStrict).UniversalDeserializer()
+	for _, path := range slices.Sorted(maps.Keys(files)) {
+		for document := range strings.SplitSeq(files[path], "\n---") {
+			if strings.TrimSpace(document) == "" || !strings.HasSuffix(path, ".yaml") {
+				continue
+			}
+			object, _, err := decoder.Decode([]byte(document), nil, nil)
+			if err != nil {
+				return nil, err
+			}
+			r = append(r, object)
+		}
+	}
+	return r, nil
+}
+
+func render(t *testing.T, name, values string) release {
+	t.Helper()
+	r, err := tryRender(name, values)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func all[T runtime.Object](r release) (objects []T) {
+	for _, object := range r {
+		if typed, is := object.(T); is {
+			objects = append(objects, typed)
+		}
+	}
+	return objects
+}
+
+// workload is a Deployment or a StatefulSet, whose pods have one container.
+type workload struct {
+	core.PodTemplateSpec
+	core.Container
+	name, subdomain string
+	replicas        *int32
+	selector        *meta.LabelSelector
+	claims          []core.PersistentVolumeClaim
+}
+
+func (r release) workloads() (workloads []workload) {
+	for _, d := range all[*apps.Deployment](r) {
+		workloads = append(workloads, workload{d.Spec.Template, d.Spec.Template.Spec.Containers[0], d.Name, "", d.Spec.Replicas, d.Spec.Selector, nil})
+	}
+	for _, s := range all[*apps.StatefulSet](r) {
+		workloads = append(workloads, workload{s.Spec.Template, s.Spec.Template.Spec.Containers[0], s.Name, s.Spec.ServiceName, s.Spec.Replicas, s.Spec.Selector, s.Spec.VolumeClaimTemplates})
+	}
+	return workloads
+}
+
+// port returns the number of a named port, or 0.
+func (w workload) port(name string) int32 {
+	for _, p := range w.Ports {
+		if p.Name == name {
+			return p.ContainerPort
+		}
+	}
+	return 0
+}
+
+func (w workload) pod(i int) string { return w.name + "-" + strconv.Itoa(i) }
+
+// flag returns the value of one of the container's flags.
+func (w workload) flag(name string) string {
+	for _, arg := range w.Args {
+		if value, found := strings.CutPrefix(arg, "--"+name+"="); found {
+			return value
+		}
+	}
+	return ""
+}
