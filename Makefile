@@ -1,7 +1,8 @@
 FLOODLOOP := bin/floodloop
 IMAGE := floodloop:dev
+PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
-.PHONY: build run test race bench image test-chart test-cluster clean
+.PHONY: build run test race bench install dist test-install image test-chart test-cluster clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -20,6 +21,22 @@ race:
 bench:
 	go test -run '^$$' -bench . -benchmem -p 1 -timeout 0 ./...
 
+install:
+	CGO_ENABLED=0 go install -trimpath ./tools/floodloop
+
+# An archive for each platform, with the binary, the manual and the examples.
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+	  CGO_ENABLED=0 GOOS=$${platform%-*} GOARCH=$${platform#*-} go build -trimpath -ldflags=-s -o dist/floodloop-$$platform/ ./tools/floodloop; \
+	  cp -R README.md docs examples dist/floodloop-$$platform; \
+	  tar -C dist -czf dist/floodloop-$$platform.tar.gz floodloop-$$platform; \
+	  rm -r dist/floodloop-$$platform; \
+	done
+
+test-install:
+	.ci/install
+
 image: export GOOS = linux
 image: build
 	docker build -q -f k8s/Dockerfile -t $(IMAGE) .
@@ -33,4 +50,4 @@ test-cluster: image
 	go -C k8s test -count 1 -timeout 20m -v -run 'WhateverDies|Compose' . -args -image $(IMAGE)
 
 clean:
-	rm -rf bin
+	rm -rf bin dist

@@ -82,6 +82,11 @@ func (a *apActor) act(ctx actor.Context, action node.Action) {
 	case action.Sample:
 		ctx.Send(a.plant(action.Plant), sample{})
 		return // until the measurement comes
+	case action.Ask != nil:
+		if answers, answered := a.worker.consult(a.ap.Mode, a.node, action.Ask); answered {
+			a.act(ctx, a.ap.Answered(answers))
+		}
+		return
 	case len(action.Input) > 0:
 		a.actuation.input = action.Input
 		ctx.Send(a.plant(action.Plant), &a.actuation)

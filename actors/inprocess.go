@@ -20,6 +20,7 @@ func startInProcess(plan *Plan, options Options) *inProcess {
 	go func() {
 		defer close(c.answers)
 		w := newWorker(plan, 0, 1, nil, options.Log)
+		w.consultant = newConsultant(ctx, options.Controller)
 		defer w.stop()
 		if options.From != nil {
 			w.fail(w.restore(options.From))

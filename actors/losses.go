@@ -64,6 +64,7 @@ func (r *radioActor) accountSlot(i int, slot schedule.Slot, start time.Duration,
 	for local, outcome := range outcomes {
 		if n := &r.nodes[local]; n.Setting.Data {
 			n.DataTime += timing.OnTime(int(outcome.Awake), task.Sends)
+			n.SendTime += time.Duration(outcome.Sent) * timing.AirTime(task.Sends)
 		}
 		if flooded && !r.account(local, 1+i, outcome, owner) {
 			outcomes[local].Frame = glossy.NoFrame

@@ -88,7 +88,7 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 			return fmt.Errorf("%s is build %s and the coordinator %s; a result is only repeatable with one build", workerName(i), hello.Build, build)
 		}
 	}
-	c.send(envelope{Plan: plan, From: options.From})
+	c.send(envelope{Plan: plan, From: options.From, Controller: options.Controller})
 	_, err = c.receive()
 	return err
 }

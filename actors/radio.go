@@ -141,6 +141,9 @@ func (r *radioActor) standing() *Standing {
 	if r.Phase == beginPhase {
 		began = r.PhaseAt
 	}
+	if r.Phase == beginPhase && r.tally.Rounds == 0 {
+		return &Standing{host.First(r.worker.plan.StartMode), false, timing.Round() + 1}
+	}
 	return &Standing{r.Round, r.Silent, began + timing.Round() + 1}
 }
 
@@ -219,6 +222,7 @@ func (r *radioActor) floodBeacon(ctx actor.Context) {
 		slot := node.BeaconSlot{Awake: n.Setting.Beacon, Hops: int(outcome.Hops)}
 		if slot.Awake {
 			slot.RadioOn = timing.OnTime(int(outcome.Awake), timing.BeaconBytes)
+			n.SendTime += time.Duration(outcome.Sent) * timing.AirTime(timing.BeaconBytes)
 		}
 		if n.HeardBeacon = !r.Silent && r.account(local, 0, outcome, int32(w.plan.Host)); n.HeardBeacon {
 			slot.Beacon = &r.Round

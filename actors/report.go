@@ -67,6 +67,7 @@ func (t *Tally) merge(other Tally, first bool) {
 type RadioReport struct {
 	Node          int
 	DataTime      time.Duration // radio on in data slots
+	SendTime      time.Duration // on the air, in all slots
 	BeaconsMissed int64
 	Hash          uint64 // of its receptions
 }

@@ -29,6 +29,8 @@ type Options struct {
 	Command func(name string) *exec.Cmd
 	Log     zerolog.Logger
 
+	Controller *Controller
+
 	Trace Tracing
 	// Pilot, if set, sees each report once it is recorded, and returns how far the workers may go
 	// before the next. It may take up to some seconds over that, and so sets the run's speed.
@@ -59,6 +61,9 @@ type crew interface {
 // Run emulates a plan. It hands record a report every fraction of a second, the first for the time
 // at which it begins, while the workers go on to the next. If ctx ends, the run stops at the next report.
 func Run(ctx context.Context, plan *Plan, options Options, record func(*Report) error) error {
+	if plan.External() && options.Controller == nil {
+		return ErrNoController
+	}
 	c := &coordinator{plan: plan, options: options, record: record, name: rand.Text()}
 	for epoch := uint32(0); ; epoch++ {
 		err := c.attempt(ctx, epoch)

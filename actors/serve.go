@@ -91,6 +91,7 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 		peers = &exchange{ctx: ctx, group: steps, self: a.Worker, workers: a.Workers, nodes: len(briefing.Plan.Network.Nodes)}
 	}
 	w := newWorker(briefing.Plan, a.Worker, a.Workers, peers, log)
+	w.consultant = newConsultant(ctx, briefing.Controller)
 	defer w.stop()
 	if briefing.From != nil {
 		w.fail(w.restore(briefing.From))

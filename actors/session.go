@@ -50,13 +50,14 @@ func (a assignment) steps() bus.Config {
 
 // envelope is any message between a coordinator and a worker. Which field counts follows from its turn.
 type envelope struct {
-	Build  string
-	Plan   *Plan
-	From   *Snapshot
-	Order  order
-	Report *Report
-	Fault  string
-	Lost   bool // the fault is another worker's silence
+	Build      string
+	Plan       *Plan
+	From       *Snapshot
+	Controller *Controller
+	Order      order
+	Report     *Report
+	Fault      string
+	Lost       bool // the fault is another worker's silence
 }
 
 func (e envelope) encode() ([]byte, error) {

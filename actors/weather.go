@@ -18,7 +18,7 @@ const (
 	maxDetours = 50
 )
 
-// weather keeps a worker's air in step with the cuts, jams and moves of the plan. All of it follows
+// weather keeps a worker's air in step with the changing links, cuts, jams and moves of the plan. All of it follows
 // from the time alone, so a snapshot holds nothing of it.
 type weather struct {
 	plan    *Plan
@@ -27,9 +27,11 @@ type weather struct {
 	air     *glossy.Air
 	moves   map[int][]*Fault // by node
 
-	until  time.Duration
-	cuts   []int
-	places map[int]place
+	until   time.Duration
+	links   *topology.Network // after so many of its own changes
+	changes int
+	cuts    []int
+	places  map[int]place
 }
 
 // place is where a node is that has moved.
@@ -39,7 +41,7 @@ type place struct {
 }
 
 func newWeather(plan *Plan, own []int32) *weather {
-	w := &weather{plan: plan, own: own, capture: radio.NewCapture(&plan.Timing.Profile), moves: map[int][]*Fault{}}
+	w := &weather{plan: plan, own: own, links: plan.Network, capture: radio.NewCapture(&plan.Timing.Profile), moves: map[int][]*Fault{}}
 	w.air = glossy.NewAir(glossy.NewMedium(plan.Network, w.capture, own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
 	for i := range plan.Faults {
 		if f := &plan.Faults[i]; f.Kind == Move {
@@ -78,8 +80,15 @@ func (w *weather) update(now time.Duration) {
 			places[node] = p
 		}
 	}
-	if !slices.Equal(cuts, w.cuts) || !maps.Equal(places, w.places) {
-		w.cuts, w.places = cuts, places
+	changes, all := w.links.ChangesBy(now), w.links.Changes
+	if changes < len(all) {
+		w.until = min(w.until, all[changes].At)
+	}
+	if changes > w.changes {
+		w.links = w.links.Changed(all[w.changes:changes])
+	}
+	if changes > w.changes || !slices.Equal(cuts, w.cuts) || !maps.Equal(places, w.places) {
+		w.changes, w.cuts, w.places = changes, cuts, places
 		w.air.SetMedium(glossy.NewMedium(w.network(), w.capture, w.own))
 	}
 }
@@ -111,12 +120,12 @@ func (w *weather) locate(node int, now time.Duration, detours int) place {
 	if share < 0.5 {
 		to.visit = from.visit
 	}
-	to.point = topology.Point{X: from.point.X + share*(to.point.X-from.point.X), Y: from.point.Y + share*(to.point.Y-from.point.Y)}
+	to.point = topology.Point{X: from.point.X + share*(to.point.X-from.point.X), Y: from.point.Y + share*(to.point.Y-from.point.Y), Z: from.point.Z + share*(to.point.Z-from.point.Z)}
 	return to
 }
 
 func (w *weather) network() *topology.Network {
-	network, points, visits := w.plan.Network, map[int]topology.Point{}, map[int]int{}
+	network, points, visits := w.links, map[int]topology.Point{}, map[int]int{}
 	for node, p := range w.places {
 		points[node], visits[node] = p.point, p.visit
 	}

@@ -30,11 +30,12 @@ type worker struct {
 	// members are all actors but the supervisors.
 	members []*actor.PID
 
-	monitor *monitor
-	now     time.Duration
-	timers  timers
-	events  []Event
-	fault   error
+	monitor    *monitor
+	consultant *consultant // nil without an external law
+	now        time.Duration
+	timers     timers
+	events     []Event
+	fault      error
 }
 
 // dispatcher runs a receiver inside Send, which gives all messages one fixed order.
@@ -177,6 +178,7 @@ func (w *worker) fail(err error) {
 func (w *worker) stop() {
 	w.system.Root.Stop(w.root)
 	w.system.Shutdown()
+	w.consultant.close()
 }
 
 // supervisor is the parent of a node's actors, or of all of a worker's.

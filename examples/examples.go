@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-//go:embed *.yaml
+//go:embed *.yaml predictor.py floodloop.lua
 var files embed.FS
 
 // Names lists the examples in alphabetical order.
@@ -22,5 +22,16 @@ func Names() []string {
 // Text returns an example's scenario file.
 func Text(name string) (text string, found bool) {
 	data, err := files.ReadFile(name + ".yaml")
+	return string(data), err == nil
+}
+
+// Tools lists the files that are no scenarios, with what each is.
+func Tools() [][2]string {
+	return [][2]string{{"predictor.py", "An external controller in Python."}, {"floodloop.lua", "Wireshark's dissector for run --pcap."}}
+}
+
+// Tool returns one of those.
+func Tool(name string) (text string, found bool) {
+	data, err := files.ReadFile(name)
 	return string(data), err == nil
 }

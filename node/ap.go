@@ -48,6 +48,7 @@ type TaskState struct {
 	Coupling    []float64 // what the other plants add to a Local task's input
 	Peers       [][]float64
 	Predictions []control.Prediction
+	External    [][]byte  // what an external law remembers of each plant
 	Planned     []float64 // the inputs that a buffered actuator has yet to play out
 	Applied     []float64 // its last input; for its sensor, the one in the last report
 
@@ -139,9 +140,10 @@ func (a *AP) NextWake() time.Duration {
 // Action is what an AP asks of the world around it. The zero Action asks nothing.
 type Action struct {
 	Plant  int
-	Sample bool      // measure the plant, and call Measured with the result
-	Input  []float64 // apply this to the plant
-	Write  *Entry    // to Bolt
+	Sample bool       // measure the plant, and call Measured with the result
+	Input  []float64  // apply this to the plant
+	Ask    []Question // put these to the external law, and call Answered
+	Write  *Entry     // to Bolt
 
 	// Actuation is set when a task that actuates has ended, also if it held the last input.
 	Actuation *Actuation

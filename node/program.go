@@ -33,6 +33,7 @@ type Job struct {
 	Predictors []control.Predictor // Control: one for each input
 	From, To   int                 // Actuate: its values in the message
 	Partner    int                 // Share and Gather: the plant's Local task. Sense: its Actuate task
+	External   []int               // Control, under an external law: the plant of each input
 	Filter     *control.Filter     // Sense and Actuate, in a buffered loop
 }
 
@@ -80,11 +81,11 @@ func (b *Builder) AddLocal(site Site, interval time.Duration, gain [][]float64) 
 		Job{Kind: Local, Plant: site.Plant, Gain: gain})
 }
 
-// AddRemote adds one controller for one or more plants, each with its predictor.
+// AddRemote adds one controller for one or more plants, each with its predictor, and returns its task.
 //
 // A plant is actuated exactly two intervals after it was sampled: its actuation task ends at the
 // instant at which the next sensing task starts, as the model of section 5.1 has it.
-func (b *Builder) AddRemote(sites []Site, controller int, interval time.Duration, predictors []control.Predictor) {
+func (b *Builder) AddRemote(sites []Site, controller int, interval time.Duration, predictors []control.Predictor) int {
 	bolt, times := b.Platform.Bolt, b.Platform.Tasks
 	task := schedule.Task{Name: "control", Node: controller, Period: interval}
 	var sensors []int
@@ -111,6 +112,7 @@ func (b *Builder) AddRemote(sites []Site, controller int, interval time.Duration
 		b.Jobs[sensors[i]].Partner = actuator
 		b.AddChain(schedule.Chain{Name: "remote " + site.Name, Tasks: []int{sensors[i], controlTask, actuator}, Deadline: 2 * interval, Exact: true})
 	}
+	return controlTask
 }
 
 // AddSync adds plants that are stabilized locally and exchange their states within each interval.

@@ -16,6 +16,9 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 		return Action{Plant: job.Plant, Sample: true}
 
 	case Control:
+		if job.External != nil {
+			return a.ask(t, inputs)
+		}
 		var values []float64
 		for i := range job.Predictors {
 			var measurement []float64

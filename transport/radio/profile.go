@@ -33,6 +33,9 @@ type Profile struct {
 	Gap         time.Duration `yaml:"gap" range:"1us,1s"`        // after each slot, when CPs write Bolt
 	OnPerFlood  time.Duration `yaml:"on_per_flood" range:"0s,1s"`
 	OnPerStep   time.Duration `yaml:"on_per_step" range:"0s,1s"` // without the payload's bytes
+
+	ReceiveMA float64 `yaml:"receive_ma" range:"0,1e4"` // also while it listens
+	SendMA    float64 `yaml:"send_ma" range:"0,1e4"`
 }
 
 // CC430 is the paper's radio: 868 MHz GFSK at 250 kbit/s.
@@ -59,11 +62,44 @@ func CC430() Profile {
 		Gap:            1500 * time.Microsecond,
 		OnPerFlood:     200900 * time.Nanosecond,
 		OnPerStep:      430700 * time.Nanosecond,
+		ReceiveMA:      17,
+		SendMA:         33,
 	}
 }
 
+// IEEE802154 is a 2.4 GHz radio at 250 kbit/s, such as the CC2420, in the place of the CC430. Its
+// reception tables are those measured for 802.15.4 in the same study.
+func IEEE802154() Profile {
+	p := CC430().withFrames(192*time.Microsecond, 32*time.Microsecond, 10)
+	p.Name, p.PowerDBm, p.SensitivityDBm, p.ReceiveMA, p.SendMA = "ieee802154", 0, -95, 18.8, 17.4
+	p.SameFrame, p.OtherFrame = [][]float64{{0, 0.70}, {1, 0.98}, {2, 1}}, [][]float64{{0, 0}, {1, 0.12}, {2, 0.70}, {3, 0.98}, {5, 1}}
+	return p
+}
+
+// BLE2M is Bluetooth's GFSK at 2 Mbit/s, as on the nRF52840, in the place of the CC430.
+func BLE2M() Profile {
+	p := CC430().withFrames(150*time.Microsecond, 4*time.Microsecond, 13)
+	p.Name, p.PowerDBm, p.SensitivityDBm, p.ReceiveMA, p.SendMA = "ble2m", 8, -92, 5.2, 14.8
+	return p
+}
+
+// withFrames changes the time on the air, and keeps the rest of the protocol stack's.
+func (p Profile) withFrames(hopOverhead, byteTime time.Duration, headerBytes int) Profile {
+	p.HopOverhead, p.ByteTime, p.HeaderBytes = hopOverhead, byteTime, headerBytes
+	p.OnPerStep = hopOverhead + p.AirTime(0)
+	return p
+}
+
 // Profiles lists the built-in radios.
-func Profiles() []Profile { return []Profile{CC430()} }
+func Profiles() []Profile { return []Profile{CC430(), IEEE802154(), BLE2M()} }
+
+// AirTime is how long a frame with a payload of this size is on the air.
+func (p *Profile) AirTime(bytes int) time.Duration {
+	return time.Duration(p.HeaderBytes+bytes) * p.ByteTime
+}
+
+// StepTime is the length of a relay step for such a frame.
+func (p *Profile) StepTime(bytes int) time.Duration { return p.HopOverhead + p.AirTime(bytes) }
 
 // Delivery is the share of a lone sender's frames that arrive over a link of this strength.
 func (p *Profile) Delivery(rssiDBm float64) float64 {

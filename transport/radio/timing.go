@@ -20,7 +20,7 @@ type Timing struct {
 func (t *Timing) Steps() int { return t.Hops + 2*t.Transmissions - 1 }
 
 func (t *Timing) flood(bytes int) time.Duration {
-	return time.Duration(t.Steps()) * (t.HopOverhead + time.Duration(t.HeaderBytes+bytes)*t.ByteTime)
+	return time.Duration(t.Steps()) * t.StepTime(bytes)
 }
 
 // Slot is the length of a data slot for a payload of this size, without its gap.

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/floodloop/floodloop/transport/radio"
@@ -17,18 +18,24 @@ type Measurement struct {
 	Src, Dst string
 	Delivery *float64
 	RSSI     *float64
+	At       *time.Duration // makes it a change of the link, at that time
 }
 
 // Builder collects labelled nodes and links into a Network.
 type Builder struct {
 	profile *radio.Profile
 	nodes   map[string]int32
-	links   map[[2]int32]Link
+	links   map[linkKey]Link
+}
+
+type linkKey struct {
+	src, dst int32
+	at       time.Duration // −1 for a link as it begins
 }
 
 // NewBuilder returns an empty builder. The profile supplies what a measurement leaves out.
 func NewBuilder(profile *radio.Profile) *Builder {
-	return &Builder{profile: profile, nodes: map[string]int32{}, links: map[[2]int32]Link{}}
+	return &Builder{profile: profile, nodes: map[string]int32{}, links: map[linkKey]Link{}}
 }
 
 // AddNode adds a node, which need not have links. Adding it again does nothing.
@@ -62,12 +69,15 @@ func (b *Builder) AddLink(m Measurement) error {
 	default:
 		link.Delivery, link.RSSI = *m.Delivery, *m.RSSI
 	}
-	ends := [2]int32{link.Src, link.Dst}
+	ends := linkKey{link.Src, link.Dst, -1}
+	if m.At != nil {
+		ends.at = *m.At
+	}
 	if earlier, seen := b.links[ends]; seen && earlier != link {
 		return fmt.Errorf("the link from %q to %q is given twice, with different values; keep one", m.Src, m.Dst)
 	}
-	if len(b.links) == MaxLinks {
-		return fmt.Errorf("more links than the limit of %d", MaxLinks)
+	if len(b.links) == MaxListedLinks {
+		return fmt.Errorf("more links than the limit of %d", MaxListedLinks)
 	}
 	b.links[ends] = link
 	return nil
@@ -94,12 +104,14 @@ func (b *Builder) Network() *Network {
 	for i, label := range n.Nodes {
 		index[b.nodes[label]] = int32(i)
 	}
-	for _, link := range b.links {
-		if link.Delivery > 0 || link.RSSI != b.profile.Strength(0) {
-			link.Src, link.Dst = index[link.Src], index[link.Dst]
+	for key, link := range b.links {
+		if link.Src, link.Dst = index[link.Src], index[link.Dst]; key.at >= 0 {
+			n.Changes = append(n.Changes, Change{key.at, link})
+		} else if link.Delivery > 0 || link.RSSI != b.profile.Strength(0) {
 			n.Links = append(n.Links, link)
 		}
 	}
 	n.sortLinks()
+	slices.SortFunc(n.Changes, func(a, b Change) int { return cmp.Or(cmp.Compare(a.At, b.At), byEnds(a.Link, b.Link)) })
 	return n
 }

@@ -3,6 +3,8 @@ package topology
 import (
 	"maps"
 	"slices"
+	"sort"
+	"time"
 
 	"github.com/floodloop/floodloop/transport/radio"
 )
@@ -13,6 +15,29 @@ func (n *Network) without(drop func(Link) bool) *Network {
 	changed := *n
 	changed.Links = slices.DeleteFunc(slices.Clone(n.Links), drop)
 	return &changed
+}
+
+// ChangesBy returns how many of the changes have taken place at a time.
+func (n *Network) ChangesBy(now time.Duration) int {
+	return sort.Search(len(n.Changes), func(i int) bool { return n.Changes[i].At > now })
+}
+
+// Changed returns the network with some changes made, the later ones last.
+func (n *Network) Changed(changes []Change) *Network {
+	latest := map[[2]int32]Link{}
+	for _, c := range changes {
+		latest[[2]int32{c.Src, c.Dst}] = c.Link
+	}
+	changed := n.without(func(l Link) bool {
+		_, replaced := latest[[2]int32{l.Src, l.Dst}]
+		return replaced
+	})
+	for _, l := range slices.SortedFunc(maps.Values(latest), byEnds) {
+		if l.Delivery > 0 {
+			changed.Links = append(changed.Links, l)
+		}
+	}
+	return changed
 }
 
 // Cut returns the network without the links between these nodes and all others.

@@ -3,6 +3,7 @@ package topology
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/floodloop/floodloop/internal/draw"
@@ -38,7 +39,7 @@ func (m PathLoss) between(a, b Point) float64 {
 	walls := func(from, to float64) float64 {
 		return math.Abs(math.Floor(from/m.RoomMetres) - math.Floor(to/m.RoomMetres))
 	}
-	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, math.Hypot(a.X-b.X, a.Y-b.Y))) + m.WallDB*(walls(a.X, b.X)+walls(a.Y, b.Y))
+	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, math.Hypot(math.Hypot(a.X-b.X, a.Y-b.Y), a.Z-b.Z))) + m.WallDB*(walls(a.X, b.X)+walls(a.Y, b.Y))
 }
 
 func (m PathLoss) rangeMetres() float64 {
@@ -75,7 +76,7 @@ func Line(nodes int, delivery float64, profile *radio.Profile) *Network {
 func Grid(rows, cols int, spacing float64) []Point {
 	points := make([]Point, rows*cols)
 	for i := range points {
-		points[i] = Point{float64(i%cols) * spacing, float64(i/cols) * spacing}
+		points[i] = Point{X: float64(i%cols) * spacing, Y: float64(i/cols) * spacing}
 	}
 	return points
 }
@@ -85,7 +86,7 @@ func Scatter(nodes int, width, height float64, seed int64) []Point {
 	points := make([]Point, nodes)
 	for i := range points {
 		key := draw.New(seed, draw.Placement).With(int64(i))
-		points[i] = Point{width * key.With(0).Uniform(), height * key.With(1).Uniform()}
+		points[i] = Point{X: width * key.With(0).Uniform(), Y: height * key.With(1).Uniform()}
 	}
 	return points
 }
@@ -125,6 +126,28 @@ func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (
 	}
 	n.sortLinks()
 	return n, nil
+}
+
+// Site is a labelled node and where it is.
+type Site struct {
+	ID string
+	Point
+}
+
+// PlaceSites is Place for nodes with labels of their own, which must all differ. Their order does not matter.
+func PlaceSites(sites []Site, model PathLoss, profile *radio.Profile, seed int64) (*Network, error) {
+	sites = slices.SortedFunc(slices.Values(sites), func(a, b Site) int { return compareLabels(a.ID, b.ID) })
+	labels, points := make([]string, len(sites)), make([]Point, len(sites))
+	for i, site := range sites {
+		if labels[i], points[i] = site.ID, site.Point; i > 0 && site.ID == labels[i-1] {
+			return nil, fmt.Errorf("node %q is given twice; keep one", site.ID)
+		}
+	}
+	n, err := Place(points, model, profile, seed)
+	if err == nil {
+		n.Nodes = labels
+	}
+	return n, err
 }
 
 // addPath links two nodes in one direction, if they are in range.

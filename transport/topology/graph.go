@@ -168,3 +168,51 @@ func (g *Graph) ties(node int) int {
 	}
 	return count
 }
+
+// Centre returns a node of a part from which the farthest is nearest, and how many hops that is.
+//
+// A node is at least as eccentric as it is far from the outlying nodes met so far. Once the one with
+// the least such bound attains it, none can be better.
+func (g *Graph) Centre(part []int) (node, hops int) {
+	for bound := make([]int, len(g.out)); ; {
+		node = slices.MinFunc(part, func(a, b int) int { return bound[a] - bound[b] })
+		from := distances(g.out, node)
+		farthest := slices.MaxFunc(part, func(a, b int) int { return from[a] - from[b] })
+		if from[farthest] == bound[node] {
+			return node, bound[node]
+		}
+		to := distances(g.in, farthest)
+		for _, v := range part {
+			bound[v] = max(bound[v], to[v])
+		}
+	}
+}
+
+// Bottlenecks returns the links that hold the network together, the weakest first: those of the
+// spanning forest with the best deliveries. A pair counts by its worse direction, which is returned.
+func (n *Network) Bottlenecks() []Link {
+	var pairs, forest []Link
+	for _, l := range n.Links {
+		if back, _ := n.Link(l.Dst, l.Src); l.Delivery > 0 && (l.Delivery < back.Delivery || l.Delivery == back.Delivery && l.Src < l.Dst) {
+			pairs = append(pairs, l)
+		}
+	}
+	slices.SortStableFunc(pairs, func(a, b Link) int { return cmp.Compare(b.Delivery, a.Delivery) })
+	parent := make([]int32, len(n.Nodes))
+	for i := range parent {
+		parent[i] = int32(i)
+	}
+	root := func(v int32) int32 {
+		for parent[v] != v {
+			v, parent[v] = parent[v], parent[parent[v]]
+		}
+		return v
+	}
+	for _, l := range pairs {
+		if a, b := root(l.Src), root(l.Dst); a != b {
+			parent[a], forest = b, append(forest, l)
+		}
+	}
+	slices.Reverse(forest)
+	return forest
+}

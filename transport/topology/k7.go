@@ -1,11 +1,14 @@
 package topology
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/floodloop/floodloop/transport/radio"
 )
 
 const (
@@ -17,7 +20,7 @@ const (
 	outageEvidence = 3
 )
 
-// k7 averages a K7 trace, in which each sender's links are measured again and again.
+// k7 averages or replays a K7 trace, in which each sender's links are measured again and again.
 //
 // A trace leaves out the row of a receiver that heard nothing of a burst, so a link's delivery is
 // divided by the number of its sender's bursts, not by the number of its own rows. Bursts from
@@ -25,6 +28,7 @@ const (
 type k7 struct {
 	bySender  map[string][]k7Row
 	receivers map[string]*k7Receiver
+	began     time.Time // on the chosen channel
 }
 
 type k7Row struct {
@@ -61,6 +65,9 @@ func (k *k7) add(m Measurement, datetime, channel string, chosen bool) error {
 		r.last = at
 	}
 	r.links[[2]string{m.Src, channel}] = true
+	if chosen && (k.began.IsZero() || at.Before(k.began)) {
+		k.began = at
+	}
 	if chosen {
 		k.bySender[m.Src] = append(k.bySender[m.Src], k7Row{at, m})
 	}
@@ -68,7 +75,7 @@ func (k *k7) add(m Measurement, datetime, channel string, chosen bool) error {
 }
 
 func parseDatetime(text string) (time.Time, error) {
-	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04"} {
+	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04", "2006-01-02_15.04.05"} {
 		if at, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
 			return at, nil
 		}
@@ -76,27 +83,25 @@ func parseDatetime(text string) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("datetime %q is not a date and time; write it as 2018-01-11 16:32:22", text)
 }
 
-type k7Sums struct {
-	delivery, rssi float64
-	rows, rssiRows int
-	lastBurst      int
+// k7Burst is one measurement of all of a sender's links.
+type k7Burst struct {
+	at   time.Time
+	rows map[string]Measurement // by receiver, each with its delivery
 }
 
-func (k *k7) average(b *Builder) error {
+func (k *k7) build(b *Builder, replay *Replay) error {
 	for _, src := range slices.Sorted(maps.Keys(k.bySender)) {
-		links, bursts := sumBursts(k.bySender[src], b)
-		for dst, link := range links {
-			chances := 0
-			for _, at := range bursts {
-				if k.receivers[dst].logging(at) {
-					chances++
+		bursts, heard := splitBursts(k.bySender[src], b.profile)
+		for _, dst := range heard {
+			var course []k7Row
+			for _, burst := range bursts {
+				if m, has := burst.rows[dst]; has {
+					course = append(course, k7Row{burst.at, m})
+				} else if k.receivers[dst].logging(burst.at) {
+					course = append(course, k7Row{burst.at, Measurement{Src: src, Dst: dst, Delivery: new(0.0)}})
 				}
 			}
-			m := Measurement{Src: src, Dst: dst, Delivery: new(link.delivery / float64(max(chances, link.rows)))}
-			if link.rssiRows > 0 {
-				m.RSSI = new(link.rssi / float64(link.rssiRows))
-			}
-			if err := b.AddLink(m); err != nil {
+			if err := errors.Join(b.AddLink(average(course)), k.replay(b, course, replay)); err != nil {
 				return err
 			}
 		}
@@ -104,28 +109,56 @@ func (k *k7) average(b *Builder) error {
 	return nil
 }
 
-// sumBursts adds up one sender's rows by receiver, and returns when each of its bursts began.
-func sumBursts(rows []k7Row, b *Builder) (links map[string]k7Sums, bursts []time.Time) {
+// splitBursts sorts one sender's rows into bursts, and returns the receivers that have any.
+func splitBursts(rows []k7Row, profile *radio.Profile) (bursts []k7Burst, heard []string) {
 	slices.SortStableFunc(rows, func(a, b k7Row) int { return a.at.Compare(b.at) })
-	links = map[string]k7Sums{}
 	for i, row := range rows {
-		link := links[row.Dst]
-		if i == 0 || link.lastBurst == len(bursts) || row.at.Sub(rows[i-1].at) > burstGap {
-			bursts = append(bursts, row.at)
+		if i == 0 || bursts[len(bursts)-1].rows[row.Dst].Delivery != nil || row.at.Sub(rows[i-1].at) > burstGap {
+			bursts = append(bursts, k7Burst{row.at, map[string]Measurement{}})
 		}
-		link.lastBurst = len(bursts)
-		link.rows++
-		if row.Delivery != nil {
-			link.delivery += *row.Delivery
-		} else {
-			link.delivery += b.profile.Delivery(*row.RSSI)
+		if row.Delivery == nil {
+			row.Delivery = new(profile.Delivery(*row.RSSI))
+		} else if *row.Delivery == 0 {
+			row.RSSI = nil // where nothing arrived, a strength is only a placeholder
 		}
-		// Where nothing arrived, a strength is only a placeholder.
-		if row.RSSI != nil && (row.Delivery == nil || *row.Delivery > 0) {
-			link.rssi += *row.RSSI
-			link.rssiRows++
-		}
-		links[row.Dst] = link
+		bursts[len(bursts)-1].rows[row.Dst], heard = row.Measurement, append(heard, row.Dst)
 	}
-	return links, bursts
+	slices.Sort(heard)
+	return bursts, slices.Compact(heard)
+}
+
+func average(course []k7Row) Measurement {
+	var delivery, rssi, measured float64
+	for _, row := range course {
+		if delivery += *row.Delivery; row.RSSI != nil {
+			rssi, measured = rssi+*row.RSSI, measured+1
+		}
+	}
+	m := Measurement{Src: course[0].Src, Dst: course[0].Dst, Delivery: new(delivery / float64(len(course)))}
+	if measured > 0 {
+		m.RSSI = new(rssi / measured)
+	}
+	return m
+}
+
+// replay gives a link each measurement until the next, and the first one from the start.
+func (k *k7) replay(b *Builder, course []k7Row, replay *Replay) error {
+	if replay == nil {
+		return nil
+	}
+	const longestRun = 365 * 24 * time.Hour
+	when := func(i int) time.Duration {
+		if i == 0 {
+			return 0
+		}
+		return time.Duration(min(max(0, float64(course[i].at.Sub(k.began)-replay.From)/replay.Speed), float64(longestRun)))
+	}
+	for i, row := range course {
+		if row.At = new(when(i)); i+1 == len(course) || when(i+1) > *row.At {
+			if err := b.AddLink(row.Measurement); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }

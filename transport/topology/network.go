@@ -9,12 +9,16 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Limits on a network, far above what a study needs and low enough to refuse a slip quickly.
 const (
 	MaxNodes = 100_000
 	MaxLinks = 20_000_000
+	// MaxListedLinks bounds those of a file, with their changes, since a result holds them all as text.
+	MaxListedLinks = 1_000_000
+	MaxMetres      = 1e8
 )
 
 // Link is one direction of a radio path.
@@ -25,14 +29,21 @@ type Link struct {
 }
 
 // Point is a place in metres.
-type Point struct{ X, Y float64 }
+type Point struct{ X, Y, Z float64 }
 
 // Network is a set of nodes and the links between them.
 type Network struct {
 	Nodes       []string
 	Positions   []Point // nil if unknown, like Propagation
 	Propagation *Propagation
-	Links       []Link // by source, then destination
+	Links       []Link   // by source, then destination
+	Changes     []Change // by time, then like Links
+}
+
+// Change gives a link other values from some time on. With no delivery, the link is gone.
+type Change struct {
+	At time.Duration
+	Link
 }
 
 // Index finds a node by its label.
@@ -40,11 +51,17 @@ func (n *Network) Index(label string) (int, bool) {
 	return slices.BinarySearchFunc(n.Nodes, label, compareLabels)
 }
 
-func (n *Network) sortLinks() {
-	slices.SortFunc(n.Links, func(a, b Link) int {
-		return cmp.Or(cmp.Compare(a.Src, b.Src), cmp.Compare(a.Dst, b.Dst))
-	})
+// Link finds the link from one node to another.
+func (n *Network) Link(src, dst int32) (Link, bool) {
+	if i, found := slices.BinarySearchFunc(n.Links, Link{Src: src, Dst: dst}, byEnds); found {
+		return n.Links[i], true
+	}
+	return Link{}, false
 }
+
+func byEnds(a, b Link) int { return int(cmp.Or(a.Src-b.Src, a.Dst-b.Dst)) }
+
+func (n *Network) sortLinks() { slices.SortFunc(n.Links, byEnds) }
 
 // compareLabels orders runs of digits by their value and everything else by its bytes.
 func compareLabels(a, b string) int {

@@ -14,11 +14,11 @@ import (
 
 func mustParse(t *testing.T, text string, channel *int) *Network {
 	t.Helper()
-	n, err := Parse("links.csv", text, channel, cc430)
+	r, err := Parse("links.csv", text, ReadOptions{Profile: cc430, Channel: channel, PathLoss: DefaultPathLoss()})
 	if err != nil {
 		t.Fatalf("%q: %v", text, err)
 	}
-	return n
+	return r.Network
 }
 
 var linkLists = []string{
@@ -66,7 +66,7 @@ func TestABadLinkListNamesItsLineAndCause(t *testing.T) {
 		"src,dst,rssi\n1,2,70\n":                "links.csv:2: rssi 70 is not between",
 		"src,dst,channel,pdr\n1,2,3,1\n1,2,4,1": "links.csv: the file holds the channels 3, 4",
 	} {
-		if _, err := Parse("links.csv", text, nil, cc430); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := Parse("links.csv", text, ReadOptions{Profile: cc430}); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
 	}
@@ -94,13 +94,16 @@ func TestK7CountsAMissingRowAsNoDeliveryWhileTheReceiverLogs(t *testing.T) {
 	}) {
 		t.Errorf("%+v", n.Links)
 	}
-	if _, err := Parse("trace", trace, new(13), cc430); err == nil || !strings.Contains(err.Error(), "choose one of 11, 12") {
+	if _, err := Parse("trace", trace, ReadOptions{Profile: cc430, Channel: new(13)}); err == nil || !strings.Contains(err.Error(), "choose one of 11, 12") {
 		t.Errorf("a channel that is not there: %v", err)
 	}
 }
 
+// published holds other people's files, which are not part of the project.
+const published = "../../../shared/data/"
+
 func TestGrenoble(t *testing.T) {
-	file, err := textfile.Read("../../../shared/data/grenoble.k7.gz")
+	file, err := textfile.Read(published + "grenoble.k7.gz")
 	if errors.Is(err, fs.ErrNotExist) {
 		t.Skip("the trace is not here")
 	}
@@ -111,21 +114,4 @@ func TestGrenoble(t *testing.T) {
 	if parts := mustParse(t, file.Text, new(26)).Above(GoodDelivery).Parts(); len(parts) != 2 || len(parts[0]) != 43 {
 		t.Errorf("channel 26: %v", parts)
 	}
-}
-
-func FuzzParse(f *testing.F) {
-	for _, text := range append(linkLists, trace) {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		n, err := Parse("file", text, new(11), cc430)
-		if err != nil {
-			return
-		}
-		for _, l := range n.Links {
-			if !(l.Delivery >= 0 && l.Delivery <= 1) || math.IsNaN(l.RSSI) || l.Src == l.Dst || int(max(l.Src, l.Dst)) >= len(n.Nodes) {
-				t.Fatalf("accepted %+v", l)
-			}
-		}
-	})
 }

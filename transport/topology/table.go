@@ -8,9 +8,10 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/floodloop/floodloop/internal/textfile"
 )
 
 type column int
@@ -22,28 +23,50 @@ const (
 	columnRSSI
 	columnChannel
 	columnTime
+	columnID
+	columnX
+	columnY
+	columnZ
 	columnCount
 )
 
 // columnNames are the usual headings, in lower case and with nothing but letters and digits.
 var columnNames = [columnCount][]string{
-	columnSrc:      {"src", "source", "from", "sender", "tx"},
-	columnDst:      {"dst", "dest", "destination", "target", "to", "receiver", "rx"},
-	columnDelivery: {"delivery", "prr", "pdr"},
-	columnRSSI:     {"rssi", "meanrssi", "rssidbm", "rss"},
+	columnSrc:      {"src", "source", "from", "sender", "tx", "srcid", "sourceid", "senderid", "transmitter", "srcnode", "sourcenode", "fromnode", "txnode", "txid"},
+	columnDst:      {"dst", "dest", "destination", "target", "to", "receiver", "rx", "dstid", "destid", "targetid", "receiverid", "dstnode", "targetnode", "tonode", "rxnode", "rxid"},
+	columnDelivery: {"delivery", "prr", "pdr", "deliveryratio", "packetdeliveryratio", "packetreceptionratio"},
+	columnRSSI:     {"rssi", "meanrssi", "rssidbm", "rss", "avgrssi", "rssimean"},
 	columnChannel:  {"channel"},
 	columnTime:     {"datetime"},
+	columnID:       {"id", "node", "nodeid", "moteid", "mote", "name", "mac"}, // the first of these wins
+	columnX:        {"x", "xm", "posx", "xpos"},
+	columnY:        {"y", "ym", "posy", "ypos"},
+	columnZ:        {"z", "zm", "posz", "zpos"},
+}
+
+// plainName is a heading as columnNames has it. A unit in brackets is not part of the name.
+func plainName(heading string) string {
+	if bracket := strings.IndexAny(heading, "(["); bracket >= 0 {
+		heading = heading[:bracket]
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, heading)
 }
 
 // headerSearch is how many lines of title may stand above a header.
 const headerSearch = 50
 
-// table reads the rows under a header with src and dst columns, however they are separated.
+// table reads the rows under a header with the columns src and dst, or id, x and y, however they are separated.
 type table struct {
 	name      string
 	separator rune // ' ' stands for any run of blanks
 	header    []string
 	columns   [columnCount]int // −1 where absent
+	keys      [2]column        // that every row has
 	rows      *csv.Reader
 	firstLine int // the header's
 
@@ -65,21 +88,25 @@ func openTable(name, file string) (*table, error) {
 				continue
 			}
 			twice := t.setHeader(header)
-			if !t.has(columnSrc) || !t.has(columnDst) || (text[0] == '#' && !t.hasQuality()) {
+			isLinks, isPositions := t.has(columnSrc) && t.has(columnDst), t.has(columnID) && t.has(columnX) && t.has(columnY)
+			switch {
+			case isLinks && text[0] == '#' && !t.hasQuality(), !isLinks && !isPositions:
 				continue
-			}
-			if twice != nil {
+			case twice != nil:
 				return nil, twice
-			}
-			if !t.hasQuality() {
+			case isLinks && !t.hasQuality():
 				return nil, t.errorf("the header has no delivery or rssi column; add one of them")
+			case isLinks:
+				t.keys = [2]column{columnSrc, columnDst}
+			default:
+				t.keys, t.columns[columnSrc] = [2]column{columnID, columnY}, -1
 			}
 			t.rows = t.reader(file[offset+len(text):])
 			return t, nil
 		}
 		offset += len(text)
 	}
-	return nil, fmt.Errorf("%s:1: found no header with src and dst columns; a link list starts with a line such as src,dst,delivery", name)
+	return nil, fmt.Errorf("%s:1: found no header, nor any other format; a link list starts with a line such as src,dst,delivery, and a position list with id,x,y in metres", name)
 }
 
 func (t *table) reader(text string) *csv.Reader {
@@ -98,22 +125,17 @@ func (t *table) setHeader(header []string) (twice error) {
 		t.columns[c] = -1
 	}
 	for i, heading := range header {
-		// A unit in brackets is not part of the name.
-		if bracket := strings.IndexAny(heading, "(["); bracket >= 0 {
-			heading = heading[:bracket]
-		}
-		heading = strings.Map(func(r rune) rune {
-			if unicode.IsLetter(r) || unicode.IsDigit(r) {
-				return unicode.ToLower(r)
-			}
-			return -1
-		}, heading)
+		heading = plainName(heading)
 		for c, names := range columnNames {
-			if !slices.Contains(names, heading) {
+			switch earlier := t.columns[c]; {
+			case !slices.Contains(names, heading):
 				continue
-			}
-			if t.columns[c] >= 0 {
-				twice = t.errorf("the columns %q and %q mean the same; remove or rename one", header[t.columns[c]], header[i])
+			case earlier >= 0 && column(c) == columnID:
+				if slices.Index(names, plainName(header[earlier])) <= slices.Index(names, heading) {
+					continue
+				}
+			case earlier >= 0:
+				twice = t.errorf("the columns %q and %q mean the same; remove or rename one", header[earlier], header[i])
 			}
 			t.columns[c] = i
 		}
@@ -151,7 +173,7 @@ func (t *table) each(visit func() error) error {
 			continue
 		case len(cells) > len(t.header):
 			return t.errorf("the row has %d values and the header %d; if a number has a decimal comma, quote it or use a point", len(cells), len(t.header))
-		case given <= max(t.columns[columnSrc], t.columns[columnDst]):
+		case given <= max(t.columns[t.keys[0]], t.columns[t.keys[1]]):
 			return t.errorf("the row has %d of the header's %d values; complete it, or start a remark with \"# \"", given, len(t.header))
 		}
 		if err := visit(); err != nil {
@@ -162,7 +184,7 @@ func (t *table) each(visit func() error) error {
 
 // repeatsHeader knows the header of a second file that was appended to the first.
 func (t *table) repeatsHeader() bool {
-	return t.text(columnSrc) == t.header[t.columns[columnSrc]] && t.text(columnDst) == t.header[t.columns[columnDst]]
+	return t.text(t.keys[0]) == t.heading(t.keys[0]) && t.text(t.keys[1]) == t.heading(t.keys[1])
 }
 
 func (t *table) errorf(format string, args ...any) error {
@@ -176,37 +198,46 @@ func (t *table) text(c column) string {
 	return ""
 }
 
-// number reads a cell, or gives nil for an empty one. No figure in a link table reaches a thousand,
-// so a comma in one is a decimal comma.
-func (t *table) number(c column) (*float64, error) {
-	cell := t.text(c)
-	switch strings.ToLower(cell) {
-	case "", "-", "na", "n/a", "null", "none":
-		return nil, nil
+func (t *table) heading(c column) string {
+	if i := t.columns[c]; i >= 0 {
+		return t.header[i]
 	}
-	digits := strings.Replace(strings.Replace(cell, "−", "-", 1), ",", ".", 1)
-	percent := false
-	switch c {
-	case columnDelivery:
-		digits, percent = strings.CutSuffix(digits, "%")
-		percent = percent || strings.Contains(t.header[t.columns[c]], "%")
-	case columnRSSI:
-		digits = strings.TrimSuffix(strings.ToLower(digits), "dbm")
-	default:
-	}
-	digits = strings.TrimSpace(digits)
-	if percent {
-		digits += "e-2" // exact, where a division would round a second time
-	}
-	x, err := strconv.ParseFloat(digits, 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
-		return nil, fmt.Errorf("%s %q is not a number; correct it or leave the cell empty", columnNames[c][0], cell)
-	}
-	return &x, nil
+	return ""
 }
 
 func (t *table) measurement() (Measurement, error) {
-	delivery, deliveryErr := t.number(columnDelivery)
-	rssi, rssiErr := t.number(columnRSSI)
-	return Measurement{t.text(columnSrc), t.text(columnDst), delivery, rssi}, cmp.Or(deliveryErr, rssiErr)
+	delivery, deliveryErr := parseDelivery(t.text(columnDelivery), strings.Contains(t.heading(columnDelivery), "%"))
+	rssi, rssiErr := parseDecibels("rssi", t.text(columnRSSI))
+	return Measurement{Src: label(t.text(columnSrc)), Dst: label(t.text(columnDst)), Delivery: delivery, RSSI: rssi}, cmp.Or(deliveryErr, rssiErr)
+}
+
+func (t *table) site() (Site, error) {
+	x, xErr := t.metres(columnX)
+	y, yErr := t.metres(columnY)
+	z, zErr := t.metres(columnZ)
+	return Site{label(t.text(columnID)), Point{x, y, z}}, cmp.Or(xErr, yErr, zErr)
+}
+
+var metresPer = map[string]float64{"": 1, "m": 1, "metres": 1, "meters": 1, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048}
+
+// metres reads a coordinate, in the unit that its heading has in brackets.
+func (t *table) metres(c column) (float64, error) {
+	name, cell, unit := columnNames[c][0], t.text(c), ""
+	if bracket := strings.IndexAny(t.heading(c), "(["); bracket >= 0 {
+		unit = strings.ToLower(strings.Trim(t.heading(c)[bracket:], "()[] "))
+	}
+	if metresPer[unit] == 0 {
+		return 0, fmt.Errorf("%s is in the unit %q; convert it to m, cm, mm, km or ft", name, unit)
+	}
+	if cell == "" && c == columnZ {
+		return 0, nil
+	}
+	// A file whose cells are parted by semicolons comes from where a comma is the decimal mark.
+	x, err := textfile.Number(strings.TrimSuffix(cell, unit), t.separator == ';')
+	if x *= metresPer[unit]; err != nil {
+		return 0, fmt.Errorf("%s %w", name, err)
+	} else if math.Abs(x) > MaxMetres {
+		return 0, fmt.Errorf("%s %s is beyond the limit of %g m", name, cell, MaxMetres)
+	}
+	return x, nil
 }

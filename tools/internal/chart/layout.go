@@ -14,7 +14,7 @@ import (
 func Layout(network *topology.Network) []Point {
 	points := make([]Point, len(network.Nodes))
 	for i, p := range network.Positions {
-		points[i] = Point(p)
+		points[i] = Point{p.X, p.Y}
 	}
 	if network.Positions != nil {
 		return points

@@ -68,7 +68,7 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Scenarios:", []*cobra.Command{newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify()}},
+		{"Scenarios:", []*cobra.Command{newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify(), newSchema()}},
 		{"Studies and results:", []*cobra.Command{newSweep(), newSoak(), newCapacity(), newPaper(), newResume(), newReport()}},
 		{"Using a cluster:", []*cobra.Command{newSubmit(), newJobs(), newFetch(), newCancel(), newDelete()}},
 		{"Running a cluster:", []*cobra.Command{newServe(), newWorker(), newNATS(), newTeam()}},
@@ -76,6 +76,7 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, cmd := range group.commands {
 			cmd.GroupID = group.title
+			complete(cmd)
 			root.AddCommand(cmd)
 		}
 	}

@@ -117,6 +117,7 @@ func TestTheServiceRefusesClearlyAndOpensNothingThatAScenarioNames(t *testing.T)
 	for body, cause := range map[string]string{
 		naming(links): "did not come with the scenario", naming(bait.URL): "did not come with the scenario",
 		`{"scenario": "netwrk: {}"}`: `scenario:1: unknown key`, `{"scenaro": ""}`: "unknown field", `{"scenario": "a"} {}`: "more follows",
+		`{"scenario": "{network: {topology: {preset: office}}, modes: {m: {loops: [{type: remote, plants: [A], interval: 1s, law: external}]}}}"}`: "refuses law: external",
 		`{"scenario": "", "kind": "sweep", "seeds": 2000000}`:                 "more runs than the limit",
 		`{"scenario": "` + strings.Repeat("#", api.MaxScenarioBytes+1) + `"}`: "larger than the limit",
 	} {

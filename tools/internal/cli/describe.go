@@ -46,12 +46,12 @@ func describeRun(setup *planner.Setup, s *result.Summary, dir string) string {
 			"wrong mode": lost.WrongMode, "injected": lost.Injected, "node down": lost.NodeDown,
 		}))
 	}
-	var duties []float64
+	var duties, lives []float64
 	for _, n := range s.Nodes {
-		duties = append(duties, 100*n.DutyCycle)
+		duties, lives = append(duties, 100*n.DutyCycle), append(lives, n.BatteryLifeDays)
 	}
 	if len(duties) > 0 {
-		t.row("duty cycle\t%.1f%% to %.1f%%", slices.Min(duties), slices.Max(duties))
+		t.row("duty cycle\t%.1f%% to %.1f%%, so the first battery is empty after %.1f days", slices.Min(duties), slices.Max(duties), slices.Min(lives))
 	}
 	if s.Jitter.UpdateMaxUs > 0 {
 		t.row("jitter\tat most %.1f µs on the update interval, %.1f µs on the delay", s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs)

@@ -21,7 +21,8 @@ func newExamples() *cobra.Command {
 		Use:   "examples [NAME]",
 		Short: "List the built-in scenarios, or print one",
 		Example: `  floodloop examples
-  floodloop examples stabilize > lab.yaml`,
+  floodloop examples stabilize > lab.yaml
+  floodloop examples predictor.py > predictor.py`,
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: examples.Names(),
 	}
@@ -31,6 +32,9 @@ func newExamples() *cobra.Command {
 			return listExamples(cmd, *asJSON)
 		}
 		text, found := examples.Text(args[0])
+		if !found {
+			text, found = examples.Tool(args[0])
+		}
 		switch {
 		case !found:
 			return fmt.Errorf("there is no example %q; %s", args[0], scenario.Suggest(args[0], examples.Names()))
@@ -52,6 +56,10 @@ func listExamples(cmd *cobra.Command, asJSON bool) error {
 	}
 	if asJSON {
 		return printJSON(cmd, map[string][]exampleDocument{"examples": all})
+	}
+	t.row("\nThese are printed in the same way:")
+	for _, tool := range examples.Tools() {
+		t.row("%s\t%s", tool[0], tool[1])
 	}
 	return printText(cmd, t.String())
 }

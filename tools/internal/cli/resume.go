@@ -58,7 +58,12 @@ checkpoint. A sweep or soak repeats none of its finished runs.`,
 		}
 		defer unlock()
 		if spec != nil {
-			return pursue(ctx, cmd, spec, dir, cmp.Or(*workers, runtime.GOMAXPROCS(0)), *runner.asJSON)
+			controller, stopController, err := runner.controller.start(spec.External(), "")
+			if err != nil {
+				return err
+			}
+			defer stopController()
+			return pursue(ctx, cmd, spec, dir, study.Options{Workers: cmp.Or(*workers, runtime.GOMAXPROCS(0)), Controller: controller}, *runner.asJSON)
 		}
 		return resumeRun(ctx, runner, dir)
 	}
@@ -98,10 +103,11 @@ func resumeRun(ctx context.Context, r *runner, dir string) error {
 		}
 	}
 
-	if err := r.watch.open(setup); err != nil {
+	finish, err := r.prepare(setup)
+	if err != nil {
 		return err
 	}
-	defer r.watch.close()
+	defer finish()
 	folder, snapshot, warnings, err := result.Resume(dir, setup.Plan)
 	if err != nil {
 		return badUnlessFull(err)

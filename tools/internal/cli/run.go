@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"os/signal"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -36,6 +38,9 @@ after any crash, floodloop resume goes on with it.`,
 	flags.shorthand("seed", "seed", "use the seed `N` in place of the scenario's")
 	flags.shorthand("duration", "duration", "emulate for the time `D`, such as 90s")
 	cmd.Flags().IntVar(&runner.options.Workers, "workers", 1, "divide the nodes among `N` processes; the result is the same")
+	var extras result.Extras
+	cmd.Flags().StringVar(&extras.Capture, "pcap", "", "write every transmission to `FILE`, for Wireshark")
+	cmd.Flags().BoolVar(&extras.Trace, "trace", false, "write what each flood brought each node to "+result.TraceFile)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		if err := runner.check(); err != nil {
 			return err
@@ -48,10 +53,14 @@ after any crash, floodloop resume goes on with it.`,
 		if err != nil {
 			return machinery(err)
 		}
-		if err := runner.watch.open(setup); err != nil {
+		if err := checkCapture(&extras, out.force); err != nil {
 			return err
 		}
-		defer runner.watch.close()
+		finish, err := runner.prepare(setup)
+		if err != nil {
+			return err
+		}
+		defer finish()
 		ctx, stop := interruptible()
 		defer stop()
 		unlock, err := out.claim(args[0], "")
@@ -59,8 +68,10 @@ after any crash, floodloop resume goes on with it.`,
 			return err
 		}
 		defer unlock()
-		folder, err := result.Create(out.dir, resolved, setup.Plan)
-		if err != nil {
+		folder, err := result.Create(out.dir, resolved, setup.Plan, extras)
+		if errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("--pcap: %w; choose another place", err)
+		} else if err != nil {
 			return machinery(err)
 		}
 		return runner.run(ctx, setup, folder, out.dir)
@@ -68,18 +79,33 @@ after any crash, floodloop resume goes on with it.`,
 	return cmd
 }
 
+// checkCapture makes the capture's path one that resume finds from anywhere.
+func checkCapture(extras *result.Extras, force bool) (err error) {
+	if extras.Capture == "" {
+		return nil
+	}
+	if info, err := os.Stat(extras.Capture); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("--pcap %s is not a regular file; name one", extras.Capture)
+	}
+	if err = vacant(extras.Capture, force); err == nil {
+		extras.Capture, err = filepath.Abs(extras.Capture)
+	}
+	return err
+}
+
 // runner is what run and resume have in common.
 type runner struct {
-	cmd     *cobra.Command
-	asJSON  *bool
-	options actors.Options
-	watch   *watch
+	cmd        *cobra.Command
+	asJSON     *bool
+	options    actors.Options
+	watch      *watch
+	controller *controllerFlags
 }
 
 func addRunFlags(cmd *cobra.Command) *runner {
-	r := &runner{cmd: cmd, asJSON: jsonFlag(cmd, "the summary"), watch: addWatchFlags(cmd)}
+	r := &runner{cmd: cmd, asJSON: jsonFlag(cmd, "the summary"), watch: addWatchFlags(cmd), controller: addControllerFlags(cmd)}
 	flags := cmd.Flags()
-	flags.StringVar(&r.options.NATS, "nats", "", "join the workers through the NATS server at `URL` (default: an embedded one)")
+	flags.StringVar(&r.options.NATS, "nats", "", "join the workers through the NATS server at `URL`, and publish the run there under floodloop.live (default: an embedded one)")
 	flags.DurationVar(&r.options.SnapshotEvery, "checkpoint-every", 2*time.Second, "write a checkpoint after each `D` of wall-clock time; 0 for none")
 	flags.IntVar(&r.options.Restarts, "restarts", 3, "go back to one checkpoint at most `N` times when a worker is lost; 0 ends the run at once")
 	return r
@@ -99,15 +125,32 @@ func (r *runner) check() error {
 	return cmp.Or(checkWorkers(r.options.Workers), r.watch.check())
 }
 
+// prepare starts what a run needs beside it, before anything is written.
+func (r *runner) prepare(setup *planner.Setup) (finish func(), err error) {
+	var stopController func()
+	if r.options.Controller, stopController, err = r.controller.start(setup.Plan.External(), r.options.NATS); err != nil {
+		return nil, err
+	}
+	if err := r.watch.open(setup); err != nil {
+		stopController()
+		return nil, err
+	}
+	return func() {
+		r.watch.close()
+		stopController()
+	}, nil
+}
+
 func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.Folder, dir string) error {
-	bar, doubts := newProgress(), newDoubts(setup)
-	r.options.Log, r.options.Command = logger(), workerCommand
+	bar, doubts, followers := newProgress(), newDoubts(setup), newBroadcast(r.options.NATS, setup)
+	r.options.Log, r.options.Command, r.options.Trace = logger(), workerCommand, folder.Tracing()
 	r.options.Restarting = func(cause error, from time.Duration) {
 		bar.warn(r.cmd, fmt.Sprintf("%v; restarting from %s", cause, vtime.Text(from)))
 	}
 	record := func(report *actors.Report) error {
 		bar.warn(r.cmd, doubts.about(report)...)
 		bar.show(float64(report.Until)/float64(setup.Plan.Duration), fmt.Sprintf("%.0f of %.0f s", report.Until.Seconds(), setup.Plan.Duration.Seconds()))
+		followers.show(report)
 		return folder.Record(report)
 	}
 	var fault error
@@ -120,6 +163,7 @@ func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.F
 		fault = nil
 	}
 	summary, err := folder.Close(fault)
+	followers.end(summary)
 	if r.watch.end(summary); err == nil {
 		err = report.Run(dir, setup)
 	}

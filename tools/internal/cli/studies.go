@@ -92,6 +92,7 @@ func (f *durationFlag) Set(text string) error {
 // asStudy makes a command specify a study, save it in a new folder and pursue it.
 func asStudy(cmd *cobra.Command, flags *scenarioFlags, suffix string, specify func(textfile.File, []scenario.Override) (*study.Spec, error)) {
 	out, asJSON := addOutputFlags(cmd, newFolderUnderResults), jsonFlag(cmd, "the summary")
+	controller := addControllerFlags(cmd)
 	workers := cmd.Flags().Int("workers", min(runtime.GOMAXPROCS(0), 256), "do `N` runs at once; the result is the same")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := checkWorkers(*workers); err != nil {
@@ -101,6 +102,12 @@ func asStudy(cmd *cobra.Command, flags *scenarioFlags, suffix string, specify fu
 		if err != nil {
 			return err
 		}
+		options := study.Options{Workers: *workers}
+		var stopController func()
+		if options.Controller, stopController, err = controller.start(spec.External(), ""); err != nil {
+			return err
+		}
+		defer stopController()
 		ctx, stop := interruptible()
 		defer stop()
 		unlock, err := out.claim(args[0], suffix)
@@ -111,14 +118,14 @@ func asStudy(cmd *cobra.Command, flags *scenarioFlags, suffix string, specify fu
 		if err := spec.Save(out.dir); err != nil {
 			return machinery(err)
 		}
-		return pursue(ctx, cmd, spec, out.dir, *workers, *asJSON)
+		return pursue(ctx, cmd, spec, out.dir, options, *asJSON)
 	}
 }
 
 // pursue takes a study in a locked folder to its end.
-func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir string, workers int, asJSON bool) error {
+func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir string, options study.Options, asJSON bool) error {
 	bar, noun, first := newProgress(), "run", true
-	options := study.Options{Workers: workers, Log: logger(), Warn: func(text string) { bar.warn(cmd, text) }}
+	options.Log, options.Warn = logger(), func(text string) { bar.warn(cmd, text) }
 	options.Progress = func(share float64, done int) {
 		if first && done > 0 {
 			cmd.PrintErrln("going on after", phrase.Plural(done, "finished "+noun))

@@ -3,128 +3,110 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/internal/textfile"
-	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/chart"
+	"github.com/floodloop/floodloop/tools/internal/durable"
 	"github.com/floodloop/floodloop/tools/internal/planner"
-	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/transport/topology"
 )
-
-type topologyDocument struct {
-	Nodes      int     `json:"nodes"`
-	Links      int     `json:"links"`
-	GoodLinks  int     `json:"good_links"`
-	Above      float64 `json:"good_above"`
-	Hops       int     `json:"hops"`
-	Components []int   `json:"components"`
-}
 
 func newTopology() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "topology FILE",
-		Short: "Describe a topology file or a scenario's network",
-		Long: `Topology reads a link list, a K7 trace, a scenario or a built-in example.
-It counts parts and hops over the good links, which deliver more than half of their frames.`,
-		Example: `  floodloop topology links.csv
-  floodloop topology trace.k7.gz --channel 15
-  floodloop topology stabilize --json`,
+		Short: "Describe, draw or convert a topology file or a scenario's network",
+		Long: `Topology reads a link list, a position list, K7, TOSSIM gains, NetJSON, GraphML, FlockLab XML,
+a scenario or a built-in example. It counts parts and hops over the good links, names the weak
+links that the network depends on, and suggests a host and the H and N for a target delivery.`,
+		Example: `  floodloop topology trace.k7.gz --channel 15 --target 0.9999
+  floodloop topology mesh.json --draw mesh.svg --convert mesh.csv
+  floodloop topology positions.csv --radio ble2m --set network.topology.path_loss.exponent=3.5`,
 		Args: oneArgument,
 	}
 	flags, asJSON := addScenarioFlags(cmd), jsonFlag(cmd, "the description")
 	flags.shorthand("channel", "network.topology.channel", "read channel `N` of a file that has several")
+	flags.shorthand("radio", "network.radio", "take the radio `NAME`: cc430, ieee802154 or ble2m")
+	target := cmd.Flags().Float64("target", 0.999, "find the H and N for the delivery `P`")
+	drawing := cmd.Flags().String("draw", "", "draw the network in `FILE.svg`")
+	conversion := cmd.Flags().String("convert", "", "write it to `FILE`, as a link list (.csv) or as GraphML (.graphml)")
+	force := cmd.Flags().Bool("force", false, "replace those files if they exist")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		network, warnings, err := readNetwork(cmd, flags, args[0])
+		convert := map[string]func(*topology.Network) []byte{".csv": (*topology.Network).LinkList, ".graphml": (*topology.Network).GraphML}[strings.ToLower(filepath.Ext(*conversion))]
+		switch {
+		case !(*target > 0 && *target <= 1):
+			return fmt.Errorf("--target %v is out of range; write a share such as 0.999", *target)
+		case *conversion != "" && convert == nil:
+			return fmt.Errorf("--convert %s: the ending gives the format; use .csv or .graphml", *conversion)
+		case *drawing != "" && !strings.EqualFold(filepath.Ext(*drawing), ".svg"):
+			return fmt.Errorf("--draw %s: a drawing is SVG; use the ending .svg", *drawing)
+		}
+		if err := errors.Join(vacant(*drawing, *force), vacant(*conversion, *force)); err != nil {
+			return err
+		}
+		s, isFile, err := loadNetwork(flags, args[0])
 		if err != nil {
 			return err
 		}
-		warn(cmd, warnings)
-		d, parts := describeNetwork(network)
-		if *asJSON {
-			return printJSON(cmd, d)
+		reading, err := planner.Network(s)
+		if err != nil && isFile { // and the scenario around it is none of the user's
+			return errors.New(strings.TrimPrefix(err.Error(), wrapperFlag+": "))
+		} else if err != nil {
+			return err
 		}
-		t := newTable()
-		t.row("nodes\t%d", d.Nodes)
-		t.row("links\t%d directed, of which %d deliver more than %s", d.Links, d.GoodLinks, phrase.Percent(d.Above))
-		t.row("hops\t%d across the largest part", d.Hops)
-		t.row("parts\t%d", len(parts))
-		for i, part := range parts[:min(len(parts), shown)] {
-			if len(parts) > 1 {
-				t.row("part %d\t%s: %s", i+1, phrase.Plural(len(part), "node"), labels(network, part))
-			}
+		warn(cmd, reading.Warnings)
+		d := surveyTopology(reading, &s.Network.Radio, *target)
+		if *drawing != "" {
+			err = durable.WriteFile(*drawing, chart.NewMap(reading.Network, d.host).Hops("hops", d.Above).File())
 		}
-		return printText(cmd, t.String())
+		if *conversion != "" && err == nil {
+			err = durable.WriteFile(*conversion, convert(reading.Network))
+		}
+		if err != nil {
+			return badUnlessFull(err)
+		}
+		return printEither(cmd, *asJSON, d, describeTopology)
 	}
 	return cmd
 }
 
-var networkKey = regexp.MustCompile(`(?m)(^|[{,])\s*"?network"?\s*:`)
-
-func readNetwork(cmd *cobra.Command, flags *scenarioFlags, name string) (*topology.Network, []string, error) {
-	if info, err := os.Stat(name); err == nil && !info.IsDir() {
-		file, err := textfile.Read(name)
-		if err != nil {
-			return nil, nil, err
-		}
-		if ext := strings.ToLower(filepath.Ext(name)); ext != ".yaml" && ext != ".yml" && !networkKey.MatchString(file.Text) {
-			network, err := parseTopologyFile(cmd, flags, file)
-			return network, file.Warnings, err
-		}
+// vacant refuses to write over a file unasked.
+func vacant(path string, force bool) error {
+	if _, err := os.Lstat(path); path != "" && !force && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s already exists; choose another name, or add --force to replace it", path)
 	}
-	s, err := flags.load(name)
+	return nil
+}
+
+var networkKey = regexp.MustCompile(`(?m)(^|[{,])\s*"?network"?\s*:\s*(\{\s*"?[a-z_]+"?\s*:|(#.*)?$)`)
+
+const wrapperFlag = "the file"
+
+// loadNetwork returns a scenario, or makes one around a topology file so that --set applies to it too.
+func loadNetwork(flags *scenarioFlags, name string) (s *scenario.Scenario, isFile bool, err error) {
+	file, err := scenario.Read(name)
 	if err != nil {
-		return nil, nil, err
+		return nil, false, err
 	}
-	return planner.Network(s)
-}
-
-func parseTopologyFile(cmd *cobra.Command, flags *scenarioFlags, file textfile.File) (*topology.Network, error) {
-	if len(flags.sets) > 0 {
-		return nil, errors.New("--set applies to a scenario, and this is a topology file; remove it")
+	overrides, err := flags.overrides()
+	if err != nil {
+		return nil, false, err
 	}
-	var channel *int
-	if flag := cmd.Flag("channel"); flag.Changed {
-		n, err := strconv.Atoi(flag.Value.String())
-		if err != nil {
-			return nil, fmt.Errorf("--channel %q is not a whole number; write one such as 15", flag.Value)
-		}
-		channel = &n
+	ext := strings.ToLower(filepath.Ext(name))
+	if ext == ".yaml" || ext == ".yml" || networkKey.MatchString(file.Text) && !strings.Contains(file.Text, `"NetworkGraph"`) {
+		s, err = scenario.Parse(file, overrides)
+		return s, false, err
 	}
-	return topology.Parse(file.Name, file.Text, channel, new(radio.CC430()))
-}
-
-func describeNetwork(network *topology.Network) (topologyDocument, [][]int) {
-	d := topologyDocument{Nodes: len(network.Nodes), Links: len(network.Links), Above: topology.GoodDelivery}
-	good := func(l topology.Link) bool { return l.Delivery > d.Above }
-	if !slices.ContainsFunc(network.Links, good) {
-		d.Above = 0 // or a network of weak links would be described as no network at all
+	s, err = scenario.Parse(textfile.File{Name: name, Text: "{}", Warnings: file.Warnings}, append(overrides, scenario.Literal("network.topology.file", name, wrapperFlag)))
+	if err == nil {
+		s.Files = map[string]string{name: file.Text}
 	}
-	for _, l := range network.Links {
-		if good(l) {
-			d.GoodLinks++
-		}
-	}
-	graph := network.Above(d.Above)
-	parts := graph.Parts()
-	for _, part := range parts {
-		d.Components = append(d.Components, len(part))
-	}
-	d.Hops = graph.Diameter(parts[0])
-	return d, parts
-}
-
-func labels(network *topology.Network, nodes []int) string {
-	var names []string
-	for _, n := range nodes {
-		names = append(names, network.Nodes[n])
-	}
-	return phrase.List(names)
+	return s, true, err
 }

@@ -100,9 +100,6 @@ func (s scene) frame(plan *actors.Plan) frame {
 		TimeS: vtime.Seconds(r.Until), Rounds: r.Tally.Rounds, Mode: r.Round.Mode, Next: r.Round.Next, Countdown: r.Round.Countdown, Silent: r.Round.Silent,
 		Plants: []framePlant{}, Floods: []frameFlood{}, Log: append([]string{}, s.log...), Paused: s.paused, Speed: s.speed, Verdict: s.verdict,
 	}
-	if r.Until == 0 {
-		f.Mode = plan.StartMode
-	}
 	for _, cp := range r.CPs {
 		if cp.Down {
 			cp.Mode = nodeOff

@@ -90,10 +90,13 @@ func (v *View) steer(change func()) {
 // Show takes the run's next report.
 func (v *View) Show(r *actors.Report) {
 	v.update(func() {
-		if v.report = r; len(r.Floods) > 0 && r.Floods[0].Slot == 0 {
-			v.floods = nil
+		v.report, v.floods = r, slices.Concat(v.floods, r.Floods)
+		for i, flood := range slices.Backward(v.floods) {
+			if flood.Slot == 0 {
+				v.floods = v.floods[i:]
+				break
+			}
 		}
-		v.floods = slices.Concat(v.floods[:min(len(v.floods), maxFloods)], r.Floods)
 		for _, e := range r.Events[max(0, len(r.Events)-logLines):] {
 			v.note(e.At, describe(v.setup.Plan, e))
 		}

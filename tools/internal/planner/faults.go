@@ -31,6 +31,9 @@ func (p *Setup) fault(event scenario.Place, series vtime.Series, e *scenario.Eve
 	case e.Move != nil:
 		f := actors.Fault{Kind: actors.Move, Window: vtime.Window{Series: series, For: e.Move.For}, Nodes: one("move", e.Move.Node)}
 		f.To, f.Visit = p.destination(event.Key("move", "to"), e.Move.To)
+		if positions := p.Plan.Network.Positions; positions != nil && len(e.Move.To) == 2 {
+			f.To.Z = positions[f.Nodes[0]].Z
+		}
 		return f
 	}
 	return actors.Fault{Kind: actors.Misbehave, Window: window(series, e.Misbehave.For), Nodes: one("misbehave", e.Misbehave.Node)}

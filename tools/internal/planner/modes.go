@@ -31,6 +31,7 @@ type Loop struct {
 	Type                    string
 	Sites                   []node.Site
 	Controller              int
+	External                bool
 	Interval, LocalInterval time.Duration
 
 	Feedback []control.Predictor // by site, for local and remote loops
@@ -66,7 +67,7 @@ func (p *Setup) modes() {
 func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]scenario.Place) (Loop, bool) {
 	before := len(p.errs)
 	p.checkLoopKeys(at, given)
-	loop := Loop{Type: given.Type, Interval: given.Interval, LocalInterval: given.LocalInterval}
+	loop := Loop{Type: given.Type, External: given.Law == scenario.External, Interval: given.Interval, LocalInterval: given.LocalInterval}
 	var specs []*plant.Spec
 	for i, name := range given.Plants {
 		here := at.Key("plants").Item(i)

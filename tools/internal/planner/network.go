@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/transport/glossy"
@@ -18,10 +19,10 @@ import (
 const randomSpacing = 25
 
 // Network builds only a scenario's nodes and links.
-func Network(s *scenario.Scenario) (*topology.Network, []string, error) {
-	p := &Setup{Scenario: s}
+func Network(s *scenario.Scenario) (topology.Reading, error) {
+	p := &Setup{Scenario: s, Warnings: s.Warnings}
 	network := p.topology()
-	return network, p.Warnings, errors.Join(p.errs...)
+	return topology.Reading{Network: network, Format: p.fileFormat, Warnings: p.Warnings}, errors.Join(p.errs...)
 }
 
 func (p *Setup) network() {
@@ -69,15 +70,21 @@ func (p *Setup) checkCurve(at scenario.Place, curve [][]float64) {
 func (p *Setup) topology() *topology.Network {
 	s := p.Scenario
 	t, at, profile := &s.Network.Topology, s.Place.Key("network", "topology"), &s.Network.Radio
-	if !p.exactlyOne(at, "topology", []string{"preset", "line", "grid", "random", "file", "links"},
-		t.Preset != "", t.Line != nil, t.Grid != nil, t.Random != nil, t.File != "", t.Links != nil || t.Nodes != nil) {
+	if !p.exactlyOne(at, "topology", []string{"preset", "line", "grid", "random", "file", "links", "positions"},
+		t.Preset != "", t.Line != nil, t.Grid != nil, t.Random != nil, t.File != "", t.Links != nil || t.Nodes != nil, t.Positions != nil) {
 		return nil
 	}
 	if t.Channel != nil && t.File == "" {
 		p.errorf(at.Key("channel"), "channel picks from a file, and there is none; remove it")
 	}
-	if t.PathLoss != nil && t.Grid == nil && t.Random == nil {
-		p.errorf(at.Key("path_loss"), "path_loss applies to grid and random only; remove it")
+	if t.Replay != nil && t.File == "" {
+		p.errorf(at.Key("replay"), "replay plays a K7 file, and there is none; remove it")
+	}
+	if t.PathLoss != nil && t.Grid == nil && t.Random == nil && t.Positions == nil && t.File == "" {
+		p.errorf(at.Key("path_loss"), "path_loss applies to grid, random and positions only; remove it")
+	}
+	if t.Seed != nil && t.Positions == nil && t.File == "" {
+		p.errorf(at.Key("seed"), "seed applies here to positions only; grid and random take theirs within their braces")
 	}
 	switch {
 	case t.Preset == "office":
@@ -99,6 +106,8 @@ func (p *Setup) topology() *topology.Network {
 		return p.place(at, topology.Scatter(r.Nodes, r.Width, r.Height, seed), seed)
 	case t.File != "":
 		return p.readFile(at.Key("file"))
+	case t.Positions != nil:
+		return p.listedPositions(at.Key("positions"))
 	}
 	return p.listedLinks(at)
 }
@@ -115,24 +124,60 @@ func (p *Setup) place(at scenario.Place, points []topology.Point, seed int64) *t
 	return network
 }
 
-// readFile reads a topology file, and puts its links in the scenario in place of its name.
+// readFile reads a topology file, and puts what it holds in the scenario in place of its name.
 func (p *Setup) readFile(at scenario.Place) *topology.Network {
-	t := &p.Scenario.Network.Topology
-	file, err := p.Scenario.ReadFile(t.File)
+	s, t := p.Scenario, &p.Scenario.Network.Topology
+	pathLoss := cmp.Or(t.PathLoss, new(topology.DefaultPathLoss()))
+	var reading topology.Reading
+	file, err := s.ReadFile(t.File)
+	if err == nil {
+		reading, err = topology.Parse(file.Name, file.Text, topology.ReadOptions{
+			Profile: &s.Network.Radio, Channel: t.Channel, Replay: t.Replay, PathLoss: *pathLoss, Seed: *cmp.Or(t.Seed, &s.Seed),
+		})
+	}
 	if err != nil {
 		p.errorf(at, "%w", err)
 		return nil
 	}
-	network, err := topology.Parse(file.Name, file.Text, t.Channel, &p.Scenario.Network.Radio)
-	if err != nil {
-		p.errorf(at, "%w", err)
-		return nil
+	network := reading.Network
+	p.fileFormat = reading.Format
+	if p.Warnings = slices.Concat(p.Warnings, file.Warnings, reading.Warnings); network.Positions != nil {
+		*t = scenario.Topology{PathLoss: pathLoss, Seed: t.Seed}
+		for i, point := range network.Positions {
+			t.Positions = append(t.Positions, scenario.Position{ID: network.Nodes[i], X: point.X, Y: point.Y, Z: point.Z})
+		}
+		return network
 	}
-	p.Warnings = append(p.Warnings, file.Warnings...)
+	if t.PathLoss != nil || t.Seed != nil {
+		p.errorf(at, "path_loss and seed turn positions into links, and this file has the links themselves; remove them")
+	}
 	*t = scenario.Topology{Nodes: network.Nodes}
+	list := func(l *topology.Link, at *time.Duration) {
+		t.Links = append(t.Links, scenario.Link{Src: network.Nodes[l.Src], Dst: network.Nodes[l.Dst], Delivery: &l.Delivery, RSSI: &l.RSSI, At: at})
+	}
 	for i := range network.Links {
-		l := &network.Links[i]
-		t.Links = append(t.Links, scenario.Link{Src: network.Nodes[l.Src], Dst: network.Nodes[l.Dst], Delivery: &l.Delivery, RSSI: &l.RSSI})
+		list(&network.Links[i], nil)
+	}
+	for i := range network.Changes {
+		list(&network.Changes[i].Link, &network.Changes[i].At)
+	}
+	return network
+}
+
+func (p *Setup) listedPositions(at scenario.Place) *topology.Network {
+	s, t := p.Scenario, &p.Scenario.Network.Topology
+	var sites []topology.Site
+	for _, given := range t.Positions {
+		sites = append(sites, topology.Site{ID: given.ID, Point: topology.Point{X: given.X, Y: given.Y, Z: given.Z}})
+	}
+	if sites == nil {
+		p.errorf(at, "positions is empty; list some nodes")
+		return nil
+	}
+	t.PathLoss = cmp.Or(t.PathLoss, new(topology.DefaultPathLoss()))
+	network, err := topology.PlaceSites(sites, *t.PathLoss, &s.Network.Radio, *cmp.Or(t.Seed, &s.Seed))
+	if err != nil {
+		p.errorf(at, "%w", err)
 	}
 	return network
 }

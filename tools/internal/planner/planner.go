@@ -24,10 +24,11 @@ type Setup struct {
 	Modes    []*Mode
 	Warnings []string
 
-	nominal []plant.Spec // by plant: what its controllers are designed for
-	errs    []error
-	anyLink *topology.Graph
-	reach   map[int][]int // hops from a node over any link
+	nominal    []plant.Spec // by plant: what its controllers are designed for
+	fileFormat string       // of the topology file, if there is one
+	errs       []error
+	anyLink    *topology.Graph
+	reach      map[int][]int // hops from a node over any link
 }
 
 // maxErrors is how many mistakes are reported at once.

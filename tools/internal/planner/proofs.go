@@ -20,6 +20,8 @@ func (p *Setup) Subject() *proof.Subject {
 					l.Feedback = loop.Feedback[i]
 				}
 				switch actual, nominal := &p.Plan.Plants[site.Plant], &p.nominal[site.Plant]; {
+				case loop.External:
+					l.Kind = proof.External
 				case l.Feedback.Buffering != nil:
 					l.Kind = proof.Buffered
 				case l.Kind != proof.Sync && !(reflect.DeepEqual(actual.A, nominal.A) && reflect.DeepEqual(actual.B, nominal.B)):

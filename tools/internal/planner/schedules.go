@@ -86,7 +86,12 @@ func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 			}
 			continue
 		case scenario.Remote:
-			b.AddRemote(loop.Sites, loop.Controller, loop.Interval, loop.Feedback)
+			task := b.AddRemote(loop.Sites, loop.Controller, loop.Interval, loop.Feedback)
+			for _, site := range loop.Sites {
+				if loop.External {
+					b.Jobs[task].External = append(b.Jobs[task].External, site.Plant)
+				}
+			}
 		default:
 			b.AddSync(loop.Sites, loop.Interval, loop.LocalInterval, loop.Joint)
 		}

@@ -20,6 +20,8 @@ func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Ev
 	} else if t.Grid != nil {
 		t.Grid = new(*t.Grid)
 		t.Grid.Seed = cmp.Or(t.Grid.Seed, new(s.Seed))
+	} else if t.Positions != nil {
+		t.Seed = cmp.Or(t.Seed, new(s.Seed))
 	}
 	s.Seed, s.Duration, s.Events = seed, duration, slices.Clone(events)
 	plan.Seed, plan.Duration, plan.Requests, plan.Faults, plan.Plants = seed, duration, nil, nil, slices.Clone(plan.Plants)
@@ -36,5 +38,5 @@ func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Ev
 func Seeded(s *scenario.Scenario) bool {
 	t := s.Network.Topology
 	shadowed := t.PathLoss != nil && t.PathLoss.ShadowingDB > 0
-	return t.Random != nil && t.Random.Seed == nil || t.Grid != nil && t.Grid.Seed == nil && shadowed || s.Dwell.Defer && s.Dwell.Delivery == nil
+	return t.Random != nil && t.Random.Seed == nil || shadowed && t.Seed == nil && t.Random == nil && (t.Grid == nil || t.Grid.Seed == nil) || s.Dwell.Defer && s.Dwell.Delivery == nil
 }

@@ -29,6 +29,7 @@ const (
 	Sync
 	Buffered // remote, by the buffered law
 	OffModel // designed for another plant than it controls
+	External // remote, by a program of the user's
 )
 
 // Loop is the control of one plant in one mode.

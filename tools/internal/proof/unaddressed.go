@@ -59,6 +59,12 @@ func (s *Subject) unaddressed(source Source) []Unaddressed {
 		func(p *actors.Plant, _ []Kind) bool { return len(p.Pushes)+len(p.Holds) > 0 })
 	add("injected faults", "the delivery above leaves out some of the scenario's faults",
 		func(_ *actors.Plant, k []Kind) bool { return otherLoss && slices.Contains(k, Remote) })
+	add("links that change", "the delivery above is that of the links before any change, or of a trace's average",
+		func(_ *actors.Plant, k []Kind) bool {
+			return len(plan.Network.Changes) > 0 && slices.Contains(k, Remote)
+		})
+	add("an external law", "nothing is known of what the program does",
+		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, External) })
 	add("triggered changes", "when they come is not known beforehand, so they are not judged against the dwell time",
 		func(_ *actors.Plant, k []Kind) bool {
 			return slices.Contains(k, Remote) && slices.ContainsFunc(plan.Requests, func(r host.Request) bool { return r.Trigger != nil })

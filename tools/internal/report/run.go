@@ -106,12 +106,12 @@ func network(p *page.Page, plan *actors.Plan, s *result.Summary) {
 	for _, plant := range plan.Plants {
 		m.Plants = append(m.Plants, plant.Node)
 	}
-	var duties []float64
+	var duties, lives []float64
 	for _, label := range plan.Network.Nodes {
-		duties = append(duties, 100*s.Nodes[label].DutyCycle)
+		duties, lives = append(duties, 100*s.Nodes[label].DutyCycle), append(lives, s.Nodes[label].BatteryLifeDays)
 	}
 	duty := m.Values("duty-cycle", duties, "%")
-	duty.Caption = fmt.Sprintf("Radio duty cycle, from %.1f%% to %.1f%%.", slices.Min(duties), slices.Max(duties))
+	duty.Caption = fmt.Sprintf("Radio duty cycle, from %.1f%% to %.1f%%. The first battery is empty after %s days.", slices.Min(duties), slices.Max(duties), short(slices.Min(lives)))
 	p.Section("Network").Figures = []*chart.Figure{m.Hops("hops", plan.Network.Span(plan.Host).Above), duty}
 }
 

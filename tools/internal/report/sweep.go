@@ -43,7 +43,7 @@ var drawnMetrics = []metric{
 	{"rms_angle_deg", "RMS pole angle (°)", 1}, {"max_position_m", "largest position (cm)", 100}, {"distance_m", "cart travel (m)", 1},
 	{"rms_first_state", "RMS of x1 (plant's unit)", 1}, {"first_failure_s", "first failure (s)", 1},
 	{"whole_passes", "passes without loss (%)", 100}, {"hops", "depth (hops)", 1}, {"jitter_max_us", "largest jitter (µs)", 1},
-	{"missed_changes", "missed changes (count)", 1}, {"violations", "violations (count)", 1},
+	{"min_battery_life_days", "battery life (days)", 1}, {"missed_changes", "missed changes (count)", 1}, {"violations", "violations (count)", 1},
 }
 
 // of returns a point's estimate in the figure's unit, and whether it has one.

@@ -39,12 +39,13 @@ type checkpoint struct {
 	Dwell    []host.Dwell
 	Snapshot *actors.Snapshot
 
-	Plants, Events mark
-	RowMode        int
-	NextRow        time.Duration
-	Violations     []Violation
-	ViolationCount int64
-	Wall           time.Duration
+	Extras                         Extras
+	Plants, Events, Trace, Capture mark
+	RowMode                        int
+	NextRow                        time.Duration
+	Violations                     []Violation
+	ViolationCount                 int64
+	Wall                           time.Duration
 }
 
 // checkpointPaths lists a folder's checkpoints, the oldest first.
@@ -90,12 +91,13 @@ func (f *Folder) checkpoint(snapshot *actors.Snapshot, formerSum [sha256.Size]by
 	var payload bytes.Buffer
 	err := gob.NewEncoder(&payload).Encode(checkpoint{
 		Build: build, ScenarioSum: f.scenarioSum, FormerSum: formerSum, Modes: f.plan.Modes, Dwell: f.plan.Dwell, Snapshot: snapshot,
-		Plants: f.plants.committed, Events: f.events.committed, RowMode: f.rows.mode, NextRow: f.rows.next,
+		Extras: f.extras, Plants: f.plants.mark(), Events: f.events.mark(), Trace: f.trace.mark(), Capture: f.capture.mark(),
+		RowMode: f.rows.mode, NextRow: f.rows.next,
 		Violations: z.violations, ViolationCount: z.count, Wall: time.Since(z.began),
 	})
 	// What a checkpoint counts on must be on the disk before it is.
 	dir := filepath.Join(f.dir, CheckpointDir)
-	if err = cmp.Or(err, f.plants.file.Sync(), f.events.file.Sync(), os.MkdirAll(dir, 0o777)); err != nil {
+	if err = cmp.Or(err, f.each(func(s *stream) error { return s.file.Sync() }), os.MkdirAll(dir, 0o777)); err != nil {
 		return err
 	}
 	name := fmt.Sprintf("%017d%s", snapshot.At, checkpointEnding) // nanoseconds, so that names sort by time
@@ -135,6 +137,8 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 		return nil, nil, nil, err
 	}
 	from, stale := &checkpoint{ScenarioSum: sha256.Sum256(scenario)}, []string{filepath.Join(dir, SummaryFile), filepath.Join(dir, ReportFile)}
+	_, err = os.Stat(filepath.Join(dir, TraceFile))
+	from.Extras.Trace = err == nil
 	for _, path := range slices.Backward(checkpointPaths(dir)) {
 		c, err := readCheckpoint(dir, path)
 		switch {
@@ -148,6 +152,12 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 		}
 		if build, _ := actors.Build(); build != c.Build {
 			warnings = append(warnings, "the run began with another build, so its digest may differ from that of an unbroken run")
+		}
+		if c.Extras.Trace && !c.Trace.holds(filepath.Join(dir, TraceFile)) {
+			c.Extras.Trace, warnings = false, append(warnings, TraceFile+" has changed, and is left as it is")
+		}
+		if path := c.Extras.Capture; path != "" && (c.Capture.Size == 0 || !c.Capture.holds(path)) {
+			c.Extras.Capture, warnings = "", append(warnings, path+" has changed, and is left as it is")
 		}
 		c.ScenarioSum = from.ScenarioSum
 		from, plan.Modes, plan.Dwell = c, c.Modes, c.Dwell

@@ -23,6 +23,7 @@ const (
 	ScenarioFile  = "scenario.yaml"
 	PlantsFile    = "plants.csv"
 	EventsFile    = "events.jsonl"
+	TraceFile     = "trace.csv"
 	ReportFile    = "report.html"
 	FigureDir     = "figures"
 	CheckpointDir = "checkpoints"
@@ -48,7 +49,7 @@ func Claim(dir string, replace bool) (unlock func(), err error) {
 		return nil, err
 	}
 	earlier := checkpointPaths(dir)
-	for _, name := range []string{SummaryFile, ReportFile, StudyFile, JournalFile, PlantsFile, EventsFile, RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile} {
+	for _, name := range []string{SummaryFile, ReportFile, StudyFile, JournalFile, PlantsFile, EventsFile, TraceFile, RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile} {
 		if _, err := os.Lstat(filepath.Join(dir, name)); !errors.Is(err, fs.ErrNotExist) {
 			earlier = append(earlier, filepath.Join(dir, name))
 		}
@@ -95,38 +96,62 @@ func WriteJSON[T any](dir, name string, document T) error {
 	return durable.WriteFile(filepath.Join(dir, name), append(data, '\n'))
 }
 
+// Extras are the records of single floods that a run may keep.
+type Extras struct {
+	Trace   bool   // trace.csv
+	Capture string // the path of a pcap file, or empty
+}
+
 // Folder is a run's result being written. Its files end on whole lines after each report.
 type Folder struct {
-	dir            string
-	plan           *actors.Plan
-	scenarioSum    [sha256.Size]byte
-	summarizer     *Summarizer
-	plants, events *stream
-	rows           *rowWriter
-	log            *eventWriter
+	dir         string
+	plan        *actors.Plan
+	extras      Extras
+	scenarioSum [sha256.Size]byte
+	summarizer  *Summarizer
+
+	streams                        []*stream
+	plants, events, trace, capture *stream // the last two may be nil
+	rows                           *rowWriter
+	log                            *eventWriter
+	fates                          *traceWriter
 }
 
 // Create starts a result in a folder that has been claimed.
-func Create(dir string, scenario []byte, plan *actors.Plan) (*Folder, error) {
-	if err := durable.WriteFile(filepath.Join(dir, ScenarioFile), scenario); err != nil {
-		return nil, err
+func Create(dir string, scenario []byte, plan *actors.Plan, extras Extras) (*Folder, error) {
+	f, err := open(dir, plan, &checkpoint{ScenarioSum: sha256.Sum256(scenario), Extras: extras})
+	if err == nil {
+		err = durable.WriteFile(filepath.Join(dir, ScenarioFile), scenario)
 	}
-	return open(dir, plan, &checkpoint{ScenarioSum: sha256.Sum256(scenario)})
+	return f, err
 }
 
 // open goes on from a checkpoint, or from the start if that has no snapshot.
 func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
-	f := &Folder{dir: dir, plan: plan, scenarioSum: from.ScenarioSum, summarizer: NewSummarizer(plan)}
-	var err error
-	if f.plants, err = openStream(filepath.Join(dir, PlantsFile), from.Plants); err != nil {
-		return nil, err
+	f := &Folder{dir: dir, plan: plan, extras: from.Extras, scenarioSum: from.ScenarioSum, summarizer: NewSummarizer(plan)}
+	for _, file := range []struct {
+		stream **stream
+		path   string
+		from   mark
+		wanted bool
+	}{
+		{&f.capture, f.extras.Capture, from.Capture, f.extras.Capture != ""}, {&f.trace, filepath.Join(dir, TraceFile), from.Trace, f.extras.Trace},
+		{&f.plants, filepath.Join(dir, PlantsFile), from.Plants, true}, {&f.events, filepath.Join(dir, EventsFile), from.Events, true},
+	} {
+		if !file.wanted {
+			continue
+		}
+		s, err := openStream(file.path, file.from)
+		if err != nil {
+			return nil, cmp.Or(err, f.each((*stream).close))
+		}
+		*file.stream, f.streams = s, append(f.streams, s)
 	}
-	if f.events, err = openStream(filepath.Join(dir, EventsFile), from.Events); err != nil {
-		return nil, cmp.Or(err, f.plants.close())
+	if f.rows, f.log = newRowWriter(f.plants.Writer, plan), newEventWriter(f.events.Writer, plan); f.trace != nil {
+		f.fates = newTraceWriter(f.trace.Writer, plan)
 	}
-	f.rows, f.log = newRowWriter(f.plants.Writer, plan), newEventWriter(f.events.Writer, plan)
 	if from.Snapshot == nil {
-		f.rows.writeHeader()
+		f.writeHeaders()
 		return f, nil
 	}
 	f.rows.mode, f.rows.next, f.log.written = from.RowMode, from.NextRow, from.Snapshot.At
@@ -135,15 +160,46 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 	return f, nil
 }
 
+func (f *Folder) writeHeaders() {
+	if f.rows.writeHeader(); f.trace != nil {
+		_, _ = f.trace.WriteString(traceHeader)
+	}
+	if f.capture != nil {
+		writePcapHeader(f.capture.Writer)
+	}
+}
+
+// each does something with every stream, and returns the first error.
+func (f *Folder) each(do func(*stream) error) (err error) {
+	for _, s := range f.streams {
+		err = cmp.Or(err, do(s))
+	}
+	return err
+}
+
+// Tracing returns which floods the reports must show.
+func (f *Folder) Tracing() actors.Tracing {
+	if f.extras == (Extras{}) {
+		return actors.TraceNone
+	}
+	return actors.TraceAll
+}
+
 // Record adds a report to the files, and a checkpoint if it has a snapshot. If it cannot add the
 // report, the files end with the one before.
 func (f *Folder) Record(r *actors.Report) error {
-	f.rows.write(r)
-	if err := cmp.Or(f.log.write(r), f.plants.Flush(), f.events.Flush()); err != nil {
-		return errors.Join(err, f.plants.rollBack(), f.events.rollBack())
+	if f.rows.write(r); f.trace != nil {
+		f.fates.write(r.Floods)
 	}
-	f.plants.commit()
-	f.events.commit()
+	if f.capture != nil {
+		writePcap(f.capture.Writer, f.plan, r.Floods)
+	}
+	if err := cmp.Or(f.log.write(r), f.each((*stream).Flush)); err != nil {
+		return errors.Join(err, f.each((*stream).rollBack))
+	}
+	for _, s := range f.streams {
+		s.committed = s.written
+	}
 	f.summarizer.Record(r)
 	if r.Snapshot == nil || r.Until == f.plan.Duration {
 		return nil
@@ -158,7 +214,7 @@ func (f *Folder) Close(fault error) (*Summary, error) {
 	if fault != nil {
 		summary.Error = fault.Error()
 	}
-	if err := cmp.Or(f.plants.close(), f.events.close()); err != nil {
+	if err := f.each((*stream).close); err != nil {
 		return summary, err
 	}
 	if err := WriteJSON(f.dir, SummaryFile, summary); err != nil || summary.Status == StatusInterrupted {

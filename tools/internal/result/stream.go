@@ -53,7 +53,13 @@ func openStream(path string, from mark) (*stream, error) {
 	return s, nil
 }
 
-func (s *stream) commit() { s.committed = s.written }
+// mark returns how far a stream is committed, also for one that is not there.
+func (s *stream) mark() mark {
+	if s == nil {
+		return mark{}
+	}
+	return s.committed
+}
 
 // rollBack ends the file at the last commit.
 func (s *stream) rollBack() error {

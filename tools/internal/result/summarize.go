@@ -52,7 +52,9 @@ func (z *Summarizer) Summary() *Summary {
 	for i, radio := range r.Radios {
 		// A flood that is under way at the end counts in full, which in a very short run can exceed it.
 		duty := min(1, float64(radio.DataTime+r.CPs[i].RadioOn)/float64(max(1, r.Until)))
-		s.Nodes[plan.Network.Nodes[radio.Node]] = Node{duty, radio.BeaconsMissed}
+		sending, battery := min(duty, float64(radio.SendTime)/float64(max(1, r.Until))), plan.Platform.Battery
+		milliamps := battery.BaseMA + sending*plan.Timing.SendMA + (duty-sending)*plan.Timing.ReceiveMA
+		s.Nodes[plan.Network.Nodes[radio.Node]] = Node{duty, radio.BeaconsMissed, milliamps / 1000 * battery.Volts * s.DurationS, battery.CapacityMAh / milliamps / 24}
 		s.ModeChanges.Missed += r.Tally.ModeChanges - r.CPs[i].OnTime
 	}
 	for _, p := range r.Plants {

@@ -85,8 +85,10 @@ func losses(by [actors.Causes]int64) Losses {
 
 // Node is one node's cost and luck.
 type Node struct {
-	DutyCycle     float64 `json:"duty_cycle"`
-	BeaconsMissed int64   `json:"beacons_missed"`
+	DutyCycle       float64 `json:"duty_cycle"`
+	BeaconsMissed   int64   `json:"beacons_missed"`
+	EnergyJ         float64 `json:"energy_j"`
+	BatteryLifeDays float64 `json:"battery_life_days"` // at the run's mean current
 }
 
 // Plant sums up one plant, up to its failure if it had one.

@@ -98,7 +98,10 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 	given, misspelt := make([]bool, len(fields)), false
 	isMapping := d.pairs(at, parent, func(key string, value Place) {
 		i := slices.IndexFunc(fields, func(f field) bool { return f.key == key })
-		if i < 0 {
+		if i < 0 && isNull(value.value) && key != "" && key[0] >= '0' && key[0] <= '9' {
+			d.errorf(value, "%q stands alone after a comma in %s; between braces, write a number with a decimal point", key, parent.key)
+			misspelt = true
+		} else if i < 0 {
 			var known []string
 			for _, f := range fields {
 				known = append(known, f.key)
@@ -117,6 +120,10 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 }
 
 func (d *decoder) named(at Place, v reflect.Value, f field) {
+	if count := len(at.value.Content) / 2; count > f.items {
+		d.errorf(at, "%s has %d items, and the limit is %d", f.key, count, f.items)
+		return
+	}
 	d.pairs(at, f, func(name string, value Place) {
 		if err := checkText(name, field{}); err != nil {
 			d.errorf(value, "a name in %s %w", f.key, err)
@@ -133,6 +140,10 @@ func (d *decoder) list(at Place, v reflect.Value, f field) {
 	count := 1
 	if at.value.Kind == yaml.SequenceNode {
 		count = len(at.value.Content)
+	}
+	if count > f.items && f.items > 0 {
+		d.errorf(at, "%s has %d items, and the limit is %d", f.key, count, f.items)
+		return
 	}
 	if count == 0 && f.required {
 		d.errorf(at, "%s is empty; list at least one", f.key)

@@ -30,6 +30,8 @@ func fresh(t reflect.Type) reflect.Value {
 		p.Spacing = 30
 	case *topology.PathLoss:
 		*p = topology.DefaultPathLoss()
+	case *topology.Replay:
+		p.Speed = 1
 	case *Plant:
 		p.Model = CartPole
 	case *plant.CartPole:

@@ -2,6 +2,8 @@ package scenario
 
 import (
 	"reflect"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -16,6 +18,7 @@ type field struct {
 
 	least, most string
 	oneOf       []string
+	items       int // the most in a list; 0 for no limit
 }
 
 func fieldsOf(t reflect.Type) []field {
@@ -28,10 +31,40 @@ func fieldsOf(t reflect.Type) []field {
 		}
 		f := field{index: i, key: key, required: option == "required", optional: option == "optional", named: option == "named"}
 		f.least, f.most, _ = strings.Cut(tag.Get("range"), ",")
+		f.items, _ = strconv.Atoi(tag.Get("items"))
 		if names := tag.Get("oneof"); names != "" {
 			f.oneOf = strings.Split(names, ",")
 		}
 		fields = append(fields, f)
 	}
 	return fields
+}
+
+// KeysAfter returns the keys that can follow a path, and for each whether it has keys of its own.
+func KeysAfter(path []string) map[string]bool {
+	t, keys := reflect.TypeFor[Scenario](), map[string]bool{}
+	plain := func(t reflect.Type) reflect.Type {
+		if t.Kind() == reflect.Pointer {
+			return t.Elem()
+		}
+		return t
+	}
+	for _, part := range path {
+		if t.Kind() == reflect.Slice {
+			t = t.Elem() // the part is a name or an index
+		} else if t.Kind() != reflect.Struct {
+			return nil
+		} else if i := slices.IndexFunc(fieldsOf(t), func(f field) bool { return f.key == part }); i >= 0 {
+			t = plain(t.Field(fieldsOf(t)[i].index).Type)
+		} else {
+			return nil
+		}
+	}
+	if t.Kind() == reflect.Struct {
+		for _, f := range fieldsOf(t) {
+			inner := plain(t.Field(f.index).Type)
+			keys[f.key] = inner.Kind() == reflect.Struct || inner.Kind() == reflect.Slice && inner.Elem().Kind() == reflect.Struct
+		}
+	}
+	return keys
 }

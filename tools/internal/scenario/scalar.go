@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/floodloop/floodloop/internal/textfile"
 )
 
 var durationType = reflect.TypeFor[time.Duration]()
@@ -108,18 +110,25 @@ func parseFloat(text string) (float64, error) {
 	case math.IsNaN(x):
 		return 0, errors.New("is NaN, not a number; write a finite value")
 	case err != nil && !errors.Is(err, strconv.ErrRange):
-		return 0, fmt.Errorf("%q is not a number; write one in SI units without a unit, such as 0.25", text)
+		return textfile.Number(text, false)
 	}
 	return x, nil
 }
 
-var days = regexp.MustCompile(`^([0-9.]+)d(.*)$`)
+var (
+	days = regexp.MustCompile(`^([0-9.]+)d(.*)$`)
+	// With three digits after it, a comma may mark thousands.
+	decimalComma = regexp.MustCompile(`^(\d+),((?:\d{1,2}|\d{4,})\D+)$`)
+)
 
 // ParseDuration reads a duration as Go writes it, and also with days, "min" and a space before the unit.
 func ParseDuration(text string) (time.Duration, error) {
 	plain := strings.NewReplacer(" ", "", "\u00a0", "", "min", "m").Replace(text)
 	if x, err := strconv.ParseFloat(plain, 64); err == nil && x != 0 && !math.IsNaN(x) && !math.IsInf(x, 0) {
 		return 0, fmt.Errorf("%q has no unit; write %sms or %ss", text, plain, plain)
+	}
+	if m := decimalComma.FindStringSubmatch(plain); m != nil {
+		plain = m[1] + "." + m[2]
 	}
 	var whole time.Duration
 	if m := days.FindStringSubmatch(plain); m != nil {

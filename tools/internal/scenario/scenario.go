@@ -6,6 +6,7 @@
 package scenario
 
 import (
+	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/node"
@@ -25,10 +26,10 @@ type Scenario struct {
 	Duration  time.Duration `yaml:"duration" range:"1ms,365d"`
 	Network   Network       `yaml:"network,required"`
 	Platform  node.Platform `yaml:"platform"`
-	Plants    []Plant       `yaml:"plants,named"`
+	Plants    []Plant       `yaml:"plants,named" items:"10000"`
 	Start     string        `yaml:"start"`
-	Modes     []Mode        `yaml:"modes,named"`
-	Events    []Event       `yaml:"events"`
+	Modes     []Mode        `yaml:"modes,named" items:"1000"`
+	Events    []Event       `yaml:"events" items:"100000"`
 	Dwell     Dwell         `yaml:"dwell"`
 	Scheduler Scheduler     `yaml:"scheduler"`
 	Record    Record        `yaml:"record"`
@@ -55,7 +56,7 @@ type Network struct {
 	MaxSlots      int           `yaml:"max_slots,optional" range:"1,10000"`
 }
 
-// Topology has one of Preset, Line, Grid, Random, File and Links.
+// Topology has one of Preset, Line, Grid, Random, File, Links and Positions.
 type Topology struct {
 	Preset string  `yaml:"preset"`
 	Line   *Line   `yaml:"line"`
@@ -64,10 +65,21 @@ type Topology struct {
 	File   string  `yaml:"file"`
 
 	Channel  *int               `yaml:"channel" range:"0,1000"`
+	Replay   *topology.Replay   `yaml:"replay"`
 	PathLoss *topology.PathLoss `yaml:"path_loss"`
+	Seed     *int64             `yaml:"seed"` // of the shadowing between listed positions
 
-	Nodes []string `yaml:"nodes"` // beside Links, for those that have none
-	Links []Link   `yaml:"links"`
+	Nodes     []string   `yaml:"nodes"` // beside Links, for those that have none
+	Links     []Link     `yaml:"links" items:"1000000"`
+	Positions []Position `yaml:"positions" items:"100000"`
+}
+
+// Position is a node and where it is, in metres.
+type Position struct {
+	ID string  `yaml:"id,required"`
+	X  float64 `yaml:"x,required" range:"-1e8,1e8"`
+	Y  float64 `yaml:"y,required" range:"-1e8,1e8"`
+	Z  float64 `yaml:"z,optional" range:"-1e8,1e8"`
 }
 
 // Line is nodes in a row, each hearing only its neighbours.
@@ -94,10 +106,11 @@ type Random struct {
 
 // Link is one directed link.
 type Link struct {
-	Src      string   `yaml:"src,required"`
-	Dst      string   `yaml:"dst,required"`
-	Delivery *float64 `yaml:"delivery" range:"0,1"`
-	RSSI     *float64 `yaml:"rssi" range:"-200,30"`
+	Src      string         `yaml:"src,required"`
+	Dst      string         `yaml:"dst,required"`
+	Delivery *float64       `yaml:"delivery" range:"0,1"`
+	RSSI     *float64       `yaml:"rssi" range:"-200,30"`
+	At       *time.Duration `yaml:"at" range:"0s,365d"` // from when it has these values, in place of its others
 }
 
 // The models of a plant.
@@ -112,8 +125,8 @@ type Plant struct {
 	Model  string          `yaml:"model" oneof:"cart-pole,linear"`
 	Node   string          `yaml:"node,required"`
 	Params *plant.CartPole `yaml:"params"`
-	A      [][]float64     `yaml:"A" range:"-1e9,1e9"`
-	B      [][]float64     `yaml:"B" range:"-1e9,1e9"`
+	A      [][]float64     `yaml:"A" items:"500" range:"-1e9,1e9"`
+	B      [][]float64     `yaml:"B" items:"500" range:"-1e9,1e9"`
 	// Nominal is what its controllers take it for, if that is not the plant itself.
 	Nominal *Nominal `yaml:"nominal"`
 
@@ -127,8 +140,8 @@ type Plant struct {
 // Nominal is a plant's constants as its designer believes them to be.
 type Nominal struct {
 	Params *plant.CartPole `yaml:"params"`
-	A      [][]float64     `yaml:"A" range:"-1e9,1e9"`
-	B      [][]float64     `yaml:"B" range:"-1e9,1e9"`
+	A      [][]float64     `yaml:"A" items:"500" range:"-1e9,1e9"`
+	B      [][]float64     `yaml:"B" items:"500" range:"-1e9,1e9"`
 }
 
 // Limits bound a plant's absolute values.
@@ -159,7 +172,7 @@ type Loop struct {
 	Controller    string        `yaml:"controller"`
 	Interval      time.Duration `yaml:"interval,required" range:"100us,1d"`
 	LocalInterval time.Duration `yaml:"local_interval,optional" range:"100us,1d"`
-	Law           string        `yaml:"law" oneof:"predictor,buffered"`
+	Law           string        `yaml:"law" oneof:"predictor,buffered,external"`
 	Buffer        *Buffer       `yaml:"buffer"`
 	Design        *Design       `yaml:"design"`
 }
@@ -168,6 +181,7 @@ type Loop struct {
 const (
 	Predictor = "predictor"
 	Buffered  = "buffered"
+	External  = "external"
 )
 
 // Buffer sizes the control message of the buffered law.
@@ -226,4 +240,11 @@ type Scheduler struct {
 // Record says what a result folder gets beyond the summary.
 type Record struct {
 	Interval time.Duration `yaml:"interval" range:"0s,365d"` // between the rows of plants.csv; 0s for none
+}
+
+// External reports whether a loop has the external law.
+func (s *Scenario) External() bool {
+	return slices.ContainsFunc(s.Modes, func(m Mode) bool {
+		return slices.ContainsFunc(m.Loops, func(l Loop) bool { return l.Law == External })
+	})
 }

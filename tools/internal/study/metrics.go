@@ -16,7 +16,7 @@ import (
 var Metrics = []string{
 	"nodes", "hops", "delivery", "duty_cycle", "max_duty_cycle", "whole_passes", "jitter_max_us",
 	"mode_changes", "missed_changes", "violations", "plants_failed", "first_failure_s",
-	"rms_first_state", "rms_angle_deg", "max_position_m", "distance_m",
+	"rms_first_state", "rms_angle_deg", "max_position_m", "distance_m", "energy_j", "min_battery_life_days",
 }
 
 // measure returns the metrics that apply to a run. Those of nodes and plants are means over them,
@@ -34,9 +34,10 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 	}
 	mean := func(values []float64) float64 { return stat.Mean(values, nil) }
 
-	var duties, failures, first, angles, positions, distances []float64
+	var duties, energies, lives, failures, first, angles, positions, distances []float64
 	for _, label := range plan.Network.Nodes {
-		duties = append(duties, s.Nodes[label].DutyCycle)
+		n := s.Nodes[label]
+		duties, energies, lives = append(duties, n.DutyCycle), append(energies, n.EnergyJ), append(lives, n.BatteryLifeDays)
 	}
 	for _, spec := range plan.Plants {
 		p := s.Plants[spec.Name]
@@ -50,6 +51,8 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 	m["plants_failed"] = float64(len(failures))
 	set("duty_cycle", duties, mean)
 	set("max_duty_cycle", duties, slices.Max)
+	set("energy_j", energies, mean)
+	set("min_battery_life_days", lives, slices.Min)
 	set("first_failure_s", failures, slices.Min)
 	set("rms_first_state", first, mean)
 	set("rms_angle_deg", angles, mean)

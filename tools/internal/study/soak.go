@@ -208,7 +208,7 @@ func (k *soaker) run(ctx context.Context, number int, began time.Time, options O
 		return episodeRecord{}, err
 	}
 	o := newObserver(setup.Plan)
-	summary, err := Emulate(ctx, setup.Plan, options.Log, func(r *actors.Report) bool {
+	summary, err := emulate(ctx, setup.Plan, options, func(r *actors.Report) bool {
 		for _, e := range r.Events {
 			o.see(e)
 		}

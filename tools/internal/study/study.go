@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"iter"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -104,19 +105,20 @@ func Open(dir string) (*Spec, error) {
 
 // Options say how a study is run. None of them changes its result.
 type Options struct {
-	Workers int // runs at once
-	Log     zerolog.Logger
+	Workers    int // runs at once
+	Log        zerolog.Logger
+	Controller *actors.Controller
 	// Progress is told the share that is done, first for what earlier sittings left.
 	Progress func(share float64, done int)
 	Warn     func(string)
 }
 
-// Emulate runs a plan in this process and keeps only the summary. Watch may end it early.
-func Emulate(ctx context.Context, plan *actors.Plan, log zerolog.Logger, watch func(*actors.Report) (stop bool)) (*result.Summary, error) {
+// emulate runs a plan in this process and keeps only the summary. Watch may end it early.
+func emulate(ctx context.Context, plan *actors.Plan, options Options, watch func(*actors.Report) (stop bool)) (*result.Summary, error) {
 	quiet := *plan
 	quiet.RecordEvery = 0
 	summarizer, stopped := result.NewSummarizer(&quiet), errors.New("stopped")
-	err := actors.Run(ctx, &quiet, actors.Options{Log: log}, func(r *actors.Report) error {
+	err := actors.Run(ctx, &quiet, actors.Options{Log: options.Log, Controller: options.Controller}, func(r *actors.Report) error {
 		if summarizer.Record(r); watch != nil && watch(r) {
 			return stopped
 		}
@@ -197,4 +199,17 @@ func (s *Spec) Command() string {
 		words[i] = phrase.ShellWord(word)
 	}
 	return strings.Join(words, " ")
+}
+
+// External reports whether the scenario, or one of the values that it is given, asks for the external law.
+func (s *Spec) External() bool {
+	for _, axis := range s.Axes {
+		if slices.ContainsFunc(axis.Values, func(text string) bool {
+			return strings.Contains(text, scenario.External) && strings.Contains(axis.Path+text, "law")
+		}) {
+			return true
+		}
+	}
+	loaded, err := s.point(0)
+	return err == nil && loaded.External()
 }

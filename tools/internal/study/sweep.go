@@ -153,8 +153,8 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 
 	plan := *p.setup.Plan
 	plan.Seed = r.Seed
-	switch summary, err := Emulate(ctx, &plan, options.Log, nil); {
-	case errors.Is(err, actors.ErrInterrupted):
+	switch summary, err := emulate(ctx, &plan, options, nil); {
+	case errors.Is(err, actors.ErrInterrupted), err != nil && plan.External(): // and resume can do it again with a mended program
 		return r, err
 	case err != nil:
 		r.Status, r.Detail = StatusError, oneLine(err)

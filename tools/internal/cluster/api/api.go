@@ -106,7 +106,10 @@ func (s *Submission) Check() (*study.Spec, error) {
 		}
 		spec.Files[path] = file.Text
 	}
-	return spec, spec.Complete()
+	if err = spec.Complete(); err == nil && spec.External() {
+		err = errors.New("a shared cluster runs no outside program, and so refuses law: external; run this one locally")
+	}
+	return spec, err
 }
 
 // Job is a job as its team sees it.

@@ -1,0 +1,49 @@
+package node
+
+import (
+	"time"
+
+	"github.com/floodloop/floodloop/plant/control"
+)
+
+// Question is what a Control task with an external law asks for one plant.
+type Question struct {
+	Plant       int
+	Step        int64
+	Interval    time.Duration
+	Measurement []float64 // nil if it was lost
+	State       []byte    // of the last Answer; nil at first
+	Design      *control.Predictor
+}
+
+// Answer is the input to send, and what the law wants to remember.
+type Answer struct {
+	Input []float64
+	State []byte
+}
+
+func (a *AP) ask(t *TaskState, inputs []*Message) Action {
+	job, action := a.job(t), Action{}
+	for i, plant := range job.External {
+		q := Question{Plant: plant, Step: t.Instance, Interval: a.firmware.Modes[a.Mode].Tasks[t.Task].Period, Design: &job.Predictors[i]}
+		if inputs[i] != nil {
+			q.Measurement = inputs[i].Values
+		}
+		if i < len(t.External) {
+			q.State = t.External[i]
+		}
+		action.Ask = append(action.Ask, q)
+	}
+	return action
+}
+
+// Answered hands the running task the answers to its questions.
+func (a *AP) Answered(answers []Answer) Action {
+	t := &a.Tasks[a.Running]
+	var values []float64
+	t.External = nil
+	for _, answer := range answers {
+		values, t.External = append(values, answer.Input...), append(t.External, answer.State)
+	}
+	return a.finish(values, true)
+}

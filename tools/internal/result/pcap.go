@@ -1,0 +1,86 @@
+package result
+
+import (
+	"bufio"
+	"encoding/binary"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+)
+
+// A capture is in the pcap format with nanoseconds, and its link type is the first for private use.
+// Its frames have the layout that examples/floodloop.lua reads.
+const (
+	pcapMagic    = 0xa1b23c4d
+	pcapLinkType = 147
+	pcapSnapLen  = 1 << 18
+	frameVersion = 1
+)
+
+var bigEndian = binary.BigEndian
+
+func writePcapHeader(out *bufio.Writer) {
+	var header []byte
+	for _, word := range []uint32{pcapMagic, 2<<16 | 4, 0, 0, pcapSnapLen, pcapLinkType} {
+		header = bigEndian.AppendUint32(header, word)
+	}
+	_, _ = out.Write(header)
+}
+
+func appendText(frame []byte, text string) []byte {
+	text = strings.ToValidUTF8(text[:min(len(text), math.MaxUint8)], "")
+	return append(append(frame, byte(len(text))), text...)
+}
+
+// writePcap adds a frame for each transmission, at the virtual time at which its relay step begins.
+func writePcap(out *bufio.Writer, plan *actors.Plan, floods []actors.Flood) {
+	var frame []byte
+	for i := range floods {
+		f := &floods[i]
+		for _, sent := range f.Sent {
+			frame = append(frame[:0], frameVersion)
+			for _, number := range []int{f.Slot, int(sent.Step), f.Bytes} {
+				frame = bigEndian.AppendUint16(frame, uint16(number))
+			}
+			frame = bigEndian.AppendUint64(frame, uint64(f.Round.Round))
+			frame = appendText(appendText(frame, plan.Network.Nodes[sent.Node]), plan.Network.Nodes[sent.Frame])
+			if f.Slot == 0 {
+				frame = appendBeacon(frame, plan, f)
+			} else {
+				frame = appendData(frame, plan, f, sent.Frame)
+			}
+			at, header, kept := f.Start+time.Duration(sent.Step)*plan.Timing.StepTime(f.Bytes), out.AvailableBuffer(), min(len(frame), pcapSnapLen)
+			for _, word := range []uint32{uint32(at / time.Second), uint32(at % time.Second), uint32(kept), uint32(len(frame))} {
+				header = bigEndian.AppendUint32(header, word)
+			}
+			_, _ = out.Write(append(header, frame[:kept]...))
+		}
+	}
+}
+
+func appendBeacon(frame []byte, plan *actors.Plan, f *actors.Flood) []byte {
+	b, next, restart := f.Round, "", byte(0)
+	if b.Countdown > 0 {
+		next = plan.Modes[b.Next].Name
+	}
+	if b.Restart {
+		restart = 1
+	}
+	frame = bigEndian.AppendUint32(appendText(appendText(frame, plan.Modes[b.Mode].Name), next), uint32(b.Countdown))
+	return append(bigEndian.AppendUint64(bigEndian.AppendUint64(frame, uint64(b.Epoch)), uint64(b.Index)), restart)
+}
+
+func appendData(frame []byte, plan *actors.Plan, f *actors.Flood, initiator int32) []byte {
+	frame = appendText(frame, plan.Modes[f.Round.Mode].Schedule.Tasks[f.Task].Name)
+	for _, p := range f.Payloads {
+		if p.Initiator == initiator {
+			frame = bigEndian.AppendUint64(frame, uint64(p.Instance))
+			for _, value := range p.Values {
+				frame = bigEndian.AppendUint64(frame, math.Float64bits(value))
+			}
+		}
+	}
+	return frame
+}

@@ -1,0 +1,49 @@
+package result
+
+import (
+	"bufio"
+	"fmt"
+	"strconv"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+)
+
+const traceHeader = "time_s,round,mode,slot,task,initiator,node,received,hops,transmissions,cause\n"
+
+// traceWriter writes trace.csv: a row for each flood and node.
+type traceWriter struct {
+	out   *bufio.Writer
+	plan  *actors.Plan
+	nodes []string // as cells
+}
+
+func newTraceWriter(out *bufio.Writer, plan *actors.Plan) *traceWriter {
+	w := &traceWriter{out: out, plan: plan}
+	for _, label := range plan.Network.Nodes {
+		w.nodes = append(w.nodes, cell(label))
+	}
+	return w
+}
+
+func (w *traceWriter) write(floods []actors.Flood) {
+	for _, f := range floods {
+		mode, task := &w.plan.Modes[f.Round.Mode], "beacon"
+		if f.Slot > 0 {
+			task = cell(mode.Schedule.Tasks[f.Task].Name)
+		}
+		head := fmt.Sprintf("%s,%d,%s,%d,%s,%s,", strconv.FormatFloat(vtime.Seconds(f.Start), 'f', -1, 64), f.Round.Round, cell(mode.Name), f.Slot, task, w.nodes[f.Owner])
+		for _, fate := range f.Fates {
+			line := append(append(w.out.AvailableBuffer(), head...), w.nodes[fate.Node]...)
+			if fate.Lost {
+				line = append(line, ",0,,"...)
+			} else {
+				line = append(strconv.AppendInt(append(line, ",1,"...), int64(fate.Hops), 10), ',')
+			}
+			if line = append(strconv.AppendInt(line, int64(fate.Sent), 10), ','); fate.Lost {
+				line = append(line, fate.Cause.String()...)
+			}
+			_, _ = w.out.Write(append(line, '\n'))
+		}
+	}
+}

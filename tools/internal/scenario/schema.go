@@ -1,0 +1,117 @@
+package scenario
+
+import (
+	"encoding/json"
+	"math"
+	"reflect"
+	"strconv"
+
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// Schema is a JSON Schema, as far as the format needs one.
+type Schema struct {
+	Dialect string `json:"$schema,omitempty"`
+	Title   string `json:"title,omitempty"`
+
+	Type        []string        `json:"type,omitempty"`
+	Description string          `json:"description,omitempty"`
+	Default     json.RawMessage `json:"default,omitempty"`
+	Enum        []*string       `json:"enum,omitempty"`
+	Pattern     string          `json:"pattern,omitempty"`
+	Minimum     *float64        `json:"minimum,omitempty"`
+	Maximum     *float64        `json:"maximum,omitempty"`
+
+	Properties map[string]*Schema `json:"properties,omitempty"`
+	Required   []string           `json:"required,omitempty"`
+	Additional json.RawMessage    `json:"additionalProperties,omitempty"`
+	Items      *Schema            `json:"items,omitempty"`
+	MaxItems   int                `json:"maxItems,omitempty"`
+	AnyOf      []*Schema          `json:"anyOf,omitempty"`
+}
+
+// JSONSchema describes the format by the same tags that the decoder follows. What takes several keys
+// to judge is beyond it.
+func JSONSchema() *Schema {
+	s := describe(reflect.ValueOf(Scenario{}), field{required: true}, false)
+	s.Dialect, s.Title = "http://json-schema.org/draft-07/schema#", "Floodloop scenario"
+	return s
+}
+
+// describe takes the key's default as v, if that has been set by the struct around it.
+func describe(v reflect.Value, f field, isSet bool) *Schema {
+	s := new(Schema)
+	switch t := v.Type(); {
+	case t.Kind() == reflect.Pointer:
+		return describe(reflect.New(t.Elem()).Elem(), f, false)
+	case t.Kind() == reflect.Struct:
+		if !isSet || v.IsZero() {
+			v = fresh(t).Elem()
+		}
+		s = describeKeys(v)
+		if t == reflect.TypeFor[radio.Profile]() {
+			names := &Schema{Type: []string{"string"}}
+			for _, p := range radio.Profiles() {
+				names.Enum = append(names.Enum, &p.Name)
+			}
+			s.Properties["profile"] = names
+			return &Schema{AnyOf: []*Schema{names, s}}
+		}
+	case t.Kind() == reflect.Slice && f.named:
+		s.Type = []string{"object"}
+		s.Additional, _ = json.Marshal(describe(reflect.New(t.Elem()).Elem(), field{}, false)) // a schema always can be
+	case t.Kind() == reflect.Slice:
+		item := describe(reflect.New(t.Elem()).Elem(), f, false)
+		return &Schema{AnyOf: []*Schema{{Type: []string{"array"}, Items: item, MaxItems: f.items}, item}}
+	default:
+		s = describeScalar(v, f)
+	}
+	if !f.required {
+		if s.Type = append(s.Type, "null"); s.Enum != nil {
+			s.Enum = append(s.Enum, nil)
+		}
+	}
+	return s
+}
+
+func describeKeys(v reflect.Value) *Schema {
+	s := &Schema{Type: []string{"object"}, Properties: map[string]*Schema{}, Additional: json.RawMessage("false")}
+	for _, f := range fieldsOf(v.Type()) {
+		if s.Properties[f.key] = describe(v.Field(f.index), f, true); f.required {
+			s.Required = append(s.Required, f.key)
+		}
+	}
+	return s
+}
+
+func describeScalar(v reflect.Value, f field) *Schema {
+	s, text := new(Schema), strconv.Quote(formatScalar(v))
+	switch kind := v.Kind(); {
+	case v.Type() == durationType:
+		s.Type, s.Pattern, s.Description = []string{"string"}, `^0$|^([0-9.,]+ ?(ns|us|µs|ms|s|min|m|h|d) ?)+$`, "A duration with its unit, from "+f.least+" to "+f.most
+	case kind == reflect.String && f.oneOf != nil:
+		s.Type = []string{"string"}
+		for _, name := range f.oneOf {
+			s.Enum = append(s.Enum, &name)
+		}
+	case kind == reflect.String, kind == reflect.Complex128:
+		s.Type = []string{"string", "number"}
+	case kind == reflect.Bool:
+		s.Type, text = []string{"boolean"}, formatScalar(v)
+	default:
+		if s.Type, text = []string{"integer"}, formatScalar(v); kind == reflect.Float64 {
+			s.Type, s.Pattern = []string{"number", "string"}, `^[-+−]?([0-9.,]+([eE][-+]?[0-9]+)? ?%?|\.?inf)$`
+		}
+		bound := func(text string) *float64 {
+			if x, err := strconv.ParseFloat(text, 64); err == nil && !math.IsInf(x, 0) {
+				return &x
+			}
+			return nil
+		}
+		s.Minimum, s.Maximum = bound(f.least), bound(f.most)
+	}
+	if !v.IsZero() {
+		s.Default = json.RawMessage(text)
+	}
+	return s
+}
