@@ -16,10 +16,39 @@ var (
 	typography  = strings.NewReplacer("−", "-", "–", "-", "\u00a0", "", "\u202f", "")
 )
 
+// Marks is what is known of a file's decimal marks, which decides what 1,234 and 1.234 are.
+type Marks int
+
+// The choices.
+const (
+	Points Marks = iota // 1,234 is refused
+	Commas              // 1.234 is refused
+	Either              // both are decimal, since no figure reaches a thousand
+)
+
+var (
+	decimalComma = regexp.MustCompile(`\d,(\d{1,2}|\d{4,})\b`)
+	quotedComma  = regexp.MustCompile(`"-?[\d.]+,(\d{1,2}|\d{4,})"`)
+	decimalPoint = regexp.MustCompile(`\d\.(\d{1,2}|\d{4,})\b`)
+)
+
+// MarksOf judges a table by its figures that can be read in one way only.
+func MarksOf(table string, separator rune) Marks {
+	switch {
+	case separator == ',' && quotedComma.MatchString(table), separator != ',' && decimalComma.MatchString(table):
+		return Commas
+	case separator == ';' && !decimalPoint.MatchString(table) && strings.Contains(table, ","):
+		return Commas // which is why its cells are parted by semicolons
+	}
+	return Points
+}
+
 // Number reads a finite number as people write it: with a decimal point or comma, with thousands
-// marked, with a typesetter's minus, or as a percentage. 1,234 is refused unless commas are known
-// to be decimal. An error reads on from the number's name.
-func Number(text string, decimalCommas bool) (float64, error) {
+// marked, with a typesetter's minus, or as a percentage. An error reads on from the number's name.
+func Number(text string, marks Marks) (float64, error) {
+	if marks == Commas && strings.Contains(text, ".") && oneGroup.MatchString(strings.Replace(text, ".", ",", 1)) {
+		return 0, fmt.Errorf("%q may have a decimal point or a thousands point, since the file has decimal commas; write %s or %s", text, strings.Replace(text, ".", ",", 1), strings.Replace(text, ".", "", 1))
+	}
 	x, err := strconv.ParseFloat(text, 64)
 	if err != nil {
 		digits, percent := strings.CutSuffix(strings.TrimSpace(typography.Replace(text)), "%")
@@ -28,7 +57,7 @@ func Number(text string, decimalCommas bool) (float64, error) {
 			digits = strings.ReplaceAll(digits, ",", "")
 		case pointGroups.MatchString(digits):
 			digits = strings.ReplaceAll(digits, ".", "")
-		case oneGroup.MatchString(digits) && !decimalCommas && !percent:
+		case oneGroup.MatchString(digits) && marks == Points && !percent:
 			return 0, fmt.Errorf("%q may have a decimal comma or a thousands comma; write %s or %s", text, strings.Replace(digits, ",", ".", 1), strings.Replace(digits, ",", "", 1))
 		}
 		if digits = strings.Replace(digits, ",", ".", 1); percent {

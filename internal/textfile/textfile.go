@@ -94,6 +94,10 @@ func Decode(name string, data []byte) (File, error) {
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
 	}
+	// What was copied from a chat or a README keeps its lines' numbers.
+	if first, rest, _ := strings.Cut(text, "\n"); strings.HasPrefix(first, "```") {
+		text = "\n" + strings.TrimSuffix(strings.TrimRight(rest, "\n "), "```")
+	}
 	file.Text = norm.NFC.String(text)
 	return file, nil
 }

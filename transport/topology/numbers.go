@@ -14,7 +14,7 @@ func parseFigure(name, text, suffix string) (*float64, error) {
 	case "", "-", "na", "n/a", "null", "none":
 		return nil, nil
 	}
-	x, err := textfile.Number(text+suffix, true)
+	x, err := textfile.Number(text+suffix, textfile.Either)
 	if err != nil {
 		return nil, fmt.Errorf("%s %q is not a number; correct it or leave it empty", name, text)
 	}

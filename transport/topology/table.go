@@ -67,6 +67,7 @@ type table struct {
 	header    []string
 	columns   [columnCount]int // −1 where absent
 	keys      [2]column        // that every row has
+	marks     textfile.Marks
 	rows      *csv.Reader
 	firstLine int // the header's
 
@@ -101,7 +102,10 @@ func openTable(name, file string) (*table, error) {
 			default:
 				t.keys, t.columns[columnSrc] = [2]column{columnID, columnY}, -1
 			}
-			t.rows = t.reader(file[offset+len(text):])
+			rows := file[offset+len(text):]
+			if t.rows = t.reader(rows); !isLinks {
+				t.marks = textfile.MarksOf(rows, separator)
+			}
 			return t, nil
 		}
 		offset += len(text)
@@ -212,6 +216,9 @@ func (t *table) measurement() (Measurement, error) {
 }
 
 func (t *table) site() (Site, error) {
+	if slices.Contains([]string{"total", "totals", "sum", "average", "mean"}, strings.ToLower(t.text(columnID))) {
+		return Site{}, fmt.Errorf("%q looks like a spreadsheet's last row and not like a node; remove it, or rename the node", t.text(columnID))
+	}
 	x, xErr := t.metres(columnX)
 	y, yErr := t.metres(columnY)
 	z, zErr := t.metres(columnZ)
@@ -232,8 +239,7 @@ func (t *table) metres(c column) (float64, error) {
 	if cell == "" && c == columnZ {
 		return 0, nil
 	}
-	// A file whose cells are parted by semicolons comes from where a comma is the decimal mark.
-	x, err := textfile.Number(strings.TrimSuffix(cell, unit), t.separator == ';')
+	x, err := textfile.Number(strings.TrimSuffix(cell, unit), t.marks)
 	if x *= metresPer[unit]; err != nil {
 		return 0, fmt.Errorf("%s %w", name, err)
 	} else if math.Abs(x) > MaxMetres {

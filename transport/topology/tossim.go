@@ -9,6 +9,9 @@ import (
 
 var tossimLine = regexp.MustCompile(`(?im)^\s*"?(gain|noise)"?[\s,;]+\S+[\s,;]+"?[-−\d]`)
 
+// endsInFigure tells a damaged line from a title.
+var endsInFigure = regexp.MustCompile(`\d[\s,;"]+[-−]?[\d.,]+"?\s*$`)
+
 func looksLikeTOSSIM(text string) bool { return tossimLine.MatchString(text[:min(len(text), 1<<12)]) }
 
 // readTOSSIM reads lines of "gain SRC DST DB" and "noise NODE FLOOR SPREAD". A gain is what a link
@@ -39,7 +42,7 @@ func (f *file) readTOSSIM() error {
 				loud++
 			}
 			err = cmp.Or(err, f.builder.AddNode(cells[1]))
-		case !began && kind != "gain" && kind != "noise":
+		case !began && kind != "gain" && kind != "noise" && !endsInFigure.MatchString(text):
 			continue // a title
 		default:
 			err = errors.New(`a line of a TOSSIM file is "gain SRC DST DB" or "noise NODE FLOOR SPREAD"`)

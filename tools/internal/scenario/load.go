@@ -62,9 +62,15 @@ func (s *Scenario) ReadFile(path string) (textfile.File, error) {
 	return file, err
 }
 
+// layout is where a no-break space, as copied from a web page, can only be meant as a plain one.
+var layout = regexp.MustCompile(`(?m)(^|[:,-])[ \x{a0}]+`)
+
 // Parse reads a scenario from its text, and applies the overrides.
 func Parse(file textfile.File, overrides []Override) (*Scenario, error) {
 	src := &source{file: file.Name, flags: map[*yaml.Node]string{}}
+	if strings.Contains(file.Text, "\u00a0") {
+		file.Text = layout.ReplaceAllStringFunc(file.Text, func(blanks string) string { return strings.ReplaceAll(blanks, "\u00a0", " ") })
+	}
 	root, err := parseYAML(file.Text)
 	if err != nil {
 		return nil, fmt.Errorf("%s:%w", file.Name, err)

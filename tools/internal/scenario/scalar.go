@@ -110,7 +110,7 @@ func parseFloat(text string) (float64, error) {
 	case math.IsNaN(x):
 		return 0, errors.New("is NaN, not a number; write a finite value")
 	case err != nil && !errors.Is(err, strconv.ErrRange):
-		return textfile.Number(text, false)
+		return textfile.Number(text, textfile.Points)
 	}
 	return x, nil
 }
