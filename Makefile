@@ -2,7 +2,7 @@ FLOODLOOP := bin/floodloop
 IMAGE := floodloop:dev
 PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
-.PHONY: build run test race bench install dist test-install image test-chart test-cluster clean
+.PHONY: build run test race bench bench-parts install dist test-install image test-chart test-cluster clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -18,7 +18,12 @@ test:
 race:
 	go test -race -short ./...
 
-bench:
+# The tables of docs/performance.md. It needs Linux, and takes ns-3 in where libns3-dev is installed.
+bench: build
+	go run ./tools/bench -floodloop $(FLOODLOOP)
+
+# The benchmarks of single parts, and of the studies and the cluster.
+bench-parts:
 	go test -run '^$$' -bench . -benchmem -p 1 -timeout 0 ./...
 
 install:

@@ -1,0 +1,77 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// grid is the side of a square of nodes 30 m apart, with a round every second.
+type grid int
+
+const dataSlots = 6
+
+var grids = []grid{10, 22, 32, 100}
+
+func (g grid) nodes() int { return int(g * g) }
+
+// initiator returns the node of a round's flood: the centre for the beacon, and others for the data.
+func (g grid) initiator(slot int) int {
+	if slot == 0 {
+		return int(g/2*g + g/2)
+	}
+	return (slot - 1) * g.nodes() / dataSlots
+}
+
+// rounds is about as much work on each grid.
+func (g grid) rounds() int { return 3_000_000 / g.nodes() }
+
+// scenario has the power, the sensitivity and the path loss that ns-3's radio has by default.
+func (g grid) scenario() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, `duration: %ds
+network:
+  topology: {grid: {rows: %d, cols: %[2]d, spacing: 30}}
+  radio: {profile: ieee802154, sensitivity_dbm: -106.58}
+  host: %d
+  beacon_bytes: 16
+modes:
+  floods:
+    beacon_period: 1s
+    apps:
+`, g.rounds(), g, g.initiator(0)+1)
+	for slot := 1; slot <= dataSlots; slot++ {
+		fmt.Fprintf(&text, "      - {period: 1s, chain: [{task: send%d, node: %d, time: 1ms, sends: 16}, {task: take%[1]d, node: %[3]d, time: 1ms}]}\n", slot, g.initiator(slot)+1, g.nodes())
+	}
+	return text.String()
+}
+
+func (g grid) plan() *planner.Setup {
+	return must(planner.Plan(must(scenario.Parse(textfile.File{Name: "grid", Text: g.scenario()}, nil))))
+}
+
+// bareLoop runs the scenario's floods with nothing around them, and prints what ns-3's driver does.
+func bareLoop(g grid) {
+	plan, own := g.plan().Plan, make([]int32, g.nodes())
+	for i := range own {
+		own[i] = int32(i)
+	}
+	flood := glossy.NewAir(glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile), own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed).NewFlood()
+	awake, transmissions, receptions, began := slices.Repeat([]bool{true}, len(own)), 0, 0, time.Now()
+	for i := range g.rounds() * (1 + dataSlots) {
+		flood.Reset(int64(i/(1+dataSlots)), i%(1+dataSlots), awake)
+		for _, outcome := range flood.Alone(g.initiator(i % (1 + dataSlots))) {
+			transmissions, receptions = transmissions+int(outcome.Sent), receptions+min(1, int(outcome.Hops))
+		}
+	}
+	fmt.Println(transmissions, receptions, time.Since(began).Seconds())
+}

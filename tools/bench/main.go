@@ -1,0 +1,72 @@
+//go:build linux
+
+// Bench measures the emulator on this machine, beside ns-3 and its own bare flood loop, and prints
+// the figures of docs/performance.md. It times whole commands, each pinned to its cores.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+func main() {
+	log.SetFlags(0)
+	b := new(bench)
+	flag.StringVar(&b.floodloop, "floodloop", "bin/floodloop", "the binary to measure")
+	flag.IntVar(&b.repeats, "repeats", 5, "take the median of so many runs")
+	only := flag.String("only", "floods,scenarios,workers", "the parts to measure")
+	withNS3 := flag.Bool("ns3", true, "measure ns-3, which takes most of the time")
+	bare := flag.Int("bare", 0, "be the bare flood loop on a grid of this side")
+	flag.Parse()
+	if *bare > 0 {
+		bareLoop(grid(*bare))
+		return
+	}
+	var err error
+	if b.dir, err = os.MkdirTemp("", "floodloop-bench-"); err == nil {
+		b.floodloop, err = filepath.Abs(b.floodloop)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s, %d cores, %s. Medians of %d runs.\n", processor(), runtime.NumCPU(), runtime.Version(), b.repeats)
+	for _, part := range []struct {
+		name    string
+		measure func()
+	}{{"floods", func() { b.floods(*withNS3) }}, {"scenarios", b.scenarios}, {"workers", b.workers}} {
+		if strings.Contains(*only, part.name) {
+			part.measure()
+		}
+	}
+	_ = os.RemoveAll(b.dir) // what stays behind costs only space
+}
+
+func processor() string {
+	text, _ := os.ReadFile("/proc/cpuinfo")
+	for line := range strings.Lines(string(text)) {
+		if key, name, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {
+			return strings.TrimSpace(name)
+		}
+	}
+	return runtime.GOARCH
+}
+
+// must ends the benchmark on an error, since none of its figures would then mean anything.
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
+}
+
+// header begins a table in Markdown.
+func header(columns ...string) {
+	fmt.Printf("\n| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
+}
+
+func row(format string, args ...any) { fmt.Printf("| "+format+" |\n", args...) }
