@@ -61,15 +61,29 @@ func (r *radioActor) accountSlot(i int, slot schedule.Slot, start time.Duration,
 		}
 		r.tally.Unsent[cause]++
 	}
-	for local, outcome := range outcomes {
-		if n := &r.nodes[local]; n.Setting.Data {
-			n.DataTime += timing.OnTime(int(outcome.Awake), task.Sends)
-			n.SendTime += time.Duration(outcome.Sent) * timing.AirTime(task.Sends)
+	asleep, perStep, airTime := timing.OnTime(0, task.Sends), timing.OnTime(1, task.Sends)-timing.OnTime(0, task.Sends), timing.AirTime(task.Sends)
+	plain := flooded && r.tracer.level == TraceNone && len(r.Drops.Open)+len(r.Drops.Bursts) == 0
+	var transmissions, receptions int64
+	for local := range outcomes {
+		n, outcome := &r.nodes[local], &outcomes[local]
+		if n.Setting.Data {
+			n.DataTime += asleep + time.Duration(outcome.Awake)*perStep
+			n.SendTime += time.Duration(outcome.Sent) * airTime
 		}
-		if flooded && !r.account(local, 1+i, outcome, owner) {
-			outcomes[local].Frame = glossy.NoFrame
+		// Nearly all of a run's outcomes are plain receptions, which account would take the long way to.
+		if plain && outcome.Frame == owner && outcome.Hops > 0 {
+			transmissions, receptions = transmissions+int64(outcome.Sent), receptions+1
+			n.receive(r.Round.Round, 1+i, *outcome)
+		} else if flooded && !r.account(local, 1+i, *outcome, owner) {
+			outcome.Frame = glossy.NoFrame
 		}
 	}
+	r.tally.Transmissions, r.tally.Receptions = r.tally.Transmissions+transmissions, r.tally.Receptions+receptions
+}
+
+// receive adds a reception to a node's part of the digest.
+func (n *nodeRadio) receive(round int64, slot int, outcome glossy.Outcome) {
+	n.Hash = uint64(draw.Key(n.Hash).With(round).With(int64(slot)<<48 | int64(outcome.Hops)<<32 | int64(outcome.Frame)))
 }
 
 // account tallies what the flood in the owner's slot brought a node, and reports whether the node keeps a frame.
@@ -93,7 +107,7 @@ func (r *radioActor) account(local, slot int, outcome glossy.Outcome, owner int3
 			cause = notLost
 			r.tally.Receptions++
 		}
-		n.Hash = uint64(draw.Key(n.Hash).With(r.Round.Round).With(int64(slot)<<48 | int64(outcome.Hops)<<32 | int64(outcome.Frame)))
+		n.receive(r.Round.Round, slot, outcome)
 	}
 	if cause != notLost {
 		r.tally.Lost[cause]++

@@ -22,13 +22,19 @@ type Medium struct {
 	own     []int32
 	capture *radio.Capture
 
-	// Links are grouped by receiver, the strongest first, so the smaller of two link numbers into
-	// one receiver is the stronger link.
-	links   []link
+	// Links are grouped by receiver, the strongest first, so a receiver stops at its first sender.
+	// The loop reads only their briefs, unless a draw falls close to a link's odds.
 	inStart []int32 // by local receiver, and one past the end
+	briefs  []brief
+	links   []link
 
-	out      []outLink
-	outStart []int32 // by sender, and one past the end
+	// The receivers in each sender's range, as those words of a bit set that have any.
+	reachStart []int32 // by sender, and one past the end
+	reachWord  []int32
+	reachBits  []uint64
+
+	// doubt bounds a link's delivery from above, as a multiple of one more than its sure odds.
+	doubt float64
 }
 
 type link struct {
@@ -37,19 +43,21 @@ type link struct {
 	src      int32
 }
 
-type outLink struct {
-	receiver int32 // local
-	link     int32
-}
+// brief is a link's sender in the low bits. Above them are its sure odds: how many of oddsScale
+// equal stretches of a draw deliver a frame, whoever else sends the same.
+type brief uint32
 
-// NewMedium prepares the links into the nodes own.
+const (
+	senderBits = 17
+	senders    = 1 << senderBits
+	oddsScale  = 1 << (32 - senderBits)
+
+	_ = uint(senders - topology.MaxNodes) // every node's number fits
+)
+
+// NewMedium prepares the links into the nodes own, which are in ascending order.
 func NewMedium(network *topology.Network, capture *radio.Capture, own []int32) *Medium {
-	m := &Medium{
-		own:      own,
-		capture:  capture,
-		inStart:  make([]int32, len(own)+1),
-		outStart: make([]int32, len(network.Nodes)+1),
-	}
+	m := &Medium{own: own, capture: capture, inStart: make([]int32, len(own)+1), reachStart: make([]int32, len(network.Nodes)+1)}
 	local := slices.Repeat([]int32{-1}, len(network.Nodes))
 	for i, node := range own {
 		local[node] = int32(i)
@@ -57,12 +65,9 @@ func NewMedium(network *topology.Network, capture *radio.Capture, own []int32) *
 	for _, l := range network.Links {
 		if r := local[l.Dst]; r >= 0 {
 			m.inStart[r+1]++
-			m.outStart[l.Src+1]++
 		}
 	}
 	accumulate(m.inStart)
-	accumulate(m.outStart)
-
 	m.links = make([]link, m.inStart[len(own)])
 	next := slices.Clone(m.inStart)
 	for _, l := range network.Links {
@@ -71,20 +76,49 @@ func NewMedium(network *topology.Network, capture *radio.Capture, own []int32) *
 			next[r]++
 		}
 	}
-
-	m.out = make([]outLink, len(m.links))
-	next = slices.Clone(m.outStart)
 	for r := range own {
-		in := m.into(int32(r))
-		slices.SortFunc(in, func(a, b link) int {
-			return cmp.Or(cmp.Compare(b.level, a.level), cmp.Compare(b.delivery, a.delivery), cmp.Compare(a.src, b.src))
+		slices.SortFunc(m.into(int32(r)), func(a, b link) int {
+			if a.level != b.level {
+				return int(b.level - a.level)
+			}
+			return cmp.Or(cmp.Compare(b.delivery, a.delivery), int(a.src-b.src))
 		})
-		for i, l := range in {
-			m.out[next[l.src]] = outLink{int32(r), m.inStart[r] + int32(i)}
-			next[l.src]++
+	}
+	worst := capture.WorstSame()
+	m.briefs, m.doubt = make([]brief, len(m.links)), (1+1e-9)/worst
+	for i, l := range m.links {
+		m.briefs[i] = brief(min(l.delivery*worst*oddsScale, oddsScale-1))<<senderBits | brief(l.src)
+	}
+	m.findReach()
+	return m
+}
+
+func (m *Medium) findReach() {
+	// Receivers come in ascending order, so a sender's word is either its last one or a new one.
+	each := func(visit func(src int32, receiver int, isNew bool)) {
+		last := make([]int32, len(m.reachStart))
+		for r := range m.own {
+			for _, l := range m.into(int32(r)) {
+				visit(l.src, r, last[l.src] != int32(r/64+1))
+				last[l.src] = int32(r/64 + 1)
+			}
 		}
 	}
-	return m
+	each(func(src int32, _ int, isNew bool) {
+		if isNew {
+			m.reachStart[src+1]++
+		}
+	})
+	accumulate(m.reachStart)
+	total, next := m.reachStart[len(m.reachStart)-1], slices.Clone(m.reachStart)
+	m.reachWord, m.reachBits = make([]int32, total), make([]uint64, total)
+	each(func(src int32, r int, isNew bool) {
+		if isNew {
+			next[src]++
+		}
+		m.reachWord[next[src]-1] = int32(r / 64)
+		m.reachBits[next[src]-1] |= 1 << (r % 64)
+	})
 }
 
 func accumulate(counts []int32) {
@@ -95,8 +129,4 @@ func accumulate(counts []int32) {
 
 func (m *Medium) into(receiver int32) []link {
 	return m.links[m.inStart[receiver]:m.inStart[receiver+1]]
-}
-
-func (m *Medium) from(sender int32) []outLink {
-	return m.out[m.outStart[sender]:m.outStart[sender+1]]
 }

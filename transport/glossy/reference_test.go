@@ -140,7 +140,6 @@ func (s setting) run(workers int) []Outcome {
 	outcomes := make([]Outcome, len(s.awake))
 	for n := range outcomes {
 		outcomes[n] = floods[n%workers].Outcomes()[n/workers]
-		outcomes[n].listenFrom = 0
 	}
 	return outcomes
 }

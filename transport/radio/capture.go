@@ -1,6 +1,9 @@
 package radio
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Level is a power, or a difference of powers, in eighths of a decibel.
 type Level int32
@@ -57,6 +60,9 @@ func NewCapture(p *Profile) *Capture {
 
 // Same is the chance of surviving the next strongest sender of the same frame. The margin is not negative.
 func (c *Capture) Same(margin Level) float64 { return c.same[min(margin, reach)] }
+
+// WorstSame is the least that Same ever is.
+func (c *Capture) WorstSame() float64 { return slices.Min(c.same[:]) }
 
 // Other is the chance of capturing the receiver against the summed power of all other frames.
 func (c *Capture) Other(margin Level) float64 { return c.other[min(max(margin, -reach), reach)+reach] }
