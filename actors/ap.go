@@ -47,20 +47,14 @@ func (a *apActor) Receive(ctx actor.Context) {
 			w.monitor.violated(BoltOverflow, a.local, "the queue from CP to AP was full, and a message was lost")
 		}
 	case *collect:
-		if a.timer != nil {
-			tally := a.ap.APTally
-			tally.Chains = slices.Clone(tally.Chains)
-			msg.into.APs = append(msg.into.APs, tally)
-		}
+		tally := a.ap.APTally
+		tally.Chains = slices.Clone(tally.Chains)
+		msg.into.APs = append(msg.into.APs, tally)
 	case *save:
-		if a.timer != nil {
-			msg.node(a.node).AP = &a.ap.APState
-		}
+		msg.node(a.node).AP = &a.ap.APState
 	case *load:
-		if a.timer != nil {
-			a.ap.APState = *msg.from.Nodes[a.node].AP
-			a.setTimer()
-		}
+		a.ap.APState = *msg.from.Nodes[a.node].AP
+		a.setTimer()
 	}
 }
 

@@ -31,7 +31,7 @@ func (a *cpActor) Receive(ctx actor.Context) {
 		if waking.Changed {
 			a.restartAP(ctx, true)
 		}
-		a.tune(ctx, waking.Awake, a.setting.Data)
+		a.tune(ctx, waking.Awake, a.setting.Data, false)
 	case *announce:
 		ctx.Send(w.radio, msg)
 	case *beaconEnded:
@@ -68,7 +68,7 @@ func (a *cpActor) setPower(ctx actor.Context, on bool) {
 	if on {
 		a.worker.log(Event{Kind: Booted, Node: a.node})
 	}
-	a.tune(ctx, false, false)
+	a.tune(ctx, false, false, false)
 	if a.busyAP {
 		ctx.Send(a.ap, &power{on})
 	}
@@ -79,6 +79,9 @@ func (a *cpActor) setPower(ctx actor.Context, on bool) {
 
 func (a *cpActor) endBeacon(ctx actor.Context, slot node.BeaconSlot) {
 	w, listening := a.worker, a.cp.Listening
+	if a.setting.Steady {
+		a.cp.BeginRound(w.now - w.plan.Timing.BeaconEnd()) // it was not woken for that
+	}
 	turn := a.cp.EndBeacon(w.now, slot)
 	a.noteListening(listening)
 	if slot.Beacon != nil && a.busyAP {
@@ -89,7 +92,7 @@ func (a *cpActor) endBeacon(ctx actor.Context, slot node.BeaconSlot) {
 		w.log(Event{Kind: Rejoined, Node: a.node, Mode: a.cp.Own.Mode, Round: a.cp.Own.Round})
 		a.restartAP(ctx, false)
 	}
-	a.tune(ctx, a.setting.Beacon, turn.TakesPart)
+	a.tune(ctx, a.setting.Beacon, turn.TakesPart, turn.TakesPart && !a.cp.Stubborn && a.cp.Own.Countdown == 0)
 	if len(turn.Frames) > 0 {
 		ctx.Send(w.radio, &initiate{a.local, turn.Frames})
 	}
@@ -108,8 +111,8 @@ func (a *cpActor) restartAP(ctx actor.Context, ownCount bool) {
 	}
 }
 
-func (a *cpActor) tune(ctx actor.Context, beacon, data bool) {
-	if setting := (radioSetting{beacon, data, a.cp.Down}); setting != a.setting {
+func (a *cpActor) tune(ctx actor.Context, beacon, data, steady bool) {
+	if setting := (radioSetting{beacon, data, a.cp.Down, steady}); setting != a.setting {
 		a.setting = setting
 		ctx.Send(a.worker.radio, &setRadio{a.local, setting})
 	}

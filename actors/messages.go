@@ -59,4 +59,7 @@ type (
 type radioSetting struct {
 	Beacon, Data bool
 	Down         bool // the whole node is off
+	// Steady says that the node is in step and no change is coming, so the next round's beginning
+	// would be no news to it. It is told only how the beacon ended.
+	Steady bool
 }

@@ -10,17 +10,19 @@ import (
 // clock enters a run, and nothing in a result depends on where reports fall.
 type pace struct {
 	leg, longest time.Duration
+	wall         time.Duration // that a leg is to take
 	ordered      time.Time
 }
 
 const (
-	legWall = 100 * time.Millisecond
+	// A report visits every node, so a large network gets fewer of them.
+	legWall, legWallPerNode = 100 * time.Millisecond, 30 * time.Microsecond
 	// legValues bounds the numbers in one report's rows, and so the memory of a run.
 	legValues = 1 << 17
 )
 
 func newPace(plan *Plan) *pace {
-	p := &pace{leg: 10 * time.Millisecond, longest: time.Minute, ordered: time.Now()}
+	p := &pace{leg: 10 * time.Millisecond, longest: time.Minute, wall: legWall + time.Duration(len(plan.Network.Nodes))*legWallPerNode, ordered: time.Now()}
 	values := 0
 	for _, spec := range plan.Plants {
 		values += spec.States() + spec.Inputs()
@@ -33,9 +35,9 @@ func newPace(plan *Plan) *pace {
 
 func (p *pace) nextLeg() time.Duration {
 	switch took := time.Since(p.ordered); {
-	case took < legWall/2:
+	case took < p.wall/2:
 		p.leg = min(2*p.leg, p.longest)
-	case took > 2*legWall:
+	case took > 2*p.wall:
 		p.leg = max(p.leg/2, plant.Step)
 	}
 	p.ordered = time.Now()

@@ -187,8 +187,10 @@ func (r *radioActor) begin(ctx actor.Context) {
 	if r.Round.Countdown == 1 {
 		r.tally.ModeChanges++
 	}
-	for _, cp := range r.cps {
-		ctx.Send(cp, roundBegins{})
+	for local, cp := range r.cps {
+		if !r.nodes[local].Setting.Steady {
+			ctx.Send(cp, roundBegins{})
+		}
 	}
 	if r.host != nil {
 		ctx.Send(r.host, roundBegins{})

@@ -27,7 +27,7 @@ type worker struct {
 	taps   []actor.ReceiverMiddleware
 	root   *actor.PID
 	radio  *actor.PID
-	// members are all actors but the supervisors.
+	// members are all actors that have a state: not the supervisors, nor the APs without tasks.
 	members []*actor.PID
 
 	monitor    *monitor
@@ -66,7 +66,7 @@ func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logg
 }
 
 func props(a actor.Actor, options ...actor.PropsOption) *actor.Props {
-	return actor.PropsFromProducer(func() actor.Actor { return a }, append(options, actor.WithDispatcher(dispatcher))...)
+	return actor.PropsFromProducer(func() actor.Actor { return a }, append(options, actor.WithDispatcher(dispatcher), actor.WithMailbox(newMailbox))...)
 }
 
 // spawn starts a child. Names are made of indices, never of users' text, and so are unique.
@@ -79,7 +79,13 @@ func (w *worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID
 	if err != nil {
 		w.fail(fmt.Errorf("cannot start actor %s: %w", name, err))
 	}
-	if _, supervises := a.(*supervisor); !supervises {
+	switch a := a.(type) {
+	case *supervisor:
+	case *apActor:
+		if w.firmware.HasTasks(a.node) {
+			w.members = append(w.members, pid)
+		}
+	default:
 		w.members = append(w.members, pid)
 	}
 	return pid
@@ -144,7 +150,7 @@ func (w *worker) advance(ctx context.Context, o order) (*Report, error) {
 		w.system.Root.Send(t.owner, timerFired{})
 	}
 	w.now = until
-	request := &collect{into: &Report{Until: until}}
+	request := &collect{into: &Report{Until: until, Radios: make([]RadioReport, 0, len(w.own)), CPs: make([]CPReport, 0, len(w.own))}}
 	w.broadcast(request)
 	request.into.Events, w.events = w.events, nil
 	if o.Snapshot && w.fault == nil {

@@ -102,7 +102,7 @@ func (m *mechanics) linearise() (a, b [][]float64) {
 
 // accelerate returns s̈ and θ̈. A cart that is stuck is a fixed pivot.
 func (m *mechanics) accelerate(angle, v, w, force float64, stuck bool) (dv, dw float64) {
-	sin, cos := math.Sincos(angle)
+	sin, cos := sincos(angle)
 	torque := m.weight*sin - m.damping*w
 	if stuck {
 		return 0, torque / m.inertia
@@ -149,7 +149,7 @@ func (m *mechanics) slip(angle, v, w, force float64) (direction float64, stuck b
 	if v != 0 {
 		return math.Copysign(1, v), false
 	}
-	sin, cos := math.Sincos(angle)
+	sin, cos := sincos(angle)
 	_, dw := m.accelerate(angle, 0, w, 0, true)
 	net := force + m.moment*(cos*dw-sin*w*w)
 	if math.Abs(net) <= m.friction {

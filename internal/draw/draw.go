@@ -66,4 +66,7 @@ func (k Key) Uniform() float64 {
 func (k Key) Signed() float64 { return 2*k.Uniform() - 1 }
 
 // Normal is the key's draw from the standard normal distribution.
-func (k Key) Normal() float64 { return math.Sqrt2 * math.Erfinv(k.Signed()) }
+func (k Key) Normal() float64 {
+	x := k.Signed() // whose sign, taken apart, costs no branch that is mispredicted half the time
+	return math.Sqrt2 * math.Copysign(math.Erfinv(math.Abs(x)), x)
+}

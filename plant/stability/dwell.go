@@ -34,7 +34,12 @@ const certificateMargin = 1e-6
 // For a rate λ = 1 − α, the equation P − Γ*(P)/λ = I gives each mode a valid P. Where the problem is
 // small enough, semidefinite programming then makes them as alike as λ allows. The rate is searched
 // between the slowest mode's radius, where the P are far apart, and 1, where they hardly fall.
-func DwellTime(loops []Loop) (*Dwell, error) {
+func DwellTime(loops []Loop) (*Dwell, error) { return dwellTime(loops, true) }
+
+// RoughDwellTime is as sound, and several times as fast. It may certify more steps.
+func RoughDwellTime(loops []Loop) (*Dwell, error) { return dwellTime(loops, false) }
+
+func dwellTime(loops []Loop, refine bool) (*Dwell, error) {
 	s := dwellSearch{loops: loops, steps: math.Inf(1)}
 	var distinct []Loop
 	slowest := 0.0
@@ -50,7 +55,7 @@ func DwellTime(loops []Loop) (*Dwell, error) {
 		return nil, ErrUnstable
 	}
 	s.searchRate(slowest, 10, false)
-	if size := s.adjoints[0].size(); len(distinct)*size*(size+1)/2 <= maxUnknowns {
+	if size := s.adjoints[0].size(); refine && len(distinct)*size*(size+1)/2 <= maxUnknowns {
 		s.searchRate(slowest, 7, true)
 	}
 	if s.best == nil {

@@ -73,8 +73,8 @@ func (b *bench) floods(withNS3 bool) {
 		})
 	}
 	header("Nodes", "Hops", "Start-up and report, s", "After that, ns for each node and flood")
-	for _, print := range growth {
-		print()
+	for _, printRow := range growth {
+		printRow()
 	}
 }
 

@@ -33,7 +33,7 @@ func (g grid) initiator(slot int) int {
 }
 
 // rounds is about as much work on each grid.
-func (g grid) rounds() int { return 3_000_000 / g.nodes() }
+func (g grid) rounds() int { return 4_000_000 / g.nodes() }
 
 // scenario has the power, the sensitivity and the path loss that ns-3's radio has by default.
 func (g grid) scenario() string {

@@ -18,7 +18,7 @@ func main() {
 	log.SetFlags(0)
 	b := new(bench)
 	flag.StringVar(&b.floodloop, "floodloop", "bin/floodloop", "the binary to measure")
-	flag.IntVar(&b.repeats, "repeats", 5, "take the median of so many runs")
+	flag.IntVar(&b.repeats, "repeats", 3, "take the median of so many runs")
 	only := flag.String("only", "floods,scenarios,workers", "the parts to measure")
 	withNS3 := flag.Bool("ns3", true, "measure ns-3, which takes most of the time")
 	bare := flag.Int("bare", 0, "be the bare flood loop on a grid of this side")

@@ -39,7 +39,7 @@ func (b *bench) workers() {
 	var largest traffic
 	for _, g := range []grid{10, 32, 100} {
 		// The time that a small network gets is all spent on exchanges.
-		rounds := min(g.rounds(), 1000)
+		rounds := min(g.rounds(), 500)
 		path, duration := b.save("grid.yaml", g.scenario()), fmt.Sprint(rounds, "s")
 		m := medians(b.repeats, b.run(oneCore, path, "--duration", duration), b.run(twoCores, path, "--duration", duration, "--workers", "2"),
 			b.run(twoCores, path, "--duration", duration, "--workers", "4"))

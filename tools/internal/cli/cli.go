@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strings"
 
@@ -33,6 +34,9 @@ func (e exitError) Unwrap() error { return e.cause }
 
 // Main runs the command line and returns the exit status.
 func Main() int {
+	// Most runs have a few megabytes alive, and would collect garbage a hundred times a second. This
+	// is never touched, so it raises the collector's threshold and takes no memory.
+	defer runtime.KeepAlive(make([]byte, 8<<20))
 	err := newRoot().Execute()
 	if err == nil {
 		return 0

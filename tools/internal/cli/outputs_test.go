@@ -179,3 +179,20 @@ func TestTheSchemaTakesEveryExampleAndRefusesMistakes(t *testing.T) {
 		}
 	}
 }
+
+func TestARoundTakesAtMostTwoExchangesForEachStepHoweverManySlotsItHas(t *testing.T) {
+	t.Parallel()
+	url, conn := outsideNATS(t)
+	steps, err := conn.SubscribeSync("floodloop.run.*.steps.all")
+	if err != nil || conn.Flush() != nil {
+		t.Fatal(err)
+	}
+	s := start(t, "run", "synchronize", "--duration", "2s", "--workers", "2", "--nats", url).exits(0).summary()
+	if err := conn.Flush(); err != nil {
+		t.Fatal(err)
+	}
+	messages, _, _ := steps.Pending()
+	if each, most := float64(messages)/2/float64(s.Rounds), float64(2*(s.Network.Hops+2*2-1)); each > most || each < 2 {
+		t.Errorf("%.1f exchanges a round, and the limit is %v", each, most)
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -195,6 +196,8 @@ func newRunWorker() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			// Ctrl-C reaches the whole process group, and it is the coordinator's to wind the run up.
 			signal.Ignore(os.Interrupt)
+			// A worker has one thread of work. On a second, each exchange would have to wake that up.
+			runtime.GOMAXPROCS(1)
 			if err := actors.Serve(cmd.InOrStdin(), logger()); err != nil {
 				return exitError{result.ExitMachinery, fmt.Errorf("%s: %w", args[0], err)}
 			}

@@ -40,7 +40,7 @@ type certified struct {
 	err         error
 }
 
-func (s *Subject) certifyDwell(v *survey) []certified {
+func (s *Subject) certifyDwell(v *survey, search func([]stability.Loop) (*stability.Dwell, error)) []certified {
 	var all []certified
 	for plant := range s.Plan.Plants {
 		c := certified{plant: plant, loops: s.loops(func(l Loop) bool { return isRemote(l) && l.Plant == plant })}
@@ -53,7 +53,7 @@ func (s *Subject) certifyDwell(v *survey) []certified {
 		if twin := slices.IndexFunc(all, func(other certified) bool { return reflect.DeepEqual(other.models, c.models) }); twin >= 0 {
 			c.certificate, c.err = all[twin].certificate, all[twin].err
 		} else {
-			c.certificate, c.err = stability.DwellTime(c.models)
+			c.certificate, c.err = search(c.models)
 		}
 		all = append(all, c)
 	}
@@ -70,7 +70,7 @@ func (s *Subject) rule(c certified) host.Dwell {
 
 // DwellRules returns the rules for a host that is to keep the dwell times, and says which plants have none.
 func (s *Subject) DwellRules(source Source) (rules []host.Dwell, lacking []string) {
-	for _, c := range s.certifyDwell(s.survey(source, s.loops(isRemote))) {
+	for _, c := range s.certifyDwell(s.survey(source, s.loops(isRemote)), stability.DwellTime) {
 		if c.err != nil {
 			lacking = append(lacking, fmt.Sprintf("plant %q has no dwell time to keep: %v", s.Plan.Plants[c.plant].Name, c.err))
 		} else {
@@ -78,6 +78,23 @@ func (s *Subject) DwellRules(source Source) (rules []host.Dwell, lacking []strin
 		}
 	}
 	return rules, lacking
+}
+
+// proveDwells searches for the shortest dwell times, unless it is to be quick and rough ones suffice.
+func (s *Subject) proveDwells(v *survey, quick bool) (proofs []DwellProof, hold bool) {
+	search := stability.DwellTime
+	if quick {
+		search = stability.RoughDwellTime
+	}
+	proofs, hold = []DwellProof{}, true
+	for _, c := range s.certifyDwell(v, search) {
+		p := s.proveDwell(c)
+		proofs, hold = append(proofs, p), hold && p.Steps != nil && (p.Changes == nil || p.Changes.Respected)
+	}
+	if quick && !hold {
+		return s.proveDwells(v, false)
+	}
+	return proofs, hold
 }
 
 func (s *Subject) proveDwell(c certified) DwellProof {

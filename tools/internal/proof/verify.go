@@ -3,6 +3,7 @@ package proof
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"time"
 
@@ -87,12 +88,12 @@ type JitterBound struct {
 
 // Verify proves what can be proven.
 func (s *Subject) Verify(source Source) *Document {
-	d := &Document{Format: Format, Version: Version, Holds: true, Loops: []LoopProof{}, LocalLoops: []LocalProof{}, Dwell: []DwellProof{}}
+	d := &Document{Format: Format, Version: Version, Holds: true, Loops: []LoopProof{}, LocalLoops: []LocalProof{}}
 	v := s.survey(source, s.loops(isRemote))
 	for _, l := range s.Loops {
 		switch l.Kind {
 		case Remote:
-			p := s.proveLoop(l, v)
+			p := s.proveLoop(l, v, d.Loops)
 			d.Loops, d.Holds = append(d.Loops, p), d.Holds && p.Stable
 			d.Jitter = JitterBound{max(d.Jitter.UpdateUs, p.Jitter.UpdateUs), max(d.Jitter.DelayUs, p.Jitter.DelayUs)}
 		case Local:
@@ -101,10 +102,9 @@ func (s *Subject) Verify(source Source) *Document {
 		default:
 		}
 	}
-	for _, c := range s.certifyDwell(v) {
-		p := s.proveDwell(c)
-		d.Dwell, d.Holds = append(d.Dwell, p), d.Holds && p.Steps != nil && (p.Changes == nil || p.Changes.Respected)
-	}
+	var dwellHolds bool
+	d.Dwell, dwellHolds = s.proveDwells(v, source.Quick)
+	d.Holds = d.Holds && dwellHolds
 	d.NotCovered = s.unaddressed(source)
 	return d
 }
@@ -112,7 +112,8 @@ func (s *Subject) Verify(source Source) *Document {
 // finite keeps a radius that has overflowed fit for JSON.
 func finite(radius float64) float64 { return min(radius, math.MaxFloat64) }
 
-func (s *Subject) proveLoop(l Loop, v *survey) LoopProof {
+// proveLoop takes the critical delivery from an earlier proof of the same design, if there is one.
+func (s *Subject) proveLoop(l Loop, v *survey, earlier []LoopProof) LoopProof {
 	spec, loop := &s.Plan.Plants[l.Plant], l.at(v.delivery(l, lower))
 	bound := func(nominal time.Duration) float64 { return float64(s.Plan.Platform.Clocks.JitterBound(nominal)) / 1e3 }
 	p := LoopProof{
@@ -124,7 +125,11 @@ func (s *Subject) proveLoop(l Loop, v *survey) LoopProof {
 	if measured := v.delivery(l, middle); v.given == nil {
 		p.Delivery = Delivery{loop.Sensor, loop.Control, v.rounds, Confidence, &measured.Sensor, &measured.Control}
 	}
-	if critical, exists := loop.CriticalDelivery(); exists {
+	if twin := slices.IndexFunc(earlier, func(e LoopProof) bool {
+		return reflect.DeepEqual([][][]float64{e.A, e.B, e.F}, [][][]float64{p.A, p.B, p.F})
+	}); twin >= 0 {
+		p.CriticalDelivery = earlier[twin].CriticalDelivery
+	} else if critical, exists := loop.CriticalDelivery(); exists {
 		p.CriticalDelivery = &critical
 	}
 	if lyapunov := loop.Lyapunov(); p.SpectralRadius < 1 && loop.CheckLMI(lyapunov) == nil {

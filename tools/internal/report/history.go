@@ -11,7 +11,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"strconv"
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/chart"
@@ -161,7 +160,7 @@ func (h *History) rowReader() func([]byte) error {
 			}
 			byCells[string(names)] = plant
 		}
-		at, err := strconv.ParseFloat(string(first), 64)
+		at, err := result.ParseValue(first)
 		for i, trace := range h.traces[plant] {
 			column := i
 			if i >= drawnStates {
@@ -169,7 +168,7 @@ func (h *History) rowReader() func([]byte) error {
 			}
 			if err == nil && h.drawn(plant, i) {
 				var value float64
-				if value, err = strconv.ParseFloat(string(cells[column]), 64); math.Abs(value) < math.MaxFloat64 {
+				if value, err = result.ParseValue(cells[column]); math.Abs(value) < math.MaxFloat64 {
 					trace.Add(at, value)
 				}
 			}

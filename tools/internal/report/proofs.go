@@ -16,7 +16,7 @@ func proofs(p *page.Page, d *proof.Document) {
 	section := p.Section("Proofs")
 	if len(d.Loops) > 0 && d.Loops[0].Delivery.Rounds > 0 {
 		first := d.Loops[0].Delivery
-		section.Text = []string{fmt.Sprintf("Delivery is a lower bound with %s confidence, from a short survey of %d rounds. The command floodloop verify surveys for longer, and prints the certificates.", phrase.Percent(first.Confidence), first.Rounds)}
+		section.Text = []string{fmt.Sprintf("Delivery is a lower bound with %s confidence, from a short survey of %d rounds. The command floodloop verify surveys for longer, searches for shorter dwell times, and prints the certificates.", phrase.Percent(first.Confidence), first.Rounds)}
 	}
 	t := section.Table("Remote loops (Theorems 1 and 2)", "Mode", "Plant", "Interval", "Verdict", "Delivery", "Spectral radius", "Critical delivery")
 	for _, l := range d.Loops {

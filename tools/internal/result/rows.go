@@ -13,9 +13,6 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-// rowDigits is the significant digits of a value in plants.csv.
-const rowDigits = 10
-
 var cartPoleColumns = []string{"position_m", "angle_rad", "velocity_m_s", "angular_velocity_rad_s", "input_v"}
 
 // rowWriter writes plants.csv, by time and then by plant. Numbers need no quoting and make up nearly
@@ -77,7 +74,7 @@ func cell(text string) string { return strings.TrimSuffix(string(CSV([]string{In
 
 // write adds a report's rows. A row shows the state just before anything happens at its time.
 func (w *rowWriter) write(r *actors.Report) {
-	events := r.Events
+	events, at := r.Events, []byte(nil)
 	followModes := func(before time.Duration) {
 		for ; len(events) > 0 && events[0].At < before; events = events[1:] {
 			if events[0].Kind == actors.ModeChanged {
@@ -87,6 +84,7 @@ func (w *rowWriter) write(r *actors.Report) {
 	}
 	for row := 0; w.plan.RecordEvery > 0 && len(r.Plants) > 0 && w.next <= r.Until; row++ {
 		followModes(w.next)
+		at = strconv.AppendFloat(at[:0], vtime.Seconds(w.next), 'f', -1, 64)
 		for _, p := range r.Plants {
 			spec := &w.plan.Plants[p.Plant]
 			n, width := spec.States(), spec.States()+spec.Inputs()
@@ -94,7 +92,7 @@ func (w *rowWriter) write(r *actors.Report) {
 				continue // it has failed
 			}
 			values := p.Rows[row*width:][:width]
-			line := strconv.AppendFloat(w.out.AvailableBuffer(), vtime.Seconds(w.next), 'f', -1, 64)
+			line := append(w.out.AvailableBuffer(), at...)
 			line = append(append(line, ','), w.plants[p.Plant]...)
 			line = append(append(line, ','), w.modes[w.mode]...)
 			line = appendValues(appendValues(line, values[:n], w.states), values[n:], w.inputs)
@@ -108,7 +106,7 @@ func (w *rowWriter) write(r *actors.Report) {
 func appendValues(line []byte, values []float64, columns int) []byte {
 	for i := range columns {
 		if line = append(line, ','); i < len(values) {
-			line = strconv.AppendFloat(line, values[i], 'g', rowDigits, 64)
+			line = appendValue(line, values[i])
 		}
 	}
 	return line
