@@ -2,8 +2,10 @@ package store
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 
@@ -95,5 +97,26 @@ func TestStateOfANewerVersionIsRefused(t *testing.T) {
 	must[jetstream.Stream](s.js.UpdateStream(t.Context(), config))
 	if _, err := Create(t.Context(), s.Conn, 1); !errors.Is(err, durable.ErrTooNew) {
 		t.Error(err)
+	}
+}
+
+// These documents are as version 1 stores them. A change that cannot read them whole needs a migration.
+func TestDocumentsOfVersion1ReadWhole(t *testing.T) {
+	const blob = `{"name":"B","size":3}`
+	readsWhole[Team](t, `{"id":"T","name":"lab","token_hash":"ab","quota":{"slots":1,"queued_jobs":2,"stored_bytes":3}}`)
+	readsWhole[Task](t, `{"team":"T","job":"j","part":-1,"slots":2}`)
+	readsWhole[Tries](t, `{"count":1,"reason":"why","saved_at_ns":5}`)
+	readsWhole[Job](t, `{"id":"j","kind":"run","name":"lab.yaml","workers":2,"status":"ok","progress":1,"detail":"all held","digest":"d","exit_status":0,`+
+		`"has_result":true,"stored_bytes":0,"submitted_at":"2026-01-02T03:04:05Z","started_at":"2026-01-02T03:04:06Z","ended_at":"2026-01-02T03:04:07Z",`+
+		`"team":"T","parts":0,"spec":`+blob+`,"saved":{"at_ns":5,"pieces":[{"path":"plants.csv","offset":7,"name":"B","size":3}],"checkpoints":[]},`+
+		`"result":`+blob+`,"report":`+blob+`,"tidy":true}`)
+}
+
+func readsWhole[T any](t *testing.T, stored string) {
+	t.Helper()
+	decoder := json.NewDecoder(strings.NewReader(stored))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(new(T)); err != nil {
+		t.Errorf("%s: %v", stored, err)
 	}
 }
