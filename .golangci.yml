@@ -28,6 +28,8 @@ linters:
       forbid:
         - pattern: ^time\.(Now|Since|Until|Sleep|After|AfterFunc|NewTimer|NewTicker)$
           msg: the emulated system knows only virtual time
+    misspell:
+      ignore-rules: [pich] # an author
     nolintlint:
       require-explanation: true
       require-specific: true

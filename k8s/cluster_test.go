@@ -48,7 +48,8 @@ func TestEveryJobEndsOnceWithItsLocalDigestWhateverDies(t *testing.T) {
 	s, pods := newSite(t, r, "lab-service", "*.lab-nats"), map[string][]pod{}
 	for _, w := range slices.Backward(r.workloads()) {
 		for i := range int(*w.replicas) {
-			pods[w.Container.Name] = append(pods[w.Container.Name], s.start(w, i))
+			component := w.Labels["app.kubernetes.io/component"]
+			pods[component] = append(pods[component], s.start(w, i))
 		}
 	}
 	servers, services, workers := pods["nats"], pods["service"], pods["worker"]

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"log"
 	"strconv"
@@ -26,11 +27,9 @@ func (b *bench) listen(path string, workers int) traffic {
 	subscription := must(conn.SubscribeSync("floodloop.run.*.steps.all"))
 	url := strings.Replace(server.Address.URL, "//", "//"+server.Address.Token+"@", 1)
 	b.run(twoCores, path, "--workers", strconv.Itoa(workers), "--nats", url, "--duration", fmt.Sprint(rounds, "s"))()
-	if err := conn.Flush(); err != nil {
-		log.Fatal(err)
-	}
+	flushed := conn.Flush()
 	messages, bytes, err := subscription.Pending()
-	return traffic{float64(must(messages, err)) / rounds / float64(workers), float64(bytes) / rounds / float64(workers)}
+	return traffic{float64(must(messages, errors.Join(flushed, err))) / rounds / float64(workers), float64(bytes) / rounds / float64(workers)}
 }
 
 func (b *bench) workers() {

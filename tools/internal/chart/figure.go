@@ -123,13 +123,13 @@ func (f *Figure) SVG(width float64) []byte {
 	canvas := vgsvg.New(w, height+1000-inner.Size().Y+legendHeight+2)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	p.Draw(draw.Crop(whole, max(1, leftEdge-inner.Min.X), -6, 2, -legendHeight))
 	drawLegend(whole, legend)
 
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a buffer does not fail
-	svg := out.Bytes()[bytes.Index(out.Bytes(), []byte("<svg")):]
+	svg := out.Bytes()[max(0, bytes.Index(out.Bytes(), []byte("<svg"))):]
 	// These have the widths of Liberation Sans, by which the text was placed.
 	return bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif`))
 }

@@ -24,7 +24,7 @@ func (p *Setup) Subject() *proof.Subject {
 					l.Kind = proof.External
 				case l.Feedback.Buffering != nil:
 					l.Kind = proof.Buffered
-				case l.Kind != proof.Sync && !(reflect.DeepEqual(actual.A, nominal.A) && reflect.DeepEqual(actual.B, nominal.B)):
+				case l.Kind != proof.Sync && (!reflect.DeepEqual(actual.A, nominal.A) || !reflect.DeepEqual(actual.B, nominal.B)):
 					l.Kind = proof.OffModel
 				}
 				s.Loops = append(s.Loops, l)

@@ -61,13 +61,13 @@ func ParseValue(cell []byte) (float64, error) {
 		digits, sign = cell[1:], -1
 	}
 	for i, c := range digits {
-		if c-'0' <= 9 {
+		switch {
+		case c-'0' <= 9:
 			whole = 10*whole + int64(c-'0')
-		} else if c == '.' && point < 0 {
+		case c == '.' && point < 0:
 			point = i
-		} else {
-			point = -1
-			break
+		default:
+			return strconv.ParseFloat(string(cell), 64)
 		}
 	}
 	if point < 1 || len(digits) > 16 {

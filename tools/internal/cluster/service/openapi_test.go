@@ -33,10 +33,10 @@ func TestTheOpenAPIDocumentHasEveryRouteAndField(t *testing.T) {
 	for _, r := range (&Service{metrics: new(metrics)}).routes() {
 		served = append(served, strings.TrimSuffix(r.pattern, "{$}"))
 	}
-	same := func(what string, described, real []string) {
+	same := func(what string, described, actual []string) {
 		slices.Sort(described)
-		if slices.Sort(real); !slices.Equal(described, real) {
-			t.Errorf("%s: the document has %q, and the code %q", what, described, real)
+		if slices.Sort(actual); !slices.Equal(described, actual) {
+			t.Errorf("%s: the document has %q, and the code %q", what, described, actual)
 		}
 	}
 	same("routes", described, served)

@@ -201,11 +201,12 @@ const LeaseTime = 4 * time.Second
 // Lease takes or renews the right to dispatch for a holder, and reports whether that has it.
 func (s *Store) Lease(ctx context.Context, holder string) bool {
 	entry, err := s.lease.Get(ctx, "dispatcher")
-	if errors.Is(err, jetstream.ErrKeyNotFound) {
+	switch {
+	case errors.Is(err, jetstream.ErrKeyNotFound):
 		_, err = s.lease.Create(ctx, "dispatcher", []byte(holder))
-	} else if err == nil && string(entry.Value()) != holder {
+	case err != nil || string(entry.Value()) != holder:
 		return false
-	} else if err == nil {
+	default:
 		_, err = s.lease.Update(ctx, "dispatcher", []byte(holder), entry.Revision())
 	}
 	return err == nil
