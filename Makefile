@@ -2,7 +2,7 @@ FLOODLOOP := bin/floodloop
 IMAGE := floodloop:dev
 PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
-.PHONY: build run test race bench bench-parts install dist test-install image test-chart test-cluster clean
+.PHONY: build run test race bench bench-parts profile install dist test-install image test-chart test-cluster clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -25,6 +25,10 @@ bench: build
 # The benchmarks of single parts, and of the studies and the cluster.
 bench-parts:
 	go test -run '^$$' -bench . -benchmem -p 1 -timeout 0 ./...
+
+# The profile that the compiler optimises by. It changes no result.
+profile:
+	go test -trimpath -run '^$$' -bench Profile -benchtime 5x -o bin/cli.test -cpuprofile tools/floodloop/default.pgo ./tools/internal/cli
 
 install:
 	CGO_ENABLED=0 go install -trimpath ./tools/floodloop

@@ -79,8 +79,8 @@ func (a *cpActor) setPower(ctx actor.Context, on bool) {
 
 func (a *cpActor) endBeacon(ctx actor.Context, slot node.BeaconSlot) {
 	w, listening := a.worker, a.cp.Listening
-	if a.setting.Steady {
-		a.cp.BeginRound(w.now - w.plan.Timing.BeaconEnd()) // it was not woken for that
+	if a.setting.Steady && (slot.Beacon == nil || a.cp.Stubborn) {
+		a.cp.BeginRound(w.now - w.plan.Timing.BeaconEnd()) // it was not woken for that, and must go by its own count
 	}
 	turn := a.cp.EndBeacon(w.now, slot)
 	a.noteListening(listening)

@@ -24,9 +24,11 @@ type worker struct {
 	own      []int32
 
 	system *actor.ActorSystem
-	taps   []actor.ReceiverMiddleware
-	root   *actor.PID
-	radio  *actor.PID
+	// All children share their props, which every message looks at.
+	childProps *actor.Props
+	newborn    actor.Actor
+	root       *actor.PID
+	radio      *actor.PID
 	// members are all actors that have a state: not the supervisors, nor the APs without tasks.
 	members []*actor.PID
 
@@ -48,7 +50,6 @@ func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logg
 		plan:     plan,
 		firmware: node.NewFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed),
 		own:      plan.share(index, workers),
-		taps:     taps,
 	}
 	w.monitor = newMonitor(w)
 	w.system = actor.NewActorSystem(
@@ -61,21 +62,22 @@ func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logg
 		}
 	})
 	root := &supervisor{worker: w, spawn: func(ctx actor.Context) { w.spawnAll(ctx, peers) }}
-	w.root = w.system.Root.SpawnPrefix(props(root, actor.WithGuardian(root)), "worker")
+	if w.newborn, w.childProps = root, w.props(); len(taps) > 0 {
+		w.childProps.Configure(actor.WithReceiverMiddleware(taps...))
+	}
+	w.root = w.system.Root.SpawnPrefix(w.props(actor.WithGuardian(root)), "worker")
 	return w
 }
 
-func props(a actor.Actor, options ...actor.PropsOption) *actor.Props {
-	return actor.PropsFromProducer(func() actor.Actor { return a }, append(options, actor.WithDispatcher(dispatcher), actor.WithMailbox(newMailbox))...)
+// props returns those of actors that are made beforehand, and handed over in w.newborn.
+func (w *worker) props(options ...actor.PropsOption) *actor.Props {
+	return actor.PropsFromProducer(func() actor.Actor { return w.newborn }, append(options, actor.WithDispatcher(dispatcher), actor.WithMailbox(newMailbox))...)
 }
 
 // spawn starts a child. Names are made of indices, never of users' text, and so are unique.
 func (w *worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID {
-	childProps := props(a)
-	if len(w.taps) > 0 {
-		childProps.Configure(actor.WithReceiverMiddleware(w.taps...))
-	}
-	pid, err := ctx.SpawnNamed(childProps, name)
+	w.newborn = a
+	pid, err := ctx.SpawnNamed(w.childProps, name)
 	if err != nil {
 		w.fail(fmt.Errorf("cannot start actor %s: %w", name, err))
 	}
@@ -104,22 +106,29 @@ func (w *worker) spawnAll(ctx actor.Context, peers *exchange) {
 	for i, p := range w.plan.Plants {
 		plantsOn[p.Node] = append(plantsOn[p.Node], i)
 	}
+	// Each round visits the CPs in order. With each kind of actor started in a pass of its own, they
+	// lie side by side in memory.
+	cps, nodes := make([]cpActor, len(w.own)), make([]actor.Context, len(w.own))
 	for local, n := range w.own {
-		cp := &cpActor{worker: w, cp: node.NewCP(w.firmware, int(n), int(n) == w.plan.Host), node: int(n), local: local, busyAP: w.firmware.HasTasks(int(n))}
-		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{worker: w, spawn: func(ctx actor.Context) {
-			radio.cps[local] = w.spawnNode(ctx, cp, plantsOn[int(n)])
-		}})
+		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{worker: w, spawn: func(ctx actor.Context) { nodes[local] = ctx }})
+	}
+	for local, n := range w.own {
+		cps[local] = cpActor{worker: w, cp: node.NewCP(w.firmware, int(n), int(n) == w.plan.Host), node: int(n), local: local, busyAP: w.firmware.HasTasks(int(n))}
+		radio.cps[local] = w.spawn(nodes[local], "cp", &cps[local])
+	}
+	for local, n := range w.own {
+		w.spawnAP(nodes[local], &cps[local], radio.cps[local], plantsOn[int(n)])
 		if int(n) == w.plan.Host {
 			radio.host = w.spawn(ctx, "host", &hostActor{w, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Orders), radio.cps[local]})
-			cp.host = radio.host
+			cps[local].host = radio.host
 		}
 	}
 }
 
-// spawnNode starts a node's CP, its AP and the plants wired to it, and returns the CP.
-func (w *worker) spawnNode(ctx actor.Context, cp *cpActor, plants []int) *actor.PID {
+// spawnAP starts a node's AP and the plants wired to it.
+func (w *worker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, plants []int) {
 	ap := &apActor{worker: w, ap: node.NewAP(w.firmware, cp.node), node: cp.node, local: cp.local}
-	ap.cp, cp.ap = w.spawn(ctx, "cp", cp), w.spawn(ctx, "ap", ap)
+	ap.cp, cp.ap = cpPID, w.spawn(ctx, "ap", ap)
 	for _, i := range plants {
 		p := &plantActor{worker: w, plant: plant.New(&w.plan.Plants[i].Spec, w.plan.Seed, w.plan.RecordEvery), index: i, ap: cp.ap}
 		ap.plants = append(ap.plants, wiredPlant{i, w.spawn(ctx, "plant"+strconv.Itoa(i), p)})
@@ -128,7 +137,6 @@ func (w *worker) spawnNode(ctx actor.Context, cp *cpActor, plants []int) *actor.
 		ap.timer = w.timers.add(cp.ap)
 		w.timers.set(ap.timer, max(0, ap.ap.NextWake()))
 	}
-	return ap.cp
 }
 
 // order tells a worker to run all events before a time and report on them, with a snapshot if asked.

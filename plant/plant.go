@@ -156,9 +156,9 @@ func (p *Plant) Advance(to time.Duration) {
 func (p *Plant) shake() {
 	key := p.processKey.With(int64(p.Now / Step))
 	for k, kick := range p.kicks {
-		z := key.With(int64(k)).Normal()
+		z, x := key.With(int64(k)).Normal(), p.X[:len(kick)]
 		for i, size := range kick {
-			p.X[i] += z * size
+			x[i] += z * size
 		}
 	}
 }

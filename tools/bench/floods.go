@@ -59,7 +59,7 @@ func (b *bench) floods(withNS3 bool) {
 			selfTimed(m[2], g, g.rounds()*(1+dataSlots)),
 		}
 		if driver != "" {
-			rates = append(rates, b.ns3(driver, g))
+			rates = append(rates, b.ns3(driver, g, s.Network.Hops))
 		}
 		for i, r := range rates {
 			ratio := ""
@@ -79,11 +79,11 @@ func (b *bench) floods(withNS3 bool) {
 }
 
 // ns3 gets fewer floods, and on the largest grid a single one, which takes it minutes.
-func (b *bench) ns3(driver string, g grid) rate {
+func (b *bench) ns3(driver string, g grid, hops int) rate {
 	floods, repeats := (1+dataSlots)*max(1, 1500/g.nodes()), min(b.repeats, 3)
 	if g.nodes() > 5000 {
 		floods, repeats = 1, 1
 	}
-	steps := strconv.Itoa(g.plan().Plan.Timing.Steps())
+	steps := strconv.Itoa(hops + 2*2 - 1)
 	return selfTimed(medians(repeats, func() sample { return once(oneCore, driver, fmt.Sprint(g), strconv.Itoa(floods), steps) })[0], g, floods)
 }

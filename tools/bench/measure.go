@@ -27,7 +27,7 @@ type bench struct {
 
 // sample is one command's run.
 type sample struct {
-	seconds, peakMB float64 // the peak is that of its largest process
+	seconds, peakMB float64 // the peak is that of its largest process, and at least this one's
 	output          []byte
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -115,4 +116,17 @@ func memoryByHour(b *testing.B, args []string, hoursDone func(*process) float64)
 	}
 	b.ReportMetric(sum[1]/samples[1], "MB-after-first-hour")
 	b.ReportMetric(sum[23]/samples[23], "MB-in-last-hour")
+}
+
+// BenchmarkProfile runs a small and a large network inside this process. "make profile" guides the compiler by it.
+func BenchmarkProfile(b *testing.B) {
+	for b.Loop() {
+		for _, args := range [][]string{{"run", "modes"}, {"run", "grid", "--duration", "200s"}} {
+			root := newRoot()
+			root.SetOut(io.Discard)
+			if root.SetArgs(append(args, "--out", b.TempDir())); root.Execute() != nil {
+				b.Fatal(args)
+			}
+		}
+	}
 }
