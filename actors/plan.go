@@ -40,13 +40,3 @@ type Plant struct {
 	plant.Spec
 	Node int
 }
-
-// share returns the nodes of one worker. Dealing them out in turn keeps all workers equally busy
-// wherever the front of a flood stands.
-func (p *Plan) share(worker, workers int) []int32 {
-	var own []int32
-	for n := worker; n < len(p.Network.Nodes); n += workers {
-		own = append(own, int32(n))
-	}
-	return own
-}

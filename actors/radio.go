@@ -9,6 +9,7 @@ import (
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/transport/bus"
 	"github.com/floodloop/floodloop/transport/glossy"
 )
 
@@ -26,13 +27,13 @@ type radioActor struct {
 	timer     *timer
 	cps       []*actor.PID // by local node
 	host      *actor.PID   // nil on all workers but the host's
+	locals    []int32      // by node
 	hostLocal int          // −1 on those
 	busy      []int        // the local nodes that have a use for data
 
 	weather  *weather
 	dropKeys []draw.Key
 	floods   []*glossy.Flood // by slot of the current phase
-	live     []bool
 	awake    []bool
 
 	beaconEnded beaconEnded
@@ -75,7 +76,11 @@ func newRadioActor(w *worker, peers *exchange) *radioActor {
 	n := len(w.own)
 	r := &radioActor{
 		nodes: make([]nodeRadio, n), worker: w, peers: peers, cps: make([]*actor.PID, n), awake: make([]bool, n),
-		weather: newWeather(w.plan, w.own), dropKeys: dropKeys(w.plan),
+		weather: newWeather(w.plan, w.shares, w.index), dropKeys: dropKeys(w.plan),
+	}
+	r.locals = slices.Repeat([]int32{-1}, len(w.plan.Network.Nodes))
+	for local, id := range w.own {
+		r.locals[id] = int32(local)
 	}
 	r.hostLocal = r.local(int32(w.plan.Host))
 	listens := slices.ContainsFunc(w.plan.Requests, func(r host.Request) bool { return r.Trigger != nil })
@@ -89,12 +94,7 @@ func newRadioActor(w *worker, peers *exchange) *radioActor {
 }
 
 // local returns a node's number on this worker, or −1 if it is another's.
-func (r *radioActor) local(id int32) int {
-	if local, own := slices.BinarySearch(r.worker.own, id); own {
-		return local
-	}
-	return -1
-}
+func (r *radioActor) local(id int32) int { return int(r.locals[id]) }
 
 func (r *radioActor) Receive(ctx actor.Context) {
 	switch msg := ctx.Message().(type) {
@@ -283,46 +283,36 @@ func (r *radioActor) message(slot int, initiator int32) *node.Message {
 // prepare resets the floods of count slots from firstSlot on.
 func (r *radioActor) prepare(round int64, firstSlot, count int, awake []bool) []*glossy.Flood {
 	for len(r.floods) < count {
-		r.floods, r.live = append(r.floods, r.weather.air.NewFlood()), append(r.live, false)
+		r.floods = append(r.floods, r.weather.air.NewFlood())
 	}
-	for i, flood := range r.floods[:count] {
-		flood.Reset(round, firstSlot+i, awake)
-		r.live[i] = true
+	for _, flood := range r.floods[:count] {
+		flood.Reset(round, firstSlot, awake)
+		firstSlot++
 	}
+	r.tracer.follow(r.floods[:count])
 	return r.floods[:count]
 }
 
-// relay runs floods to their end, and reports whether the other workers kept up. The first step
+// relay runs floods to their end, and reports whether the other workers kept up. The first exchange
 // also tells them the beacon or the frames that start here.
 func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, opening *announce) bool {
-	for step := 0; slices.Contains(r.live[:len(floods)], true); step++ {
-		if r.tracer.level != TraceNone {
-			r.tracer.step(step, floods, r.live)
-		}
-		var heard *stepNews
+	steps, own := r.worker.plan.Timing.Steps(), stepNews{opening: opening, frames: r.frames}
+	for step := 0; step < steps && len(floods) > 0; step += r.weather.air.Stride() {
 		if r.peers != nil {
-			news := stepNews{}
-			if step == 0 {
-				news.opening, news.frames = opening, r.frames
-			}
-			var err error
-			if heard, err = r.peers.step(round, firstStep+step, news, floods); err != nil {
+			heard, err := r.peers.swap(bus.Tag{Round: round, Step: int32(firstStep + step)}, own, floods)
+			if err != nil {
 				r.worker.fail(err)
 				return false
 			}
-			if r.frames = append(r.frames, heard.frames...); heard.opening != nil {
+			if own, r.frames = (stepNews{}), append(r.frames, heard.frames...); heard.opening != nil {
 				r.Round, r.Silent = heard.opening.Beacon, heard.opening.silent
 			}
+			if !heard.live {
+				break
+			}
 		}
-		for i, flood := range floods {
-			if !r.live[i] {
-				continue
-			}
-			all := flood.Sending()
-			if heard != nil {
-				all = heard.sending[i]
-			}
-			r.live[i] = flood.Step(step, all)
+		for _, flood := range floods {
+			flood.Stride()
 		}
 	}
 	return true

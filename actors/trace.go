@@ -61,14 +61,15 @@ type tracer struct {
 	sent   [][]Transmission // by flood of the current phase
 }
 
-func (t *tracer) step(step int, floods []*glossy.Flood, live []bool) {
-	if step == 0 {
+// follow has the floods of a phase report their transmissions, if those are traced.
+func (t *tracer) follow(floods []*glossy.Flood) {
+	if t.level != TraceNone {
 		t.sent = make([][]Transmission, len(floods))
 	}
 	for i, flood := range floods {
-		for _, s := range flood.Sending() {
-			if live[i] {
-				t.sent[i] = append(t.sent[i], Transmission{int32(step), s.Node, s.Frame})
+		if flood.Trace = nil; t.level != TraceNone {
+			flood.Trace = func(step int, node, frame int32) {
+				t.sent[i] = append(t.sent[i], Transmission{int32(step), node, frame})
 			}
 		}
 	}

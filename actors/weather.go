@@ -22,7 +22,8 @@ const (
 // from the time alone, so a snapshot holds nothing of it.
 type weather struct {
 	plan    *Plan
-	own     []int32
+	shares  [][]int32
+	worker  int
 	capture *radio.Capture
 	air     *glossy.Air
 	moves   map[int][]*Fault // by node
@@ -40,9 +41,9 @@ type place struct {
 	visit int
 }
 
-func newWeather(plan *Plan, own []int32) *weather {
-	w := &weather{plan: plan, own: own, links: plan.Network, capture: radio.NewCapture(&plan.Timing.Profile), moves: map[int][]*Fault{}}
-	w.air = glossy.NewAir(glossy.NewMedium(plan.Network, w.capture, own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+func newWeather(plan *Plan, shares [][]int32, worker int) *weather {
+	w := &weather{plan: plan, shares: shares, worker: worker, links: plan.Network, capture: radio.NewCapture(&plan.Timing.Profile), moves: map[int][]*Fault{}}
+	w.air = glossy.NewAir(glossy.NewSharedMedium(plan.Network, w.capture, shares, worker), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
 	for i := range plan.Faults {
 		if f := &plan.Faults[i]; f.Kind == Move {
 			w.moves[f.Nodes[0]] = append(w.moves[f.Nodes[0]], f)
@@ -65,10 +66,10 @@ func (w *weather) update(now time.Duration) {
 
 	var jamming []float64
 	for _, i := range jams {
-		jamming = append(jamming, make([]float64, len(w.own)-len(jamming))...)
-		for local, node := range w.own {
-			if f := &w.plan.Faults[i]; f.Hits(int(node)) {
-				jamming[local] += radio.LevelOf(f.PowerDBm).Milliwatts()
+		jamming = append(jamming, make([]float64, len(w.plan.Network.Nodes)-len(jamming))...)
+		for node := range jamming {
+			if f := &w.plan.Faults[i]; f.Hits(node) {
+				jamming[node] += radio.LevelOf(f.PowerDBm).Milliwatts()
 			}
 		}
 	}
@@ -89,7 +90,7 @@ func (w *weather) update(now time.Duration) {
 	}
 	if changes > w.changes || !slices.Equal(cuts, w.cuts) || !maps.Equal(places, w.places) {
 		w.changes, w.cuts, w.places = changes, cuts, places
-		w.air.SetMedium(glossy.NewMedium(w.network(), w.capture, w.own))
+		w.air.SetMedium(glossy.NewSharedMedium(w.network(), w.capture, w.shares, w.worker))
 	}
 }
 

@@ -14,8 +14,8 @@ import (
 // gob. Only workers of one build read it, so it has no version of its own.
 func (n *stepNews) encode() []byte {
 	size := 64
-	for _, sending := range n.sending {
-		size += 3 * len(sending)
+	for _, relays := range n.relays {
+		size += 4 * len(relays)
 	}
 	w := writer(make([]byte, 0, size))
 	if b := n.opening; b == nil {
@@ -34,18 +34,20 @@ func (n *stepNews) encode() []byte {
 			w.put(int64(s.Chain), int64(s.At))
 		}
 	}
-	for _, sending := range n.sending {
-		w.put(int64(len(sending)))
-		var last glossy.Transmission
-		for _, t := range sending {
-			w.put(int64(t.Node-last.Node), int64(t.Frame-last.Frame))
-			last = t
+	w.put(bit(n.live))
+	for _, relays := range n.relays {
+		w.put(int64(len(relays)))
+		var last glossy.Relay
+		for _, r := range relays {
+			w.put(int64(r.Node-last.Node), int64(r.Frame-last.Frame), int64(r.Sent)<<1|bit(r.Sends))
+			last = r
 		}
 	}
 	return w
 }
 
-// merge adds another worker's news to n, and reports whether the data made sense.
+// merge adds another worker's news to n, with its relays in place of those before, and reports
+// whether the data made sense.
 func (n *stepNews) merge(data []byte, floods, nodes int) bool {
 	r := reader{data: data}
 	if r.get() == 1 {
@@ -65,13 +67,17 @@ func (n *stepNews) merge(data []byte, floods, nodes int) bool {
 		}
 		n.frames = append(n.frames, f)
 	}
+	n.live = r.get() == 1 || n.live
 	for i := range floods {
-		var t glossy.Transmission
+		var relay glossy.Relay
+		n.relays[i] = n.relays[i][:0]
 		for range r.count() {
-			t.Node += int32(r.get())
-			t.Frame += int32(r.get())
-			r.bad = r.bad || t.Node < 0 || int(t.Node) >= nodes
-			n.sending[i] = append(n.sending[i], t)
+			relay.Node += int32(r.get())
+			relay.Frame += int32(r.get())
+			state := r.get()
+			relay.Sent, relay.Sends = uint8(state>>1), state&1 == 1
+			r.bad = r.bad || relay.Node < 0 || int(relay.Node) >= nodes
+			n.relays[i] = append(n.relays[i], relay)
 		}
 	}
 	return !r.bad && len(r.data) == 0

@@ -21,7 +21,9 @@ import (
 type worker struct {
 	plan     *Plan
 	firmware *node.Firmware
-	own      []int32
+	shares   [][]int32 // the nodes of each worker
+	index    int
+	own      []int32 // by local number
 
 	system *actor.ActorSystem
 	// All children share their props, which every message looks at.
@@ -49,8 +51,10 @@ func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logg
 	w := &worker{
 		plan:     plan,
 		firmware: node.NewFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed),
-		own:      plan.share(index, workers),
+		shares:   plan.Network.Divide(workers),
+		index:    index,
 	}
+	w.own = w.shares[index]
 	w.monitor = newMonitor(w)
 	w.system = actor.NewActorSystem(
 		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(zerolog.NewSlogHandler(log)) }),

@@ -140,11 +140,12 @@ func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
 		frames: []frame{{7, node.Frame{Slot: 1, Message: node.Message{
 			Epoch: 3, Task: 2, Instance: 9, Values: []float64{-1.5, math.Inf(1), 5e-324}, Stamps: []node.Stamp{{Chain: 1, At: time.Minute}},
 		}}}},
-		sending: [][]glossy.Transmission{nil, {{Node: 7, Frame: 7}, {Node: 2, Frame: 7}, {Node: 9, Frame: 1}}},
+		live:   true,
+		relays: [][]glossy.Relay{nil, {{Node: 7, Frame: 7, Sent: 1, Sends: true}, {Node: 2, Frame: glossy.NoFrame}, {Node: 9, Frame: 1, Sent: 255}}},
 	}
 	data := sent.encode()
 	for size := range len(data) + 1 {
-		got := stepNews{sending: make([][]glossy.Transmission, 2)}
+		got := stepNews{relays: make([][]glossy.Relay, 2)}
 		if ok := got.merge(data[:size], 2, 10); ok != (size == len(data)) || ok && !reflect.DeepEqual(got, sent) {
 			t.Errorf("%d of %d bytes: %v, %+v", size, len(data), ok, got)
 		}

@@ -61,15 +61,18 @@ func (g grid) plan() *planner.Setup {
 
 // bareLoop runs the scenario's floods with nothing around them, and prints what ns-3's driver does.
 func bareLoop(g grid) {
-	plan, own := g.plan().Plan, make([]int32, g.nodes())
-	for i := range own {
-		own[i] = int32(i)
+	plan := g.plan().Plan
+	shares := plan.Network.Divide(1)
+	medium := glossy.NewSharedMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile), shares, 0)
+	flood := glossy.NewAir(medium, plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed).NewFlood()
+	var initiators [1 + dataSlots]int
+	for slot := range initiators {
+		initiators[slot] = slices.Index(shares[0], int32(g.initiator(slot)))
 	}
-	flood := glossy.NewAir(glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile), own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed).NewFlood()
-	awake, transmissions, receptions, began := slices.Repeat([]bool{true}, len(own)), 0, 0, time.Now()
+	awake, transmissions, receptions, began := slices.Repeat([]bool{true}, g.nodes()), 0, 0, time.Now()
 	for i := range g.rounds() * (1 + dataSlots) {
 		flood.Reset(int64(i/(1+dataSlots)), i%(1+dataSlots), awake)
-		for _, outcome := range flood.Alone(g.initiator(i % (1 + dataSlots))) {
+		for _, outcome := range flood.Alone(initiators[i%len(initiators)]) {
 			transmissions, receptions = transmissions+int(outcome.Sent), receptions+min(1, int(outcome.Hops))
 		}
 	}

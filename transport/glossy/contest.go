@@ -20,13 +20,14 @@ type rival struct {
 // Each frame needs its strongest link to deliver, to survive the next sender of the same frame, and
 // to capture the receiver against the sum of all other frames and jammers. Fading can favour a weaker frame, so
 // each has its own stretch of the unit interval.
-func (a *Air) contest(receiver int32, u float64) int32 {
+func (f *Flood) contest(receiver int32, u float64) int32 {
+	a := f.air
 	rivals := a.rivals[:0]
 	for _, l := range a.medium.into(receiver) {
-		frame := a.frameOf[l.src]
-		if frame == NoFrame {
+		if !a.active[l.src] {
 			continue
 		}
+		frame := f.outcomes[l.src].Frame
 		i := slices.IndexFunc(rivals, func(r rival) bool { return r.frame == frame })
 		if i < 0 {
 			i, rivals = len(rivals), append(rivals, rival{frame: frame, level: l.level, chance: l.delivery})
@@ -43,7 +44,7 @@ func (a *Air) contest(receiver int32, u float64) int32 {
 	for _, r := range rivals {
 		others := 0.0
 		if a.jamming != nil {
-			others = a.jamming[receiver]
+			others = a.jamming[a.medium.nodes[receiver]]
 		}
 		for _, other := range rivals {
 			if other.frame != r.frame {

@@ -11,20 +11,14 @@ import (
 
 // flooder returns a function that runs one flood on a lone worker with every node awake.
 func flooder(network *topology.Network, profile *radio.Profile, hops, transmissions int) func(round int, initiators ...int) []Outcome {
-	own := make([]int32, len(network.Nodes))
-	for i := range own {
-		own[i] = int32(i)
-	}
-	awake := slices.Repeat([]bool{true}, len(own))
-	f := NewAir(NewMedium(network, radio.NewCapture(profile), own), hops+2*transmissions-1, transmissions, 1).NewFlood()
+	awake := slices.Repeat([]bool{true}, len(network.Nodes))
+	f := NewAir(NewMedium(network, radio.NewCapture(profile)), hops+2*transmissions-1, transmissions, 1).NewFlood()
 	return func(round int, initiators ...int) []Outcome {
 		f.Reset(int64(round), 0, awake)
 		for _, i := range initiators {
 			f.Initiate(i)
 		}
-		for step := 0; f.Step(step, f.Sending()); {
-			step++
-		}
+		f.Stride()
 		return f.Outcomes()
 	}
 }

@@ -3,7 +3,7 @@
 // The initiator sends in step 0 and in every second step after it. Any other node sends in the step
 // after each reception. A node switches its radio off after its N-th transmission. Whether a node
 // receives in a step depends only on who sends in that step and on one keyed draw, so any number of
-// workers, each resolving its own receivers, reach the same result.
+// workers reach the same result. They take turns of Tell, Learn and Stride until no flood is Live.
 package glossy
 
 import (
@@ -14,12 +14,10 @@ import (
 	"github.com/floodloop/floodloop/transport/topology"
 )
 
-// Medium is the links into one worker's receivers, laid out for the flood loop.
-//
-// The worker's nodes have local numbers, in the order given to NewMedium. Senders keep their
-// numbers in the whole network.
+// Medium is the links into one worker's receivers, laid out for the flood loop. Nodes have local
+// numbers here, the worker's own first and in the order of its share.
 type Medium struct {
-	own     []int32
+	region
 	capture *radio.Capture
 
 	// Links are grouped by receiver, the strongest first, so a receiver stops at its first sender.
@@ -55,33 +53,44 @@ const (
 	_ = uint(senders - topology.MaxNodes) // every node's number fits
 )
 
-// NewMedium prepares the links into the nodes own, which are in ascending order.
-func NewMedium(network *topology.Network, capture *radio.Capture, own []int32) *Medium {
-	m := &Medium{own: own, capture: capture, inStart: make([]int32, len(own)+1), reachStart: make([]int32, len(network.Nodes)+1)}
-	local := slices.Repeat([]int32{-1}, len(network.Nodes))
-	for i, node := range own {
-		local[node] = int32(i)
+// NewMedium prepares a whole network for a lone worker, with each node under its own number.
+func NewMedium(network *topology.Network, capture *radio.Capture) *Medium {
+	all := make([]int32, len(network.Nodes))
+	for i := range all {
+		all[i] = int32(i)
 	}
+	return NewSharedMedium(network, capture, [][]int32{all}, 0)
+}
+
+// NewSharedMedium prepares one worker's part of a network. Each node is in one of the shares. Any
+// shares give the same floods, and compact ones, as from Network.Divide, the fastest.
+func NewSharedMedium(network *topology.Network, capture *radio.Capture, shares [][]int32, worker int) *Medium {
+	return newMedium(network, capture, newRegion(network, shares, worker, 0))
+}
+
+func newMedium(network *topology.Network, capture *radio.Capture, region region) *Medium {
+	receivers := region.resolved(0)
+	m := &Medium{region: region, capture: capture, inStart: make([]int32, receivers+1), reachStart: make([]int32, len(region.nodes)+1)}
 	for _, l := range network.Links {
-		if r := local[l.Dst]; r >= 0 {
+		if r := m.local[l.Dst]; r >= 0 && int(r) < receivers {
 			m.inStart[r+1]++
 		}
 	}
 	accumulate(m.inStart)
-	m.links = make([]link, m.inStart[len(own)])
+	m.links = make([]link, m.inStart[receivers])
 	next := slices.Clone(m.inStart)
 	for _, l := range network.Links {
-		if r := local[l.Dst]; r >= 0 {
-			m.links[next[r]] = link{l.Delivery, radio.LevelOf(l.RSSI), l.Src}
+		if r := m.local[l.Dst]; r >= 0 && int(r) < receivers {
+			m.links[next[r]] = link{l.Delivery, radio.LevelOf(l.RSSI), m.local[l.Src]}
 			next[r]++
 		}
 	}
-	for r := range own {
-		slices.SortFunc(m.into(int32(r)), func(a, b link) int {
+	for r := range int32(receivers) {
+		slices.SortFunc(m.into(r), func(a, b link) int {
 			if a.level != b.level {
 				return int(b.level - a.level)
 			}
-			return cmp.Or(cmp.Compare(b.delivery, a.delivery), int(a.src-b.src))
+			return cmp.Or(cmp.Compare(b.delivery, a.delivery), int(m.nodes[a.src]-m.nodes[b.src]))
 		})
 	}
 	worst := capture.WorstSame()
@@ -97,7 +106,7 @@ func (m *Medium) findReach() {
 	// Receivers come in ascending order, so a sender's word is either its last one or a new one.
 	each := func(visit func(src int32, receiver int, isNew bool)) {
 		last := make([]int32, len(m.reachStart))
-		for r := range m.own {
+		for r := range len(m.inStart) - 1 {
 			for _, l := range m.into(int32(r)) {
 				visit(l.src, r, last[l.src] != int32(r/64+1))
 				last[l.src] = int32(r/64 + 1)

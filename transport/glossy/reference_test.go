@@ -109,57 +109,62 @@ func (s setting) listen(node *Outcome, i, step int, sending map[int32]int32) boo
 	return false
 }
 
-// run floods with the nodes dealt out among workers, which see each other's transmissions only.
-func (s setting) run(workers int) []Outcome {
-	floods, shares := make([]*Flood, workers), make([][]int32, workers)
-	for w := range floods {
+// run floods on a worker for each share. They see only what they tell each other.
+func (s setting) run(shares [][]int32, stride int) []Outcome {
+	floods := make([]*Flood, len(shares))
+	for w, share := range shares {
+		air := NewAir(newMedium(s.network, capture, newRegion(s.network, shares, w, stride)), s.steps, s.transmissions, s.seed)
+		if slices.Max(s.jamming) > 0 {
+			air.SetJamming(s.jamming)
+		}
 		var awake []bool
-		var jamming []float64
-		for n := w; n < len(s.awake); n += workers {
-			shares[w], awake = append(shares[w], int32(n)), append(awake, s.awake[n])
-			jamming = append(jamming, s.jamming[n])
+		for _, node := range share {
+			awake = append(awake, s.awake[node])
 		}
-		floods[w] = NewAir(NewMedium(s.network, capture, shares[w]), s.steps, s.transmissions, s.seed).NewFlood()
-		if slices.Max(append(jamming, 0)) > 0 {
-			floods[w].air.SetJamming(jamming)
-		}
+		floods[w] = air.NewFlood()
 		floods[w].Reset(s.round, 0, awake)
+		for local, node := range share {
+			if slices.Contains(s.initiators, int(node)) {
+				floods[w].Initiate(local)
+			}
+		}
 	}
-	for _, n := range s.initiators {
-		floods[n%workers].Initiate(n / workers)
-	}
-	for step, live := 0, true; live; step++ {
-		var all []Transmission
+	for slices.ContainsFunc(floods, (*Flood).Live) {
+		var told []Relay
 		for _, f := range floods {
-			all = append(all, f.Sending()...)
+			told = f.Tell(told)
 		}
 		for _, f := range floods {
-			live = f.Step(step, all)
+			f.Learn(told)
+			f.Stride()
 		}
 	}
 	outcomes := make([]Outcome, len(s.awake))
-	for n := range outcomes {
-		outcomes[n] = floods[n%workers].Outcomes()[n/workers]
+	for w, share := range shares {
+		for local, node := range share {
+			outcomes[node] = floods[w].Outcomes()[local]
+		}
 	}
 	return outcomes
 }
 
 func anySetting(t *rapid.T) setting {
-	n := rapid.IntRange(2, 14).Draw(t, "nodes")
+	n := rapid.OneOf(rapid.IntRange(2, 14), rapid.IntRange(60, 150)).Draw(t, "nodes")
 	s := setting{
 		network:       &topology.Network{Nodes: make([]string, n)},
 		transmissions: rapid.IntRange(1, 4).Draw(t, "N"),
-		steps:         rapid.IntRange(1, 14).Draw(t, "steps"),
+		steps:         rapid.IntRange(1, 40).Draw(t, "steps"),
 		seed:          rapid.Int64().Draw(t, "seed"),
 		initiators:    rapid.SliceOfNDistinct(rapid.IntRange(0, n-1), 0, min(n, 3), rapid.ID).Draw(t, "initiators"),
 	}
 	key := draw.Key(s.seed)
-	density := key.Uniform()
+	// Links join nodes with close numbers, which makes for many hops.
+	density, span := key.Uniform(), rapid.Int32Range(1, 14).Draw(t, "span")
 	for src := range int32(n) {
 		s.awake = append(s.awake, key.With(int64(src)).Uniform() < 0.9)
 		s.jamming = append(s.jamming, radio.LevelOf(-82).Milliwatts()*float64(key.With(int64(-src-1))%8/7))
 		for dst := range int32(n) {
-			if k := key.With(int64(src)).With(int64(dst)); src != dst && k.Uniform() < density {
+			if k := key.With(int64(src)).With(int64(dst)); src != dst && max(src-dst, dst-src) <= span && k.Uniform() < density {
 				// Few distinct strengths, so that ties are common.
 				link := topology.Link{Src: src, Dst: dst, Delivery: min(1, 1.5*k.With(0).Uniform()), RSSI: -85 + 3*float64(k.With(1)%6)}
 				s.network.Links = append(s.network.Links, link)
@@ -169,11 +174,18 @@ func anySetting(t *rapid.T) setting {
 	return s
 }
 
-func TestFloodEqualsTheReferenceOnAnyNumberOfWorkers(t *testing.T) {
+func TestFloodEqualsTheReferenceOnAnyWorkersWithAnyStride(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
-		s, workers := anySetting(t), rapid.IntRange(1, 4).Draw(t, "workers")
-		for s.round = range 5 {
-			if got, want := s.run(workers), s.reference(); !slices.Equal(got, want) {
+		s, stride := anySetting(t), rapid.IntRange(0, 6).Draw(t, "stride")
+		shares := s.network.Divide(rapid.IntRange(1, 4).Draw(t, "workers"))
+		for range rapid.IntRange(0, 3).Draw(t, "strays") {
+			if from, to := rapid.IntRange(0, len(shares)-1).Draw(t, "from"), rapid.IntRange(0, len(shares)-1).Draw(t, "to"); len(shares[from]) > 0 {
+				shares[to] = append(shares[to], shares[from][0])
+				shares[from] = shares[from][1:]
+			}
+		}
+		for s.round = range 3 {
+			if got, want := s.run(shares, stride), s.reference(); !slices.Equal(got, want) {
 				t.Fatalf("round %d:\n got %+v\nwant %+v", s.round, got, want)
 			}
 		}

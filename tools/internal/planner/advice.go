@@ -20,11 +20,7 @@ type Shape struct {
 // steps that brings a share of them to that part's nodes. If none does, it returns the best.
 func ShapeFor(network *topology.Network, profile *radio.Profile, part []int, diameter int, target float64) (best Shape, reached bool) {
 	const mostTransmissions, work = 8, 30_000_000
-	own := make([]int32, len(network.Nodes))
-	for i := range own {
-		own[i] = int32(i)
-	}
-	medium, awake := glossy.NewMedium(network, radio.NewCapture(profile), own), slices.Repeat([]bool{true}, len(own))
+	medium, awake := glossy.NewMedium(network, radio.NewCapture(profile)), slices.Repeat([]bool{true}, len(network.Nodes))
 	floods := min(max(work/(1+len(network.Links)), 20), 20_000)
 	for n := 1; n <= mostTransmissions && len(part) > 1 && (!reached || diameter+2*n < best.Hops+2*best.Transmissions); n++ {
 		// A shorter flood is the beginning of a longer one, so the longest answers for all.

@@ -59,12 +59,8 @@ func (s *Subject) survey(source Source, loops []Loop) *survey {
 		}
 	}
 
-	own := make([]int32, len(plan.Network.Nodes))
-	for i := range own {
-		own[i] = int32(i)
-	}
-	air := glossy.NewAir(glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile), own), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
-	flood, everyone, takesPart := air.NewFlood(), slices.Repeat([]bool{true}, len(own)), make([]bool, len(own))
+	air := glossy.NewAir(glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile)), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+	flood, everyone, takesPart := air.NewFlood(), slices.Repeat([]bool{true}, len(plan.Network.Nodes)), make([]bool, len(plan.Network.Nodes))
 	drops := draw.New(plan.Seed, draw.Drop)
 	for round := range int64(v.rounds) {
 		flood.Reset(round, 0, everyone)
