@@ -99,7 +99,7 @@ func TestTheOperatorAgreesWithItsKroneckerMatrix(t *testing.T) {
 			t.Fatal("the covariance is not a steady state")
 		}
 	})
-	if min(verdicts[true], verdicts[false]) < 10 {
+	if min(verdicts[true], verdicts[false]) < 10 && !testing.Short() { // which has a fifth of the cases
 		t.Errorf("verdicts %v", verdicts)
 	}
 }
