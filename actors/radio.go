@@ -9,7 +9,6 @@ import (
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/node"
-	"github.com/floodloop/floodloop/transport/bus"
 	"github.com/floodloop/floodloop/transport/glossy"
 )
 
@@ -76,7 +75,7 @@ func newRadioActor(w *worker, peers *exchange) *radioActor {
 	n := len(w.own)
 	r := &radioActor{
 		nodes: make([]nodeRadio, n), worker: w, peers: peers, cps: make([]*actor.PID, n), awake: make([]bool, n),
-		weather: newWeather(w.plan, w.shares, w.index), dropKeys: dropKeys(w.plan),
+		weather: newWeather(w.plan, w.split.medium(w.plan)), dropKeys: dropKeys(w.plan),
 	}
 	r.locals = slices.Repeat([]int32{-1}, len(w.plan.Network.Nodes))
 	for local, id := range w.own {
@@ -291,29 +290,4 @@ func (r *radioActor) prepare(round int64, firstSlot, count int, awake []bool) []
 	}
 	r.tracer.follow(r.floods[:count])
 	return r.floods[:count]
-}
-
-// relay runs floods to their end, and reports whether the other workers kept up. The first exchange
-// also tells them the beacon or the frames that start here.
-func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, opening *announce) bool {
-	steps, own := r.worker.plan.Timing.Steps(), stepNews{opening: opening, frames: r.frames}
-	for step := 0; step < steps && len(floods) > 0; step += r.weather.air.Stride() {
-		if r.peers != nil {
-			heard, err := r.peers.swap(bus.Tag{Round: round, Step: int32(firstStep + step)}, own, floods)
-			if err != nil {
-				r.worker.fail(err)
-				return false
-			}
-			if own, r.frames = (stepNews{}), append(r.frames, heard.frames...); heard.opening != nil {
-				r.Round, r.Silent = heard.opening.Beacon, heard.opening.silent
-			}
-			if !heard.live {
-				break
-			}
-		}
-		for _, flood := range floods {
-			flood.Stride()
-		}
-	}
-	return true
 }

@@ -21,12 +21,10 @@ const (
 // weather keeps a worker's air in step with the changing links, cuts, jams and moves of the plan. All of it follows
 // from the time alone, so a snapshot holds nothing of it.
 type weather struct {
-	plan    *Plan
-	shares  [][]int32
-	worker  int
-	capture *radio.Capture
-	air     *glossy.Air
-	moves   map[int][]*Fault // by node
+	plan   *Plan
+	medium func(*topology.Network) *glossy.Medium
+	air    *glossy.Air
+	moves  map[int][]*Fault // by node
 
 	until   time.Duration
 	links   *topology.Network // after so many of its own changes
@@ -41,9 +39,9 @@ type place struct {
 	visit int
 }
 
-func newWeather(plan *Plan, shares [][]int32, worker int) *weather {
-	w := &weather{plan: plan, shares: shares, worker: worker, links: plan.Network, capture: radio.NewCapture(&plan.Timing.Profile), moves: map[int][]*Fault{}}
-	w.air = glossy.NewAir(glossy.NewSharedMedium(plan.Network, w.capture, shares, worker), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+func newWeather(plan *Plan, medium func(*topology.Network) *glossy.Medium) *weather {
+	w := &weather{plan: plan, medium: medium, links: plan.Network, moves: map[int][]*Fault{}}
+	w.air = glossy.NewAir(medium(plan.Network), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
 	for i := range plan.Faults {
 		if f := &plan.Faults[i]; f.Kind == Move {
 			w.moves[f.Nodes[0]] = append(w.moves[f.Nodes[0]], f)
@@ -90,7 +88,7 @@ func (w *weather) update(now time.Duration) {
 	}
 	if changes > w.changes || !slices.Equal(cuts, w.cuts) || !maps.Equal(places, w.places) {
 		w.changes, w.cuts, w.places = changes, cuts, places
-		w.air.SetMedium(glossy.NewSharedMedium(w.network(), w.capture, w.shares, w.worker))
+		w.air.SetMedium(w.medium(w.network()))
 	}
 }
 

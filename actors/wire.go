@@ -80,7 +80,7 @@ func (n *stepNews) merge(data []byte, floods, nodes int) bool {
 			n.relays[i] = append(n.relays[i], relay)
 		}
 	}
-	return !r.bad && len(r.data) == 0
+	return r.whole()
 }
 
 func bit(b bool) int64 {
@@ -122,3 +122,6 @@ func (r *reader) count() int {
 	}
 	return int(n)
 }
+
+// whole reports whether all has been read, and made sense.
+func (r *reader) whole() bool { return !r.bad && len(r.data) == 0 }

@@ -21,8 +21,7 @@ import (
 type worker struct {
 	plan     *Plan
 	firmware *node.Firmware
-	shares   [][]int32 // the nodes of each worker
-	index    int
+	split    split
 	own      []int32 // by local number
 
 	system *actor.ActorSystem
@@ -51,10 +50,9 @@ func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logg
 	w := &worker{
 		plan:     plan,
 		firmware: node.NewFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed),
-		shares:   plan.Network.Divide(workers),
-		index:    index,
+		split:    newSplit(plan, index, workers),
 	}
-	w.own = w.shares[index]
+	w.own = w.split.shares[index]
 	w.monitor = newMonitor(w)
 	w.system = actor.NewActorSystem(
 		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(zerolog.NewSlogHandler(log)) }),

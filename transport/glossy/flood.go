@@ -87,11 +87,15 @@ func (f *Flood) Reset(round int64, slot int, awake []bool) {
 	}
 	for local, on := range awake {
 		if !on {
-			f.outcomes[local].Awake = 0
-			f.open.remove(int32(local))
-			f.untold.add(int32(local))
+			f.sleep(int32(local))
 		}
 	}
+}
+
+func (f *Flood) sleep(local int32) {
+	f.outcomes[local].Awake = 0
+	f.open.remove(local)
+	f.untold.add(local)
 }
 
 // fill sets all outcomes to one, in ever longer copies.
@@ -118,6 +122,9 @@ func (f *Flood) carry(frame int32) {
 
 // Outcomes returns the state of each of the worker's own nodes, which is final once the flood is over.
 func (f *Flood) Outcomes() []Outcome { return f.outcomes[:f.air.medium.own()] }
+
+// Others returns the outcomes of the other workers' nodes, share by share, in a whole medium.
+func (f *Flood) Others() []Outcome { return f.outcomes[f.air.medium.own():] }
 
 // Alone runs a whole flood from one initiator, where a single worker has all the nodes.
 func (f *Flood) Alone(initiator int) []Outcome {

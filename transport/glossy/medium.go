@@ -68,6 +68,11 @@ func NewSharedMedium(network *topology.Network, capture *radio.Capture, shares [
 	return newMedium(network, capture, newRegion(network, shares, worker, 0))
 }
 
+// NewWholeMedium is NewSharedMedium for a worker that follows a flood through the whole network in one stride.
+func NewWholeMedium(network *topology.Network, capture *radio.Capture, shares [][]int32, worker int) *Medium {
+	return newMedium(network, capture, wholeRegion(shares, worker))
+}
+
 func newMedium(network *topology.Network, capture *radio.Capture, region region) *Medium {
 	receivers := region.resolved(0)
 	m := &Medium{region: region, capture: capture, inStart: make([]int32, receivers+1), reachStart: make([]int32, len(region.nodes)+1)}

@@ -37,11 +37,25 @@ func newRegion(network *topology.Network, shares [][]int32, self, stride int) re
 	if len(shares) > 1 {
 		r.addMargin(network, shares, self, stride)
 	}
-	r.local = slices.Repeat([]int32{-1}, len(network.Nodes))
+	return r.indexed(len(network.Nodes))
+}
+
+// wholeRegion has all other shares for its margin, in their order, and so needs no news during a flood.
+func wholeRegion(shares [][]int32, self int) region {
+	nodes := slices.Concat(shares[self], slices.Concat(shares[:self]...), slices.Concat(shares[self+1:]...))
+	r := region{nodes: nodes, within: []int{len(shares[self]), len(nodes)}, shown: newBitSet(len(shares[self])), stride: MaxSteps}
+	for w := range r.shown {
+		r.shown[w] = below(w, r.own())
+	}
+	return r.indexed(len(nodes))
+}
+
+func (r *region) indexed(nodes int) region {
+	r.local = slices.Repeat([]int32{-1}, nodes)
 	for local, node := range r.nodes {
 		r.local[node] = int32(local)
 	}
-	return r
+	return *r
 }
 
 func (r *region) addMargin(network *topology.Network, shares [][]int32, self, stride int) {

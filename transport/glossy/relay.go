@@ -32,7 +32,7 @@ func (f *Flood) Learn(relays []Relay) {
 		switch {
 		case int(local) < m.own():
 		case r.Frame == NoFrame:
-			f.open.remove(local)
+			f.sleep(local)
 		case r.Frame == r.Node:
 			if f.step == 0 { // from then on, an initiator does nothing that cannot be foreseen
 				f.Initiate(int(local))
