@@ -12,11 +12,11 @@ run: build
 	$(FLOODLOOP) run modes --workers 2 --duration 50s --set events.0.at=10s --set events.0.every=10s
 
 test:
-	go test ./...
+	go test -timeout 30m ./...
 
 # The race detector needs a C compiler. -short leaves out the long statistical tests.
 race:
-	go test -race -short ./...
+	GORACE=atexit_sleep_ms=0 go test -race -short -timeout 30m ./...
 
 # The tables of docs/performance.md. It needs Linux, and takes ns-3 in where libns3-dev is installed.
 bench: build

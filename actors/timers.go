@@ -11,7 +11,7 @@ import (
 // timers is a worker's event queue: one timer for each actor that acts by itself, in a binary heap.
 //
 // Timers that are due together fire in the order in which they were added, the gremlin's, the
-// radio's, and the APs' by node. No two of a node's events therefore swap places when nodes change workers.
+// radio's, and then the APs'. No two of a node's events therefore swap places when nodes change workers.
 type timers struct {
 	heap []*timer
 }

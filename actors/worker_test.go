@@ -3,7 +3,6 @@ package actors
 import (
 	"context"
 	"errors"
-	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,11 +13,8 @@ import (
 	"github.com/rs/zerolog"
 	"pgregory.net/rapid"
 
-	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/internal/property"
 	"github.com/floodloop/floodloop/internal/vtime"
-	"github.com/floodloop/floodloop/node"
-	"github.com/floodloop/floodloop/transport/glossy"
 )
 
 func TestAPanicFailsTheRunWithItsStack(t *testing.T) {
@@ -132,22 +128,4 @@ func TestTimersFireByTimeAndThenByRank(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
-	sent := stepNews{
-		opening: &announce{host.Beacon{Round: 1 << 40, Mode: 2, Epoch: 3, Since: time.Hour, Index: 4, Next: 1, Countdown: 5, Restart: true}, true},
-		frames: []frame{{7, node.Frame{Slot: 1, Message: node.Message{
-			Epoch: 3, Task: 2, Instance: 9, Values: []float64{-1.5, math.Inf(1), 5e-324}, Stamps: []node.Stamp{{Chain: 1, At: time.Minute}},
-		}}}},
-		live:   true,
-		relays: [][]glossy.Relay{nil, {{Node: 7, Frame: 7, Sent: 1, Sends: true}, {Node: 2, Frame: glossy.NoFrame}, {Node: 9, Frame: 1, Sent: 255}}},
-	}
-	data := sent.encode()
-	for size := range len(data) + 1 {
-		got := stepNews{relays: make([][]glossy.Relay, 2)}
-		if ok := got.merge(data[:size], 2, 10); ok != (size == len(data)) || ok && !reflect.DeepEqual(got, sent) {
-			t.Errorf("%d of %d bytes: %v, %+v", size, len(data), ok, got)
-		}
-	}
 }

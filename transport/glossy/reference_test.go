@@ -110,10 +110,10 @@ func (s setting) listen(node *Outcome, i, step int, sending map[int32]int32) boo
 }
 
 // run floods on a worker for each share. They see only what they tell each other.
-func (s setting) run(shares [][]int32, stride int) []Outcome {
+func (s setting) run(shares [][]int32, medium func(worker int) *Medium) []*Flood {
 	floods := make([]*Flood, len(shares))
 	for w, share := range shares {
-		air := NewAir(newMedium(s.network, capture, newRegion(s.network, shares, w, stride)), s.steps, s.transmissions, s.seed)
+		air := NewAir(medium(w), s.steps, s.transmissions, s.seed)
 		if slices.Max(s.jamming) > 0 {
 			air.SetJamming(s.jamming)
 		}
@@ -139,13 +139,14 @@ func (s setting) run(shares [][]int32, stride int) []Outcome {
 			f.Stride()
 		}
 	}
-	outcomes := make([]Outcome, len(s.awake))
-	for w, share := range shares {
-		for local, node := range share {
-			outcomes[node] = floods[w].Outcomes()[local]
-		}
+	return floods
+}
+
+func pick(outcomes []Outcome, shares ...[]int32) (picked []Outcome) {
+	for _, node := range slices.Concat(shares...) {
+		picked = append(picked, outcomes[node])
 	}
-	return outcomes
+	return picked
 }
 
 func anySetting(t *rapid.T) setting {
@@ -184,9 +185,29 @@ func TestFloodEqualsTheReferenceOnAnyWorkersWithAnyStride(t *testing.T) {
 				shares[from] = shares[from][1:]
 			}
 		}
+		medium := func(w int) *Medium { return newMedium(s.network, capture, newRegion(s.network, shares, w, stride)) }
 		for s.round = range 3 {
-			if got, want := s.run(shares, stride), s.reference(); !slices.Equal(got, want) {
-				t.Fatalf("round %d:\n got %+v\nwant %+v", s.round, got, want)
+			all := s.reference()
+			for w, flood := range s.run(shares, medium) {
+				if got, want := flood.Outcomes(), pick(all, shares[w]); !slices.Equal(got, want) {
+					t.Fatalf("round %d, worker %d:\n got %+v\nwant %+v", s.round, w, got, want)
+				}
+			}
+		}
+	})
+}
+
+func TestInAWholeMediumEachWorkerFindsTheOutcomesOfAll(t *testing.T) {
+	property.Check(t, func(t *rapid.T) {
+		s := anySetting(t)
+		shares, all := s.network.Divide(rapid.IntRange(1, 4).Draw(t, "workers")), s.reference()
+		if len(s.initiators) == 0 {
+			return // no flood is live, so the workers tell each other nothing
+		}
+		for w, flood := range s.run(shares, func(w int) *Medium { return NewWholeMedium(s.network, capture, shares, w) }) {
+			got, want := slices.Concat(flood.Outcomes(), flood.Others()), pick(all, slices.Concat(shares[w:w+1], shares[:w], shares[w+1:])...)
+			if !slices.Equal(got, want) {
+				t.Fatalf("worker %d:\n got %+v\nwant %+v", w, got, want)
 			}
 		}
 	})

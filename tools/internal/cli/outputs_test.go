@@ -179,23 +179,3 @@ func TestTheSchemaTakesEveryExampleAndRefusesMistakes(t *testing.T) {
 		}
 	}
 }
-
-func TestARoundTakesTwoExchangesForEachStrideHoweverManySlotsItHas(t *testing.T) {
-	t.Parallel()
-	for name, stride := range map[string]int{"synchronize": 1, "grid": 4} {
-		url, conn := outsideNATS(t)
-		steps, err := conn.SubscribeSync("floodloop.run.*.steps.all")
-		if err != nil || conn.Flush() != nil {
-			t.Fatal(err)
-		}
-		s := start(t, "run", name, "--duration", "2s", "--workers", "2", "--nats", url).exits(0).summary()
-		if err := conn.Flush(); err != nil {
-			t.Fatal(err)
-		}
-		messages, _, _ := steps.Pending()
-		strides := (s.Network.Hops + 2*2 - 1 + stride - 1) / stride
-		if each := float64(messages) / 2 / float64(s.Rounds); each > float64(2*strides) || each < 2 {
-			t.Errorf("%s takes %.1f exchanges a round, and the limit is %d", name, each, 2*strides)
-		}
-	}
-}

@@ -99,30 +99,6 @@ func TestOneResultWhenNATSDropsRepeatsAndDelays(t *testing.T) {
 	}
 }
 
-// Here workers take several steps between exchanges, in margins that change with the links.
-func TestOneResultOnANetworkOfManyHops(t *testing.T) {
-	t.Parallel()
-	wide := []string{
-		"run", "grid", "--duration", "5s", "--trace", "--set", "network.topology.grid={rows: 8, cols: 128, spacing: 30}",
-		"--set", "modes.remote.loops.0.interval=300ms", "--set", "modes.other={beacon_period: 300ms}",
-		"--set", `events=[{at: 0s, drop: {probability: 0.05, beacons: true}}, {at: 1s, every: 800ms, mode: [other, remote], rounds: 1},
-			{at: 300ms, crash: {node: 64, for: 1s}}, {at: 500ms, move: {node: 1, to: [2500, 100], for: 2s}},
-			{at: 600ms, cut: {nodes: [60, 61, 188, 189], for: 500ms}}, {at: 0s, jam: {nodes: [65, 193, 322], power_dbm: -85, for: 2s}},
-			{at: 700ms, misbehave: {node: 1024, as: ignore-mode, for: 2s}}]`,
-	}
-	alone := start(t, wide...).exits(1)
-	for _, workers := range []string{"2", "3"} {
-		split := start(t, append(slices.Clone(wide), "--workers", workers)...).exits(1)
-		if sameResult(t, alone, split); !bytes.Equal(alone.file(result.TraceFile), split.file(result.TraceFile)) {
-			t.Errorf("%s workers give another trace", workers)
-		}
-	}
-}
-
-func TestMoreWorkersThanNodes(t *testing.T) {
-	sameResult(t, start(t, "run", "loss", "--duration", "1s").exits(0), start(t, "run", "loss", "--duration", "1s", "--workers", "3").exits(0))
-}
-
 func TestProgressLine(t *testing.T) {
 	if got, want := progressLine(0, 0.25, "15 of 60 s", 2*time.Second), "[######------------------]  25%  15 of 60 s, 6s left"; got != want {
 		t.Errorf("%q, want %q", got, want)

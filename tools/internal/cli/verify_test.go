@@ -45,6 +45,9 @@ events: [{at: 0s, drop: {probability: 0}}]
 `
 
 func TestEmulationAgreesWithTheVerdictOnEitherSideOfTheCriticalDelivery(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a long statistical test")
+	}
 	path := scenarioFile(t, linearised)
 	for _, interval := range []string{"20ms", "40ms"} {
 		args := []string{path, "--set", "modes.main.loops.0.interval=" + interval}

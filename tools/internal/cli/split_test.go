@@ -1,0 +1,91 @@
+package cli
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// Here workers take several steps between exchanges, in margins that change with the links.
+func TestOneResultOnANetworkOfManyHops(t *testing.T) {
+	t.Parallel()
+	wide := []string{
+		"run", "grid", "--duration", "5s", "--trace", "--set", "network.topology.grid={rows: 8, cols: 128, spacing: 30}",
+		"--set", "modes.remote.loops.0.interval=300ms", "--set", "modes.other={beacon_period: 300ms}",
+		"--set", `events=[{at: 0s, drop: {probability: 0.05, beacons: true}}, {at: 1s, every: 800ms, mode: [other, remote], rounds: 1},
+			{at: 300ms, crash: {node: 64, for: 1s}}, {at: 500ms, move: {node: 1, to: [2500, 100], for: 2s}},
+			{at: 600ms, cut: {nodes: [60, 61, 188, 189], for: 500ms}}, {at: 0s, jam: {nodes: [65, 193, 322], power_dbm: -85, for: 2s}},
+			{at: 700ms, misbehave: {node: 1024, as: ignore-mode, for: 2s}}]`,
+	}
+	alone := start(t, wide...).exits(1)
+	for _, workers := range []string{"2", "3"} {
+		split := start(t, append(slices.Clone(wide), "--workers", workers)...).exits(1)
+		if sameResult(t, alone, split); !bytes.Equal(alone.file(result.TraceFile), split.file(result.TraceFile)) {
+			t.Errorf("%s workers give another trace", workers)
+		}
+	}
+}
+
+func TestMoreWorkersThanNodes(t *testing.T) {
+	sameResult(t, start(t, "run", "loss", "--duration", "1s").exits(0), start(t, "run", "loss", "--duration", "1s", "--workers", "3").exits(0))
+}
+
+// bySlot is large enough for its floods to be dealt out, and has modes of three slots, one and none.
+var bySlot = []string{
+	"run", "grid", "--duration", "8s", "--set", "network.topology.grid={rows: 45, cols: 45, spacing: 40}",
+	"--set", "modes.remote.loops.0.interval=400ms", "--set", "modes.idle={beacon_period: 400ms}",
+	"--set", "modes.remote.apps=[{period: 400ms, chain: [{task: a, node: 2025, time: 1ms, sends: 4}, {task: b, node: 45, time: 1ms}]}]",
+	"--set", "modes.single={apps: [{period: 400ms, chain: [{task: c, node: 2025, time: 1ms, sends: 4}, {task: d, node: 45, time: 1ms}]}]}",
+}
+
+func TestOneResultWhenFloodsAreDealtOutBySlot(t *testing.T) {
+	t.Parallel()
+	faulty := append(slices.Clone(bySlot), "--set", `events=[{at: 0s, drop: {probability: 0.05, beacons: true}},
+		{at: 2s, every: 1200ms, mode: [single, remote, idle, remote], rounds: 1}, {at: 300ms, crash: {node: 1024, for: 1s}},
+		{at: 7s, crash: {node: 528, for: 500ms}}, {at: 500ms, move: {node: 2, to: [1500, 1500], for: 2s}},
+		{at: 0s, jam: {nodes: [65, 1000, 2000], power_dbm: -85, for: 2s}}, {at: 1s, misbehave: {node: 1, as: ignore-mode, for: 5s}}]`)
+	alone := start(t, faulty...).exits(1)
+	if s := alone.summary(); s.ModeChanges.Count < 4 || s.ModeChanges.Missed == 0 {
+		t.Fatalf("the run is too tame: %+v", s.ModeChanges)
+	}
+	for _, more := range [][]string{{"--workers", "2"}, {"--workers", "3"}, {"--workers", "2", "--trace"}} {
+		sameResult(t, alone, start(t, slices.Concat(faulty, more)...).exits(1))
+	}
+}
+
+// exchanges returns how many a round of a run on two workers takes, and the steps of its floods.
+func exchanges(t *testing.T, args ...string) (each float64, steps int) {
+	t.Helper()
+	const workers = 2
+	url, conn := outsideNATS(t)
+	subscription, err := conn.SubscribeSync("floodloop.run.*.steps.all")
+	if err != nil || conn.Flush() != nil {
+		t.Fatal(err)
+	}
+	s := start(t, slices.Concat(args, []string{"--workers", strconv.Itoa(workers), "--nats", url})...).exits(0).summary()
+	if err := conn.Flush(); err != nil {
+		t.Fatal(err)
+	}
+	messages, _, _ := subscription.Pending()
+	return float64(messages) / workers / float64(s.Rounds), s.Network.Hops + 2*2 - 1
+}
+
+func TestARoundTakesTwoExchangesForEachStrideHoweverManySlotsItHas(t *testing.T) {
+	t.Parallel()
+	for name, stride := range map[string]int{"synchronize": 1, "grid": 4} {
+		each, steps := exchanges(t, "run", name, "--duration", "2s")
+		if most := 2 * ((steps + stride - 1) / stride); each > float64(most) || each < 2 {
+			t.Errorf("%s takes %.1f exchanges a round, and the limit is %d", name, each, most)
+		}
+	}
+}
+
+func TestARoundThatIsDealtOutBySlotTakesThreeExchanges(t *testing.T) {
+	t.Parallel()
+	if each, _ := exchanges(t, bySlot...); each > 3 || each < 2.5 {
+		t.Errorf("it takes %.1f", each)
+	}
+}
