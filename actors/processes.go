@@ -98,7 +98,7 @@ func (c *processes) spawn(a assignment, cmd *exec.Cmd) error {
 	if err != nil {
 		return err
 	}
-	if err := cmd.Start(); err != nil {
+	if err := startWorker(cmd); err != nil {
 		return err
 	}
 	c.children = append(c.children, child{cmd, stdin})

@@ -1,9 +1,7 @@
 package actors
 
 import (
-	"bytes"
 	"crypto/sha256"
-	"encoding/gob"
 	"fmt"
 	"io"
 	"os"
@@ -46,32 +44,6 @@ func (a assignment) steps() bus.Config {
 		config.Members = append(config.Members, workerName(i))
 	}
 	return config
-}
-
-// envelope is any message between a coordinator and a worker. Which field counts follows from its turn.
-type envelope struct {
-	Build      string
-	Plan       *Plan
-	From       *Snapshot
-	Controller *Controller
-	Order      order
-	Report     *Report
-	Fault      string
-	Lost       bool // the fault is another worker's silence
-}
-
-func (e envelope) encode() ([]byte, error) {
-	var buffer bytes.Buffer
-	err := gob.NewEncoder(&buffer).Encode(e)
-	return buffer.Bytes(), err
-}
-
-func decodeEnvelope(data []byte, err error) (envelope, error) {
-	var e envelope
-	if err == nil {
-		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&e)
-	}
-	return e, err
 }
 
 // Build names the program and its architecture. Floating-point results are only promised to

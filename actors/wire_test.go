@@ -64,3 +64,16 @@ func TestOutcomesCrossTheWireWholeOrNotAtAll(t *testing.T) {
 		}
 	})
 }
+
+func TestAPlanCrossesTheWireWithItsLinksAndKeepsThem(t *testing.T) {
+	plan := alternating(t, time.Second, time.Second, 5).Plan
+	links := slices.Clone(plan.Network.Links)
+	data, err := envelope{Plan: plan}.encode()
+	got, err := decodeEnvelope(data, err)
+	if err != nil || !reflect.DeepEqual(got.Plan.Network, plan.Network) || !slices.Equal(plan.Network.Links, links) {
+		t.Fatalf("%v, %+v", err, got.Plan)
+	}
+	if _, err := decodeEnvelope(data[:len(data)-1], nil); err == nil {
+		t.Error("a plan that is cut short passes")
+	}
+}

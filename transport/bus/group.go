@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"sync"
 	"time"
@@ -73,13 +74,19 @@ type Group struct {
 type message struct {
 	tag    Tag
 	data   []byte
-	have   int // pieces received, in order
+	pieces int
+}
+
+// arrival is a message that is coming in.
+type arrival struct {
+	tag    Tag
+	have   [][]byte // its pieces so far, in order
 	pieces int
 }
 
 type peer struct {
 	next  uint64 // the message that Receive returns next
-	inbox [window]message
+	inbox [window]arrival
 	heard bool // since Receive last looked
 }
 
@@ -165,16 +172,11 @@ func (g *Group) take(p packet) (packet, bool) {
 		return packet{kind: alive}, true
 	case piece:
 		m := &from.inbox[p.number%window]
-		if p.number < from.next || p.number >= from.next+window || p.piece != m.have {
+		if p.number < from.next || p.number >= from.next+window || p.piece != len(m.have) {
 			break
 		}
-		if m.tag, m.pieces = p.tag, p.pieces; m.have == 0 {
-			m.data = p.data
-		} else {
-			m.data = append(m.data, p.data...)
-		}
-		if m.have++; m.have < m.pieces {
-			return packet{kind: ask, number: p.number, piece: m.have}, true
+		if m.tag, m.pieces, m.have = p.tag, p.pieces, append(m.have, p.data); len(m.have) < m.pieces {
+			return packet{kind: ask, number: p.number, piece: len(m.have)}, true
 		}
 		select {
 		case g.arrived <- struct{}{}:
@@ -197,7 +199,10 @@ func (g *Group) Receive(ctx context.Context, member int, tag Tag) ([]byte, error
 			if m.tag != tag {
 				return nil, fmt.Errorf("%s is out of step: it sent %+v where %+v was due", g.config.Members[member], m.tag, tag)
 			}
-			return m.data, nil
+			if len(m.have) == 1 {
+				return m.have[0], nil
+			}
+			return slices.Concat(m.have...), nil
 		}
 		select {
 		case <-ctx.Done():
@@ -218,14 +223,14 @@ func (g *Group) Receive(ctx context.Context, member int, tag Tag) ([]byte, error
 	}
 }
 
-func (g *Group) pop(member int) (m message, whole bool) {
+func (g *Group) pop(member int) (m arrival, whole bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	from := &g.peers[member]
-	if m = from.inbox[from.next%window]; m.have == 0 || m.have < m.pieces {
+	if m = from.inbox[from.next%window]; len(m.have) == 0 || len(m.have) < m.pieces {
 		return m, false
 	}
-	from.inbox[from.next%window] = message{}
+	from.inbox[from.next%window] = arrival{}
 	from.next++
 	return m, true
 }
@@ -234,7 +239,7 @@ func (g *Group) pop(member int) (m message, whole bool) {
 func (g *Group) askAgain(member int) (heard bool) {
 	g.mu.Lock()
 	from := &g.peers[member]
-	request := packet{kind: ask, number: from.next, piece: from.inbox[from.next%window].have}
+	request := packet{kind: ask, number: from.next, piece: len(from.inbox[from.next%window].have)}
 	heard, from.heard = from.heard, false
 	g.mu.Unlock()
 	g.publish(strconv.Itoa(member), request)
