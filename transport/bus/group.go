@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strconv"
 	"sync"
@@ -133,6 +134,9 @@ func (g *Group) Send(tag Tag, data []byte) {
 	g.count++
 	g.mu.Unlock()
 	g.publish("all", first)
+	// Another goroutine writes the message out. On one thread it would not get to that before this
+	// one blocks, which is a whole step later if the others' messages are here already.
+	runtime.Gosched()
 }
 
 func (g *Group) piece(number uint64, i int) packet {
