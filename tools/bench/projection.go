@@ -1,0 +1,92 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/transport/radio"
+)
+
+// What the projection assumes.
+const (
+	latency    = 100e-6 // seconds that a switched network adds to an exchange
+	perMessage = 3e-6   // seconds to take one more worker's message
+	relayBytes = 3      // for one node's state on the wire
+	bandwidth  = 1.25e9 // bytes a second, of the NATS server
+)
+
+// project prints the model of workers on separate machines, from the seconds of one worker's round
+// on each grid, and those of an exchange between two.
+func project(round map[grid]float64, exchange float64) {
+	fmt.Printf("\nA projection, not a measurement. An exchange takes %.0f µs.\n", 1e6*exchange)
+	header("Nodes", "8 workers", "16", "32", "64")
+	for _, g := range []grid{32, 100} {
+		plan := g.plan().Plan
+		actorsTime := max(0, round[g]-replay(g, plan, 1).seconds)
+		var cells []string
+		for _, w := range []float64{8, 16, 32, 64} {
+			path := replay(g, plan, int(w))
+			// The server sends all that is said in a round to every worker but the speaker.
+			waiting := path.exchanges*(exchange+latency+(w-2)*perMessage) + path.relays*relayBytes*(w-1)/bandwidth
+			cells = append(cells, fmt.Sprintf("%.1f×", round[g]/(actorsTime/w+path.seconds+waiting)))
+		}
+		row("%s | %s", figure(float64(g.nodes())), strings.Join(cells, " | "))
+	}
+}
+
+// criticalPath is a round's floods where each worker has a core, and exchanges take no time.
+type criticalPath struct{ seconds, exchanges, relays float64 }
+
+// replay runs the floods of some rounds, divided by place, one worker after the other. It returns the median round.
+func replay(g grid, plan *actors.Plan, workers int) criticalPath {
+	shares, capture := plan.Network.Divide(workers), radio.NewCapture(&plan.Timing.Profile)
+	var floods [1 + dataSlots][]*glossy.Flood // by slot and worker
+	for w := range shares {
+		air := glossy.NewAir(glossy.NewSharedMedium(plan.Network, capture, shares, w), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+		for slot := range floods {
+			floods[slot] = append(floods[slot], air.NewFlood())
+		}
+	}
+	paths, awake := make([]criticalPath, 21), slices.Repeat([]bool{true}, g.nodes())
+	for round := range paths {
+		for slot := range floods {
+			for w, flood := range floods[slot] {
+				flood.Reset(int64(round), slot, awake[:len(shares[w])])
+				if local := slices.Index(shares[w], int32(g.initiator(slot))); local >= 0 {
+					flood.Initiate(local)
+				}
+			}
+		}
+		paths[round].follow(floods[:1])
+		paths[round].follow(floods[1:])
+	}
+	slices.SortFunc(paths, func(a, b criticalPath) int { return int(1e9 * (a.seconds - b.seconds)) })
+	return paths[len(paths)/2]
+}
+
+// follow runs the floods of one phase to their end. Each stride takes as long as its slowest worker.
+func (p *criticalPath) follow(floods [][]*glossy.Flood) {
+	for slices.ContainsFunc(slices.Concat(floods...), (*glossy.Flood).Live) {
+		took := make([]time.Duration, len(floods[0]))
+		for _, byWorker := range floods {
+			var told []glossy.Relay
+			for _, flood := range byWorker {
+				told = flood.Tell(told)
+			}
+			p.relays += float64(len(told))
+			for w, flood := range byWorker {
+				began := time.Now()
+				flood.Learn(told)
+				flood.Stride()
+				took[w] += time.Since(began)
+			}
+		}
+		p.seconds, p.exchanges = p.seconds+slices.Max(took).Seconds(), p.exchanges+1
+	}
+}
