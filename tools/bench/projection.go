@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/transport/glossy"
 	"github.com/floodloop/floodloop/transport/radio"
@@ -36,7 +38,7 @@ func project(round map[grid]float64, exchange float64) {
 			waiting := path.exchanges*(exchange+latency+(w-2)*perMessage) + path.relays*relayBytes*(w-1)/bandwidth
 			cells = append(cells, fmt.Sprintf("%.1f×", round[g]/(actorsTime/w+path.seconds+waiting)))
 		}
-		row("%s | %s", figure(float64(g.nodes())), strings.Join(cells, " | "))
+		row("%s | %s", humanize.Comma(int64(g.nodes())), strings.Join(cells, " | "))
 	}
 }
 

@@ -17,7 +17,8 @@ func (s bitSet) has(i int32) bool { return s[i>>6]>>(i&63)&1 != 0 }
 // members yields the nodes that one word of a set stands for.
 func members(index int, word uint64) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
-		for ; word != 0 && yield(int32(64*index+bits.TrailingZeros64(word))); word &= word - 1 {
+		for word != 0 && yield(int32(64*index+bits.TrailingZeros64(word))) {
+			word &= word - 1
 		}
 	}
 }
