@@ -109,7 +109,11 @@ func (f *Figure) SVG(width float64) []byte {
 	p := plot.New()
 	p.BackgroundColor = nil
 	y.apply(&p.Y, int(height/32), height+20, w/3)
-	x.apply(&p.X, int(width/75), w-leftEdge, (w-leftEdge)/vg.Length(max(1, len(x.Names)))-4)
+	left := vg.Length(leftEdge)
+	if y.Names != nil {
+		left = max(left, p.DataCanvas(draw.New(vgsvg.New(w, 1000))).Min.X)
+	}
+	x.apply(&p.X, int(width/75), w-left, (w-left-6)/vg.Length(max(1, len(x.Names)))-6)
 	p.Add(gridLines(x, y, p))
 	for _, l := range f.layers {
 		p.Add(l)
