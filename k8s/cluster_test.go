@@ -79,7 +79,14 @@ func TestEveryJobEndsOnceWithItsLocalDigestWhateverDies(t *testing.T) {
 	}
 	atWork := func() pod {
 		var i int
-		eventually(t, "a worker is at work", func() bool { i = slices.IndexFunc(workers, pod.busy); return i >= 0 })
+		eventually(t, "a worker is at work", func() bool {
+			// A fast machine can get through all jobs before the last blow.
+			if i = slices.IndexFunc(workers, pod.busy); i < 0 && !slices.ContainsFunc(jobs, func(j *job) bool { return ask(j.token, "jobs "+j.ID).EndedAt == "" }) {
+				again := jobs[len(jobs)-1]
+				jobs = append(jobs, &job{again.token, again.command, ask(again.token, "submit "+again.command)})
+			}
+			return i >= 0
+		})
 		workers[0], workers[i] = workers[i], workers[0]
 		workers = append(workers[1:], workers[0]) // so the next blow hits another
 		return workers[len(workers)-1]
@@ -125,8 +132,8 @@ func TestEveryJobEndsOnceWithItsLocalDigestWhateverDies(t *testing.T) {
 			t.Errorf("%s: %+v, then %+v; want the digest %s", j.command, j.document, fetched, want)
 		}
 	}
-	for _, token := range []string{red, blue} {
-		if listed := ask(token, "jobs").Jobs; len(listed) != 2 {
+	for token, count := range map[string]int{red: 2, blue: len(jobs) - 2} {
+		if listed := ask(token, "jobs").Jobs; len(listed) != count {
 			t.Errorf("a team has the jobs %+v", listed)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -65,6 +66,7 @@ type Group struct {
 	pieceBytes    int
 	timer         *time.Timer
 	arrived       chan struct{}
+	asksDue       atomic.Int32 // since the last that got out
 
 	mu    sync.Mutex
 	count uint64 // messages sent
@@ -246,7 +248,14 @@ func (g *Group) askAgain(member int) (heard bool) {
 	request := packet{kind: ask, number: from.next, piece: len(from.inbox[from.next%window].have)}
 	heard, from.heard = from.heard, false
 	g.mu.Unlock()
-	g.publish(strconv.Itoa(member), request)
+	// The library holds its lock while it reconnects, for as long as a look-up and a dial may hang.
+	// Waiting for that would stretch each period of the silence to many seconds.
+	if g.asksDue.Add(1) == 1 {
+		go func() {
+			g.publish(strconv.Itoa(member), request)
+			g.asksDue.Store(0)
+		}()
+	}
 	return heard
 }
 
@@ -255,7 +264,7 @@ func (g *Group) blame(member int, silent time.Duration) error {
 	if silent < g.config.Patience {
 		err = &SilentError{Member: g.config.Members[member], For: stallFactor * g.config.Patience, Stalled: true}
 	}
-	if !g.conn.IsConnected() {
+	if g.asksDue.Load() > 1 || !g.conn.IsConnected() {
 		return fmt.Errorf("the connection to NATS is lost, and %w", err)
 	}
 	if last := g.conn.LastError(); errors.Is(last, nats.ErrPermissionViolation) {

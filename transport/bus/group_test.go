@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"net"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"go.uber.org/goleak"
 
 	"github.com/floodloop/floodloop/internal/lossynats"
@@ -17,9 +19,9 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func join(t *testing.T, url string, config bus.Config) *bus.Group {
+func join(t *testing.T, url string, config bus.Config, options ...nats.Option) *bus.Group {
 	t.Helper()
-	conn, err := bus.Connect(bus.Address{URL: url}, "test")
+	conn, err := bus.Connect(bus.Address{URL: url}, "test", options...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,6 +76,36 @@ func TestAWaitEndsWithTheSilentMembersName(t *testing.T) {
 	join(t, url, bus.Config{Members: members, Self: 1, Epoch: 1}).Send(bus.Tag{}, []byte("stale"))
 	_, err := g.Receive(t.Context(), 1, bus.Tag{})
 	if silent, ok := errors.AsType[*bus.SilentError](err); !ok || silent.Member != "worker 2" || silent.Stalled {
+		t.Errorf("got %v", err)
+	}
+}
+
+// stuckDialer gets through once. After that it hangs, like a look-up on a machine that is cut off.
+type stuckDialer struct {
+	first           net.Conn
+	stuck, released chan struct{}
+}
+
+func (d *stuckDialer) Dial(network, address string) (conn net.Conn, err error) {
+	if d.first == nil {
+		d.first, err = net.Dial(network, address)
+		return d.first, err
+	}
+	select {
+	case d.stuck <- struct{}{}:
+		<-d.released
+	case <-d.released:
+	}
+	return nil, net.ErrClosed
+}
+
+func TestAWaitEndsWhileTheConnectionHangsInReconnecting(t *testing.T) {
+	dialer := &stuckDialer{stuck: make(chan struct{}), released: make(chan struct{})}
+	g := join(t, lossynats.Start(t, 0).URL, bus.Config{Members: []string{"a", "b"}, Patience: 50 * time.Millisecond}, nats.SetCustomDialer(dialer))
+	defer close(dialer.released)
+	_ = dialer.first.Close()
+	<-dialer.stuck
+	if _, err := g.Receive(t.Context(), 1, bus.Tag{}); err == nil || !strings.Contains(err.Error(), "connection to NATS is lost, and b has been silent") {
 		t.Errorf("got %v", err)
 	}
 }
