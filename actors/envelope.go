@@ -25,7 +25,7 @@ type envelope struct {
 const linkBytes = 24
 
 // encode writes a gob. A plan's links follow it as a flat table, since gob's growing buffers would
-// take most of the time that a large network's workers need to start.
+// take a third of the time that a large network's workers need to start.
 func (e envelope) encode() ([]byte, error) {
 	var links []topology.Link
 	if e.Plan != nil {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -59,12 +60,17 @@ func (g grid) plan() *planner.Setup {
 	return must(planner.Plan(must(scenario.Parse(textfile.File{Name: "grid", Text: g.scenario()}, nil))))
 }
 
+// newAir returns one worker's part of a plan's floods.
+func newAir(plan *actors.Plan, shares [][]int32, worker int) *glossy.Air {
+	medium := glossy.NewSharedMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile), shares, worker)
+	return glossy.NewAir(medium, plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+}
+
 // bareLoop runs the scenario's floods with nothing around them, and prints what ns-3's driver does.
 func bareLoop(g grid) {
 	plan := g.plan().Plan
 	shares := plan.Network.Divide(1)
-	medium := glossy.NewSharedMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile), shares, 0)
-	flood := glossy.NewAir(medium, plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed).NewFlood()
+	flood := newAir(plan, shares, 0).NewFlood()
 	var initiators [1 + dataSlots]int
 	for slot := range initiators {
 		initiators[slot] = slices.Index(shares[0], int32(g.initiator(slot)))

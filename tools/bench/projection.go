@@ -12,7 +12,6 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/transport/glossy"
-	"github.com/floodloop/floodloop/transport/radio"
 )
 
 // What the projection assumes.
@@ -47,10 +46,10 @@ type criticalPath struct{ seconds, exchanges, relays float64 }
 
 // replay runs the floods of some rounds, divided by place, one worker after the other. It returns the median round.
 func replay(g grid, plan *actors.Plan, workers int) criticalPath {
-	shares, capture := plan.Network.Divide(workers), radio.NewCapture(&plan.Timing.Profile)
+	shares := plan.Network.Divide(workers)
 	var floods [1 + dataSlots][]*glossy.Flood // by slot and worker
 	for w := range shares {
-		air := glossy.NewAir(glossy.NewSharedMedium(plan.Network, capture, shares, w), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+		air := newAir(plan, shares, w)
 		for slot := range floods {
 			floods[slot] = append(floods[slot], air.NewFlood())
 		}

@@ -109,9 +109,10 @@ func (f *Figure) SVG(width float64) []byte {
 	p := plot.New()
 	p.BackgroundColor = nil
 	y.apply(&p.Y, int(height/32), height+20, w/3)
-	left := vg.Length(leftEdge)
+	// The axes' size is known only from a trial.
+	left, trial := vg.Length(leftEdge), draw.New(vgsvg.New(w, 1000))
 	if y.Names != nil {
-		left = max(left, p.DataCanvas(draw.New(vgsvg.New(w, 1000))).Min.X)
+		left = max(left, p.DataCanvas(trial).Min.X)
 	}
 	x.apply(&p.X, int(width/75), w-left, (w-left-6)/vg.Length(max(1, len(x.Names)))-6)
 	p.Add(gridLines(x, y, p))
@@ -119,8 +120,6 @@ func (f *Figure) SVG(width float64) []byte {
 		p.Add(l)
 	}
 
-	// The axes' size is known only from a trial, and the legend's from its rows.
-	trial := draw.New(vgsvg.New(w, 1000))
 	inner := p.DataCanvas(trial)
 	legend := f.legendRows(w - 8)
 	legendHeight := vg.Length(len(legend))*legendRow + 4

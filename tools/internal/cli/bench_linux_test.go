@@ -44,19 +44,6 @@ func BenchmarkStartOf1024Nodes(b *testing.B) {
 	measure(b, 100*time.Millisecond, "run", "grid", "--duration", "100ms")
 }
 
-func BenchmarkWorkers(b *testing.B) {
-	for _, side := range []int{5, 32, 100} {
-		for _, workers := range []string{"1", "2"} {
-			b.Run(fmt.Sprintf("%d nodes on %s", side*side, workers), func(b *testing.B) {
-				b.Setenv("GOMAXPROCS", workers)
-				measure(b, time.Minute, "run", "grid", "--workers", workers, "--set", "network.host=1",
-					"--set", fmt.Sprintf("network.topology.grid={rows: %d, cols: %[1]d}", side),
-					"--set", fmt.Sprint("modes.remote.loops.0.controller=", side*side), "--set", "modes.remote.loops.0.interval=300ms")
-			})
-		}
-	}
-}
-
 // BenchmarkSweepOnTwoCores reports how many times as fast two cores are as one, each pinned with taskset.
 func BenchmarkSweepOnTwoCores(b *testing.B) {
 	var took [2]time.Duration
