@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/floodloop/floodloop/internal/dense"
+	"github.com/floodloop/floodloop/internal/moment"
 )
 
 const (
@@ -44,8 +45,8 @@ func (q *inequality) at(x []float64) *mat.Dense {
 // alike lowers the μ of valid matrices P at the rate λ by the method of centers (Boyd and El Ghaoui,
 // Linear Algebra and its Applications 1993): it moves to the analytic center of all P that are valid
 // for some bound on μ, tightens the bound, and repeats. It offers each center, until told to stop.
-func alike(adjoints []operator, start []*mat.Dense, lambda float64, offer func([]*mat.Dense) bool) {
-	s := newSymmetricSpace(adjoints[0].size(), len(adjoints))
+func alike(adjoints []moment.Operator, start []*mat.Dense, lambda float64, offer func([]*mat.Dense) bool) {
+	s := newSymmetricSpace(adjoints[0].Size(), len(adjoints))
 	x, total, least := s.flatten(start), 0.0, math.Inf(1)
 	for _, p := range start {
 		spectrum := dense.Spectrum(p)
@@ -61,7 +62,7 @@ func alike(adjoints []operator, start []*mat.Dense, lambda float64, offer func([
 	for mode, op := range adjoints {
 		s.involve(&traces, mode, func(e *mat.Dense) *mat.Dense { return mat.NewDense(1, 1, []float64{-mat.Trace(e)}) })
 		decay, positive := s.inequality(1, 0), s.inequality(1, -min(least/2, smallestEigenvalue*total))
-		s.involve(&decay, mode, func(e *mat.Dense) *mat.Dense { return dense.Sum(scaled(lambda, e), -1, op.apply(e)) })
+		s.involve(&decay, mode, func(e *mat.Dense) *mat.Dense { return dense.Sum(dense.Scaled(lambda, e), -1, op.Apply(e)) })
 		s.involve(&positive, mode, func(e *mat.Dense) *mat.Dense { return e })
 		fixed = append(fixed, decay, positive)
 	}
@@ -80,12 +81,6 @@ func alike(adjoints []operator, start []*mat.Dense, lambda float64, offer func([
 		}
 		bound = mu * math.Pow(bound/mu, 0.1)
 	}
-}
-
-func scaled(factor float64, m *mat.Dense) *mat.Dense {
-	var product mat.Dense
-	product.Scale(factor, m)
-	return &product
 }
 
 // center moves x to the minimum of −Σ weight · log det by Newton's method, and reports whether it
@@ -138,7 +133,7 @@ func barrier(inequalities []inequality, x []float64) float64 {
 // addDerivatives adds those of −weight · log det. With the terms whitened by the value, the gradient
 // is minus their traces and the Hessian their inner products.
 func (q *inequality) addDerivatives(x []float64, gradient *mat.VecDense, hessian *mat.SymDense) bool {
-	whiten := whitener(q.at(x))
+	whiten := dense.Whitener(q.at(x))
 	if whiten == nil {
 		return false
 	}
@@ -199,7 +194,7 @@ func (s symmetricSpace) matrices(x []float64) []*mat.Dense {
 }
 
 func (s symmetricSpace) inequality(weight, diagonal float64) inequality {
-	return inequality{weight: weight, constant: scaled(diagonal, dense.Identity(s.size))}
+	return inequality{weight: weight, constant: dense.Scaled(diagonal, dense.Identity(s.size))}
 }
 
 // involve adds a linear map of one mode's P to an inequality.
@@ -219,8 +214,8 @@ func (s symmetricSpace) pairs(bound float64) []inequality {
 		for j := range s.count {
 			if i != j {
 				q := s.inequality(pairWeight, 0)
-				s.involve(&q, j, func(e *mat.Dense) *mat.Dense { return scaled(bound, e) })
-				s.involve(&q, i, func(e *mat.Dense) *mat.Dense { return scaled(-1, e) })
+				s.involve(&q, j, func(e *mat.Dense) *mat.Dense { return dense.Scaled(bound, e) })
+				s.involve(&q, i, func(e *mat.Dense) *mat.Dense { return dense.Scaled(-1, e) })
 				all = append(all, q)
 			}
 		}

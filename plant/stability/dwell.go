@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/floodloop/floodloop/internal/dense"
+	"github.com/floodloop/floodloop/internal/moment"
 )
 
 // Dwell certifies Theorem 3 for the loops of one plant in several modes. With V = E[zᵀ P z] for the
@@ -46,7 +47,7 @@ func dwellTime(loops []Loop, refine bool) (*Dwell, error) {
 	for _, l := range loops {
 		i := slices.IndexFunc(distinct, func(other Loop) bool { return reflect.DeepEqual(l, other) })
 		if i < 0 {
-			i, distinct, s.adjoints = len(distinct), append(distinct, l), append(s.adjoints, l.operator().adjoint())
+			i, distinct, s.adjoints = len(distinct), append(distinct, l), append(s.adjoints, l.operator().Adjoint())
 			slowest = max(slowest, l.Radius())
 		}
 		s.same = append(s.same, i)
@@ -55,7 +56,7 @@ func dwellTime(loops []Loop, refine bool) (*Dwell, error) {
 		return nil, ErrUnstable
 	}
 	s.searchRate(slowest, 10, false)
-	if size := s.adjoints[0].size(); refine && len(distinct)*size*(size+1)/2 <= maxUnknowns {
+	if size := s.adjoints[0].Size(); refine && len(distinct)*size*(size+1)/2 <= maxUnknowns {
 		s.searchRate(slowest, 7, true)
 	}
 	if s.best == nil {
@@ -66,8 +67,8 @@ func dwellTime(loops []Loop, refine bool) (*Dwell, error) {
 
 type dwellSearch struct {
 	loops    []Loop
-	adjoints []operator // of the distinct loops
-	same     []int      // by loop: its place among those
+	adjoints []moment.Operator // of the distinct loops
+	same     []int             // by loop: its place among those
 
 	best  *Dwell
 	steps float64 // its own, before rounding up
@@ -98,7 +99,7 @@ func (s *dwellSearch) try(lambda float64, refine bool) float64 {
 	}
 	var p []*mat.Dense
 	for _, op := range s.adjoints {
-		solution := op.solve(lambda, dense.Identity(op.size()))
+		solution := op.Solve(lambda, dense.Identity(op.Size()))
 		if solution == nil {
 			return math.Inf(1)
 		}
@@ -119,7 +120,7 @@ func (s *dwellSearch) try(lambda float64, refine bool) float64 {
 func (s *dwellSearch) offer(p []*mat.Dense) float64 {
 	rate := 0.0
 	for i, op := range s.adjoints {
-		rate = max(rate, growth(op.apply(p[i]), p[i]))
+		rate = max(rate, dense.Growth(op.Apply(p[i]), p[i]))
 	}
 	d := &Dwell{Alpha: 1 - rate - certificateMargin, Mu: spread(p) * (1 + certificateMargin)}
 	steps := -math.Log(d.Mu) / math.Log(1-d.Alpha)
@@ -139,39 +140,13 @@ func (s *dwellSearch) offer(p []*mat.Dense) float64 {
 	return steps
 }
 
-// growth returns the least c with a ≤ c·b, or +Inf if b is not positive definite.
-func growth(a, b *mat.Dense) float64 {
-	whiten := whitener(b)
-	if whiten == nil {
-		return math.Inf(1)
-	}
-	spectrum := dense.Spectrum(dense.Mul(whiten.T(), a, whiten))
-	if spectrum == nil {
-		return math.Inf(1)
-	}
-	return spectrum[len(spectrum)-1]
-}
-
-// whitener returns the W with Wᵀ m W = I, or nil if m is not positive definite.
-func whitener(m *mat.Dense) *mat.Dense {
-	var cholesky mat.Cholesky
-	if !dense.Finite(m) || !cholesky.Factorize(dense.Symmetric(m)) {
-		return nil
-	}
-	var inverse mat.TriDense
-	if inverse.InverseTri(cholesky.RawU()) != nil {
-		return nil
-	}
-	return mat.DenseCopyOf(&inverse)
-}
-
 // spread returns the least μ that bounds each P by each other.
 func spread(p []*mat.Dense) float64 {
 	mu := 1.0
 	for i := range p {
 		for j := range p {
 			if i != j {
-				mu = max(mu, growth(p[i], p[j]))
+				mu = max(mu, dense.Growth(p[i], p[j]))
 			}
 		}
 	}
@@ -185,7 +160,7 @@ func balance(p []*mat.Dense) {
 			over, under := 0.0, 0.0
 			for j := range p {
 				if i != j {
-					over, under = max(over, growth(p[i], p[j])), max(under, growth(p[j], p[i]))
+					over, under = max(over, dense.Growth(p[i], p[j])), max(under, dense.Growth(p[j], p[i]))
 				}
 			}
 			p[i].Scale(math.Sqrt(under/over), p[i])

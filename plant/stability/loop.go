@@ -11,11 +11,8 @@
 package stability
 
 import (
-	"math"
-
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/floodloop/floodloop/internal/dense"
+	"github.com/floodloop/floodloop/internal/moment"
 )
 
 // Loop is a plant in discrete time, the gain of its predictor, and how often its messages arrive.
@@ -29,60 +26,26 @@ type Delivery struct {
 	Sensor, Control float64
 }
 
-// operator returns Γ. Ã is its mean plus (θ − μ_θ) and (φ − μ_φ) times a matrix each, and those two
-// have only the ranks of x and u.
-func (l Loop) operator() operator {
-	a, b, f := dense.From(l.A), dense.From(l.B), dense.From(l.F)
-	n, m := b.Dims()
-	size := 2 * (n + m)
-	x, xHat, u, uHat := 0, n, 2*n, 2*n+m
+func (l Loop) remote() moment.Remote {
+	a, b := dense.From(l.A), dense.From(l.B)
+	return moment.Remote{A: a, B: b, NominalA: a, NominalB: b, F: dense.From(l.F)}
+}
 
-	lost := mat.NewDense(size, size, nil) // Ã when nothing arrives
-	dense.SetBlock(lost, x, x, a)
-	dense.SetBlock(lost, x, u, b)
-	dense.SetBlock(lost, xHat, xHat, a)
-	dense.SetBlock(lost, xHat, uHat, b)
-	dense.SetBlock(lost, u, u, dense.Identity(m))
-	dense.SetBlock(lost, uHat, xHat, dense.Mul(f, a))
-	dense.SetBlock(lost, uHat, uHat, dense.Mul(f, b))
-
-	op := operator{mean: lost}
-	// An arrival replaces some rows of Ã, from first on.
-	arrival := func(first int, rows mat.Matrix, chance float64) {
-		count, _ := rows.Dims()
-		into := mat.NewDense(size, count, nil)
-		dense.SetBlock(into, first, 0, dense.Identity(count))
-		change := dense.Sum(rows, -1, lost.Slice(first, first+count, 0, size))
-		op.mean = dense.Sum(op.mean, chance, dense.Mul(into, change))
-		into.Scale(math.Sqrt(chance*(1-chance)), into)
-		op.channels = append(op.channels, channel{into, change})
-	}
-	measured := mat.NewDense(n, size, nil)
-	dense.SetBlock(measured, 0, x, a)
-	dense.SetBlock(measured, 0, uHat, b)
-	arrival(xHat, measured, l.Sensor)
-	arrival(u, lost.Slice(uHat, size, 0, size), l.Control)
-	return op
+// operator returns Γ.
+func (l Loop) operator() moment.Operator {
+	return moment.Operator{l.remote().Step(l.Sensor, l.Control, l.Sensor*l.Control)}
 }
 
 // Stable reports whether the loop is mean-square stable. It is much cheaper than Radius.
-func (l Loop) Stable() bool { return l.operator().excess(1) < 0 }
+func (l Loop) Stable() bool { return l.operator().Below(1) }
 
 // Radius returns the spectral radius of Γ: the factor by which the second moment shrinks or grows in a step.
-func (l Loop) Radius() float64 {
-	op := l.operator()
-	if l.Delivery == (Delivery{1, 1}) {
-		// Nothing is random, and the series behind radius would lose digits next to a repeated pole.
-		return math.Pow(dense.SpectralRadius(op.mean), 2)
-	}
-	return op.radius()
-}
+func (l Loop) Radius() float64 { return l.operator().Radius(2e-9) }
 
 // Lyapunov returns the P of Theorem 1, from the equation P − Γ*(P) = I, or nil if none is found.
 // CheckLMI says whether it is one.
 func (l Loop) Lyapunov() [][]float64 {
-	op := l.operator().adjoint()
-	if p := op.solve(1, dense.Identity(op.size())); p != nil {
+	if p := l.operator().Lyapunov(); p != nil {
 		return dense.Rows(p)
 	}
 	return nil
@@ -90,15 +53,11 @@ func (l Loop) Lyapunov() [][]float64 {
 
 // Covariance returns the steady-state covariance of z (Theorem 2) for those of the process and the
 // measurement noise in one step, or nil if the loop has none.
-//
-// Measurement noise reaches x̂ as θ A w, as the predictor's equation has it. The paper's appendix writes θ w.
 func (l Loop) Covariance(process, measurement [][]float64) [][]float64 {
-	op, a, n := l.operator(), dense.From(l.A), len(l.A)
-	noise := mat.NewDense(op.size(), op.size(), nil)
-	dense.SetBlock(noise, n, n, dense.Mul(a, dense.From(measurement), a.T()))
-	noise.Scale(l.Sensor, noise)
-	dense.SetBlock(noise, 0, 0, dense.From(process))
-	if covariance := op.solve(1, noise); covariance != nil && l.Stable() {
+	noisy := l.remote()
+	noisy.Process, noisy.Measurement = dense.From(process), dense.From(measurement)
+	op := moment.Operator{noisy.Step(l.Sensor, l.Control, l.Sensor*l.Control)}
+	if covariance := op.Covariance(); covariance != nil && op.Below(1) {
 		return dense.Rows(covariance)
 	}
 	return nil
@@ -108,26 +67,4 @@ func (l Loop) Covariance(process, measurement [][]float64) [][]float64 {
 // unstable on the way down from 1. It reports false if the loop is unstable even without loss.
 //
 // It descends in steps of 0.02 and then bisects, so it would miss an unstable band narrower than that.
-func (l Loop) CriticalDelivery() (float64, bool) {
-	stable := func(delivery float64) bool {
-		l.Delivery = Delivery{delivery, delivery}
-		return l.Stable()
-	}
-	if !stable(1) {
-		return 0, false
-	}
-	const steps = 50
-	above := steps
-	for above > 1 && stable(float64(above-1)/steps) {
-		above--
-	}
-	low, high := float64(above-1)/steps, float64(above)/steps
-	for high-low > 1e-7 {
-		if middle := (low + high) / 2; stable(middle) {
-			high = middle
-		} else {
-			low = middle
-		}
-	}
-	return high, true
-}
+func (l Loop) CriticalDelivery() (float64, bool) { return l.remote().CriticalDelivery() }

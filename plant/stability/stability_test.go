@@ -58,11 +58,11 @@ func randomLoop(key draw.Key, n, m int) Loop {
 
 // kronecker is Γ as a matrix, from the matrices and variances as Theorem 1 states them.
 func (l Loop) kronecker() *mat.Dense {
-	mean := l.transition(l.Sensor, l.Control)
+	mean := l.claim().Transition(l.Sensor, l.Control)
 	var gamma, term mat.Dense
 	gamma.Kronecker(mean, mean)
 	for i, mu := range []float64{l.Sensor, l.Control} {
-		part := scaled(-mu, dense.Sum(l.transition(float64(1-i), float64(i)), -1, l.transition(0, 0)))
+		part := dense.Scaled(-mu, dense.Sum(l.claim().Transition(float64(1-i), float64(i)), -1, l.claim().Transition(0, 0)))
 		term.Kronecker(part, part)
 		gamma = *dense.Sum(&gamma, 1/mu-1, &term)
 	}
@@ -82,7 +82,7 @@ func TestTheOperatorAgreesWithItsKroneckerMatrix(t *testing.T) {
 			t.Fatalf("radius %v, want %v; stable %v; LMI: %v", got, want, l.Stable(), l.CheckLMI(l.Lyapunov()))
 		}
 
-		process, measurement := dense.Rows(dense.Identity(n)), dense.Rows(scaled(2, dense.Identity(n)))
+		process, measurement := dense.Rows(dense.Identity(n)), dense.Rows(dense.Scaled(2, dense.Identity(n)))
 		rows := l.Covariance(process, measurement)
 		if (rows != nil) != stable {
 			t.Fatalf("covariance %v", rows)
@@ -94,7 +94,7 @@ func TestTheOperatorAgreesWithItsKroneckerMatrix(t *testing.T) {
 		next := dense.Mul(gamma, mat.NewDense(len(rows)*len(rows), 1, m.RawMatrix().Data))
 		noise := mat.NewDense(len(rows), len(rows), nil)
 		dense.SetBlock(noise, 0, 0, dense.Identity(n))
-		dense.SetBlock(noise, n, n, scaled(2*l.Sensor, dense.Mul(a, a.T())))
+		dense.SetBlock(noise, n, n, dense.Scaled(2*l.Sensor, dense.Mul(a, a.T())))
 		if !mat.EqualApprox(dense.Sum(mat.NewDense(len(rows), len(rows), next.RawMatrix().Data), 1, noise), m, 1e-7) {
 			t.Fatal("the covariance is not a steady state")
 		}
@@ -170,7 +170,7 @@ func TestTheCheckRejectsCertificatesBrokenOnPurpose(t *testing.T) {
 		"a smaller jump": func(d *Dwell) { d.Mu *= 0.999 },
 		"a step fewer":   func(d *Dwell) { d.Steps-- },
 		"swapped modes":  func(d *Dwell) { d.P[0], d.P[1] = d.P[1], d.P[0] },
-		"a negated P":    func(d *Dwell) { d.P[0] = dense.Rows(scaled(-1, dense.From(d.P[0]))) },
+		"a negated P":    func(d *Dwell) { d.P[0] = dense.Rows(dense.Scaled(-1, dense.From(d.P[0]))) },
 		"a lopsided P":   func(d *Dwell) { d.P[1][0][1]++ },
 		"a NaN":          func(d *Dwell) { d.P[1][2][2] = math.NaN() },
 		"a missing row":  func(d *Dwell) { d.P[1] = d.P[1][1:] },

@@ -143,13 +143,13 @@ func (r *runner) prepare(setup *planner.Setup) (finish func(), err error) {
 }
 
 func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.Folder, dir string) error {
-	bar, doubts, followers := newProgress(), newDoubts(setup), newBroadcast(r.options.NATS, setup)
+	bar, stability, followers := newProgress(), setup.Subject().NewWatch(), newBroadcast(r.options.NATS, setup)
 	r.options.Log, r.options.Command, r.options.Trace = logger(), workerCommand, folder.Tracing()
 	r.options.Restarting = func(cause error, from time.Duration) {
 		bar.warn(r.cmd, fmt.Sprintf("%v; restarting from %s", cause, vtime.Text(from)))
 	}
 	record := func(report *actors.Report) error {
-		bar.warn(r.cmd, doubts.about(report)...)
+		bar.warn(r.cmd, stability.Follow(report)...)
 		bar.show(float64(report.Until)/float64(setup.Plan.Duration), fmt.Sprintf("%.0f of %.0f s", report.Until.Seconds(), setup.Plan.Duration.Seconds()))
 		followers.show(report)
 		return folder.Record(report)

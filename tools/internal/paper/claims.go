@@ -64,7 +64,7 @@ const paperDelivery = 0.999
 func (l *lab) dwell(t *trial, intervals string, theirs int) {
 	claim := fmt.Sprintf("Theorem 3 asks for %d steps between changes of %s", theirs, intervals)
 	if d := t.Subject().Verify(proof.Source{Given: new(paperDelivery)}).Dwell[0]; d.Steps == nil {
-		l.near(claim, float64(theirs), math.NaN(), d.Describe(), "")
+		l.near(claim, float64(theirs), math.NaN(), d.DescribeIdeal(), "")
 	} else {
 		l.near(claim, float64(theirs), float64(*d.Steps), fmt.Sprintf("%d, with other matrices P", *d.Steps), "")
 	}

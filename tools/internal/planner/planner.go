@@ -12,6 +12,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/proof"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/transport/topology"
 )
@@ -26,6 +27,7 @@ type Setup struct {
 
 	nominal    []plant.Spec // by plant: what its controllers are designed for
 	fileFormat string       // of the topology file, if there is one
+	stays      *proof.Stays // that the host keeps, if it defers changes
 	errs       []error
 	anyLink    *topology.Graph
 	reach      map[int][]int // hops from a node over any link
@@ -70,8 +72,9 @@ func Plan(s *scenario.Scenario) (*Setup, error) {
 	if err := p.Schedule(); err != nil {
 		return p, err
 	}
+	p.warnOfUnstableLoops()
 	if s.Dwell.Defer {
-		p.deferToDwellTimes()
+		p.deferToStays()
 	}
 	return p, nil
 }

@@ -1,41 +1,57 @@
 package planner
 
 import (
-	"reflect"
-
 	"github.com/floodloop/floodloop/tools/internal/proof"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
 // Subject returns the setup as proofs see it.
 func (p *Setup) Subject() *proof.Subject {
-	s := &proof.Subject{Plan: p.Plan, Chatter: p.Scenario.Dwell.ChatterBound}
-	kinds := map[string]proof.Kind{scenario.Local: proof.Local, scenario.Remote: proof.Remote, scenario.Sync: proof.Sync}
+	s := &proof.Subject{Plan: p.Plan, Chatter: p.Scenario.Dwell.ChatterBound, Stays: p.stays}
 	for mode, m := range p.Modes {
 		s.Modes = append(s.Modes, m.Name)
 		for _, loop := range m.Loops {
-			for i, site := range loop.Sites {
-				l := proof.Loop{Kind: kinds[loop.Type], Mode: mode, Plant: site.Plant, Controller: loop.Controller, Interval: loop.Interval}
-				if loop.Feedback != nil {
-					l.Feedback = loop.Feedback[i]
-				}
-				switch actual, nominal := &p.Plan.Plants[site.Plant], &p.nominal[site.Plant]; {
-				case loop.External:
-					l.Kind = proof.External
-				case l.Feedback.Buffering != nil:
-					l.Kind = proof.Buffered
-				case l.Kind != proof.Sync && (!reflect.DeepEqual(actual.A, nominal.A) || !reflect.DeepEqual(actual.B, nominal.B)):
-					l.Kind = proof.OffModel
-				}
-				s.Loops = append(s.Loops, l)
-			}
+			s.Loops = append(s.Loops, loop.toProve(mode)...)
 		}
 	}
 	return s
 }
 
-func (p *Setup) deferToDwellTimes() {
-	rules, lacking := p.Subject().DwellRules(proof.Source{Given: p.Scenario.Dwell.Delivery})
+// toProve returns a synchronized group as a whole, and any other loop plant by plant.
+func (l Loop) toProve(mode int) []proof.Loop {
+	if l.Type == scenario.Sync {
+		group := proof.Loop{Kind: proof.Sync, Mode: mode, Interval: l.Interval, LocalInterval: l.LocalInterval, Joint: l.Joint}
+		for _, site := range l.Sites {
+			group.Plants = append(group.Plants, site.Plant)
+		}
+		return []proof.Loop{group}
+	}
+	var loops []proof.Loop
+	for i, site := range l.Sites {
+		one := proof.Loop{Kind: proof.Remote, Mode: mode, Plants: []int{site.Plant}, Controller: l.Controller, Interval: l.Interval, Feedback: l.Feedback[i]}
+		switch {
+		case l.Type == scenario.Local:
+			one.Kind = proof.Local
+		case l.External:
+			one.Kind = proof.External
+		case one.Feedback.Buffering != nil:
+			one.Kind = proof.Buffered
+		}
+		loops = append(loops, one)
+	}
+	return loops
+}
+
+func (p *Setup) warnOfUnstableLoops() {
+	for _, w := range p.Subject().UnstableWithoutLoss() {
+		p.warnf(p.Modes[w.Mode].Place, "%s", w.Text)
+	}
+}
+
+// deferToStays gives the host a rule for each stay that is proven safe.
+func (p *Setup) deferToStays() {
+	p.stays = p.Subject().FindStays(proof.Source{Given: p.Scenario.Dwell.Delivery})
+	rules, lacking := p.Subject().DwellRules()
 	p.Plan.Dwell = rules
 	for _, text := range lacking {
 		p.warnf(p.Scenario.Place.Key("dwell"), "%s", text)

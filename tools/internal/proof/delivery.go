@@ -1,137 +1,132 @@
 package proof
 
 import (
+	"math"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/floodloop/floodloop/actors"
-	"github.com/floodloop/floodloop/internal/draw"
-	"github.com/floodloop/floodloop/plant/stability"
-	"github.com/floodloop/floodloop/transport/glossy"
-	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 )
 
 // Confidence is that of each one-sided bound on a delivery.
 const Confidence = 0.99
 
-// Source says where a proof takes delivery from: a given figure, or else so many emulated rounds.
-type Source struct {
-	Given  *float64
-	Rounds int  // 0 for as many as take about a second
-	Quick  bool // or as take some milliseconds
-}
-
-// The default rounds, and the links that their floods may pass over in all.
-const (
-	defaultRounds, fewestRounds = 20_000, 200
-	defaultWork                 = 200_000_000
-)
-
-// survey counts how often messages got from one node to another.
-type survey struct {
-	subject *Subject
-	given   *float64
-	rounds  int
-	arrived map[[2]int]int
-}
-
-// survey emulates rounds in which each node of the loops floods once. As in a run, a node that
-// missed the beacon neither sends, relays nor receives.
-func (s *Subject) survey(source Source, loops []Loop) *survey {
-	v := &survey{subject: s, given: source.Given, rounds: source.Rounds, arrived: map[[2]int]int{}}
-	if source.Given != nil || len(loops) == 0 {
-		v.rounds = 0
-		return v
-	}
-	plan, receivers := s.Plan, map[int][]int{}
-	for _, l := range loops {
-		for _, pair := range [][2]int{{plan.Plants[l.Plant].Node, l.Controller}, {l.Controller, plan.Plants[l.Plant].Node}} {
-			if !slices.Contains(receivers[pair[0]], pair[1]) {
-				receivers[pair[0]] = append(receivers[pair[0]], pair[1])
-			}
-		}
-	}
-	if v.rounds == 0 {
-		affordable := defaultWork / (1 + len(plan.Network.Links)) / (1 + len(receivers))
-		if v.rounds = min(max(affordable, fewestRounds), defaultRounds); source.Quick {
-			v.rounds = min(max(affordable/400, fewestRounds/10), defaultRounds/50)
-		}
-	}
-
-	air := glossy.NewAir(glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile)), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
-	flood, everyone, takesPart := air.NewFlood(), slices.Repeat([]bool{true}, len(plan.Network.Nodes)), make([]bool, len(plan.Network.Nodes))
-	drops := draw.New(plan.Seed, draw.Drop)
-	for round := range int64(v.rounds) {
-		flood.Reset(round, 0, everyone)
-		for n, outcome := range flood.Alone(plan.Host) {
-			takesPart[n] = outcome.Frame != glossy.NoFrame && (n == plan.Host || drops.With(round).With(int64(n)).Uniform() < kept(plan, n, true))
-		}
-		for sender, to := range receivers { // each has draws and counts of its own, so the order does not matter
-			if !takesPart[sender] {
-				continue
-			}
-			flood.Reset(round, 1+sender, takesPart)
-			outcomes := flood.Alone(sender)
-			for _, receiver := range to {
-				if outcomes[receiver].Frame != glossy.NoFrame {
-					v.arrived[[2]int{sender, receiver}]++
-				}
-			}
-		}
-	}
-	return v
-}
-
-// side picks a confidence bound, or the share itself.
+// side picks a confidence bound on a delivery, or the share itself.
 type side int
 
 const (
 	lower side = iota
 	middle
 	upper
+	// best is the upper bound at the start of the run, before the drops that begin later.
+	best
 )
 
-// delivery returns that of a loop's two messages.
-func (v *survey) delivery(l Loop, s side) stability.Delivery {
+// chance returns how often a reception succeeds.
+func (v *survey) chance(r reception, s side) float64 {
 	if v.given != nil {
-		return stability.Delivery{Sensor: *v.given, Control: *v.given}
+		return *v.given
 	}
-	plan := v.subject.Plan
-	one := func(sender, receiver int) float64 {
-		share := clopperPearson(v.arrived[[2]int{sender, receiver}], v.rounds, s)
-		if sender != receiver {
-			share *= kept(plan, receiver, false)
-		}
-		return share
-	}
-	node := plan.Plants[l.Plant].Node
-	return stability.Delivery{Sensor: one(node, l.Controller), Control: one(l.Controller, node)}
+	return v.clopperPearson(v.rounds-v.missed[r].count, s) * v.kept(r, s)
 }
 
-func clopperPearson(successes, trials int, s side) float64 {
-	k, n := float64(successes), float64(trials)
+// kept is the chance that the receiver does not discard a message that has reached it.
+func (v *survey) kept(r reception, s side) float64 {
+	if r.sender == r.receiver {
+		return 1
+	}
+	chance := 1.0
+	for _, d := range v.drops {
+		if d.Hits(r.receiver) && (s != best || d.At == 0) {
+			chance *= 1 - d.Probability
+		}
+	}
+	return chance
+}
+
+func (v *survey) clopperPearson(successes int, s side) float64 {
+	key := [2]int{successes, int(s)}
+	if bound, known := v.bounds[key]; known {
+		return bound
+	}
+	k, n := float64(successes), float64(v.rounds)
+	bound := k / n
 	switch {
 	case s == lower && successes > 0:
-		return distuv.Beta{Alpha: k, Beta: n - k + 1}.Quantile(1 - Confidence)
-	case s == upper && successes < trials:
-		return distuv.Beta{Alpha: k + 1, Beta: n - k}.Quantile(Confidence)
+		bound = distuv.Beta{Alpha: k, Beta: n - k + 1}.Quantile(1 - Confidence)
+	case s >= upper && successes < v.rounds:
+		bound = distuv.Beta{Alpha: k + 1, Beta: n - k}.Quantile(Confidence)
 	}
-	return k / n
+	v.bounds[key] = bound
+	return bound
+}
+
+// outcomes is what the correlations of one reception need.
+type outcomes struct {
+	reception
+	*misses
+	missedShare float64
+	// scale turns a covariance of misses into a correlation, with the receiver's own drops taken in.
+	scale float64
+}
+
+func (v *survey) outcomes(r reception) outcomes {
+	o := outcomes{reception: r, misses: v.missed[r]}
+	o.missedShare = float64(o.count) / float64(v.rounds)
+	if chance := v.chance(r, middle); chance > 0 && chance < 1 {
+		o.scale = v.kept(r, middle) / math.Sqrt(chance*(1-chance))
+	}
+	return o
+}
+
+// correlation is that of two receptions in one round. Drops are independent from slot to slot and from
+// node to node, so all of it comes from the floods and from missed beacons.
+func (v *survey) correlation(a, b outcomes) float64 {
+	switch {
+	case a.reception == b.reception:
+		return 1
+	case a.count == 0 || b.count == 0:
+		return 0
+	}
+	together := 0
+	for i, word := range a.rounds {
+		together += bits.OnesCount64(word & b.rounds[i])
+	}
+	return (float64(together)/float64(v.rounds) - a.missedShare*b.missedShare) * a.scale * b.scale
+}
+
+// chances returns the delivery of a remote loop. At a bound, its two messages keep the correlation that
+// was measured, as far as two events of those chances can have it.
+func (v *survey) chances(l Loop, s side) closedloop.Chances {
+	r := v.receptions(l)
+	sensor, control := v.chance(r[0], s), v.chance(r[1], s)
+	both := sensor * control
+	if v.given == nil {
+		both += v.correlation(v.outcomes(r[0]), v.outcomes(r[1])) * math.Sqrt(sensor*(1-sensor)*control*(1-control))
+	}
+	return closedloop.Chances{Sensor: sensor, Control: control, Both: min(max(both, sensor+control-1, 0), sensor, control)}
+}
+
+// loss returns the delivery of a group's links.
+func (v *survey) loss(l Loop, s side) *closedloop.Loss {
+	loss := new(closedloop.Loss)
+	var all []outcomes
+	for _, r := range v.receptions(l) {
+		loss.Chances = append(loss.Chances, v.chance(r, s))
+		if v.given == nil {
+			all = append(all, v.outcomes(r))
+		}
+	}
+	if slices.ContainsFunc(all, func(o outcomes) bool { return o.scale > 0 }) {
+		loss.Correlation = func(a, b int) float64 { return v.correlation(all[a], all[b]) }
+	}
+	return loss
 }
 
 // lasting reports whether a fault is independent loss that stays to the end of the run.
 func lasting(plan *actors.Plan, d actors.Fault) bool {
 	return d.Kind == actors.Drop && d.Burst == 0 && d.At < plan.Duration && d.At+d.For >= plan.Duration
-}
-
-// kept is the chance that no lasting drop makes a node discard a beacon, or a data message.
-func kept(plan *actors.Plan, node int, beacon bool) float64 {
-	chance := 1.0
-	for _, d := range plan.Faults {
-		if lasting(plan, d) && (d.Beacons || !beacon) && d.Hits(node) {
-			chance *= 1 - d.Probability
-		}
-	}
-	return chance
 }

@@ -1,22 +1,28 @@
-// Package proof applies the paper's theorems to a scenario: it measures the delivery that they need
-// to know, proves what they cover, and names what they do not.
+// Package proof proves a scenario stable as it runs: each loop under the loss that it measures on the
+// scenario's network, and the changes between modes. It names what it does not judge.
+//
+// The planner makes a Subject, and Verify returns the Document that the command prints. Package closedloop
+// supplies the models, package moment searches, and package certificate checks.
 package proof
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/plant/control"
-	"github.com/floodloop/floodloop/plant/stability"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 )
 
-// Subject is a system to reason about. Of its plan, only the modes may be missing.
+// Subject is a system to reason about. Its plan may lack the schedules of some modes.
 type Subject struct {
 	Plan  *actors.Plan
 	Modes []string
 	Loops []Loop
 	// Chatter is the N₀ that mode changes are judged with.
 	Chatter int
+	// Stays is what the host's rules were made from, if it has any. It spares a second search.
+	Stays *Stays
 }
 
 // Kind is how a plant is controlled.
@@ -28,31 +34,67 @@ const (
 	Remote
 	Sync
 	Buffered // remote, by the buffered law
-	OffModel // designed for another plant than it controls
 	External // remote, by a program of the user's
 )
 
-// Loop is the control of one plant in one mode.
+// Loop is the control of one plant in one mode, or of a synchronized group. Plants that only share a
+// controller do not act on one another, and so have a Loop each.
 type Loop struct {
-	Kind        Kind
-	Mode, Plant int
-	Controller  int // the node, for a remote loop
-	Interval    time.Duration
-	Feedback    control.Predictor // not for a sync loop
+	Kind       Kind
+	Mode       int
+	Plants     []int
+	Controller int // the node, for a remote loop
+	Interval   time.Duration
+	Feedback   control.Predictor // not for a group
+
+	LocalInterval time.Duration   // of a group
+	Joint         [][][][]float64 // its gains
 }
 
-func (l Loop) at(delivery stability.Delivery) stability.Loop {
-	return stability.Loop{A: l.Feedback.A, B: l.Feedback.B, F: l.Feedback.Gain, Delivery: delivery}
+// usesNetwork reports whether the proof of a loop needs to know its delivery.
+func (l Loop) usesNetwork() bool { return l.Kind == Remote || l.Kind == Sync }
+
+func (s *Subject) names(plants []int) []string {
+	var names []string
+	for _, plant := range plants {
+		names = append(names, s.Plan.Plants[plant].Name)
+	}
+	return names
 }
 
-func (s *Subject) loops(keep func(Loop) bool) []Loop {
-	var kept []Loop
-	for _, l := range s.Loops {
-		if keep(l) {
-			kept = append(kept, l)
+// plantList names some plants for a sentence.
+func plantList(names []string) string {
+	if len(names) == 1 {
+		return fmt.Sprintf("plant %q", names[0])
+	}
+	return "plants " + phrase.List(names)
+}
+
+// entered says for each mode whether the scenario starts in it or requests it.
+func (s *Subject) entered() []bool {
+	entered := make([]bool, len(s.Modes))
+	entered[s.Plan.StartMode] = true
+	for _, request := range s.Plan.Requests {
+		for _, mode := range request.Modes {
+			entered[mode] = true
 		}
 	}
-	return kept
+	return entered
 }
 
-func isRemote(l Loop) bool { return l.Kind == Remote }
+// withoutLoop returns the modes in which each plant is in no loop.
+func (s *Subject) withoutLoop() [][]int {
+	inLoop := make([]bool, len(s.Plan.Plants)*len(s.Modes))
+	for _, l := range s.Loops {
+		for _, plant := range l.Plants {
+			inLoop[plant*len(s.Modes)+l.Mode] = true
+		}
+	}
+	modes := make([][]int, len(s.Plan.Plants))
+	for i, controlled := range inLoop {
+		if plant := i / len(s.Modes); !controlled {
+			modes[plant] = append(modes[plant], i%len(s.Modes))
+		}
+	}
+	return modes
+}

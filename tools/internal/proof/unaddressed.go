@@ -8,23 +8,25 @@ import (
 	"github.com/floodloop/floodloop/host"
 )
 
-// Unaddressed is something in a scenario that no theorem speaks of.
-type Unaddressed struct {
-	What   string   `json:"what"`
-	Plants []string `json:"plants"`
-	Detail string   `json:"detail"`
-}
+// noiseAtLimits is the one omission that the summary line makes a sentence of.
+const noiseAtLimits = "noise that reaches a limit"
 
-func (s *Subject) unaddressed(source Source) []Unaddressed {
-	plan, all := s.Plan, []Unaddressed{}
-	kinds := make([][]Kind, len(plan.Plants))
-	for _, l := range s.Loops {
-		kinds[l.Plant] = append(kinds[l.Plant], l.Kind)
+// negligible is a chance of missing a mode change that is not worth a mention.
+const negligible = 1e-9
+
+// unaddressed lists what the scenario has and the proofs leave out.
+func (p *prover) unaddressed() []Unaddressed {
+	plan, all := p.Plan, []Unaddressed{}
+	loops := make([][]Loop, len(plan.Plants))
+	for _, l := range p.Loops {
+		for _, plant := range l.Plants {
+			loops[plant] = append(loops[plant], l)
+		}
 	}
-	add := func(what, detail string, applies func(p *actors.Plant, kinds []Kind) bool) {
+	add := func(what, detail string, applies func(plant int) bool) {
 		u := Unaddressed{What: what, Detail: detail}
 		for i := range plan.Plants {
-			if applies(&plan.Plants[i], kinds[i]) {
+			if applies(i) {
 				u.Plants = append(u.Plants, plan.Plants[i].Name)
 			}
 		}
@@ -32,44 +34,77 @@ func (s *Subject) unaddressed(source Source) []Unaddressed {
 			all = append(all, u)
 		}
 	}
+	has := func(kind Kind) func(int) bool {
+		return func(plant int) bool {
+			return slices.ContainsFunc(loops[plant], func(l Loop) bool { return l.Kind == kind })
+		}
+	}
+	networked := func(plant int) bool { return slices.ContainsFunc(loops[plant], Loop.usesNetwork) }
 	bounded := func(limit float64) bool { return !math.IsInf(limit, 1) }
-	otherLoss := source.Given != nil && len(plan.Faults) > 0 || slices.ContainsFunc(plan.Faults, func(d actors.Fault) bool { return !lasting(plan, d) })
+	otherLoss := slices.ContainsFunc(plan.Faults, func(f actors.Fault) bool { return p.source.Given != nil || !lasting(plan, f) })
+	triggered := plan.Dwell == nil && slices.ContainsFunc(plan.Requests, func(r host.Request) bool { return r.Trigger != nil })
+	failing, noisy, fewestRounds := p.failingNodes(), p.nearLimits(), p.fewestRounds()
 
-	add("synchronization", "the paper gives no proof for it",
-		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, Sync) })
-	add("the buffered law", "the theorems are for the paper's predictor",
-		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, Buffered) })
-	add("model error", "the theorems take the controller's model for the plant itself",
-		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, OffModel) })
-	add("changes to or from local control", "Theorem 3 covers changes between remote loops only",
-		func(_ *actors.Plant, k []Kind) bool {
-			return len(k) > 1 && (slices.Contains(k, Local) || slices.Contains(k, Sync))
-		})
-	add("modes without a loop", "nothing controls the plant there",
-		func(_ *actors.Plant, k []Kind) bool { return len(k) < len(s.Modes) })
-	add("dead time", "Theorem 3 takes a change as instant, where the input is held and the controller starts afresh",
-		func(_ *actors.Plant, k []Kind) bool { return len(s.Modes) > 1 && slices.Contains(k, Remote) })
-	add("saturation and limits", "the theorems let inputs and states take any size",
-		func(p *actors.Plant, k []Kind) bool {
-			return len(k) > 0 && slices.ContainsFunc(slices.Concat(p.InputLimit, p.StateLimit), bounded)
-		})
+	add("the buffered law", "the proofs under loss are for the paper's predictor", has(Buffered))
+	add("an external law", "nothing is known of what the program does", has(External))
+	add(noiseAtLimits, "even without loss, a state's limit lies within four standard deviations of its noise",
+		func(plant int) bool { return noisy[plant] })
+	add("saturation and limits", "the proofs let inputs and states take any size", func(plant int) bool {
+		spec := &plan.Plants[plant]
+		return loops[plant] != nil && slices.ContainsFunc(slices.Concat(spec.InputLimit, spec.StateLimit), bounded)
+	})
 	add("nonlinear dynamics and sensors", "a cart-pole is proven as its linearisation, without friction, encoders or velocity filter",
-		func(p *actors.Plant, k []Kind) bool { return len(k) > 0 && p.CartPole != nil })
+		func(plant int) bool { return loops[plant] != nil && plan.Plants[plant].CartPole != nil })
 	add("disturbances", "pushes and holds are not part of the model",
-		func(p *actors.Plant, _ []Kind) bool { return len(p.Pushes)+len(p.Holds) > 0 })
-	add("injected faults", "the delivery above leaves out some of the scenario's faults",
-		func(_ *actors.Plant, k []Kind) bool { return otherLoss && slices.Contains(k, Remote) })
+		func(plant int) bool { return len(plan.Plants[plant].Pushes)+len(plan.Plants[plant].Holds) > 0 })
+	add("injected faults", "the proofs know only of independent drops that last, and only where delivery is measured",
+		func(plant int) bool {
+			return otherLoss && networked(plant) || loops[plant] != nil && failing[plan.Plants[plant].Node]
+		})
 	add("links that change", "the delivery above is that of the links before any change, or of a trace's average",
-		func(_ *actors.Plant, k []Kind) bool {
-			return len(plan.Network.Changes) > 0 && slices.Contains(k, Remote)
+		func(plant int) bool { return len(plan.Network.Changes) > 0 && networked(plant) })
+	add("triggered changes", "when they come is not known beforehand, so they are not judged against the stay",
+		func(plant int) bool { return triggered && loops[plant] != nil })
+	add("missed changes", "a node that misses every announcement of a change restarts late, where the proof has it on time",
+		func(plant int) bool {
+			return slices.ContainsFunc(loops[plant], func(l Loop) bool { return math.Pow(p.beaconLoss(l), fewestRounds) > negligible })
 		})
-	add("an external law", "nothing is known of what the program does",
-		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, External) })
-	add("triggered changes", "when they come is not known beforehand, so they are not judged against the dwell time",
-		func(_ *actors.Plant, k []Kind) bool {
-			return slices.Contains(k, Remote) && slices.ContainsFunc(plan.Requests, func(r host.Request) bool { return r.Trigger != nil })
-		})
-	add("losses that come together", "the theorems take a loop's two messages as independent, and a missed beacon costs both",
-		func(_ *actors.Plant, k []Kind) bool { return slices.Contains(k, Remote) })
 	return all
+}
+
+// failingNodes returns those that crash, join late or misbehave.
+func (s *Subject) failingNodes() map[int]bool {
+	failing := map[int]bool{}
+	for _, f := range s.Plan.Faults {
+		if f.Kind == actors.Crash || f.Kind == actors.Join || f.Kind == actors.Misbehave {
+			for _, n := range f.Nodes {
+				failing[n] = true
+			}
+		}
+	}
+	return failing
+}
+
+// fewestRounds returns the shortest countdown of any request, or +Inf if there is none.
+func (s *Subject) fewestRounds() float64 {
+	fewest := math.Inf(1)
+	for _, r := range s.Plan.Requests {
+		fewest = min(fewest, float64(r.Rounds))
+	}
+	return fewest
+}
+
+// beaconLoss returns the largest share of beacons that a node of a loop missed in the survey.
+func (p *prover) beaconLoss(l Loop) float64 {
+	if p.survey.rounds == 0 {
+		return 0
+	}
+	missed := 0
+	if l.Kind != Local && l.Kind != Sync {
+		missed = p.survey.beaconsMissed[l.Controller]
+	}
+	for _, plant := range l.Plants {
+		missed = max(missed, p.survey.beaconsMissed[p.Plan.Plants[plant].Node])
+	}
+	return float64(missed) / float64(p.survey.rounds)
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/floodloop/floodloop/tools/internal/page"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
@@ -10,29 +9,43 @@ import (
 )
 
 func proofs(p *page.Page, d *proof.Document) {
-	if len(d.Loops)+len(d.LocalLoops)+len(d.NotCovered) == 0 {
+	if len(d.Loops)+len(d.LocalLoops)+len(d.SyncLoops)+len(d.NotJudged)+len(d.NotCovered) == 0 {
 		return
 	}
-	section := p.Section("Proofs")
-	if len(d.Loops) > 0 && d.Loops[0].Delivery.Rounds > 0 {
-		first := d.Loops[0].Delivery
-		section.Text = []string{fmt.Sprintf("Delivery is a lower bound with %s confidence, from a short survey of %d rounds. The command floodloop verify surveys for longer, searches for shorter dwell times, and prints the certificates.", phrase.Percent(first.Confidence), first.Rounds)}
+	section := p.Section("Proofs", d.Summary, "These proofs are quick. The command floodloop verify leaves out no large loop, "+
+		"measures delivery for longer, searches for shorter stays, and prints the certificates.")
+	if rounds := d.Rounds(); rounds > 0 {
+		section.Text = append(section.Text, fmt.Sprintf("Delivery is a lower bound with %s confidence, from %d emulated rounds.", phrase.Percent(proof.Confidence), rounds))
 	}
 	t := section.Table("Remote loops (Theorems 1 and 2)", "Mode", "Plant", "Interval", "Verdict", "Delivery", "Spectral radius", "Critical delivery")
 	for _, l := range d.Loops {
-		t.Add(l.Mode, l.Plant, phrase.Milliseconds(l.IntervalS), l.Verdict, fmt.Sprintf("%.4f", min(l.Delivery.Sensor, l.Delivery.Control)), fmt.Sprintf("%.6g", l.SpectralRadius), l.DescribeCritical())
+		delivery := fmt.Sprintf("%.4f", min(l.Delivery.Sensor, l.Delivery.Control))
+		t.Add(l.Mode, l.Plant, phrase.Milliseconds(l.IntervalS), l.Verdict, delivery, fmt.Sprintf("%.6g", l.SpectralRadius), l.DescribeCritical())
+	}
+	t = section.Table("Synchronized groups", "Mode", "Plants", "Interval", "Verdict", "Delivery", "Spectral radius")
+	for _, l := range d.SyncLoops {
+		t.Add(l.Mode, phrase.List(l.Plants), phrase.Milliseconds(l.IntervalS), l.Verdict, fmt.Sprintf("%.4f", l.Delivery), fmt.Sprintf("%.5g", l.SpectralRadius))
 	}
 	t = section.Table("Local loops", "Mode", "Plants", "Interval", "Verdict", "Spectral radius")
-	for rest := d.LocalLoops; len(rest) > 0; {
-		l, plants := rest[0], []string{}
-		for ; len(rest) > 0 && rest[0].Mode == l.Mode && rest[0].IntervalS == l.IntervalS && rest[0].SpectralRadius == l.SpectralRadius; rest = rest[1:] {
-			plants = append(plants, rest[0].Plant)
-		}
-		t.Add(l.Mode, phrase.List(plants), phrase.Milliseconds(l.IntervalS), l.Verdict, fmt.Sprintf("%.6g", l.SpectralRadius))
+	for _, alike := range d.LocalLoopsAlike() {
+		l := alike.Proof
+		t.Add(l.Mode, phrase.List(alike.Plants), phrase.Milliseconds(l.IntervalS), l.Verdict, fmt.Sprintf("%.6g", l.SpectralRadius))
 	}
-	t = section.Table("Dwell times (Theorem 3)", "Plant", "Modes", "Dwell time")
-	for _, dwell := range d.Dwell {
-		t.Add(dwell.Plant, strings.Join(dwell.Modes, ", "), dwell.Describe())
+	t = section.Table("Plants in no loop", "Plant", "Modes", "Verdict")
+	for _, o := range d.OpenLoops {
+		t.Add(o.Plant, phrase.List(o.Modes), o.DescribeVerdict())
+	}
+	t = section.Table("Mode changes", "Plants", "Modes", "Shortest safe stay")
+	for _, alike := range d.StaysAlike() {
+		t.Add(phrase.List(alike.Plants), phrase.List(alike.Proof.StayModes), alike.Proof.DescribeStay())
+	}
+	t = section.Table("Ideal changes, which take no time (Theorem 3)", "Plants", "Modes", "Dwell time")
+	for _, alike := range d.IdealsAlike() {
+		t.Add(phrase.List(alike.Plants), phrase.List(alike.Proof.Modes), alike.Proof.DescribeIdeal())
+	}
+	t = section.Table("Not judged", "Mode", "Plants", "Why")
+	for _, u := range d.NotJudged {
+		t.Add(u.Mode, phrase.List(u.Plants), u.Reason)
 	}
 	t = section.Table("Not covered", "What", "Plants", "Why")
 	for _, u := range d.NotCovered {

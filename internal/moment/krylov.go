@@ -1,4 +1,4 @@
-package stability
+package moment
 
 import (
 	"math"

@@ -1,0 +1,72 @@
+// Package certificate checks proofs of mean-square stability. It uses nothing of the searches that
+// find them: it writes each expectation out, and asks a Cholesky factorization whether a difference
+// is positive definite. docs/proofs.md derives the conditions.
+package certificate
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Matrix is a list of rows.
+type Matrix = [][]float64
+
+// roundingMargin, times the size of P, is how far from singular a matrix must be to count as definite.
+const roundingMargin = 1e-14
+
+// matrix copies rows, which must have this shape.
+func matrix(name string, rows Matrix, height, width int) (*mat.Dense, error) {
+	wrong := fmt.Errorf("the matrix %s is not %d by %d", name, height, width)
+	if len(rows) != height || height == 0 || width == 0 {
+		return nil, wrong
+	}
+	m := mat.NewDense(height, width, nil)
+	for i, row := range rows {
+		if len(row) != width {
+			return nil, wrong
+		}
+		m.SetRow(i, row)
+	}
+	return m, nil
+}
+
+// definite copies rows, which must be symmetric and positive definite.
+func definite(name string, rows Matrix, size int) (*mat.Dense, error) {
+	m, err := matrix(name, rows, size, size)
+	switch {
+	case err != nil:
+		return nil, err
+	case !mat.Equal(m, m.T()):
+		return nil, fmt.Errorf("the matrix %s is not symmetric", name)
+	case !exceeds(1, m, mat.NewDense(size, size, nil)):
+		return nil, fmt.Errorf("the matrix %s is not positive definite", name)
+	}
+	return m, nil
+}
+
+// exceeds reports whether factor·p − other is positive definite.
+func exceeds(factor float64, p, other *mat.Dense) bool {
+	size, _ := p.Dims()
+	difference := mat.NewSymDense(size, nil)
+	for i := range size {
+		for j := i; j < size; j++ {
+			difference.SetSym(i, j, factor*p.At(i, j)-(other.At(i, j)+other.At(j, i))/2)
+		}
+		difference.SetSym(i, i, difference.At(i, i)-roundingMargin*float64(size)*factor*p.At(i, i))
+	}
+	sum := mat.Sum(difference)
+	return !math.IsNaN(sum) && !math.IsInf(sum, 0) && new(mat.Cholesky).Factorize(difference)
+}
+
+// congruent returns zᵀ p z.
+func congruent(z, p *mat.Dense) *mat.Dense {
+	var half, whole mat.Dense
+	half.Mul(p, z)
+	whole.Mul(z.T(), &half)
+	return &whole
+}
+
+var errNoDecay = errors.New("the function zᵀ P z does not fall as it should from step to step")

@@ -1,0 +1,90 @@
+package certificate
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Step is z⁺ = (A + Out diag(δ) In) z, where δ has the mean zero and the covariance Cov.
+type Step struct {
+	A   Matrix `json:"A"`
+	In  Matrix `json:"in,omitempty"`
+	Out Matrix `json:"out,omitempty"`
+	Cov Matrix `json:"cov,omitempty"`
+}
+
+// step is a Step whose shapes have been checked.
+type step struct{ a, in, out, cov *mat.Dense }
+
+// chain checks that steps fit one another, from a state of some size on. It returns the size of the
+// state before each step, and after the last.
+func chain(given []Step, size int) (steps []step, sizes []int, err error) {
+	sizes = []int{size}
+	for _, g := range given {
+		var s step
+		s.a, err = matrix("A", g.A, len(g.A), size)
+		if err == nil && g.Cov != nil {
+			err = s.readRandom(g, size)
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+		size = len(g.A)
+		steps, sizes = append(steps, s), append(sizes, size)
+	}
+	return steps, sizes, nil
+}
+
+func (s *step) readRandom(g Step, size int) error {
+	rank := len(g.Cov)
+	var inErr, outErr, covErr error
+	s.in, inErr = matrix("in", g.In, rank, size)
+	s.out, outErr = matrix("out", g.Out, len(g.A), rank)
+	s.cov, covErr = matrix("cov", g.Cov, rank, rank)
+	if err := errors.Join(inErr, outErr, covErr); err != nil {
+		return err
+	}
+	// Every conclusion rests on the steps keeping the order of matrices, which a covariance ensures.
+	raised := mat.DenseCopyOf(s.cov)
+	for i := range rank {
+		raised.Set(i, i, raised.At(i, i)+1e-12)
+	}
+	if !mat.EqualApprox(s.cov, s.cov.T(), 1e-12) || !exceeds(1, raised, mat.NewDense(rank, rank, nil)) {
+		return errors.New("the matrix cov is no covariance")
+	}
+	return nil
+}
+
+// expect returns E[Ãᵀ p Ã] for the product Ã of some steps.
+func expect(steps []step, p *mat.Dense) *mat.Dense {
+	for _, s := range slices.Backward(steps) {
+		earlier := congruent(s.a, p)
+		if s.cov != nil {
+			weights := congruent(s.out, p)
+			weights.MulElem(weights, s.cov)
+			earlier.Add(earlier, congruent(s.in, weights))
+		}
+		p = earlier
+	}
+	return p
+}
+
+// CheckCycle tests P > 0 and E[Ãᵀ P Ã] < P, for steps that repeat.
+func CheckCycle(given []Step, rows Matrix) error {
+	p, err := definite("P", rows, len(rows))
+	if err != nil {
+		return err
+	}
+	steps, sizes, err := chain(given, len(rows))
+	switch {
+	case err != nil:
+		return err
+	case sizes[len(steps)] != sizes[0]:
+		return errors.New("the steps do not end in the state that they begin with")
+	case !exceeds(1, p, expect(steps, p)):
+		return errNoDecay
+	}
+	return nil
+}

@@ -1,0 +1,252 @@
+package moment
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+)
+
+// Operator is steps that follow one another. Its methods other than Apply and Adjoint need steps that
+// can repeat: at least one, with the last ending in the state that the first begins with.
+//
+// Call the part of Γ that the steps' means give L, and the rest Π. Then λ exceeds the spectral radius
+// exactly if it exceeds that of L, and Π (λ − L)⁻¹ has a radius below 1 (Damm, "Rational Matrix
+// Equations in Stochastic Control", 2004). That map acts on the steps' small variances alone.
+type Operator []Step
+
+// Size is that of the state before the first step.
+func (op Operator) Size() int {
+	_, cols := op[0].A.Dims()
+	return cols
+}
+
+// Adjoint returns the operator P ↦ E[Ãᵀ P Ã].
+func (op Operator) Adjoint() Operator {
+	var adjoint Operator
+	for _, s := range slices.Backward(op) {
+		adjoint = append(adjoint, s.adjoint())
+	}
+	return adjoint
+}
+
+// Apply returns Γ(x).
+func (op Operator) Apply(x *mat.Dense) *mat.Dense {
+	for _, s := range op {
+		x = s.Apply(x)
+	}
+	return x
+}
+
+// Cost is about the multiplications that Apply takes.
+func (op Operator) Cost() float64 {
+	total := 0.0
+	for _, s := range op {
+		total += s.cost()
+	}
+	return total
+}
+
+func (op Operator) random() bool {
+	return slices.ContainsFunc(op, func(s Step) bool { return s.Cov != nil })
+}
+
+func (op Operator) mean() *mat.Dense {
+	product := op[0].A
+	for _, s := range op[1:] {
+		product = dense.Mul(s.A, product)
+	}
+	return product
+}
+
+// gather returns the variances of the random steps, one after another, on the way from the moment x.
+func (op Operator) gather(x *mat.Dense) []float64 {
+	var small []float64
+	for i, s := range op {
+		if s.Cov != nil {
+			small = append(small, s.variance(x).RawMatrix().Data...)
+		}
+		if i < len(op)-1 {
+			x = s.Apply(x)
+		}
+	}
+	return small
+}
+
+// spread returns what such variances add to the moment after the last step. So Π is spread after gather.
+func (op Operator) spread(small []float64) *mat.Dense {
+	rows, _ := op[0].A.Dims()
+	sum := mat.NewDense(rows, rows, nil)
+	for i, s := range op {
+		if i > 0 {
+			sum = dense.Mul(s.A, sum, s.A.T())
+		}
+		if s.Cov != nil {
+			rank, _ := s.Cov.Dims()
+			sum.Add(sum, dense.Mul(s.Out, mat.NewDense(rank, rank, small[:rank*rank]), s.Out.T()))
+			small = small[rank*rank:]
+		}
+	}
+	return sum
+}
+
+// resolvent applies (I − L/λ)⁻¹ by Smith's doubling of the series Σ (L/λ)ᵏ.
+type resolvent []*mat.Dense
+
+// resolvent returns nil if the series does not converge.
+func (op Operator) resolvent(lambda float64) resolvent {
+	power := dense.Scaled(1/math.Sqrt(lambda), op.mean())
+	powers := resolvent{power}
+	for len(powers) < 50 && mat.Norm(power, 2) < 1e100 {
+		power = dense.Mul(power, power)
+		if mat.Norm(power, 2) < 1e-10 {
+			return powers
+		}
+		powers = append(powers, power)
+	}
+	return nil
+}
+
+func (r resolvent) apply(x *mat.Dense) *mat.Dense {
+	for _, power := range r {
+		x = dense.Sum(x, 1, dense.Mul(power, x, power.T()))
+	}
+	return x
+}
+
+// feedback is Π (λ − L)⁻¹ on the variances.
+func (op Operator) feedback(lambda float64, r resolvent) func([]float64) []float64 {
+	return func(small []float64) []float64 {
+		x := r.apply(op.spread(small))
+		x.Scale(1/lambda, x)
+		return op.gather(x)
+	}
+}
+
+// excess is negative exactly if λ exceeds the spectral radius, and falls smoothly with λ. It is the
+// logarithm of the feedback's radius, or +Inf if λ does not even exceed the radius of L.
+func (op Operator) excess(lambda float64) float64 {
+	r := op.resolvent(lambda)
+	switch {
+	case r == nil:
+		return math.Inf(1)
+	case !op.random():
+		return math.Inf(-1)
+	}
+	// A positive definite start has a part along the dominant eigenvector of a positive map.
+	var start []float64
+	for _, s := range op {
+		if s.Cov != nil {
+			rank, _ := s.Cov.Dims()
+			start = append(start, dense.Identity(rank).RawMatrix().Data...)
+		}
+	}
+	return math.Log(dominantEigenvalue(op.feedback(lambda, r), start))
+}
+
+// Below reports whether the spectral radius is below a bound. It is much cheaper than Radius.
+func (op Operator) Below(bound float64) bool { return op.excess(bound) < 0 }
+
+// Radius returns the spectral radius of Γ, to a tolerance: the factor by which the second moment shrinks
+// or grows in the long run. It finds where excess changes sign, by the Illinois method.
+func (op Operator) Radius(tolerance float64) float64 {
+	low := math.Pow(dense.SpectralRadius(op.mean()), 2)
+	if math.IsInf(low, 1) || !op.random() {
+		return low
+	}
+	lowExcess, high := math.Inf(1), low+tolerance/2*max(low, 1)
+	highExcess := op.excess(high)
+	for gap := 1e-4 * max(low, 1); !(highExcess < 0) && high < 1e100; gap *= 10 {
+		low, lowExcess, high = high, highExcess, high+gap
+		highExcess = op.excess(high)
+	}
+	for i, side := 0, 0; high-low > tolerance*max(high, 1) && i < 200; i++ {
+		middle := (low*highExcess - high*lowExcess) / (highExcess - lowExcess)
+		if !(low < middle && middle < high) {
+			middle = (low + high) / 2
+		}
+		excess := op.excess(middle)
+		if excess < 0 {
+			if side < 0 {
+				lowExcess /= 2
+			}
+			high, highExcess, side = middle, excess, -1
+		} else {
+			if side > 0 {
+				highExcess /= 2
+			}
+			low, lowExcess, side = middle, excess, 1
+		}
+	}
+	return (low + high) / 2
+}
+
+// Solve returns the X with X − Γ(X)/λ = q, or nil. It is positive only if λ exceeds the radius.
+func (op Operator) Solve(lambda float64, q *mat.Dense) *mat.Dense {
+	r := op.resolvent(lambda)
+	if r == nil {
+		return nil
+	}
+	x, residual := mat.NewDense(op.Size(), op.Size(), nil), q
+	for range 2 { // the second pass refines the first
+		small := fixedPoint(op.feedback(lambda, r), op.gather(r.apply(residual)))
+		if small == nil {
+			return nil
+		}
+		x = symmetric(dense.Sum(x, 1, r.apply(dense.Sum(residual, 1/lambda, op.spread(small)))))
+		residual = dense.Sum(dense.Sum(q, -1, x), 1/lambda, op.Apply(x))
+	}
+	if !dense.Finite(x) {
+		return nil
+	}
+	return x
+}
+
+// Lyapunov returns a P > 0 with E[Ãᵀ P Ã] < P, or nil if it finds none. That is the solution of
+// P − E[Ãᵀ P Ã] = I, unless the states differ so much in scale that rounding swallows the unit matrix.
+// The diagonal of that solution then takes its place.
+func (op Operator) Lyapunov() *mat.Dense {
+	adjoint, q := op.Adjoint(), dense.Identity(op.Size())
+	for range 3 {
+		p := adjoint.Solve(1, q)
+		if p == nil {
+			return nil
+		}
+		if clearlyBelow(mat.NewDense(op.Size(), op.Size(), nil), p) && clearlyBelow(adjoint.Apply(p), p) {
+			return p
+		}
+		for i := range op.Size() {
+			q.Set(i, i, math.Abs(p.At(i, i)))
+		}
+	}
+	return nil
+}
+
+// clearlyBelow reports whether b − a is positive definite by more than rounding could make it.
+func clearlyBelow(a, b *mat.Dense) bool {
+	difference := dense.Symmetric(dense.Sum(b, -1, a))
+	size := difference.SymmetricDim()
+	for i := range size {
+		difference.SetSym(i, i, difference.At(i, i)-1e-13*float64(size)*b.At(i, i))
+	}
+	return dense.Finite(difference) && new(mat.Cholesky).Factorize(difference)
+}
+
+// withNoise returns the covariance after the steps, from the one before them.
+func (op Operator) withNoise(x *mat.Dense) *mat.Dense {
+	for _, s := range op {
+		x = s.Apply(x)
+		if s.Noise != nil {
+			x.Add(x, s.Noise)
+		}
+	}
+	return x
+}
+
+// Covariance returns that of the state before the first step, in the steady state of stable steps.
+// It is nil if it cannot be computed.
+func (op Operator) Covariance() *mat.Dense {
+	return op.Solve(1, op.withNoise(mat.NewDense(op.Size(), op.Size(), nil)))
+}

@@ -1,0 +1,173 @@
+package moment
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Errors of FindStay.
+var (
+	ErrNoLyapunov = errors.New("a loop is too close to instability")
+	ErrWorkLimit  = errors.New("the search reached its limit of work")
+	ErrRounding   = errors.New("no certificate was found that stands up to rounding")
+)
+
+// Stay certifies changes among loops. With V = E[wᵀ P w], summed over the plants, a stay of t seconds
+// in any of them multiplies V by less than exp(Rate · (Time − t)).
+//
+// If Rate is zero, that holds for stays of at least Time. Otherwise it holds for all, and so Time need
+// only be kept on average.
+type Stay struct {
+	Time  time.Duration // whole milliseconds
+	Rate  float64
+	P     []*mat.Dense // by block
+	Tails [][]Tail     // by loop, for each exit that recurs
+}
+
+// StaySearch says what FindStay looks for, and how hard.
+type StaySearch struct {
+	Sizes   []int // of each block's P
+	Average bool  // a Stay with a Rate
+	// Enough is a stay so short that the search may end with it.
+	Enough time.Duration
+	Trials int
+	Work   float64 // multiplications
+	// Accept checks a result. The search returns none that it has not accepted.
+	Accept func(*Stay) bool
+}
+
+// FindStay returns the shortest stay that it can certify for some loops, which are each stable.
+//
+// It begins with the sum of the loops' Lyapunov matrices. Each trial then adds to P what the worst
+// stays make of it. For one map that is the power iteration, whose limit is the best P of all.
+func FindStay(loops []*Restarted, search StaySearch) (*Stay, error) {
+	work := search.Work
+	scanners := newScanners(loops, 0, &work)
+	if scanners == nil {
+		return nil, ErrNoLyapunov
+	}
+	found := shortenStay(scanners, firstGuess(scanners, search.Sizes), search)
+	if search.Average && len(found) > 0 {
+		work = search.Work
+		found = averageStays(loops, found[len(found)-1].P, &work)
+	}
+	if len(found) == 0 {
+		return nil, ErrWorkLimit
+	}
+	for _, stay := range slices.Backward(found) {
+		if search.Accept(stay) {
+			return stay, nil
+		}
+	}
+	return nil, ErrRounding
+}
+
+func newScanners(loops []*Restarted, rate float64, work *float64) []*scanner {
+	var scanners []*scanner
+	for _, loop := range loops {
+		s := newScanner(loop.weighted(rate), work)
+		if s == nil {
+			return nil
+		}
+		scanners = append(scanners, s)
+	}
+	return scanners
+}
+
+func firstGuess(scanners []*scanner, sizes []int) []*mat.Dense {
+	var p []*mat.Dense
+	for _, size := range sizes {
+		p = append(p, mat.NewDense(size, size, nil))
+	}
+	for _, s := range scanners {
+		s.addBlocks(p, float64(len(s.Blocks))/mat.Trace(s.fromStart), s.fromStart)
+	}
+	// An input that is replaced at once, or is only felt through the state, would leave P singular.
+	for _, block := range p {
+		floor := 1e-12 * mat.Trace(block)
+		for i := range block.RawMatrix().Rows {
+			block.Set(i, i, block.At(i, i)*(1+1e-6)+floor)
+		}
+	}
+	return p
+}
+
+// shortenStay returns stays that get ever shorter.
+func shortenStay(scanners []*scanner, p []*mat.Dense, search StaySearch) []*Stay {
+	var found []*Stay
+	var focus time.Duration
+	for trial := range search.Trials {
+		scans, ok := scanAll(scanners, p, focus, false)
+		if !ok {
+			break
+		}
+		stay, largest := &Stay{P: p}, 0.0
+		for _, s := range scans {
+			stay.Time = max(stay.Time, s.lastGrowth.Truncate(time.Millisecond)+time.Millisecond)
+			stay.Tails = append(stay.Tails, s.tails)
+			largest = max(largest, s.growth)
+		}
+		if len(found) == 0 || stay.Time < found[len(found)-1].Time {
+			found = append(found, stay)
+		}
+		best := found[len(found)-1].Time
+		if best <= search.Enough || largest == 0 {
+			break
+		}
+		// The first trial had no stay to aim at.
+		if trial > 0 {
+			p = slices.Clone(p)
+			for i, s := range scans {
+				if s.worst != nil {
+					scanners[i].addBlocks(p, math.Pow(s.growth/largest, 4)/largest, s.worst)
+				}
+			}
+		}
+		focus = best * 3 / 4
+	}
+	return found
+}
+
+func scanAll(scanners []*scanner, p []*mat.Dense, focus time.Duration, bounded bool) ([]scan, bool) {
+	var scans []scan
+	for _, s := range scanners {
+		result, ok := s.scan(p, focus, bounded)
+		if !ok {
+			return nil, false
+		}
+		scans = append(scans, result)
+	}
+	return scans, true
+}
+
+// averageStays bounds V by a falling exponential, for some rates below the slowest loop's. It returns
+// stays that get ever shorter.
+func averageStays(loops []*Restarted, p []*mat.Dense, work *float64) []*Stay {
+	slowest := math.Inf(1)
+	for _, loop := range loops {
+		radius := max(loop.Cycle().Radius(1e-9), 0.01) // a deadbeat loop has a radius of 0
+		slowest = min(slowest, -math.Log(radius)/loop.Period.Seconds())
+	}
+	var found []*Stay
+	for _, share := range []float64{0.4, 0.7, 0.9} {
+		stay := &Stay{Rate: share * slowest, P: p}
+		scanners := newScanners(loops, stay.Rate, work)
+		scans, ok := scanAll(scanners, p, 0, true)
+		if scanners == nil || !ok {
+			break
+		}
+		for _, s := range scans {
+			seconds := math.Log(max(1, s.growth)*(1+stayMargin)) / stay.Rate
+			stay.Time = max(stay.Time, time.Duration(math.Ceil(min(seconds, 1e9)*1000))*time.Millisecond)
+			stay.Tails = append(stay.Tails, s.tails)
+		}
+		if len(found) == 0 || stay.Time < found[len(found)-1].Time {
+			found = append(found, stay)
+		}
+	}
+	return found
+}

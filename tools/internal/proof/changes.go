@@ -1,0 +1,97 @@
+package proof
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/internal/vtime"
+)
+
+// proveChanges gives each plant that changes modes its stay, and judges the scenario's changes by it.
+func (p *prover) proveChanges(d *Document) {
+	stays := p.Stays
+	if stays == nil || p.source.Rounds != 0 || !reflect.DeepEqual(p.source.Given, stays.source.Given) {
+		stays = p.findStays(false)
+	}
+	var rules []host.Dwell
+	for _, s := range stays.all {
+		if s.why() == "" {
+			rules = append(rules, p.rule(s))
+		}
+	}
+	verdicts := p.judgeChanges(rules)
+
+	byPlant, ideal := make([]*DwellProof, len(p.plants)), newIdealSearch(p)
+	for _, s := range stays.all {
+		proof := DwellProof{StayModes: p.modeNames(s.modes), StayReason: s.why()}
+		if proof.StayReason == "" {
+			index := slices.Index(d.StayCertificates, s.certificate)
+			if index < 0 {
+				index, d.StayCertificates = len(d.StayCertificates), append(d.StayCertificates, s.certificate)
+			}
+			proof.StayS, proof.StayCertificate = new(vtime.Seconds(s.time)), &index
+			proof.Changes, verdicts = verdicts[0], verdicts[1:]
+		}
+		for _, plant := range s.plants {
+			own := proof
+			own.Plant = p.plants[plant].Name
+			ideal.prove(&own, plant, s.loops)
+			byPlant[plant] = &own
+		}
+	}
+	for _, proof := range byPlant {
+		if proof != nil {
+			d.Dwell = append(d.Dwell, *proof)
+		}
+	}
+}
+
+// judgeChanges plays the host through the run, so that countdowns, waiting and deferring all count. Its
+// verdicts are nil if a mode has no schedule.
+func (s *Subject) judgeChanges(rules []host.Dwell) []*Changes {
+	verdicts, credits := make([]*Changes, len(rules)), make([]int64, len(rules))
+	if len(s.Plan.Modes) != len(s.Modes) || len(rules) == 0 {
+		return verdicts
+	}
+	for i, rule := range rules {
+		verdicts[i], credits[i] = &Changes{ChatterBound: rule.Chatter, Respected: true}, rule.Full()
+	}
+	var modes host.Modes
+	for _, m := range s.Plan.Modes {
+		modes = append(modes, m.Schedule)
+	}
+	h := host.New(modes, s.Plan.StartMode, s.Plan.Orders)
+	current := h.Coming
+	for skipQuietRounds(h, modes); modes.Start(h.Coming) < s.Plan.Duration; {
+		b := h.Begin().Beacon
+		if !b.Changes() {
+			continue
+		}
+		for i, rule := range rules {
+			if rule.Covers(current.Mode, b.Mode) {
+				verdicts[i].Count++
+			}
+			credits[i] = rule.After(credits[i], current.Mode, b.Since-current.Since, b.Mode)
+			if credits[i] < 0 && verdicts[i].Respected {
+				verdicts[i].Respected, verdicts[i].FirstTooSoonS = false, new(vtime.Seconds(b.Since))
+			}
+		}
+		current = b
+		skipQuietRounds(h, modes)
+	}
+	return verdicts
+}
+
+// skipQuietRounds moves a host on by whole hyperperiods, to shortly before its next request falls due.
+func skipQuietRounds(h *host.Host, modes host.Modes) {
+	due := vtime.Never
+	for _, progress := range h.Progress {
+		due = min(due, progress.Due)
+	}
+	schedule := modes[h.Coming.Mode]
+	if periods := int64((due-modes.Start(h.Coming))/schedule.Period) - 1; periods > 0 && h.Coming.Countdown == 0 {
+		h.Coming.Index += periods * int64(len(schedule.Rounds))
+		h.Coming.Round += periods * int64(len(schedule.Rounds))
+	}
+}

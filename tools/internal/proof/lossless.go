@@ -1,0 +1,120 @@
+package proof
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+	"github.com/floodloop/floodloop/internal/moment"
+	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
+)
+
+// maxLosslessSize bounds the variables of a group without symmetry whose eigenvalues are computed.
+const maxLosslessSize = 400
+
+// lossless knows the loops' largest eigenvalues when every message arrives.
+type lossless struct {
+	*models
+	radii map[fingerprint]float64 // of single plants' loops, since many are alike
+}
+
+func newLossless(m *models) *lossless { return &lossless{m, map[fingerprint]float64{}} }
+
+// radius returns a loop's largest eigenvalue, by size, for one interval. It is NaN if that is not known.
+func (m *lossless) radius(l Loop) float64 {
+	switch l.Kind {
+	case External:
+		return math.NaN()
+	case Sync:
+		return m.groupRadius(l)
+	default:
+	}
+	spec, f := &m.Plan.Plants[l.Plants[0]], newFingerprinter()
+	f.numbers(float64(l.Kind), float64(l.Interval))
+	f.rows(spec.A, spec.B, l.Feedback.A, l.Feedback.B, l.Feedback.Gain)
+	if l.Kind == Buffered {
+		f.rows(l.Feedback.Buffering.Filter.Gain)
+	}
+	radius, known := m.radii[f.sum()]
+	switch {
+	case known:
+	case l.Kind == Local:
+		radius = m.groupRadius(l)
+	default:
+		radius = closedloop.Remote{Plant: m.plants[l.Plants[0]], Predictor: l.Feedback, Interval: l.Interval}.LosslessRadius()
+	}
+	m.radii[f.sum()] = radius
+	return min(radius, math.MaxFloat64)
+}
+
+func (m *lossless) groupRadius(l Loop) float64 {
+	g, why := m.group(l)
+	var loop *moment.Restarted
+	switch {
+	case why != "":
+		return math.NaN()
+	case g.Symmetric():
+		loop = g.Reduced(1, nil, onceAPeriod(g), false)
+	case len(l.Plants) > 1 && g.Size(false) > maxLosslessSize:
+		return math.NaN()
+	default:
+		loop = g.Restarted(nil, onceAPeriod(g), false)
+	}
+	// The operator's radius is the square of the eigenvalue, and for a whole period.
+	return min(math.Pow(loop.Cycle().Radius(0), float64(l.Interval)/float64(2*g.Period)), math.MaxFloat64)
+}
+
+// openGrowth returns the largest real part of a plant's eigenvalues, and the verdict on the plant without control.
+func openGrowth(a [][]float64) (growth float64, verdict string) {
+	var eigen mat.Eigen
+	if !eigen.Factorize(dense.From(a), mat.EigenNone) {
+		return 0, NotProven
+	}
+	growth, largest := math.Inf(-1), 0.0
+	for _, value := range eigen.Values(nil) {
+		growth, largest = max(growth, real(value)), max(largest, math.Abs(real(value)), math.Abs(imag(value)))
+	}
+	switch {
+	case growth < -1e-12*mat.Norm(dense.From(a), 1):
+		return growth, Stable
+	case growth > doubt*max(largest, 1):
+		return growth, Unstable
+	}
+	return growth, NotProven
+}
+
+// Warning is a sentence about a loop in a mode.
+type Warning struct {
+	Mode int
+	Text string
+}
+
+func (s *Subject) unstableIn(l Loop) string {
+	return fmt.Sprintf("mode %q is unstable for %s", s.Modes[l.Mode], plantList(s.names(l.Plants)))
+}
+
+// UnstableWithoutLoss describes the loops that diverge even if every message arrives, and the linear
+// plants that diverge in a mode which has no loop for them.
+func (s *Subject) UnstableWithoutLoss() []Warning {
+	var warnings []Warning
+	m := newLossless(newModels(s))
+	for _, l := range s.Loops {
+		if radius := m.radius(l); verdictOnRadius(radius) == Unstable {
+			text := fmt.Sprintf("%s even without loss: its closed loop has an eigenvalue of size %.5g; change its design", s.unstableIn(l), radius)
+			warnings = append(warnings, Warning{l.Mode, text})
+		}
+	}
+	for plant, modes := range s.withoutLoop() {
+		spec := &s.Plan.Plants[plant]
+		if modes == nil || spec.CartPole != nil { // the planner warns of a cart-pole
+			continue
+		}
+		if growth, verdict := openGrowth(spec.A); verdict == Unstable {
+			text := fmt.Sprintf("plant %q is in no loop of mode %q, and grows there at a rate of %.4g a second", spec.Name, s.Modes[modes[0]], growth)
+			warnings = append(warnings, Warning{modes[0], text})
+		}
+	}
+	return warnings
+}

@@ -1,0 +1,107 @@
+package proof
+
+import (
+	"math"
+	"reflect"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/floodloop/floodloop/internal/certificate"
+	"github.com/floodloop/floodloop/internal/dense"
+	"github.com/floodloop/floodloop/internal/moment"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
+)
+
+// remoteClaim is a remote loop as the independent check sees it.
+func remoteClaim(r closedloop.Remote, c closedloop.Chances) certificate.Remote {
+	a, b := r.Plant.Discrete(r.Interval)
+	return certificate.Remote{
+		A: dense.Rows(a), B: dense.Rows(b), NominalA: r.Predictor.A, NominalB: r.Predictor.B, F: r.Predictor.Gain,
+		Sensor: c.Sensor, Control: c.Control, Both: r.Both(c),
+	}
+}
+
+func onModel(claim certificate.Remote) bool {
+	return reflect.DeepEqual(claim.A, claim.NominalA) && reflect.DeepEqual(claim.B, claim.NominalB)
+}
+
+// remoteModel returns a loop's model. If its messages are independent, one step stands for all.
+func (p *prover) remoteModel(l Loop) closedloop.Remote {
+	r := p.remote(l)
+	if c := p.survey.chances(l, middle); c.Both == c.Sensor*c.Control {
+		r.SameRound = r.SameRound[:1]
+	}
+	return r
+}
+
+func (p *prover) judgeRemote(l Loop) (verdict, reason string) {
+	r := p.remoteModel(l)
+	at := func(s side) moment.Operator { return r.Cycle(p.survey.chances(l, s), false) }
+	return p.verdictOn(l, at, remoteClaim(r, p.survey.chances(l, lower)).Check)
+}
+
+// perStep returns the spectral radius of a loop's cycle, for one step.
+func perStep(cycle *analysis, r closedloop.Remote) float64 {
+	return math.Pow(cycle.spectralRadius(2e-9), 1/float64(len(r.SameRound)))
+}
+
+// remoteCost is that of judging a loop and describing it. One like an earlier one costs next to nothing.
+func (p *prover) remoteCost(l Loop) float64 {
+	cost := analysisCost * cubed(2*p.plants[l.Plants[0]].Held())
+	if cost > quickWork {
+		return cost
+	}
+	cycle := p.remoteModel(l).Cycle(p.survey.chances(l, lower), false)
+	if p.analyses[fingerprintOf(cycle)] != nil {
+		return cost / 50
+	}
+	return cost * float64(len(cycle))
+}
+
+// proveRemote takes the critical delivery from criticals, if a loop of the same design has put it there.
+func (p *prover) proveRemote(l Loop, criticals map[fingerprint]*float64) LoopProof {
+	r, chances := p.remoteModel(l), p.survey.chances(l, lower)
+	claim, worst := remoteClaim(r, chances), p.analyse(r.Cycle(chances, false))
+	bound := func(nominal time.Duration) float64 { return float64(p.Plan.Platform.Clocks.JitterBound(nominal)) / 1e3 }
+	proof := LoopProof{
+		Mode: p.Modes[l.Mode], Plant: r.Plant.Name, IntervalS: vtime.Seconds(l.Interval), A: claim.A, B: claim.B, F: claim.F,
+		Delivery:       p.describeDelivery(l, r),
+		SpectralRadius: perStep(worst, r),
+		Jitter:         JitterBound{bound(l.Interval), bound(2 * l.Interval)},
+	}
+	if !onModel(claim) {
+		proof.NominalA, proof.NominalB = claim.NominalA, claim.NominalB
+	}
+	proof.Verdict, proof.Reason = p.judgeRemote(l)
+	if proof.Verdict == Stable {
+		proof.Stable, proof.P, proof.Covariance = true, worst.lyapunovMatrix(), rowsOrNil(r.Cycle(chances, true).Covariance())
+	}
+
+	design := newFingerprinter()
+	design.rows(claim.A, claim.B, claim.NominalA, claim.NominalB, claim.F)
+	if _, known := criticals[design.sum()]; !known {
+		criticals[design.sum()] = nil
+		if critical, exists := r.Matrices().CriticalDelivery(); exists {
+			criticals[design.sum()] = &critical
+		}
+	}
+	proof.CriticalDelivery = criticals[design.sum()]
+	return proof
+}
+
+func (p *prover) describeDelivery(l Loop, r closedloop.Remote) Delivery {
+	chances := p.survey.chances(l, lower)
+	both := r.Both(chances)
+	d := Delivery{Sensor: chances.Sensor, Control: chances.Control, Both: stat.Mean(both, nil)}
+	if len(both) > 1 {
+		d.BothByStep = both
+	}
+	if p.survey.given == nil {
+		measured := p.survey.chances(l, middle)
+		d.Rounds, d.Confidence = p.survey.rounds, Confidence
+		d.MeasuredSensor, d.MeasuredControl, d.MeasuredBoth = &measured.Sensor, &measured.Control, new(stat.Mean(r.Both(measured), nil))
+	}
+	return d
+}

@@ -1,0 +1,79 @@
+package proof
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/floodloop/floodloop/actors"
+)
+
+// Watch finds the loops of a run that are stable without loss, and unstable on the run's network.
+// It is quick, and so leaves large loops to Verify.
+type Watch struct {
+	subject  *Subject
+	prover   *prover
+	lossless *lossless
+	byMode   map[int][]Loop // those that have yet to be examined
+}
+
+// NewWatch returns a watch that has examined nothing yet.
+func (s *Subject) NewWatch() *Watch {
+	w := &Watch{subject: s, byMode: map[int][]Loop{}}
+	for _, l := range s.Loops {
+		if l.usesNetwork() {
+			w.byMode[l.Mode] = append(w.byMode[l.Mode], l)
+		}
+	}
+	return w
+}
+
+// Follow returns a warning for each such loop in the modes that a report is the first to show, so that
+// modes which never begin cost nothing.
+func (w *Watch) Follow(r *actors.Report) []string {
+	warnings := w.begin(w.subject.Plan.StartMode)
+	for _, e := range r.Events {
+		if e.Kind == actors.ModeChanged {
+			warnings = append(warnings, w.begin(e.Mode)...)
+		}
+	}
+	return warnings
+}
+
+// begin describes the loops of a mode that are unstable even at the upper confidence bound on their delivery.
+func (w *Watch) begin(mode int) []string {
+	loops := w.byMode[mode]
+	delete(w.byMode, mode)
+	if loops != nil && w.prover == nil {
+		w.prover = w.subject.newProver(Source{Quick: true}, w.subject.Loops)
+		w.lossless = newLossless(w.prover.models)
+	}
+	var found []string
+	for _, l := range loops {
+		if text := w.examine(l); text != "" && verdictOnRadius(w.lossless.radius(l)) != Unstable {
+			found = append(found, fmt.Sprintf("%s: %s; running it anyway", w.subject.unstableIn(l), text))
+		}
+	}
+	return found
+}
+
+func (w *Watch) examine(l Loop) string {
+	const cost = analysisCost / 30
+	p := w.prover
+	if l.Kind == Sync {
+		g, why := p.syncModel(l)
+		if why != "" || !p.afford(cost*cubed(g.size())*float64(len(g.Batches))) || !p.analyse(p.syncCycle(l, g, upper)).clearlyUnstable() {
+			return ""
+		}
+		return fmt.Sprintf("at a delivery of at most %.3g its second moment grows", slices.Max(p.survey.loss(l, upper).Chances))
+	}
+	if !p.afford(cost * cubed(2*p.plants[l.Plants[0]].Held())) {
+		return ""
+	}
+	r, chances := p.remoteModel(l), p.survey.chances(l, upper)
+	hopeful := p.analyse(r.Cycle(chances, false))
+	if !hopeful.clearlyUnstable() {
+		return ""
+	}
+	return fmt.Sprintf("at a delivery of at most %.3g and %.3g its spectral radius is %.4f (Theorem 1)",
+		chances.Sensor, chances.Control, perStep(hopeful, r))
+}
