@@ -8,9 +8,6 @@ import (
 	"github.com/floodloop/floodloop/internal/draw"
 )
 
-// divergence is where a state without a limit counts as failed. Its square can still be summed.
-const divergence = 1e100
-
 // Plant is one physical system in motion.
 type Plant struct {
 	State
@@ -19,7 +16,7 @@ type Plant struct {
 	dynamics                   dynamics
 	kicks                      [][]float64
 	processKey, measurementKey draw.Key
-	limits                     []float64
+	limits                     []float64 // by state: its limit, or else the runaway threshold
 	recordEvery                time.Duration
 	rows                       []float64
 	falls                      []Failure
@@ -58,7 +55,7 @@ type Tally struct {
 type Failure struct {
 	At       time.Duration
 	State    int
-	Diverged bool // it had no limit, and outgrew what can be computed
+	Diverged bool // it had no limit and passed the runaway threshold, or outgrew what can be computed
 }
 
 // New returns a plant in its initial state. It records a row at each multiple of recordEvery, which
@@ -73,10 +70,9 @@ func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
 		processKey:     draw.New(seed, draw.ProcessNoise).WithText(spec.Name),
 		measurementKey: draw.New(seed, draw.MeasurementNoise).WithText(spec.Name),
 		recordEvery:    recordEvery,
+		limits:         make([]float64, n),
 	}
-	for _, limit := range spec.StateLimit {
-		p.limits = append(p.limits, min(limit, divergence))
-	}
+	p.updateLimits()
 	if spec.CartPole != nil {
 		p.dynamics = spec.CartPole.mechanics()
 	} else {
@@ -105,7 +101,8 @@ func (p *Plant) Apply(now time.Duration, u []float64) {
 		return
 	}
 	for i, limit := range p.spec.InputLimit {
-		if limit = min(limit, divergence); !math.IsNaN(u[i]) {
+		limit = min(limit, largestValue)
+		if !math.IsNaN(u[i]) {
 			p.U[i] = min(max(u[i], -limit), limit)
 		}
 		p.MaxInput[i] = max(p.MaxInput[i], math.Abs(p.U[i]))
@@ -131,6 +128,7 @@ func (p *Plant) Advance(to time.Duration) {
 		}
 		if p.Now >= p.Disturbance.Until {
 			p.disturb()
+			p.updateLimits()
 		}
 		grid := p.Now.Truncate(Step) + Step
 		next := min(to, grid, p.Disturbance.Until)
@@ -169,9 +167,11 @@ func (p *Plant) observe() {
 	for i, x := range p.X {
 		size := math.Abs(x)
 		if !(size <= p.limits[i]) {
-			p.fail(Failure{At: p.Now, State: i, Diverged: !(size <= divergence)})
-			if !(size <= divergence) {
-				x, size = math.Copysign(divergence, x), divergence
+			overflowed := !(size <= largestValue)
+			unlimited := math.IsInf(p.spec.StateLimit[i], 1)
+			p.fail(Failure{At: p.Now, State: i, Diverged: overflowed || unlimited})
+			if overflowed {
+				x, size = math.Copysign(largestValue, x), largestValue
 				p.X[i] = x
 			}
 		}

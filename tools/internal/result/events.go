@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -137,6 +138,8 @@ func Describe(plan *actors.Plan, e actors.Event) Event {
 
 func describeFailure(spec *plant.Spec, f plant.Failure) string {
 	switch {
+	case f.Diverged && math.IsInf(spec.StateLimit[f.State], 1):
+		return fmt.Sprintf("state %d diverged beyond ±%.4g", f.State+1, spec.RunawayThreshold(f.At))
 	case f.Diverged:
 		return fmt.Sprintf("state %d diverged", f.State+1)
 	case spec.CartPole != nil && f.State == plant.Position:

@@ -1,0 +1,52 @@
+package plant
+
+import (
+	"math"
+	"slices"
+	"time"
+)
+
+const (
+	// runawayFactor is how many times its plant's scale a state without a limit may reach.
+	runawayFactor = 1e6
+	// largestValue bounds every state and input, whatever their limits. Its square can still be summed.
+	largestValue = 1e100
+)
+
+// RunawayThreshold returns the size beyond which a state without a finite limit has diverged, at
+// the end of a run of this duration. The threshold never falls during a run.
+//
+// It is a million times the plant's scale. The scale is the largest of 1, the initial state's sizes,
+// the noise deviations, the finite state limits, and the sizes of the pushes and holds that have
+// begun. Later ones do not count, so adding an event to a run in progress leaves its past as it was.
+func (s *Spec) RunawayThreshold(duration time.Duration) float64 {
+	scale := 1.0
+	for _, value := range slices.Concat(s.Initial, s.MeasurementNoise, s.ProcessNoise, s.StateLimit) {
+		if !math.IsInf(value, 0) {
+			scale = max(scale, math.Abs(value))
+		}
+	}
+	for _, push := range s.Pushes {
+		if push.Nth(0) < duration {
+			scale = max(scale, math.Abs(push.Force))
+		}
+	}
+	for _, hold := range s.Holds {
+		if hold.Nth(0) < duration {
+			scale = max(scale, math.Abs(hold.Position))
+		}
+	}
+	return min(runawayFactor*scale, largestValue)
+}
+
+// updateLimits sets the size at which each state fails, from now until a disturbance begins.
+func (p *Plant) updateLimits() {
+	// The next check comes after now, so a disturbance that begins just now counts.
+	threshold := p.spec.RunawayThreshold(p.Now + time.Nanosecond)
+	for i, limit := range p.spec.StateLimit {
+		if math.IsInf(limit, 1) {
+			limit = threshold
+		}
+		p.limits[i] = min(limit, largestValue)
+	}
+}
