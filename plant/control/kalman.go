@@ -2,6 +2,7 @@ package control
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,7 +11,7 @@ import (
 )
 
 // ErrNoFilter says that no estimate of the state converges.
-var ErrNoFilter = errors.New("no Kalman filter converges: the sensors cannot see an unstable mode")
+var ErrNoFilter = errors.New("no Kalman filter converges")
 
 // Filter is a Kalman filter in its steady state. It measures the first states of its model.
 type Filter struct {
@@ -19,7 +20,8 @@ type Filter struct {
 }
 
 // Kalman designs a filter from the covariance of the process noise over one step and the variance
-// of each measured state.
+// of each measured state. It checks that the estimate converges and that the Riccati equation is
+// solved. Otherwise its error wraps ErrNoFilter and names the cause.
 func Kalman(m Model, process [][]float64, variances []float64) (Filter, error) {
 	n, largest := len(m.A), slices.Max(variances)
 	if largest == 0 {
@@ -32,9 +34,20 @@ func Kalman(m Model, process [][]float64, variances []float64) (Filter, error) {
 	}
 	// Without this floor, a filter for a plant with no process noise would stop looking at its sensors.
 	q := dense.Sum(dense.From(process), 1e-4*largest, dense.Identity(n))
-	p, solved := riccati(dense.From(m.A).T(), c.T(), q, r)
+	// The filter's error has the poles of the dual model under its LQR gain.
+	solution, failure := solveRiccati(m.dual(c), Cost{dense.Rows(q), dense.Rows(r)})
+	switch {
+	case failure == nil:
+	case failure.unreachable != nil:
+		return Filter{}, fmt.Errorf("%w: the sensors cannot see %s", ErrNoFilter, describeModes(failure.unreachable))
+	case failure.unweighted != nil:
+		return Filter{}, fmt.Errorf("%w: too little process noise drives %s", ErrNoFilter, describeModes(failure.unweighted))
+	default:
+		return Filter{}, fmt.Errorf("%w within the accuracy of the arithmetic: %s", ErrNoFilter, failure.inaccuracy)
+	}
+	p := solution.x
 	var gain mat.Dense
-	if !solved || !dense.Solve(&gain, dense.Sum(r, 1, dense.Mul(c, p, c.T())), dense.Mul(c, p)) {
+	if !dense.Solve(&gain, dense.Sum(r, 1, dense.Mul(c, p, c.T())), dense.Mul(c, p)) {
 		return Filter{}, ErrNoFilter
 	}
 	return Filter{m, dense.Rows(gain.T())}, nil

@@ -2,6 +2,7 @@ package control
 
 import (
 	"errors"
+	"fmt"
 	"reflect"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,55 +11,35 @@ import (
 )
 
 // ErrNoLQR says that the Riccati equation has no stabilizing solution.
-var ErrNoLQR = errors.New("no LQR gain stabilizes the plant: the input cannot reach an unstable mode, or Q does not weigh it")
+var ErrNoLQR = errors.New("no LQR gain stabilizes the plant")
+
+// The causes that an ErrNoLQR may also wrap.
+var (
+	ErrUnstabilizable = errors.New("the input cannot reach a mode that does not decay")
+	ErrUnweighted     = errors.New("a mode on the unit circle has no weight in Q, so the cheapest gain leaves it there")
+)
 
 // Cost is the weights of Σ xᵀQx + uᵀRu. Q is positive semidefinite and R positive definite.
 type Cost struct {
 	Q, R [][]float64
 }
 
-// LQR returns the gain that minimises the cost.
+// LQR returns the gain that minimises the cost among those that stabilize the model.
+//
+// That gain exists if the input reaches every mode that does not decay, and Q weighs every mode on
+// the unit circle. An unstable mode needs no weight. LQR checks that the gain is stabilizing and
+// solves the Riccati equation. Otherwise its error wraps ErrNoLQR and names the cause.
 func LQR(m Model, cost Cost) ([][]float64, error) {
-	a0, b, r := dense.From(m.A), dense.From(m.B), dense.From(cost.R)
-	x, solved := riccati(a0, b, dense.From(cost.Q), r)
-	if !solved {
-		return nil, ErrNoLQR
+	solution, failure := solveRiccati(m, cost)
+	switch {
+	case failure == nil:
+		return dense.Rows(solution.gain), nil
+	case failure.unreachable != nil:
+		return nil, fmt.Errorf("%w: %w: %s", ErrNoLQR, ErrUnstabilizable, describeModes(failure.unreachable))
+	case failure.unweighted != nil:
+		return nil, fmt.Errorf("%w: %w: %s", ErrNoLQR, ErrUnweighted, describeModes(failure.unweighted))
 	}
-	var f mat.Dense
-	if !dense.Solve(&f, dense.Sum(r, 1, dense.Mul(b.T(), x, b)), dense.Mul(b.T(), x, a0)) {
-		return nil, ErrNoLQR
-	}
-	f.Scale(-1, &f)
-	gain := dense.Rows(&f)
-	if dense.SpectralRadius(m.ClosedLoop(gain)) >= 1-1e-12 {
-		return nil, ErrNoLQR
-	}
-	return gain, nil
-}
-
-// riccati solves the discrete algebraic Riccati equation by the structure-preserving doubling
-// algorithm (Chu, Fan, Lin and Wang, International Journal of Control 2004), in which each pass
-// doubles the horizon.
-func riccati(a, b mat.Matrix, q, r *mat.Dense) (x *mat.Dense, solved bool) {
-	var rb mat.Dense
-	if !dense.Solve(&rb, r, b.T()) {
-		return nil, false
-	}
-	g, x := dense.Mul(b, &rb), q
-	n, _ := a.Dims()
-	for range 64 {
-		w := dense.Sum(dense.Identity(n), 1, dense.Mul(g, x))
-		var wa, wg mat.Dense
-		if !dense.Solve(&wa, w, a) || !dense.Solve(&wg, w, g) {
-			return nil, false
-		}
-		growth := dense.Mul(a.T(), x, &wa)
-		a, g, x = dense.Mul(a, &wa), dense.Sum(g, 1, dense.Mul(a, &wg, a.T())), dense.Sum(x, 1, growth)
-		if mat.Norm(growth, 1) <= 1e-15*mat.Norm(x, 1) {
-			break
-		}
-	}
-	return x, true
+	return nil, fmt.Errorf("%w within the accuracy of the arithmetic: %s", ErrNoLQR, failure.inaccuracy)
 }
 
 // Synchronize returns the joint LQR gain of the paper's section 5.5 for plants with states of one
@@ -112,7 +93,7 @@ func synchronizeUnequal(models []Model, costs []Cost, qSync [][]float64) ([][][]
 	}
 	joint, err := LQR(Model{dense.Rows(a), dense.Rows(b)}, Cost{dense.Rows(q), dense.Rows(r)})
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("with the plants' states numbered one after another, %w", err)
 	}
 	f := dense.From(joint)
 	return blocks(count, func(i, j int) [][]float64 {

@@ -27,3 +27,26 @@ func (m Model) next(x, u []float64) []float64 {
 func (m Model) ClosedLoop(gain [][]float64) *mat.Dense {
 	return dense.Sum(dense.From(m.A), 1, dense.Mul(dense.From(m.B), dense.From(gain)))
 }
+
+// shifted returns A − I. Working with it keeps the digits that a short interval hides behind the leading 1.
+func (m Model) shifted() *mat.Dense {
+	return dense.Sum(dense.From(m.A), -1, dense.Identity(len(m.A)))
+}
+
+// poles returns the eigenvalues of A + B F, or nil if they cannot be computed.
+func (m Model) poles(gain mat.Matrix) []complex128 {
+	poles := dense.Eigenvalues(dense.Sum(m.shifted(), 1, dense.Mul(dense.From(m.B), gain)))
+	for i := range poles {
+		poles[i]++
+	}
+	return poles
+}
+
+func (m Model) finite() bool {
+	return dense.Finite(dense.From(m.A)) && dense.Finite(dense.From(m.B))
+}
+
+// dual returns the model (Aᵀ, Cᵀ), whose input reaches the modes that the output C x sees.
+func (m Model) dual(c mat.Matrix) Model {
+	return Model{dense.Rows(dense.From(m.A).T()), dense.Rows(c.T())}
+}

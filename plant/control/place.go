@@ -1,7 +1,9 @@
 package control
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -10,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/floodloop/floodloop/internal/dense"
-	"github.com/floodloop/floodloop/internal/draw"
 )
 
 // Errors of pole placement.
@@ -18,6 +19,7 @@ var (
 	ErrUncontrollable = errors.New("the input cannot reach all of the plant's states, so its poles cannot be placed")
 	ErrUnpaired       = errors.New("complex poles must come in conjugate pairs")
 	ErrNegativePole   = errors.New("a negative pole has no counterpart at another interval")
+	ErrPolesMissed    = errors.New("the poles cannot be placed accurately")
 )
 
 // MovePoles returns the poles that give at one interval the behaviour that these give at another.
@@ -37,46 +39,33 @@ func MovePoles(poles []complex128, from, to time.Duration) ([]complex128, error)
 
 // Place returns a gain that gives A + B F these eigenvalues, one for each state.
 //
-// With one input the gain is unique. With several, almost any feedback K and direction g make
-// (A + B K, B g) controllable from one input (Heymann, IEEE TAC 1968); Place tries a fixed set of
-// them and keeps the smallest gain.
+// With one input the gain is unique, and comes from Ackermann's formula. With several, Place chooses
+// the eigenvectors so that the poles are insensitive and the gain is small, by the method of Kautsky,
+// Nichols and Van Dooren (International Journal of Control 1985). Poles may be repeated any number
+// of times. A mode that the input cannot reach must be among the poles.
+//
+// Place checks the poles that the gain gives. A single pole is within 1e-5 of the one asked for, and
+// closer if it is near 1. Rounding splits a repeated pole, so such a cluster is judged by its
+// polynomial. Many states to an input make poles too sensitive for that, and the error is then
+// ErrPolesMissed. Errors carry details, so test them with errors.Is.
 func Place(m Model, poles []complex128) ([][]float64, error) {
 	if !paired(poles) {
 		return nil, ErrUnpaired
 	}
-	n, inputs := len(m.A), len(m.B[0])
-	b := dense.From(m.B)
-	// Working with A − I keeps the digits that a short interval hides behind the leading 1.
-	shifted := dense.Sum(dense.From(m.A), -1, dense.Identity(n))
-	size := mat.Norm(shifted, 2)
-	for _, p := range poles {
-		size = max(size, cmplx.Abs(p-1))
+	if !m.finite() || slices.ContainsFunc(poles, cmplx.IsInf) {
+		return nil, fmt.Errorf("%w: the model or a pole is not finite", ErrPolesMissed)
 	}
-	tries := 1
-	if inputs > 1 {
-		tries = 32
+	search := placement{model: m, poles: poles}
+	if len(m.B[0]) == 1 {
+		search.consider(ackermann(m, poles))
 	}
-
-	var best *mat.Dense
-	for try := range tries {
-		key := draw.New(0, draw.Design).With(int64(try))
-		g, k := mat.NewDense(inputs, 1, nil), mat.NewDense(inputs, n, nil)
-		g.Apply(func(i, _ int, _ float64) float64 { return key.With(int64(i)).Normal() }, g)
-		if scale := size / mat.Norm(b, 2); try%2 == 1 && !math.IsInf(scale, 0) {
-			k.Apply(func(i, j int, _ float64) float64 { return scale * key.With(int64(i)).With(int64(j)).Signed() }, k)
-		}
-		f := placeSingle(dense.Sum(shifted, 1, dense.Mul(b, k)), dense.Mul(b, g), poles)
-		if f == nil {
-			continue
-		}
-		if gain := dense.Sum(k, 1, dense.Mul(g, f)); dense.Finite(gain) && (best == nil || mat.Norm(gain, 2) < mat.Norm(best, 2)) {
-			best = gain
-		}
+	if !search.best.hit {
+		search.tryCoordinates()
 	}
-	if best == nil {
-		return nil, ErrUncontrollable
+	if !search.best.hit {
+		return nil, search.failure()
 	}
-	return dense.Rows(best), nil
+	return dense.Rows(search.best.gain), nil
 }
 
 func paired(poles []complex128) bool {
@@ -91,46 +80,179 @@ func paired(poles []complex128) bool {
 	return true
 }
 
-// placeSingle is Ackermann's formula for the matrix A − I, or nil if the pair is not controllable.
-// In the orthonormal Krylov basis the controllability matrix is triangular, so nothing is inverted.
-func placeSingle(a, b *mat.Dense, poles []complex128) *mat.Dense {
-	n := len(poles)
-	var basis []*mat.VecDense
-	var lengths []float64
-	next, floor := mat.VecDenseCopyOf(b.ColView(0)), 0.0
-	for range n {
-		for range 2 { // the second pass removes what rounding left of the first
-			for _, q := range basis {
-				next.AddScaledVec(next, -mat.Dot(next, q), q)
-			}
+// placement is the search for a gain. It tries methods in turn, and keeps the best result.
+type placement struct {
+	model Model
+	poles []complex128
+	best  candidate
+}
+
+// candidate is a gain with the poles that it gives.
+type candidate struct {
+	gain *mat.Dense
+	poleCheck
+}
+
+// accurate reports whether the poles are so close that only a smaller gain would be better.
+func (c candidate) accurate() bool { return c.hit && c.distance <= poleTolerance/100 }
+
+func (c candidate) betterThan(other candidate) bool {
+	switch {
+	case other.gain == nil:
+		return true
+	case c.hit != other.hit:
+		return c.hit
+	case c.accurate() && other.accurate():
+		return mat.Norm(c.gain, 2) < mat.Norm(other.gain, 2)
+	}
+	// Which of two similar distances is smaller is a matter of rounding, so the gain's size counts too.
+	return mat.Norm(c.gain, 2)*math.Sqrt(c.distance) < mat.Norm(other.gain, 2)*math.Sqrt(other.distance)
+}
+
+// consider checks a gain, which is nil if a method found none, and keeps it if it is the best so far.
+func (p *placement) consider(gain *mat.Dense) {
+	if gain == nil || !dense.Finite(gain) {
+		return
+	}
+	reached := p.model.poles(gain)
+	if reached == nil {
+		return
+	}
+	c := candidate{gain, checkPoles(p.poles, reached)}
+	if c.betterThan(p.best) {
+		p.best = c
+	}
+}
+
+// tryCoordinates designs in the model's own units, and in balanced ones if that is not accurate.
+func (p *placement) tryCoordinates() {
+	balanced := balance(p.model, p.poles)
+	for _, units := range []scaling{unscaled(p.model), balanced} {
+		p.tryStaircase(units, newStaircase(units.apply(p.model), rankTolerance))
+		if p.best.accurate() {
+			return
 		}
-		length := mat.Norm(next, 2)
-		if !(length > floor) {
-			return nil
+	}
+	if p.best.hit {
+		return
+	}
+	// Rounding can make a mode look reachable that is not.
+	coarse := newStaircase(balanced.apply(p.model), coarseRankTolerance)
+	if len(coarse.unreachable) > 0 {
+		p.tryStaircase(balanced, coarse)
+	}
+}
+
+// tryStaircase places the poles of the model's reachable part.
+func (p *placement) tryStaircase(units scaling, form staircase) {
+	poles, found := withoutModes(p.poles, form.unreachable)
+	if !found {
+		return
+	}
+	if len(poles) == 0 {
+		p.consider(mat.NewDense(len(p.model.B[0]), len(p.model.A), nil))
+		return
+	}
+	consider := func(gain *mat.Dense) {
+		if gain != nil {
+			p.consider(units.restoreGain(dense.Mul(gain, form.basis.T())))
 		}
-		next.ScaleVec(1/length, next)
-		basis, lengths = append(basis, next), append(lengths, length)
-		next, floor = mat.NewVecDense(n, nil), 1e-10*mat.Norm(a, 2)
-		next.MulVec(a, basis[len(basis)-1])
+	}
+	for _, gain := range assignEigenvectors(form, shift(poles)) {
+		consider(gain)
+	}
+	if p.best.accurate() {
+		return
 	}
 
-	row := make([]complex128, n)
-	for j := range row {
-		row[j] = complex(-basis[n-1].AtVec(j), 0)
+	// A pole that is repeated too often has too few eigenvectors, which deflation does not need.
+	// Without repeated poles deflation seldom helps, and it is slow for a large model.
+	const manyStates = 30
+	apart := spread(poles)
+	if len(poles) > manyStates && slices.Equal(apart, poles) {
+		return
 	}
-	for k, p := range poles {
-		product := make([]complex128, n)
-		for j := range product {
-			for i := range row {
-				product[j] += row[i] * complex(a.At(i, j), 0)
-			}
-			product[j] = (product[j] - (p-1)*row[j]) / complex(lengths[k], 0)
+	consider(deflate(form, shift(poles), mat.NewDense(len(p.model.B[0]), len(poles), nil)))
+	if len(poles) > manyStates && p.best.hit {
+		return
+	}
+	// Deflation is greedy, and may do better from a robust gain for poles nearby.
+	for _, start := range assignEigenvectors(form, shift(apart)) {
+		consider(deflate(form, shift(poles), start))
+	}
+}
+
+// failure says why no gain was found.
+func (p *placement) failure() error {
+	var stuck []mode
+	free := slices.Clone(p.poles)
+	for _, mode := range unreachableModes(p.model) {
+		i := nearest(free, mode.pole)
+		if cmplx.Abs(free[i]-mode.pole) <= tolerance(mode.pole) {
+			free = slices.Delete(free, i, i+1)
+		} else {
+			stuck = append(stuck, mode)
 		}
-		row = product
 	}
-	f := mat.NewDense(1, n, nil)
-	for j, x := range row {
-		f.Set(0, j, real(x))
+	switch {
+	case len(stuck) > 0:
+		return fmt.Errorf("%w: no feedback moves %s", ErrUncontrollable, describeModes(stuck))
+	case p.best.gain == nil:
+		return fmt.Errorf("%w: the gain is too large to be computed", ErrPolesMissed)
 	}
-	return f
+	return fmt.Errorf("%w: the best gain found has norm %.3g, and misses the pole %s by %.2g, as rounding alone moves these poles",
+		ErrPolesMissed, dense.Norm2(p.best.gain), formatPole(p.best.worst), p.best.miss)
+}
+
+// withoutModes removes from poles the one that stands for each mode, and reports whether all had one.
+// It is generous, since the poles are checked in the end.
+func withoutModes(poles, modes []complex128) ([]complex128, bool) {
+	rest := slices.Clone(poles)
+	for _, mode := range modes {
+		i := nearest(rest, mode)
+		if cmplx.Abs(rest[i]-mode) > clusterWidth*poleScale(mode)+poleTolerance {
+			return nil, false
+		}
+		rest = slices.Delete(rest, i, i+1)
+	}
+	return rest, paired(rest)
+}
+
+// shift returns the eigenvalues of A + B F − I for these poles. A conjugate pair appears once, with
+// its positive imaginary part.
+func shift(poles []complex128) []complex128 {
+	var shifted []complex128
+	for _, p := range poles {
+		if math.Abs(imag(p)) < 1e-12 {
+			shifted = append(shifted, complex(real(p)-1, 0))
+		} else if imag(p) > 0 {
+			shifted = append(shifted, p-1)
+		}
+	}
+	// Sorting makes the gain independent of the order in which the poles are listed.
+	slices.SortFunc(shifted, func(a, b complex128) int {
+		return cmp.Or(cmp.Compare(real(a), real(b)), cmp.Compare(imag(a), imag(b)))
+	})
+	return shifted
+}
+
+// spread moves the poles of each cluster apart along the real axis.
+func spread(poles []complex128) []complex128 {
+	var apart []complex128
+	groups := clusters(poles)
+	if len(groups) == len(poles) {
+		return poles
+	}
+	for _, cluster := range groups {
+		for i, p := range cluster {
+			offset := (float64(i)+0.5)/float64(len(cluster)) - 0.5
+			moved := p + complex(offset*poleScale(p)/2, 0)
+			if math.Abs(imag(p)) < 1e-12 {
+				apart = append(apart, moved)
+			} else if imag(p) > 0 {
+				apart = append(apart, moved, cmplx.Conj(moved))
+			}
+		}
+	}
+	return apart
 }

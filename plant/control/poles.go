@@ -1,0 +1,124 @@
+package control
+
+import (
+	"cmp"
+	"fmt"
+	"math/cmplx"
+	"slices"
+)
+
+const (
+	// poleTolerance is how far a single pole may be from the one asked for.
+	poleTolerance = 1e-5
+	// clusterWidth is the share of their scale within which poles count as one repeated pole.
+	clusterWidth = 1e-2
+)
+
+// poleScale is the size that a pole's error is compared with. It is the pole's distance from 1,
+// because a short interval moves all poles toward 1.
+func poleScale(p complex128) float64 { return max(cmplx.Abs(p-1), 1e-4) }
+
+// tolerance returns how far a single pole may be from p.
+func tolerance(p complex128) float64 {
+	return min(poleTolerance*max(1, cmplx.Abs(p)), 1e-3*poleScale(p))
+}
+
+// poleCheck compares the poles that a gain gives with those asked for.
+type poleCheck struct {
+	hit      bool
+	distance float64 // the largest between a pole and its counterpart
+
+	worst complex128 // of the poles that were missed, the one missed by most
+	miss  float64
+}
+
+// checkPoles gives each cluster of the poles asked for its nearest poles among those reached, and compares them.
+func checkPoles(asked, reached []complex128) poleCheck {
+	check := poleCheck{hit: true}
+	rest := slices.Clone(reached)
+	for _, cluster := range clusters(asked) {
+		var found []complex128
+		distance := 0.0
+		escaped := false // a stable pole has become unstable
+		for _, p := range cluster {
+			i := nearest(rest, p)
+			found = append(found, rest[i])
+			distance = max(distance, cmplx.Abs(rest[i]-p))
+			escaped = escaped || cmplx.Abs(p) < 1-1e-9 && cmplx.Abs(rest[i]) >= 1
+			rest = slices.Delete(rest, i, i+1)
+		}
+		check.distance = max(check.distance, distance)
+		if !escaped && (distance <= tolerance(cluster[0]) || samePolynomial(cluster, found)) {
+			continue
+		}
+		check.hit = false
+		if distance >= check.miss {
+			check.worst, check.miss = cluster[0], distance
+		}
+	}
+	return check
+}
+
+// clusters groups the poles that are equal or nearly so. The smallest groups come first.
+func clusters(poles []complex128) [][]complex128 {
+	var groups [][]complex128
+	for _, p := range poles {
+		i := slices.IndexFunc(groups, func(group []complex128) bool {
+			return cmplx.Abs(p-group[0]) <= clusterWidth*poleScale(group[0])
+		})
+		if i < 0 {
+			groups = append(groups, []complex128{p})
+		} else {
+			groups[i] = append(groups[i], p)
+		}
+	}
+	slices.SortStableFunc(groups, func(a, b []complex128) int { return cmp.Compare(len(a), len(b)) })
+	return groups
+}
+
+// samePolynomial reports whether two clusters are the roots of nearly the same polynomial.
+//
+// An error ε in a matrix moves a pole of multiplicity k by up to ε^(1/k), but the coefficients of
+// the cluster's polynomial only by about ε. They are held to the tolerance of a single pole.
+func samePolynomial(asked, reached []complex128) bool {
+	centre, scale := asked[0], poleScale(asked[0])
+	want, got := polynomial(asked, centre, scale), polynomial(reached, centre, scale)
+	for i := range want {
+		if !(cmplx.Abs(got[i]-want[i]) <= tolerance(centre)/scale) {
+			return false
+		}
+	}
+	return true
+}
+
+// polynomial returns the coefficients of the monic polynomial with these roots, in the variable (z − centre) / scale.
+func polynomial(roots []complex128, centre complex128, scale float64) []complex128 {
+	coefficients := make([]complex128, len(roots)+1)
+	coefficients[0] = 1
+	for k, root := range roots {
+		scaled := (root - centre) / complex(scale, 0)
+		for i := k + 1; i > 0; i-- {
+			coefficients[i] -= scaled * coefficients[i-1]
+		}
+	}
+	return coefficients
+}
+
+// nearest returns the index of the pole that is closest to z.
+func nearest(poles []complex128, z complex128) int {
+	best := 0
+	for i, p := range poles {
+		if cmplx.Abs(p-z) < cmplx.Abs(poles[best]-z) {
+			best = i
+		}
+	}
+	return best
+}
+
+// formatPole writes a pole with enough digits that it can be copied into a design.
+func formatPole(p complex128) string {
+	if imag(p) == 0 {
+		return fmt.Sprintf("%.8g", real(p))
+	}
+	return fmt.Sprintf("%.8g%+.8gi", real(p), imag(p))
+}
