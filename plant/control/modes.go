@@ -22,13 +22,16 @@ type mode struct {
 // unreachableModes returns the modes that no feedback moves.
 func unreachableModes(m Model) []mode {
 	balanced := balance(m, nil).apply(m)
+	size := mat.Norm(balanced.shifted(), 2)
 	form := newStaircase(balanced, rankTolerance)
 	if form.complement == nil {
 		// Rounding builds up along a long staircase. The coarser tolerance then finds the modes, and
 		// the rank test of Popov, Belevitch and Hautus confirms them.
 		form = newStaircase(balanced, coarseRankTolerance)
+		var pencil mat.Dense
+		pencil.Augment(balanced.shifted(), dense.From(balanced.B))
 		for _, pole := range form.unreachable {
-			if leastSingularValue(balanced.shifted(), pole-1, dense.From(balanced.B)) > rankTolerance*mat.Norm(balanced.shifted(), 2) {
+			if leastSingularValue(&pencil, pole-1) > rankTolerance*size {
 				return nil
 			}
 		}
@@ -44,7 +47,6 @@ func unreachableModes(m Model) []mode {
 	}
 	var vectors mat.CDense
 	eigen.LeftVectorsTo(&vectors)
-	size := mat.Norm(balanced.shifted(), 2)
 	var modes []mode
 	for k, value := range eigen.Values(nil) {
 		found := mode{pole: value + 1, marginal: onUnitCircle(a, value+1, size)}
@@ -74,29 +76,13 @@ func onUnitCircle(shifted *mat.Dense, pole complex128, size float64) bool {
 		return false
 	}
 	projected := pole / complex(cmplx.Abs(pole), 0)
-	return leastSingularValue(shifted, projected-1, nil) <= 1e-15+1e-14*size
+	return leastSingularValue(shifted, projected-1) <= 1e-15+1e-14*size
 }
 
-// leastSingularValue returns that of the matrix [a − zI, b], in which b may be nil.
-func leastSingularValue(a *mat.Dense, z complex128, b *mat.Dense) float64 {
-	n, _ := a.Dims()
-	inputs := 0
-	if b != nil {
-		_, inputs = b.Dims()
-	}
-	// The real matrix [X −Y; Y X] has the singular values of X + iY.
-	embedded := mat.NewDense(2*n, 2*(n+inputs), nil)
-	for half := range 2 {
-		dense.SetBlock(embedded, half*n, half*n, dense.Sum(a, -real(z), dense.Identity(n)))
-		if b != nil {
-			dense.SetBlock(embedded, half*n, 2*n+half*inputs, b)
-		}
-	}
-	for i := range n {
-		embedded.Set(i, n+i, imag(z))
-		embedded.Set(n+i, i, -imag(z))
-	}
-	values := dense.SingularValues(embedded)
+// leastSingularValue returns that of m with z subtracted from its diagonal. m has no more rows than columns.
+func leastSingularValue(m *mat.Dense, z complex128) float64 {
+	rows, _ := m.Dims()
+	values := dense.SingularValues(realForm(m, z, rows))
 	if values == nil {
 		return math.Inf(1)
 	}

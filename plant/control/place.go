@@ -119,6 +119,10 @@ func (p *placement) consider(gain *mat.Dense) {
 		return
 	}
 	c := candidate{gain, checkPoles(p.poles, reached)}
+	// With one input there is no better gain to look for, so a near miss deserves a closer look.
+	if !c.hit && c.distance < 100*poleTolerance && len(p.model.B[0]) == 1 {
+		c.hit = rootsConfirmed(p.model, gain, p.poles)
+	}
 	if c.betterThan(p.best) {
 		p.best = c
 	}

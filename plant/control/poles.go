@@ -3,8 +3,13 @@ package control
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
 )
 
 const (
@@ -102,6 +107,51 @@ func polynomial(roots []complex128, centre complex128, scale float64) []complex1
 		}
 	}
 	return coefficients
+}
+
+// rootsConfirmed reports whether a gain for one input gives these poles, which must be distinct.
+//
+// Forming A + B F with a large gain rounds away digits of A, so its computed eigenvalues may be off
+// while the true ones are right. The characteristic polynomial χ(p) = det [A − pI, B; F, −1] keeps
+// those digits. Weierstrass's correction |χ(p)| / Π |p − q|, over the other poles q, is p's error.
+func rootsConfirmed(m Model, gain *mat.Dense, poles []complex128) bool {
+	n := len(poles)
+	// A small last row is the last to be chosen as a pivot, so it is not mixed into A.
+	scale := powerOfTwo(1e-8 * mat.Norm(m.shifted(), 2) / mat.Norm(gain, 2))
+	bordered := mat.NewDense(n+1, n+1, nil)
+	dense.SetBlock(bordered, 0, 0, m.shifted())
+	dense.SetBlock(bordered, 0, n, dense.From(m.B))
+	dense.SetBlock(bordered, n, 0, rescale(gain, []float64{scale}, ones(n)))
+	bordered.Set(n, n, -scale)
+	for i, p := range poles {
+		logSquare, _ := mat.LogDet(realForm(bordered, p-1, n))
+		logError := logSquare/2 - math.Log(scale)
+		for j, q := range poles {
+			if j != i {
+				logError -= math.Log(cmplx.Abs(p - q))
+			}
+		}
+		if !(math.Exp(logError) <= min(tolerance(p), math.Abs(1-cmplx.Abs(p)))) {
+			return false
+		}
+	}
+	return true
+}
+
+// realForm subtracts z from the first count diagonal entries of m, and returns the result X + iY as
+// the real matrix [X −Y; Y X]. That has each singular value twice, and the determinant's squared modulus.
+func realForm(m *mat.Dense, z complex128, count int) *mat.Dense {
+	rows, columns := m.Dims()
+	form := mat.NewDense(2*rows, 2*columns, nil)
+	dense.SetBlock(form, 0, 0, m)
+	dense.SetBlock(form, rows, columns, m)
+	for i := range count {
+		form.Set(i, i, m.At(i, i)-real(z))
+		form.Set(rows+i, columns+i, m.At(i, i)-real(z))
+		form.Set(i, columns+i, imag(z))
+		form.Set(rows+i, i, -imag(z))
+	}
+	return form
 }
 
 // nearest returns the index of the pole that is closest to z.

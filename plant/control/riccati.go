@@ -15,7 +15,7 @@ const (
 	// stabilityMargin is how far inside the unit circle a pole must be to count as stable.
 	stabilityMargin = 1e-12
 	// A solution has converged if a Newton step changes its gain by less than this share.
-	convergedChange = 1e-7
+	convergedChange = 1e-6
 	// Rounding may keep a solution from converging. It is still accepted within these relative errors.
 	acceptedChange   = 1e-4
 	acceptedResidual = 1e-7
@@ -71,12 +71,12 @@ func solveRiccati(m Model, cost Cost) (riccatiSolution, *riccatiFailure) {
 	}
 	// Rounding can move a mode from the unit circle to just inside, so a slow pole is suspect too.
 	if !best.converged() || best.radius > 1-1e-4 {
-		if failure := obstacle(m, q); failure != nil {
+		if failure := obstacle(scaled, balanced.q); failure != nil {
 			return riccatiSolution{}, failure
 		}
 	}
 	if !best.converged() {
-		best = balanced.search(best)
+		best = balanced.improve(best)
 	}
 
 	switch {
@@ -170,93 +170,6 @@ func ratio(a, b float64) float64 {
 		return 0
 	}
 	return a / b
-}
-
-// search runs Newton's method from several starts, and returns the best solution of those and the one given.
-//
-// With more weight on every state, doubling gives a stabilizing gain. With more weight on the input
-// too, it keeps its accuracy where the input is very cheap.
-func (e riccatiEquation) search(best riccatiSolution) riccatiSolution {
-	if best.stabilizing() {
-		best = e.newton(best.x)
-	}
-	n, inputs := e.b.Dims()
-	weight := mat.Norm(e.r, 2)
-	starts := []struct{ q, r *mat.Dense }{
-		{dense.Sum(e.q, 1e-12*(weight+mat.Norm(e.q, 2)), dense.Identity(n)), e.r},
-		{dense.Sum(e.q, 1e-4*weight, dense.Identity(n)), e.r},
-		{dense.Sum(e.q, weight, dense.Identity(n)), dense.Sum(e.r, weight+mat.Norm(e.q, 2), dense.Identity(inputs))},
-	}
-	for _, start := range starts {
-		if best.converged() {
-			break
-		}
-		x, solved := doubling(e.a, e.b, start.q, start.r)
-		if !solved {
-			continue
-		}
-		gain := riccatiEquation{e.a, e.b, start.q, start.r}.gain(x)
-		if gain == nil {
-			continue
-		}
-		// Newton's method starts from the true cost of that gain.
-		closed := dense.Sum(e.a, 1, dense.Mul(e.b, gain))
-		x = lyapunov(closed, dense.Sum(e.q, 1, dense.Mul(gain.T(), e.r, gain)))
-		if x == nil {
-			continue
-		}
-		best = betterSolution(best, e.newton(x))
-	}
-	return best
-}
-
-// newton is Hewer's iteration (IEEE TAC 1971). From the cost of any stabilizing gain, it converges
-// to the stabilizing solution if there is one.
-func (e riccatiEquation) newton(x *mat.Dense) riccatiSolution {
-	var best riccatiSolution
-	stalled := 0
-	for step := 0; step < 100 && x != nil && stalled < 4; step++ {
-		gain := e.gain(x)
-		if gain == nil {
-			break
-		}
-		var s riccatiSolution
-		s, x = e.judge(x, gain)
-		if best.accepted() && s.change > best.change/2 {
-			stalled++
-		}
-		best = betterSolution(best, s)
-		if best.accepted() && best.change < 1e-12 {
-			break
-		}
-	}
-	return best
-}
-
-func betterSolution(old, other riccatiSolution) riccatiSolution {
-	switch {
-	case !other.stabilizing(), old.accepted() && !other.accepted():
-		return old
-	case !old.stabilizing(), other.accepted() && !old.accepted(), other.change < old.change:
-		return other
-	}
-	return old
-}
-
-// lyapunov solves X = Aᵀ X A + W by Smith's doubling of the series. It returns nil unless A is stable.
-func lyapunov(a, w *mat.Dense) *mat.Dense {
-	x := w
-	for range 64 {
-		x = dense.Sum(x, 1, dense.Mul(a.T(), x, a))
-		a = dense.Mul(a, a)
-		if !dense.Finite(x) {
-			return nil
-		}
-		if mat.Norm(a, 2) < 1e-9 {
-			return x
-		}
-	}
-	return nil
 }
 
 // doubling solves the discrete algebraic Riccati equation by the structure-preserving doubling
