@@ -1,15 +1,17 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
@@ -20,16 +22,25 @@ func newCapacity() *cobra.Command {
 		Short: "Say how many loops fit a network, and at which interval",
 		Long: `Capacity asks the scheduler how many plants fit the scenario's network at each interval: with
 a remote controller each, with one controller for all, and synchronized. It also gives the
-shortest interval for one to five remote loops. The plants have the size of the scenario's
-first, and each plant and controller needs a node of its own.`,
+shortest interval for one to five remote loops. The plants are copies of the scenario's first,
+and each plant and controller needs a node of its own.
+
+A schedule alone keeps no pole up, so each answer is then proven and run, and marked unless it
+is stable. With --seeds, the answers hold on the networks of all those seeds.`,
 		Example: `  floodloop capacity stabilize
   floodloop capacity stabilize --vary network.hops=1,3,6 --vary network.transmissions=1,2
-  floodloop capacity scaling --intervals 50ms,100ms,500ms`,
+  floodloop capacity scaling --intervals 50ms,100ms,500ms --seeds 10`,
 		Args: oneArgument,
 	}
 	flags, vary, out, asJSON := addScenarioFlags(cmd), varyFlag(cmd), addOutputFlags(cmd, "print only"), jsonFlag(cmd, "the answers")
 	texts := cmd.Flags().StringSlice("intervals", []string{"20ms", "50ms", "100ms"}, "ask about the update intervals in `LIST`")
+	flags.shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
+	seeds := cmd.Flags().Int("seeds", 1, "ask about the networks of `N` seeds in a row")
+	schedulesOnly := cmd.Flags().Bool("schedules-only", false, "do not ask whether the answers are stable, which takes most of the time")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *seeds < 1 {
+			return fmt.Errorf("--seeds %d is out of range; write at least 1", *seeds)
+		}
 		var intervals []time.Duration
 		for _, text := range *texts {
 			var interval durationFlag
@@ -39,7 +50,7 @@ first, and each plant and controller needs a node of its own.`,
 			intervals = append(intervals, time.Duration(interval))
 		}
 		spec, err := flags.specify(args[0], func(file textfile.File, overrides []scenario.Override) (*study.Spec, error) {
-			return study.NewCapacity(file, overrides, *vary)
+			return study.NewCapacity(file, overrides, *vary, *seeds)
 		})
 		if err != nil {
 			return err
@@ -51,38 +62,33 @@ first, and each plant and controller needs a node of its own.`,
 			}
 			defer unlock()
 		}
-		summary := spec.Capacity(intervals, runtime.GOMAXPROCS(0))
+		summary, fault := askCapacity(cmd, spec, study.CapacityOptions{Intervals: intervals, SchedulesOnly: *schedulesOnly})
+		if fault != nil && !errors.Is(fault, actors.ErrInterrupted) {
+			return machinery(fault)
+		}
 		if out.dir != "" {
 			if err := spec.WriteCapacity(out.dir, summary); err != nil {
 				return machinery(err)
 			}
 		}
-		return printEither(cmd, *asJSON, summary, func(s *study.CapacitySummary) string { return describeCapacity(spec, *texts, s) })
+		err = printEither(cmd, *asJSON, summary, func(s *study.CapacitySummary) string { return describeCapacity(spec, *texts, s) })
+		if err == nil && fault != nil {
+			return exitError{result.ExitInterrupted, fmt.Errorf("interrupted after %s", phrase.Plural(len(summary.Points), "point"))}
+		}
+		return err
 	}
 	return cmd
 }
 
-func describeCapacity(spec *study.Spec, intervals []string, s *study.CapacitySummary) string {
-	header := append(spec.Paths(), "nodes", "hops")
-	for _, interval := range intervals {
-		header = append(header, "at "+interval)
+func askCapacity(cmd *cobra.Command, spec *study.Spec, options study.CapacityOptions) (*study.CapacitySummary, error) {
+	ctx, stop := interruptible()
+	defer stop()
+	bar := newProgress()
+	defer bar.clear()
+	options.Options = study.Options{
+		Workers: runtime.GOMAXPROCS(0), Log: logger(),
+		Warn:     func(text string) { bar.warn(cmd, text) },
+		Progress: func(share float64, done int) { bar.show(share, phrase.Plural(done, "point")) },
 	}
-	t := newTable()
-	t.row("%s\tshortest interval for 1 to %d loops, ms", strings.Join(header, "\t"), study.ListedLoops)
-	for i, p := range s.Points {
-		if p.Detail != "" {
-			t.row("%s", strings.Join(append(spec.Labels(i), p.Detail), "\t"))
-			continue
-		}
-		row := append(spec.Labels(i), fmt.Sprint(p.Nodes), fmt.Sprint(p.Hops))
-		for _, fit := range p.Fits {
-			row = append(row, fmt.Sprintf("%d / %d / %d", fit.RemoteLoops, fit.OneController, fit.Synchronized))
-		}
-		var shortest []string
-		for _, seconds := range p.ShortestIntervalS {
-			shortest = append(shortest, fmt.Sprintf("%.0f", 1000*seconds))
-		}
-		t.row("%s", strings.Join(slices.Concat(row, []string{strings.Join(shortest, ", ")}), "\t"))
-	}
-	return t.String() + "\nEach cell is remote loops / plants on one controller / synchronized plants.\n"
+	return spec.Capacity(ctx, options)
 }

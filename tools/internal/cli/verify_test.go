@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/floodloop/floodloop/internal/certificate"
 	"github.com/floodloop/floodloop/plant/stability"
 	"github.com/floodloop/floodloop/tools/internal/proof"
 	"github.com/floodloop/floodloop/tools/internal/result"
@@ -84,24 +85,72 @@ func TestMeasuredDeliveryIsALowerBoundThatCountsMissedBeacons(t *testing.T) {
 func TestThePrintedCertificatePassesTheCheck(t *testing.T) {
 	d := verify(t, 0, "modes", "--delivery", "0.999")
 	var loops []stability.Loop
-	certificate := stability.Dwell{Steps: *d.Dwell[0].Steps, Alpha: d.Dwell[0].Alpha, Mu: d.Dwell[0].Mu}
+	ideal := stability.Dwell{Steps: *d.Dwell[0].Steps, Alpha: d.Dwell[0].Alpha, Mu: d.Dwell[0].Mu}
 	for _, l := range d.Loops {
 		loop := stability.Loop{A: l.A, B: l.B, F: l.F, Delivery: stability.Delivery{Sensor: 0.999, Control: 0.999}}
 		if err := loop.CheckLMI(l.P); err != nil || strings.HasPrefix(l.Mode, "sync") {
 			t.Errorf("%s: %v", l.Mode, err)
 		}
 		if l.Plant == d.Dwell[0].Plant {
-			loops, certificate.P = append(loops, loop), append(certificate.P, d.Dwell[0].P[l.Mode])
+			loops, ideal.P = append(loops, loop), append(ideal.P, d.Dwell[0].P[l.Mode])
 		}
 	}
-	if err := certificate.Check(loops); err != nil || certificate.Steps > 15 {
-		t.Errorf("%d steps: %v", certificate.Steps, err)
+	if err := ideal.Check(loops); err != nil || ideal.Steps > 15 {
+		t.Errorf("%d steps: %v", ideal.Steps, err)
 	}
-	for _, what := range []string{"synchronization", "changes to or from local control", "dead time", "saturation and limits"} {
-		if !slices.ContainsFunc(d.NotCovered, func(u proof.Unaddressed) bool { return u.What == what }) {
-			t.Errorf("%s is not named as not covered", what)
+	for _, group := range d.SyncLoops {
+		if err := certificate.CheckCycle(group.Steps, group.P); err != nil {
+			t.Errorf("%s: %v", group.Mode, err)
 		}
 	}
+	if err := d.StayCertificates[0].Check(); err != nil || len(d.SyncLoops) != 2 || len(d.Dwell) != 5 || len(d.Dwell[4].StayModes) != 5 {
+		t.Errorf("%v; %d groups and %d stays", err, len(d.SyncLoops), len(d.Dwell))
+	}
+	var omitted []string
+	for _, u := range d.NotCovered {
+		omitted = append(omitted, u.What)
+	}
+	if !slices.Equal(omitted, []string{"saturation and limits", "nonlinear dynamics and sensors"}) || len(d.NotJudged) > 0 {
+		t.Errorf("not covered: %v; not judged: %v", omitted, d.NotJudged)
+	}
+}
+
+func TestTheCartPolesStayIsFarBelowThePapersDwellTime(t *testing.T) {
+	if dwell := verify(t, 0, "dwell", "--delivery", "0.999").Dwell[0]; *dwell.StayS > 0.3 || *dwell.Steps != 1 {
+		t.Errorf("a stay of %v s, and ideally %d steps", *dwell.StayS, *dwell.Steps)
+	}
+}
+
+func TestTheRestartAloneNeedsAStay(t *testing.T) {
+	const path = "testdata/runs/restart.yaml"
+	dwell := verify(t, 1, path, "--set", "dwell.defer=false").Dwell[0]
+	if *dwell.Steps != 1 || *dwell.StayS < 1 || dwell.Changes.Respected {
+		t.Errorf("ideally %d steps, and really %v s: %+v", *dwell.Steps, *dwell.StayS, dwell.Changes)
+	}
+	start(t, "run", path, "--set", "dwell.defer=false").exits(1)
+	verify(t, 0, path)
+	if s := start(t, "run", path, "--duration", "20m").exits(0).summary(); s.ModeChanges.Count < 250 || s.Plants["A"].Max[0] > 100 {
+		t.Errorf("%d changes, and the plant reaches %v", s.ModeChanges.Count, s.Plants["A"].Max)
+	}
+}
+
+func TestAGainOfTheWrongSignForThePlantIsUnstable(t *testing.T) {
+	const path = "testdata/runs/off-model.yaml"
+	if l := verify(t, 1, path).Loops[0]; l.Verdict != proof.Unstable || l.B[0][0]*l.NominalB[0][0] >= 0 {
+		t.Errorf("%+v", l)
+	}
+	startIn(t, "", "check", path).exits(0).printed("(unstable for plant .A. even without loss)")
+	if run := start(t, "run", path).exits(1); run.summary().Plants["A"].FailedAtS == nil || strings.Count(run.stderr.String(), "unstable") != 1 {
+		t.Errorf("%+v\n%s", run.summary().Plants, &run.stderr)
+	}
+}
+
+func TestALoopWhoseMessagesMayBeLateIsNotProven(t *testing.T) {
+	const path = "testdata/runs/slow-loop.yaml"
+	if l := verify(t, 1, path).Loops[0]; l.Verdict != proof.NotProven || !strings.Contains(l.Reason, "beacon_period") {
+		t.Errorf("%s: %s", l.Verdict, l.Reason)
+	}
+	verify(t, 0, path, "--set", "modes.m.beacon_period=10s")
 }
 
 // restless alternates between two gains that are each stable, and together are not.
@@ -119,7 +168,7 @@ dwell: {delivery: 1}
 func TestAHostThatDefersKeepsTheDwellTimeAndThePlant(t *testing.T) {
 	path := scenarioFile(t, restless)
 	dwell := verify(t, 1, path).Dwell[0]
-	if wild := start(t, "run", path).exits(0).summary().Plants["A"]; dwell.Changes.Respected || wild.Max[0] < 1e10 {
+	if wild := start(t, "run", path).exits(1).summary().Plants["A"]; dwell.Changes.Respected || wild.FailedAtS == nil {
 		t.Fatalf("%+v, and the plant reaches %v", dwell.Changes, wild.Max)
 	}
 	if deferred := verify(t, 0, path, "--set", "dwell.defer=true").Dwell[0].Changes; !deferred.Respected || deferred.Count == 0 {
@@ -128,8 +177,8 @@ func TestAHostThatDefersKeepsTheDwellTimeAndThePlant(t *testing.T) {
 	run, last := start(t, "run", path, "--set", "dwell.defer=true").exits(0), math.Inf(-1)
 	for line := range strings.Lines(string(run.file(result.EventsFile))) {
 		if e := decode[result.Event](t, []byte(line)); e.Event == "mode_changed" {
-			if steps := int(math.Round(min(e.TimeS-last, 1e6) / 0.02)); steps < *dwell.Steps {
-				t.Errorf("a stay of %d steps, and the dwell time is %d", steps, *dwell.Steps)
+			if stay := e.TimeS - last; stay < *dwell.StayS {
+				t.Errorf("a stay of %v s, and %v s are needed", stay, *dwell.StayS)
 			}
 			last = e.TimeS
 		}

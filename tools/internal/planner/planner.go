@@ -54,13 +54,21 @@ func prepare(s *scenario.Scenario, stages ...func(*Setup)) (*Setup, error) {
 	if s.Record.Interval%plant.Step != 0 {
 		p.errorf(s.Place.Key("record", "interval"), "interval %v is not a multiple of the plants' step; write whole milliseconds", s.Record.Interval)
 	}
-	// Each stage relies on those before it, so their mistakes come first and alone.
-	for _, stage := range stages {
-		if stage(p); len(p.errs) > 0 {
-			return nil, errors.Join(p.errs...)
-		}
+	if err := p.runStages(stages...); err != nil {
+		return nil, err
 	}
 	return p, nil
+}
+
+// runStages stops at the first stage with mistakes, since each relies on those before it.
+func (p *Setup) runStages(stages ...func(*Setup)) error {
+	for _, stage := range stages {
+		stage(p)
+		if len(p.errs) > 0 {
+			return errors.Join(p.errs...)
+		}
+	}
+	return nil
 }
 
 // Plan prepares and schedules a scenario. If only a schedule is lacking, it returns the setup beside the error.

@@ -36,7 +36,18 @@ func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Ev
 // Seeded reports whether planning a scenario depends on its seed, so that a Variant with another
 // seed is not what that seed would give.
 func Seeded(s *scenario.Scenario) bool {
+	return DrawnNetwork(s) || s.Dwell.Defer && s.Dwell.Delivery == nil
+}
+
+// DrawnNetwork reports whether a scenario's network depends on its seed.
+func DrawnNetwork(s *scenario.Scenario) bool {
 	t := s.Network.Topology
 	shadowed := t.PathLoss != nil && t.PathLoss.ShadowingDB > 0
-	return t.Random != nil && t.Random.Seed == nil || shadowed && t.Seed == nil && t.Random == nil && (t.Grid == nil || t.Grid.Seed == nil) || s.Dwell.Defer && s.Dwell.Delivery == nil
+	switch {
+	case t.Random != nil:
+		return t.Random.Seed == nil
+	case t.Grid != nil:
+		return shadowed && t.Grid.Seed == nil
+	}
+	return shadowed && t.Seed == nil
 }

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"sync"
 	"testing"
@@ -35,7 +36,7 @@ func TestWhatVerifyPassesStaysBoundedAndWhatItRefutesDiverges(t *testing.T) {
 	}
 	var mu sync.Mutex
 	var group errgroup.Group
-	group.SetLimit(2)
+	group.SetLimit(runtime.GOMAXPROCS(0))
 	outcomes := map[string]int64{}
 	// Some draws have no schedule or design. They are no scenarios, and do not count.
 	for seed, valid := *firstSeed, int64(0); valid < count; seed++ {

@@ -8,6 +8,7 @@ import (
 	"github.com/floodloop/floodloop/internal/certificate"
 	"github.com/floodloop/floodloop/internal/moment"
 	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 )
 
@@ -39,8 +40,8 @@ func (p *prover) syncModel(l Loop) (g groupModel, why string) {
 		return g, ""
 	}
 	if g.Size(true) > maxGroupSize || math.Pow(float64(g.Size(true)), 3)*float64(len(g.Batches)) > maxGroupWork {
-		return g, fmt.Sprintf("its plants are not interchangeable, and a model of %d variables with %d rounds in a period is too large",
-			g.Size(true), len(g.Batches))
+		return g, fmt.Sprintf("its plants are not interchangeable, and a model of %d variables with %s in a period is too large",
+			g.Size(true), phrase.Plural(len(g.Batches), "round"))
 	}
 	return g, ""
 }

@@ -87,7 +87,9 @@ func TestTheReducedModelEqualsTheExactOne(t *testing.T) {
 
 func TestAGroupIsSymmetricOnlyIfItsPlantsAreInterchangeable(t *testing.T) {
 	for name, change := range map[string]func(*Group){
-		"another plant":  func(g *Group) { g.Members[2].Plant = NewPlant(&plant.Spec{A: dense.Diagonal(1, 1), B: dense.Diagonal(1, 1)}) },
+		"another plant": func(g *Group) {
+			g.Members[2].Plant = NewPlant(&plant.Spec{A: dense.Diagonal(1, 1), B: dense.Diagonal(1, 1)})
+		},
 		"another offset": func(g *Group) { g.Members[3].Gather++ },
 		"another gain":   func(g *Group) { g.Gains[1][3] = dense.Diagonal(1, 1) },
 		"two rounds":     func(g *Group) { g.Batches[1].Senders = []int{0, 1} },
