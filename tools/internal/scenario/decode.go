@@ -2,9 +2,11 @@ package scenario
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -57,6 +59,9 @@ func (d *decoder) value(at Place, v reflect.Value, f field) {
 		d.list(at, v, f)
 	case at.value.Kind != yaml.ScalarNode:
 		d.errorf(at, "%s takes a single value here, not a list or a mapping", f.key)
+	case keyShapes[f.key] != notNumbers && isNotation(at.value.Value):
+		d.errorf(at, "%s has the item %q, which is not one number; part numbers by commas, and leave out units",
+			f.key, shorten(at.value.Value))
 	case isNull(at.value) && kind == reflect.Float64 && f.most == "inf":
 		v.SetFloat(math.Inf(1))
 	case isNull(at.value):
@@ -106,7 +111,7 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 			for _, f := range fields {
 				known = append(known, f.key)
 			}
-			d.errorf(value, "unknown key %q in %s; %s", key, parent.key, Suggest(key, known))
+			d.errorf(value, "unknown key %q in %s; %s", key, parent.key, adviseOnKey(v.Type(), key, known))
 			misspelt = true
 		} else if given[i] = !isNull(value.value); given[i] {
 			d.value(value, v.Field(fields[i].index), fields[i])
@@ -117,6 +122,24 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 			d.errorf(at, "%s lacks the key %q; add it", parent.key, f.key)
 		}
 	}
+}
+
+// adviseOnKey says what to do about an unknown key. Some keys of a state-space model are no misspellings.
+func adviseOnKey(t reflect.Type, key string, known []string) string {
+	const (
+		model    = "A and B are in continuous time, and the whole state is measured"
+		convert  = "convert a discrete model with d2c in MATLAB, or take A and B from logm([Ad Bd; 0 I]) / Ts"
+		interval = "give the sample time as the loop's interval"
+	)
+	if t == reflect.TypeFor[Plant]() || t == reflect.TypeFor[Nominal]() {
+		switch strings.ToLower(key) {
+		case "c", "d":
+			return fmt.Sprintf("%s, so remove it; %s", model, convert)
+		case "sample_time", "sampling_time", "sampletime", "ts", "dt", "discrete", "ad", "bd":
+			return fmt.Sprintf("%s; %s, and %s", model, convert, interval)
+		}
+	}
+	return Suggest(key, known)
 }
 
 func (d *decoder) named(at Place, v reflect.Value, f field) {
@@ -137,6 +160,10 @@ func (d *decoder) named(at Place, v reflect.Value, f field) {
 
 // list takes anything but a list as a list of one.
 func (d *decoder) list(at Place, v reflect.Value, f field) {
+	if err := at.source.expandNotation(at.value, shapeOf(v.Type(), f)); err != nil {
+		d.errorf(at, "%s %w", f.key, err)
+		return
+	}
 	count := 1
 	if at.value.Kind == yaml.SequenceNode {
 		count = len(at.value.Content)

@@ -71,7 +71,7 @@ func Parse(file textfile.File, overrides []Override) (*Scenario, error) {
 	if strings.Contains(file.Text, "\u00a0") {
 		file.Text = layout.ReplaceAllStringFunc(file.Text, func(blanks string) string { return strings.ReplaceAll(blanks, "\u00a0", " ") })
 	}
-	root, err := parseYAML(file.Text)
+	root, err := parseYAML(quoteNotation(file.Text))
 	if err != nil {
 		return nil, fmt.Errorf("%s:%w", file.Name, err)
 	}
@@ -94,7 +94,7 @@ func Parse(file textfile.File, overrides []Override) (*Scenario, error) {
 			s.Name = "scenario"
 		}
 	}
-	s.Dir, s.Place, s.Warnings = filepath.Dir(file.Name), place, file.Warnings
+	s.Dir, s.Place, s.Warnings = filepath.Dir(file.Name), place, slices.Concat(file.Warnings, src.warnings)
 	return s, nil
 }
 

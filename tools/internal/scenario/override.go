@@ -33,7 +33,7 @@ func Literal(path, value, flag string) Override {
 }
 
 func (o Override) apply(root *yaml.Node, src *source) error {
-	value, err := parseYAML(o.Value)
+	value, err := parseYAML(quoteOverride(o.Path, o.Value))
 	if err != nil {
 		return errors.New("the value is not valid YAML; check its brackets and quotes")
 	}
@@ -48,6 +48,11 @@ func (o Override) apply(root *yaml.Node, src *source) error {
 
 	at, walked := root, "the scenario"
 	for rest := strings.Split(o.Path, "."); ; {
+		// A path may lead into a matrix that is in MATLAB's or NumPy's notation.
+		key := walked[strings.LastIndexByte(walked, '.')+1:]
+		if err := src.expandNotation(at, keyShapes[key]); err != nil {
+			return fmt.Errorf("%s %w", walked, err)
+		}
 		switch {
 		case isNull(at) && rest[0] == "0" && walked != "plants" && walked != "modes":
 			*at = yaml.Node{Kind: yaml.SequenceNode}

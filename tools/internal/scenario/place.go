@@ -20,6 +20,8 @@ type Place struct {
 type source struct {
 	file  string
 	flags map[*yaml.Node]string // the flag that a node came from, for those not in the file
+
+	warnings []string // about how its values were read
 }
 
 // Key returns the place of a key's value, or p itself if there is no such key.

@@ -46,11 +46,9 @@ func parseScalar(text string, v reflect.Value, f field) error {
 		v.SetInt(n)
 		return checkRange(text, n, f, parseInt)
 	case reflect.Complex128:
-		z, err := strconv.ParseComplex(strings.NewReplacer(" ", "", "j", "i").Replace(text), 128)
-		if v.SetComplex(z); err != nil || cmplx.IsNaN(z) || cmplx.IsInf(z) {
-			return fmt.Errorf("%q is not a finite number; write one such as 0.9 or 0.8+0.1i", text)
-		}
-		return nil
+		z, err := parseComplex(text)
+		v.SetComplex(z)
+		return err
 	default:
 		x, err := parseFloat(text)
 		if err != nil {
@@ -113,6 +111,16 @@ func parseFloat(text string) (float64, error) {
 		return textfile.Number(text, textfile.Points)
 	}
 	return x, nil
+}
+
+var complexSymbols = strings.NewReplacer(" ", "", "j", "i", "−", "-")
+
+func parseComplex(text string) (complex128, error) {
+	z, err := strconv.ParseComplex(complexSymbols.Replace(text), 128)
+	if err != nil || cmplx.IsNaN(z) || cmplx.IsInf(z) {
+		return 0, fmt.Errorf("%q is not a finite number; write one such as 0.9 or 0.8+0.1i", text)
+	}
+	return z, nil
 }
 
 var (

@@ -62,6 +62,10 @@ func describe(v reflect.Value, f field, isSet bool) *Schema {
 		s.Additional, _ = json.Marshal(describe(reflect.New(t.Elem()).Elem(), field{}, false)) // a schema always can be
 	case t.Kind() == reflect.Slice:
 		item := describe(reflect.New(t.Elem()).Elem(), f, false)
+		if shape := shapeOf(t, f); shape == vectorShape || shape == rowShape {
+			// The notation may be a whole value, a row, or a piece that YAML has cut at commas.
+			item = &Schema{AnyOf: []*Schema{item, describeNotation()}}
+		}
 		return &Schema{AnyOf: []*Schema{{Type: []string{"array"}, Items: item, MaxItems: f.items}, item}}
 	default:
 		s = describeScalar(v, f)
@@ -72,6 +76,14 @@ func describe(v reflect.Value, f field, isSet bool) *Schema {
 		}
 	}
 	return s
+}
+
+func describeNotation() *Schema {
+	return &Schema{
+		Type:        []string{"string"},
+		Description: "Numbers as MATLAB or NumPy prints them, such as [0 1; -5 -2]",
+		Pattern:     `[\s;,\[(][-+−]?\.?([0-9]|[iI]nf)|[0-9.]\s*;`,
+	}
 }
 
 func describeKeys(v reflect.Value) *Schema {
