@@ -77,7 +77,7 @@ func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec
 		}
 	}
 	if err != nil {
-		p.errorf(at, "no controller for plant %q: %w; change the design or the plant", spec.Name, err)
+		p.errorf(at, "no controller for plant %q: %w; %s", spec.Name, err, designAdvice(err, given, spec))
 	}
 	return model, gain, err == nil
 }
@@ -128,7 +128,7 @@ func (p *Setup) syncGains(loop scenario.Place, given *scenario.Loop, specs []*pl
 	}
 	gains, err := control.Synchronize(models, costs, qSync)
 	if err != nil {
-		p.errorf(at, "no controller for these plants: %w; change the design or the plants", err)
+		p.errorf(at, "no controller for these plants: %w; %s", err, designAdvice(err, given, specs[0]))
 	}
 	return gains, err == nil
 }

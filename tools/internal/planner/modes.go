@@ -2,6 +2,7 @@ package planner
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/host/schedule"
@@ -92,13 +93,22 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 		p.checkSize(at, specs[0].States()*p.Plan.Platform.ValueBytes)
 		var designed bool
 		loop.Joint, designed = p.syncGains(at, given, specs)
+		if designed {
+			p.warnOfDesign(at, given, specs, nil)
+		}
 		return loop, designed
 	}
 	allAlike := true
-	for _, spec := range specs {
-		model, gain, designed := p.gain(at, given, spec)
-		if !designed {
-			return loop, false
+	var model control.Model
+	var gain [][]float64
+	for i, spec := range specs {
+		// A row of equal plants needs only one design.
+		if i == 0 || !sameDynamics(spec, specs[i-1]) {
+			var designed bool
+			model, gain, designed = p.gain(at, given, spec)
+			if !designed {
+				return loop, false
+			}
 		}
 		predictor := control.Predictor{Model: model, Gain: gain, InputLimit: spec.InputLimit}
 		if given.Law == scenario.Buffered {
@@ -110,10 +120,15 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 	if given.Type == scenario.Remote {
 		p.checkMessages(at, loop.Feedback)
 	}
+	p.warnOfDesign(at, given, specs, loop.Feedback)
 	if given.Design == nil && allAlike {
 		given.Design = defaultDesign(specs[0], given.Type)
 	}
 	return loop, true
+}
+
+func sameDynamics(a, b *plant.Spec) bool {
+	return slices.EqualFunc(a.A, b.A, slices.Equal) && slices.EqualFunc(a.B, b.B, slices.Equal)
 }
 
 func (p *Setup) checkLoopKeys(at scenario.Place, given *scenario.Loop) {

@@ -1,11 +1,15 @@
 package planner
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/dense"
 	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
@@ -70,8 +74,13 @@ func (p *Setup) model(at scenario.Place, given *scenario.Plant) (plant.Spec, boo
 		p.errorf(at.Key("params"), "a linear plant takes A and B, not params; remove them")
 	case n == 0 || len(given.B) == 0:
 		p.errorf(at, "a linear plant needs the matrices A and B; add them")
+	case n > 1 && column(given.A) != nil:
+		p.errorf(at.Key("A"), "A is one list of %d values, and must be square; write its rows as in [[0, 1], [-5, -2]] or [0 1; -5 -2]", n)
 	case p.matrix(at.Key("A"), "A", given.A, n, n):
-		p.matrix(at.Key("B"), "B", given.B, n, max(1, len(given.B[0])))
+		if flat := column(given.B); n == 1 && flat != nil {
+			given.B = [][]float64{flat} // with one state, a flat list can only be a row
+		}
+		p.inputMatrix(at.Key("B"), given.B, n)
 	}
 	if len(p.errs) > before || len(p.errs) == maxErrors {
 		return plant.Spec{}, false
@@ -81,6 +90,34 @@ func (p *Setup) model(at scenario.Place, given *scenario.Plant) (plant.Spec, boo
 		Initial: make([]float64, n), MeasurementNoise: make([]float64, n), ProcessNoise: make([]float64, n),
 		StateLimit: slices.Repeat([]float64{math.Inf(1)}, n), InputLimit: slices.Repeat([]float64{math.Inf(1)}, len(given.B[0])),
 	}, true
+}
+
+// inputMatrix checks that B has a row for each state.
+func (p *Setup) inputMatrix(at scenario.Place, b [][]float64, states int) {
+	inputs := max(1, len(b[0]))
+	transposed := !slices.ContainsFunc(b, func(row []float64) bool { return len(row) != states })
+	switch {
+	case len(b) == states:
+		p.matrix(at, "B", b, states, inputs)
+	case transposed:
+		p.errorf(at, "B has %s, but needs a row for each of the %d states; write its transpose, %s",
+			phrase.Plural(len(b), "row"), states, formatTranspose(b))
+	default:
+		p.errorf(at, "B has %s; it must be %d by %d, with a row for each state", phrase.Plural(len(b), "row"), states, inputs)
+	}
+}
+
+// formatTranspose writes a matrix's transpose as YAML, or gives its size if it is large.
+func formatTranspose(m [][]float64) string {
+	const mostValues = 40
+	if len(m)*len(m[0]) > mostValues {
+		return fmt.Sprintf("which is %d by %d", len(m[0]), len(m))
+	}
+	var rows []string
+	for _, row := range dense.Rows(dense.From(m).T()) {
+		rows = append(rows, formatRow(row, "%g"))
+	}
+	return "[" + strings.Join(rows, ", ") + "]"
 }
 
 // vector puts a given vector in place of the default of the same size, or else the other way round.
