@@ -162,7 +162,8 @@ func (p *placement) tryStaircase(units scaling, form staircase) {
 			p.consider(units.restoreGain(dense.Mul(gain, form.basis.T())))
 		}
 	}
-	for _, gain := range assignEigenvectors(form, shift(poles)) {
+	half := upperHalf(poles)
+	for _, gain := range assignEigenvectors(form, shift(half)) {
 		consider(gain)
 	}
 	if p.best.accurate() {
@@ -172,17 +173,16 @@ func (p *placement) tryStaircase(units scaling, form staircase) {
 	// A pole that is repeated too often has too few eigenvectors, which deflation does not need.
 	// Without repeated poles deflation seldom helps, and it is slow for a large model.
 	const manyStates = 30
-	apart := spread(poles)
-	if len(poles) > manyStates && slices.Equal(apart, poles) {
+	if len(poles) > manyStates && len(clusters(poles)) == len(poles) {
 		return
 	}
-	consider(deflate(form, shift(poles), mat.NewDense(len(p.model.B[0]), len(poles), nil)))
+	consider(deflate(form, shift(half), mat.NewDense(len(p.model.B[0]), len(poles), nil)))
 	if len(poles) > manyStates && p.best.hit {
 		return
 	}
 	// Deflation is greedy, and may do better from a robust gain for poles nearby.
-	for _, start := range assignEigenvectors(form, shift(apart)) {
-		consider(deflate(form, shift(poles), start))
+	for _, start := range assignEigenvectors(form, shift(spread(half))) {
+		consider(deflate(form, shift(half), start))
 	}
 }
 
@@ -222,16 +222,30 @@ func withoutModes(poles, modes []complex128) ([]complex128, bool) {
 	return rest, paired(rest)
 }
 
-// shift returns the eigenvalues of A + B F − I for these poles. A conjugate pair appears once, with
-// its positive imaginary part.
-func shift(poles []complex128) []complex128 {
-	var shifted []complex128
-	for _, p := range poles {
-		if math.Abs(imag(p)) < 1e-12 {
-			shifted = append(shifted, complex(real(p)-1, 0))
-		} else if imag(p) > 0 {
-			shifted = append(shifted, p-1)
+// upperHalf returns the real poles, and one pole of each conjugate pair. A pair that is real but for rounding counts as real.
+func upperHalf(poles []complex128) []complex128 {
+	var half []complex128
+	rest := slices.Clone(poles)
+	slices.SortFunc(rest, func(a, b complex128) int { return cmp.Compare(imag(b), imag(a)) })
+	for len(rest) > 0 {
+		p := rest[0]
+		rest = rest[1:]
+		if imag(p) < 1e-12 || len(rest) == 0 {
+			half = append(half, complex(real(p), 0))
+			continue
 		}
+		partner := nearest(rest, cmplx.Conj(p))
+		rest = slices.Delete(rest, partner, partner+1)
+		half = append(half, p)
+	}
+	return half
+}
+
+// shift returns the eigenvalues of A + B F − I for poles as upperHalf lists them.
+func shift(half []complex128) []complex128 {
+	var shifted []complex128
+	for _, p := range half {
+		shifted = append(shifted, p-1)
 	}
 	// Sorting makes the gain independent of the order in which the poles are listed.
 	slices.SortFunc(shifted, func(a, b complex128) int {
@@ -243,19 +257,10 @@ func shift(poles []complex128) []complex128 {
 // spread moves the poles of each cluster apart along the real axis.
 func spread(poles []complex128) []complex128 {
 	var apart []complex128
-	groups := clusters(poles)
-	if len(groups) == len(poles) {
-		return poles
-	}
-	for _, cluster := range groups {
+	for _, cluster := range clusters(poles) {
 		for i, p := range cluster {
 			offset := (float64(i)+0.5)/float64(len(cluster)) - 0.5
-			moved := p + complex(offset*poleScale(p)/2, 0)
-			if math.Abs(imag(p)) < 1e-12 {
-				apart = append(apart, moved)
-			} else if imag(p) > 0 {
-				apart = append(apart, moved, cmplx.Conj(moved))
-			}
+			apart = append(apart, p+complex(offset*poleScale(p)/2, 0))
 		}
 	}
 	return apart

@@ -154,17 +154,18 @@ func TestAwkwardPlantsGetTheirPoles(t *testing.T) {
 		poles  []complex128
 		within float64
 	}{
-		"B of deficient rank":      {Model{base.A, dense.Rows(mixed)}, poles, 1e-8},
-		"more inputs than states":  {randomModel(2, 3, 5), []complex128{0.5 + 0.1i, 0.5 - 0.1i, 0.5}, 1e-12},
-		"badly scaled":             {units.apply(base), poles, 1e-8},
-		"a short interval":         {sampled(randomModel(1, 6, 2), ms/10), evenlySpaced(6, 0.9994, 0.9999), 1e-11},
-		"the open loop's poles":    {base, dense.Eigenvalues(dense.From(base.A)), 1e-10},
-		"an unreachable mode kept": {hidden, []complex128{0.8, 0.5, 0.9}, 1e-10},
-		"no input at all":          {Model{dense.Diagonal(0.5, 0.6), [][]float64{{0}, {0}}}, []complex128{0.6, 0.5}, 0},
-		"repeated twice":           {base, []complex128{0.7, 0.7, 0.8, 0.8, 0.9, 0.9}, 1e-9},
-		"repeated six times":       {base, slices.Repeat([]complex128{0.9}, 6), 1e-3},
-		"a repeated pair":          {base, slices.Repeat([]complex128{0.9 + 0.1i, 0.9 - 0.1i}, 3), 1e-3},
-		"uneven chains":            {sampled(uneven, 50*ms), []complex128{0.8, 0.8, 0.9, 0.9}, 1e-6},
+		"B of deficient rank":         {Model{base.A, dense.Rows(mixed)}, poles, 1e-8},
+		"more inputs than states":     {randomModel(2, 3, 5), []complex128{0.5 + 0.1i, 0.5 - 0.1i, 0.5}, 1e-12},
+		"a pair that is all but real": {randomModel(2, 2, 2), []complex128{0.5 + 1.2e-12i, 0.5 - 0.8e-12i}, 1e-9},
+		"badly scaled":                {units.apply(base), poles, 1e-8},
+		"a short interval":            {sampled(randomModel(1, 6, 2), ms/10), evenlySpaced(6, 0.9994, 0.9999), 1e-11},
+		"the open loop's poles":       {base, dense.Eigenvalues(dense.From(base.A)), 1e-10},
+		"an unreachable mode kept":    {hidden, []complex128{0.8, 0.5, 0.9}, 1e-10},
+		"no input at all":             {Model{dense.Diagonal(0.5, 0.6), [][]float64{{0}, {0}}}, []complex128{0.6, 0.5}, 0},
+		"repeated twice":              {base, []complex128{0.7, 0.7, 0.8, 0.8, 0.9, 0.9}, 1e-9},
+		"repeated six times":          {base, slices.Repeat([]complex128{0.9}, 6), 1e-3},
+		"a repeated pair":             {base, slices.Repeat([]complex128{0.9 + 0.1i, 0.9 - 0.1i}, 3), 1e-3},
+		"uneven chains":               {sampled(uneven, 50*ms), []complex128{0.8, 0.8, 0.9, 0.9}, 1e-6},
 	} {
 		mustPlace(t, name, c.model, c.poles, c.within)
 	}
@@ -224,7 +225,7 @@ func TestTheCharacteristicPolynomialConfirmsOnlyTheRightGain(t *testing.T) {
 
 func TestTheGradientOfTheGainsCostMatchesFiniteDifferences(t *testing.T) {
 	form := newStaircase(randomModel(4, 5, 2), rankTolerance)
-	s := newAssignment(form, shift([]complex128{0.1, 0.5 + 0.2i, 0.5 - 0.2i, 0.7i, -0.7i}))
+	s := newAssignment(form, shift([]complex128{0.1, 0.5 + 0.2i, 0.7i}))
 	s.randomize(1)
 	parameters := s.parameters()
 	_, got := s.cost(parameters, 0.1)

@@ -15,6 +15,7 @@ var (
 	keyOrSkipped = regexp.MustCompile(`(?m)(?:^|[\s{,])(` + keyNames + `|"(?:` + keyNames + `)"):(?:[ \t]+&[\w-]+)?` +
 		`|(?:^|\s)#.*|(?:^|[\s{\[,:])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')`)
 	opening      = regexp.MustCompile(`^(\s+)((?:(?:np|numpy)\.)?(?:array|asarray|matrix)\(|\[)`)
+	quotedLines  = regexp.MustCompile(`^\s+(?:"([^"\\:]*\n[^"\\:]*)"|'([^':]*\n[^':]*)')`)
 	closing      = regexp.MustCompile(`^'?;?`)
 	blockHeader  = regexp.MustCompile(`^(?:[ \t]+([|>][-+\d]*))?(?:[ \t]+#.*)?[ \t\r]*\n`)
 	displayStart = regexp.MustCompile(`^([-+−]?\.?\d|\w+\s*=|Columns? )`)
@@ -36,6 +37,9 @@ func quoteNotation(text string) string {
 		rest := text[keyEnd:]
 		start, end := bracketedNotation(rest)
 		value := rest[start:end]
+		if value == "" {
+			value, end = quotedNotation(rest)
+		}
 		if value == "" {
 			value, end = displayedNotation(text[:keyStart], rest)
 		}
@@ -76,6 +80,20 @@ func bracketedNotation(text string) (start, end int) {
 		return 0, 0
 	}
 	return start, end + len(suffix)
+}
+
+// quotedNotation returns the notation in quotes over several lines at the start of a text, and where it ends.
+func quotedNotation(text string) (value string, end int) {
+	match := quotedLines.FindStringSubmatch(text)
+	if match == nil {
+		return "", 0
+	}
+	value = match[1] + match[2]
+	folded := strings.Join(strings.Fields(value), " ")
+	if !isNotation(folded) {
+		return "", 0
+	}
+	return value, len(match[0])
 }
 
 // balancedLength returns the length of a text up to the bracket that closes its first one. It is

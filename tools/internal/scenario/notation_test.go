@@ -37,6 +37,7 @@ func TestAMatrixIsReadAsMATLABAndNumPyPrintIt(t *testing.T) {
 		"|\n     0     1\n    -5    -2", "\n     0     1\n    -5    -2", ">\n  0\t1\n  -5\t-2", "|\n  0, 1\n  -5, -2",
 		"|\n  A =\n\n     1.0e+03 *\n\n           0    0.0010\n     -0.0050   -0.0020\n",
 		"|\n  Column 1\n\n     0\n    -5\n\n  Column 2\n\n     1\n    -2",
+		"\"[0 1\n  -5 -2]\"", "'0 1\n  -5 -2'", "\"[[ 0.  1.]\n [-5. -2.]]\"",
 		"\n  - 0 1\n  - -5 -2", "\n  - [0 1]\n  - [-5 -2]",
 	} {
 		s, err := parsePlant("A: " + text + "\nB: [0; 1]")
