@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -26,7 +27,6 @@ const (
 	passed   = "passed, and stayed bounded"
 	diverged = "unstable without loss, and diverged"
 	tooSlow  = "unstable without loss, too slowly to see"
-	refused  = "not passed"
 )
 
 func TestWhatVerifyPassesStaysBoundedAndWhatItRefutesDiverges(t *testing.T) {
@@ -73,6 +73,7 @@ func compare(t *testing.T, text string) []string {
 		return []string{passed}
 	}
 
+	refused := "not passed: " + cause(d)
 	mode, rate := fastestGrowth(setup.Subject().Verify(proof.Source{Given: new(1.0), Quick: true}))
 	if mode == "" {
 		return []string{refused}
@@ -90,6 +91,16 @@ func compare(t *testing.T, text string) []string {
 		t.Errorf("mode %s grows at %v a second without loss, and no plant diverged:\n%s", mode, rate, text)
 	}
 	return []string{refused, diverged}
+}
+
+// cause returns the first kind of trouble that a summary names.
+func cause(d *proof.Document) string {
+	for _, words := range []string{"unstable", "not proven", "in no loop", "no stay", "sooner"} {
+		if strings.Contains(d.Summary, words) {
+			return words
+		}
+	}
+	return "not judged"
 }
 
 // unbounded says which plant fails in a run.

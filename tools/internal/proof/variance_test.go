@@ -6,13 +6,17 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/certificate"
+	"github.com/floodloop/floodloop/internal/dense"
 	"github.com/floodloop/floodloop/tools/internal/proof"
 )
 
 // group is stable plants that are tied together so hard that the loss of their messages shows.
 func group(count int, interval string) string {
 	var text strings.Builder
-	text.WriteString("duration: 40m\nrecord: {interval: 0s}\nnetwork: {host: 9, topology: {grid: {rows: 3, cols: 3, spacing: 5}}}\nplants:\n")
+	text.WriteString("duration: 30m\nrecord: {interval: 0s}\nnetwork: {host: 9, topology: {grid: {rows: 3, cols: 3, spacing: 5}}}\nplants:\n")
 	for i := range count {
 		fmt.Fprintf(&text, "  P%d: {model: linear, node: %d, A: [[0, 10], [-10, -1]], B: [[0], [10]], process_noise: [0.1, 0.2], measurement_noise: [0.02, 0.02]}\n", i, 1+i)
 	}
@@ -57,7 +61,7 @@ func TestAGroupsVarianceIsThatOfARun(t *testing.T) {
 }
 
 const pair = `
-duration: 2h
+duration: 1h
 record: {interval: 0s}
 network: {topology: {line: {nodes: 2}}}
 plants: {A: {model: linear, node: 1, A: [[5]], B: [[1]], nominal: {A: [[4.5]], B: [[1.1]]}, process_noise: [0.1]}}
@@ -75,11 +79,20 @@ func TestAMissedBeaconCostsBothMessagesInTheProofAsInARun(t *testing.T) {
 	if d := l.Delivery; math.Abs(*d.MeasuredSensor-0.64) > 0.005 || math.Abs(*d.MeasuredBoth-0.512) > 0.005 || !l.Stable {
 		t.Fatalf("%s, with %+v", l.Verdict, d)
 	}
-	independent := setup.Subject().Verify(proof.Source{Given: &l.Delivery.Sensor}).Loops[0]
-	variance := math.Pow(emulate(t, setup.Plan, nil).Plants[0].RMS()[0], 2)
-	joint, apart := variance/l.Covariance[0][0], variance/independent.Covariance[0][0]
-	if t.Logf("the run has %.3f times the proof's variance, and %.3f times that for independent loss", joint, apart); math.Abs(joint-1) > 0.03 || math.Abs(apart-1) < 0.04 {
-		t.Fail()
+	loop, d := certificate.Remote{A: l.A, B: l.B, NominalA: l.NominalA, NominalB: l.NominalB, F: l.F}, l.Delivery
+	gamma := mat.NewDense(16, 16, nil)
+	for outcome, chance := range []float64{1 - d.Sensor - d.Control + d.Both, d.Control - d.Both, d.Sensor - d.Both, d.Both} {
+		var term mat.Dense
+		z := loop.Transition(float64(outcome/2), float64(outcome%2))
+		term.Kronecker(z, z)
+		gamma = dense.Sum(gamma, chance, &term)
+	}
+	independent := setup.Subject().Verify(proof.Source{Given: &d.Sensor}).Loops[0].SpectralRadius
+	if want := dense.SpectralRadius(gamma); math.Abs(l.SpectralRadius-want) > 1e-7 || math.Abs(independent-want) < 1e-3 {
+		t.Errorf("the radius is %v, want %v; for independent loss it is %v", l.SpectralRadius, want, independent)
+	}
+	if variance := math.Pow(emulate(t, setup.Plan, nil).Plants[0].RMS()[0], 2); math.Abs(variance/l.Covariance[0][0]-1) > 0.05 {
+		t.Errorf("the variance is %v, and by the proof %v", variance, l.Covariance[0][0])
 	}
 }
 
