@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/internal/draw"
+	"github.com/floodloop/floodloop/internal/vtime"
 )
 
 // drops follows the plan's drops from round to round. It is the same on every worker.
@@ -12,6 +13,8 @@ type drops struct {
 	Scanned, Until time.Duration // Open holds between these; Scanned is one past the last scan
 	Open           []int         // the faults that discard at random
 	Bursts         []burst
+
+	agenda *vtime.Agenda // nil at first, and after a snapshot
 }
 
 type burst struct{ Fault, RoundsLeft int }
@@ -22,13 +25,16 @@ func (d *drops) begin(plan *Plan, now time.Duration) {
 		d.Bursts[i].RoundsLeft--
 	}
 	if now >= d.Until {
-		for i := range plan.Faults {
+		if d.agenda == nil {
+			d.agenda = plan.agenda(Drop)
+		}
+		for _, i := range d.agenda.Advance(now) {
 			if f := &plan.Faults[i]; f.Burst > 0 && f.Count(now) > f.Count(d.Scanned-1) {
 				d.Bursts = append(d.Bursts, burst{i, f.Burst})
 			}
 		}
 		d.Scanned = now + 1
-		d.Open, d.Until = plan.scan(now, Drop)
+		d.Open, d.Until = d.agenda.Open(), d.agenda.Until()
 	}
 	d.Bursts = slices.DeleteFunc(d.Bursts, func(b burst) bool { return b.RoundsLeft == 0 })
 }

@@ -2,7 +2,6 @@ package actors
 
 import (
 	"slices"
-	"time"
 
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/transport/topology"
@@ -48,16 +47,13 @@ func (f *Fault) Hits(node int) bool {
 	return listed || len(f.Nodes) == 0
 }
 
-// scan returns the faults of some kinds that are open at a time, and when that next changes.
-func (p *Plan) scan(now time.Duration, kinds ...FaultKind) (open []int, until time.Duration) {
-	until = vtime.Never
+// agenda follows the faults of some kinds, by their places in the plan.
+func (p *Plan) agenda(kinds ...FaultKind) *vtime.Agenda {
+	windows := map[int]vtime.Window{}
 	for i := range p.Faults {
 		if f := &p.Faults[i]; slices.Contains(kinds, f.Kind) {
-			if _, isOpen := f.Open(now); isOpen {
-				open = append(open, i)
-			}
-			until = min(until, f.NextEdge(now))
+			windows[i] = f.Window
 		}
 	}
-	return open, until
+	return vtime.NewAgenda(windows)
 }

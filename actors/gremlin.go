@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
-)
 
-var nodeFaults = []FaultKind{Crash, Join, Misbehave}
+	"github.com/floodloop/floodloop/internal/vtime"
+)
 
 // gremlinActor crashes, boots and corrupts a worker's nodes when the plan says so. An emulated crash
 // is a state of the node's actors, which themselves live on.
@@ -15,30 +15,15 @@ type gremlinActor struct {
 	worker *worker
 	timer  *timer
 	cps    []*actor.PID // by local node
-	// victims are the local nodes that some fault names.
-	victims []int
-}
-
-func newGremlinActor(w *worker, cps []*actor.PID) *gremlinActor {
-	named := map[int]bool{}
-	for _, f := range w.plan.Faults {
-		for _, node := range f.Nodes {
-			named[node] = named[node] || slices.Contains(nodeFaults, f.Kind)
-		}
-	}
-	g := &gremlinActor{worker: w, cps: cps}
-	for local, node := range w.own {
-		if named[int(node)] {
-			g.victims = append(g.victims, local)
-		}
-	}
-	return g
+	locals []int32      // by node; −1 for those of other workers
+	agenda *vtime.Agenda
 }
 
 // wakeFrom sets the timer to the first change at or after a time.
 func (g *gremlinActor) wakeFrom(from time.Duration) {
-	_, next := g.worker.plan.scan(from-1, nodeFaults...)
-	g.worker.timers.set(g.timer, next)
+	g.agenda = g.worker.plan.agenda(Crash, Join, Misbehave)
+	g.agenda.Advance(from - 1)
+	g.worker.timers.set(g.timer, g.agenda.Until())
 }
 
 func (g *gremlinActor) Receive(ctx actor.Context) {
@@ -50,17 +35,26 @@ func (g *gremlinActor) Receive(ctx actor.Context) {
 	}
 }
 
+// strike tells each node whose faults begin or end now what state it is in.
 func (g *gremlinActor) strike(ctx actor.Context) {
 	w := g.worker
-	open, _ := w.plan.scan(w.now, nodeFaults...)
-	for _, local := range g.victims {
+	var affected []int32
+	for _, i := range g.agenda.Advance(w.now) {
+		for _, node := range w.plan.Faults[i].Nodes {
+			if local := g.locals[node]; local >= 0 {
+				affected = append(affected, local)
+			}
+		}
+	}
+	slices.Sort(affected)
+	for _, local := range slices.Compact(affected) {
 		var state condition
-		for _, i := range open {
+		for _, i := range g.agenda.Open() {
 			if f := &w.plan.Faults[i]; f.Hits(int(w.own[local])) {
 				state.down, state.stubborn = state.down || f.Kind != Misbehave, state.stubborn || f.Kind == Misbehave
 			}
 		}
 		ctx.Send(g.cps[local], &state)
 	}
-	g.wakeFrom(w.now + 1)
+	w.timers.set(g.timer, g.agenda.Until())
 }

@@ -24,7 +24,9 @@ type weather struct {
 	plan   *Plan
 	medium func(*topology.Network) *glossy.Medium
 	air    *glossy.Air
-	moves  map[int][]*Fault // by node
+	moves  map[int]*itinerary // by node
+
+	jamming, cutting, travelling *vtime.Agenda
 
 	until   time.Duration
 	links   *topology.Network // after so many of its own changes
@@ -40,13 +42,9 @@ type place struct {
 }
 
 func newWeather(plan *Plan, medium func(*topology.Network) *glossy.Medium) *weather {
-	w := &weather{plan: plan, medium: medium, links: plan.Network, moves: map[int][]*Fault{}}
+	w := &weather{plan: plan, medium: medium, links: plan.Network, moves: itineraries(plan.Faults)}
+	w.jamming, w.cutting, w.travelling = plan.agenda(Jam), plan.agenda(Cut), plan.agenda(Move)
 	w.air = glossy.NewAir(medium(plan.Network), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
-	for i := range plan.Faults {
-		if f := &plan.Faults[i]; f.Kind == Move {
-			w.moves[f.Nodes[0]] = append(w.moves[f.Nodes[0]], f)
-		}
-	}
 	return w
 }
 
@@ -55,10 +53,13 @@ func (w *weather) update(now time.Duration) {
 	if now < w.until {
 		return
 	}
-	jams, jamsUntil := w.plan.scan(now, Jam)
-	cuts, cutsUntil := w.plan.scan(now, Cut)
-	travelling, movesUntil := w.plan.scan(now, Move)
-	if w.until = min(jamsUntil, cutsUntil, movesUntil); len(travelling) > 0 {
+	w.until = vtime.Never
+	for _, agenda := range []*vtime.Agenda{w.jamming, w.cutting, w.travelling} {
+		agenda.Advance(now)
+		w.until = min(w.until, agenda.Until())
+	}
+	jams, cuts := w.jamming.Open(), slices.Clone(w.cutting.Open())
+	if len(w.travelling.Open()) > 0 {
 		w.until = min(w.until, now.Truncate(strideTime)+strideTime)
 	}
 
@@ -101,13 +102,7 @@ func (w *weather) home(node int) place {
 
 // locate follows a node's latest move, from where the one before had brought it.
 func (w *weather) locate(node int, now time.Duration, detours int) place {
-	var move *Fault
-	began := -vtime.Never
-	for _, f := range w.moves[node] {
-		if since, _ := f.Open(now); f.Count(now) > 0 && since >= began {
-			move, began = f, since
-		}
-	}
+	move, began := w.moves[node].latest(now)
 	if move == nil || detours == 0 {
 		return w.home(node)
 	}

@@ -97,7 +97,7 @@ func (w *worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID
 
 func (w *worker) spawnAll(ctx actor.Context, peers *exchange) {
 	radio := newRadioActor(w, peers)
-	gremlin := newGremlinActor(w, radio.cps)
+	gremlin := &gremlinActor{worker: w, cps: radio.cps, locals: radio.locals}
 	gremlin.timer = w.timers.add(w.spawn(ctx, "gremlin", gremlin))
 	gremlin.wakeFrom(0)
 	w.radio = w.spawn(ctx, "radio", radio)

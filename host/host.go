@@ -32,8 +32,9 @@ type Host struct {
 	State
 	modes  Modes
 	orders Orders
-	// quietUntil spares a search of the requests in each round: none falls due before it.
-	quietUntil time.Duration
+	// waiting has the requests by when they fall due.
+	waiting  vtime.Queue
+	triggers []int // the requests that have one
 }
 
 // State is all of a host that changes.
@@ -74,8 +75,12 @@ type Opening struct {
 // New returns the host of a network that starts in the given mode.
 func New(modes Modes, start int, orders Orders) *Host {
 	h := &Host{State: State{Coming: First(start)}, modes: modes, orders: orders}
-	for _, r := range orders.Requests {
+	for i, r := range orders.Requests {
 		h.Progress = append(h.Progress, Progress{Due: r.due(0)})
+		h.waiting.Push(i, r.due(0))
+		if r.Trigger != nil {
+			h.triggers = append(h.triggers, i)
+		}
 	}
 	for _, d := range orders.Dwell {
 		h.Credit = append(h.Credit, d.Full())
@@ -93,7 +98,10 @@ func (r *Request) due(served int64) time.Duration {
 // Restore puts a new host in the state of another, whose requests were the first of this one's.
 func (h *Host) Restore(state State) {
 	state.Progress = append(state.Progress, h.Progress[min(len(state.Progress), len(h.Progress)):]...)
-	h.State = state
+	h.State, h.waiting = state, vtime.Queue{}
+	for i, p := range h.Progress {
+		h.waiting.Push(i, p.Due)
+	}
 }
 
 // SetPower switches the host off or on. It keeps its mode and its requests in non-volatile memory.
@@ -114,11 +122,11 @@ func (h *Host) Begin() Opening {
 		}
 	}
 	if o.Index == 0 {
-		for i := range h.Progress {
+		for _, i := range h.triggers {
 			h.Progress[i].Silent = 0
 		}
 	}
-	for now := h.modes.Start(o.Beacon); !o.Silent && o.Countdown == 0 && !o.Changes() && now >= h.quietUntil; {
+	for now := h.modes.Start(o.Beacon); !o.Silent && o.Countdown == 0 && !o.Changes(); {
 		if !h.serve(&o, now) {
 			break
 		}
@@ -129,14 +137,8 @@ func (h *Host) Begin() Opening {
 
 // serve takes up the request that has waited longest, and reports whether it could.
 func (h *Host) serve(o *Opening, now time.Duration) bool {
-	first := -1
-	h.quietUntil = vtime.Never
-	for i, p := range h.Progress {
-		if p.Due < h.quietUntil {
-			first, h.quietUntil = i, p.Due
-		}
-	}
-	if h.quietUntil > now {
+	first, due := h.waiting.First()
+	if due > now {
 		return false
 	}
 	request, progress := &h.orders.Requests[first], &h.Progress[first]
@@ -150,6 +152,8 @@ func (h *Host) serve(o *Opening, now time.Duration) bool {
 	o.Decisions = append(o.Decisions, Decision{Due: progress.Due, Mode: mode, Skipped: mode == o.Mode, Trigger: request.Trigger})
 	progress.Served++
 	progress.Due = request.due(progress.Served)
+	h.waiting.Pop()
+	h.waiting.Push(first, progress.Due)
 	return true
 }
 
@@ -169,10 +173,8 @@ func (h *Host) spend(b Beacon, next, rounds int) bool {
 // Heard tells the host in which of a round's data slots its node received something.
 func (h *Host) Heard(now time.Duration, b Beacon, received func(slot int) bool) {
 	mode := h.modes[b.Mode]
-	for i, request := range h.orders.Requests {
-		if request.Trigger == nil {
-			continue
-		}
+	for _, i := range h.triggers {
+		request := &h.orders.Requests[i]
 		expected, heard := false, false
 		for s, slot := range mode.Slots(b.Index) {
 			if mode.Tasks[slot.Task].Node == request.Trigger.Node && mode.Instance(slot, b.Index) >= 0 {
@@ -182,8 +184,10 @@ func (h *Host) Heard(now time.Duration, b Beacon, received func(slot int) bool) 
 		if p := &h.Progress[i]; heard {
 			p.Silent = 0
 		} else if expected {
-			if p.Silent++; p.Silent == request.Trigger.Rounds {
-				p.Due, h.quietUntil = min(p.Due, now), 0
+			p.Silent++
+			if p.Silent == request.Trigger.Rounds && p.Due == vtime.Never {
+				p.Due = now
+				h.waiting.Push(i, now)
 			}
 		}
 	}

@@ -21,19 +21,37 @@ type Disturbance struct {
 	HeldFrom  []float64
 }
 
+// disturbance returns the window and the size of a push or hold. The pushes are numbered first.
+func (s *Spec) disturbance(i int) (vtime.Window, float64) {
+	if i < len(s.Pushes) {
+		return s.Pushes[i].Window, s.Pushes[i].Force
+	}
+	hold := s.Holds[i-len(s.Pushes)]
+	return hold.Window, hold.Position
+}
+
+func (s *Spec) agenda() *vtime.Agenda {
+	windows := map[int]vtime.Window{}
+	for i := range len(s.Pushes) + len(s.Holds) {
+		windows[i], _ = s.disturbance(i)
+	}
+	return vtime.NewAgenda(windows)
+}
+
 // disturb works out what acts on the plant from now on. Pushes add up, and the last hold wins.
 func (p *Plant) disturb() {
-	next := Disturbance{Until: vtime.Never}
-	for _, push := range p.spec.Pushes {
-		next.Until = min(next.Until, push.NextEdge(p.Now))
-		if _, open := push.Open(p.Now); open {
-			next.Force += push.Force
+	pushes := len(p.spec.Pushes)
+	for _, i := range p.agenda.Advance(p.Now) {
+		if window, size := p.spec.disturbance(i); window.Count(p.Now) > 0 {
+			p.widenLimits(size)
 		}
 	}
-	for i, hold := range p.spec.Holds {
-		next.Until = min(next.Until, hold.NextEdge(p.Now))
-		if _, open := hold.Open(p.Now); open {
-			next.Held, next.Hold = true, i
+	next := Disturbance{Until: p.agenda.Until()}
+	for _, i := range p.agenda.Open() {
+		if i < pushes {
+			next.Force += p.spec.Pushes[i].Force
+		} else {
+			next.Held, next.Hold = true, i-pushes
 		}
 	}
 	if old := p.Disturbance; next.Held && old.Held && old.Hold == next.Hold {

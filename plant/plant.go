@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/internal/draw"
+	"github.com/floodloop/floodloop/internal/vtime"
 )
 
 // Plant is one physical system in motion.
@@ -14,6 +15,7 @@ type Plant struct {
 
 	spec                       *Spec
 	dynamics                   dynamics
+	agenda                     *vtime.Agenda // of the pushes and holds
 	kicks                      [][]float64
 	processKey, measurementKey draw.Key
 	limits                     []float64 // by state: its limit, or else the runaway threshold
@@ -66,13 +68,14 @@ func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
 	p := &Plant{
 		State:          State{Tally: Tally{SumSquares: make([]float64, n), MaxState: make([]float64, n), MaxInput: make([]float64, m)}},
 		spec:           spec,
+		agenda:         spec.agenda(),
 		kicks:          spec.kicks(),
 		processKey:     draw.New(seed, draw.ProcessNoise).WithText(spec.Name),
 		measurementKey: draw.New(seed, draw.MeasurementNoise).WithText(spec.Name),
 		recordEvery:    recordEvery,
 		limits:         make([]float64, n),
 	}
-	p.updateLimits()
+	p.resetLimits()
 	if spec.CartPole != nil {
 		p.dynamics = spec.CartPole.mechanics()
 	} else {
@@ -128,7 +131,6 @@ func (p *Plant) Advance(to time.Duration) {
 		}
 		if p.Now >= p.Disturbance.Until {
 			p.disturb()
-			p.updateLimits()
 		}
 		grid := p.Now.Truncate(Step) + Step
 		next := min(to, grid, p.Disturbance.Until)
@@ -214,7 +216,8 @@ func (p *Plant) TakeFailures() []Failure {
 // same but for further disturbances that have yet to begin.
 func (p *Plant) Restore(state State) {
 	p.State, p.rows, p.falls = state, nil, nil
-	p.Disturbance.Until = 0
+	p.Disturbance.Until, p.agenda = 0, p.spec.agenda()
+	p.resetLimits()
 }
 
 // TakeRows returns the rows recorded since the last call, one after another: the states, then the inputs.

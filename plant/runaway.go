@@ -26,27 +26,30 @@ func (s *Spec) RunawayThreshold(duration time.Duration) float64 {
 			scale = max(scale, math.Abs(value))
 		}
 	}
-	for _, push := range s.Pushes {
-		if push.Nth(0) < duration {
-			scale = max(scale, math.Abs(push.Force))
-		}
-	}
-	for _, hold := range s.Holds {
-		if hold.Nth(0) < duration {
-			scale = max(scale, math.Abs(hold.Position))
+	for i := range len(s.Pushes) + len(s.Holds) {
+		if window, size := s.disturbance(i); window.Nth(0) < duration {
+			scale = max(scale, math.Abs(size))
 		}
 	}
 	return min(runawayFactor*scale, largestValue)
 }
 
-// updateLimits sets the size at which each state fails, from now until a disturbance begins.
-func (p *Plant) updateLimits() {
-	// The next check comes after now, so a disturbance that begins just now counts.
-	threshold := p.spec.RunawayThreshold(p.Now + time.Nanosecond)
+// resetLimits sets the size at which each state fails before any disturbance has begun.
+func (p *Plant) resetLimits() {
+	threshold := p.spec.RunawayThreshold(0)
 	for i, limit := range p.spec.StateLimit {
 		if math.IsInf(limit, 1) {
 			limit = threshold
 		}
 		p.limits[i] = min(limit, largestValue)
+	}
+}
+
+// widenLimits takes in the size of a disturbance that has begun.
+func (p *Plant) widenLimits(size float64) {
+	for i, limit := range p.spec.StateLimit {
+		if math.IsInf(limit, 1) {
+			p.limits[i] = max(p.limits[i], min(runawayFactor*math.Abs(size), largestValue))
+		}
 	}
 }

@@ -60,7 +60,7 @@ const (
 func Solve(p *Problem, options Options) (Result, error) {
 	period := p.Hyperperiod()
 	if period == vtime.Never || p.tooLong(period) {
-		return Result{Reason: fmt.Sprintf("the periods only repeat after more than %d rounds or messages; choose periods with a larger common divisor", MaxRounds)}, nil
+		return Result{Reason: fmt.Sprintf("%s, which holds more than %d rounds or messages; %s", repeatsOnly(period), MaxRounds, commonDivisor)}, nil
 	}
 	if reason := p.obstacle(period); reason != "" {
 		return Result{Verdict: Infeasible, Reason: reason}, nil
@@ -102,6 +102,27 @@ func failure(exhausted bool, reason string) Result {
 		return Result{Verdict: Infeasible, Reason: reason}
 	}
 	return Result{Reason: "the search reached its limit before it found a schedule or showed that there is none"}
+}
+
+const commonDivisor = "choose periods with a larger common divisor"
+
+func repeatsOnly(hyperperiod time.Duration) string {
+	if hyperperiod == vtime.Never {
+		return "the periods repeat only after a hyperperiod of more than 30 years"
+	}
+	return "the periods repeat only after a hyperperiod of " + vtime.Text(hyperperiod)
+}
+
+// undecided says which limit kept the search from an answer. No time makes up for a problem that is too large.
+func (p *Problem) undecided(hyperperiod time.Duration) string {
+	rounds, most := p.fewestRounds(hyperperiod), (maxPoints-len(p.Tasks))/2
+	switch {
+	case most < 1:
+		return fmt.Sprintf("%d tasks use the network, and the search takes fewer than %d; split the mode", len(p.Tasks), maxPoints)
+	case rounds > most:
+		return fmt.Sprintf("%s, which needs at least %d rounds where the search takes %d; %s", repeatsOnly(hyperperiod), rounds, most, commonDivisor)
+	}
+	return fmt.Sprintf("%s, with at least %d rounds in the hyperperiod of %s", failure(false, "").Reason, rounds, vtime.Text(hyperperiod))
 }
 
 // solver shares one budget among the searches for a problem.
@@ -157,8 +178,11 @@ func (s *solver) solve(p *Problem, period time.Duration) Result {
 	if found != nil {
 		best = found
 	}
+	if best == nil && len(open) > 0 {
+		return Result{Reason: p.undecided(short)}
+	}
 	if best == nil {
-		return failure(len(open) == 0, fmt.Sprintf("no placement of rounds in the hyperperiod of %s meets all deadlines at once", vtime.Text(period)))
+		return failure(true, fmt.Sprintf("no placement of rounds in the hyperperiod of %s meets all deadlines at once", vtime.Text(period)))
 	}
 
 	result := Result{Verdict: Minimal, Schedule: best, FewestRounds: len(best.Rounds)}

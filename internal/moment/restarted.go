@@ -90,3 +90,39 @@ func (r *Restarted) addBlocks(p []*mat.Dense, weight float64, whole *mat.Dense) 
 		at = end
 	}
 }
+
+// Peaks returns the largest second moment that each entry of w has at any exit, without noise, from the
+// second moment at the start. It follows the loop until it has died down, or for so many periods.
+func (r *Restarted) Peaks(start *mat.Dense, periods int) []float64 {
+	peaks := make([]float64, r.Steps.Size())
+	note := func(w *mat.Dense) (settled bool) {
+		settled = true
+		for i := range peaks {
+			peaks[i] = max(peaks[i], w.At(i, i))
+			settled = settled && w.At(i, i) <= 1e-3*peaks[i]
+		}
+		return settled
+	}
+	note(start)
+	x, settled := r.Steps[:r.Repeat].Apply(start), false
+	for period := 0; period < periods && !settled; period++ {
+		settled = true
+		for _, e := range r.Exits {
+			if e.After >= r.Repeat {
+				settled = note(r.path(r.Repeat, e).Apply(x)) && settled
+			}
+		}
+		x = r.Cycle().Apply(x)
+	}
+	return peaks
+}
+
+// After returns the second moment of w after a stay of about some length, without noise.
+func (r *Restarted) After(start *mat.Dense, stay time.Duration) *mat.Dense {
+	last := r.Exits[len(r.Exits)-1]
+	x := r.Steps[:r.Repeat].Apply(start)
+	for at := last.At + r.Period; at <= stay; at += r.Period {
+		x = r.Cycle().Apply(x)
+	}
+	return r.path(r.Repeat, last).Apply(x)
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 const (
 	barWidth    = 24
 	redrawEvery = 100 * time.Millisecond
+	quietTime   = 500 * time.Millisecond
 	clearLine   = "\r\x1b[K"
 )
 
@@ -27,6 +29,28 @@ func newProgress() *progress {
 	return &progress{terminal: term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"}
 }
 
+// showBusy shows what a phase of unknown length is doing and for how long, once it has taken half a second.
+// Call done before printing anything. It may be called again.
+func showBusy(doing string) (done func()) {
+	p, began, stop := newProgress(), time.Now(), make(chan struct{})
+	var drawing sync.WaitGroup
+	drawing.Go(func() {
+		defer p.clear()
+		for wait := quietTime; p.terminal; wait = redrawEvery {
+			select {
+			case <-stop:
+				return
+			case <-time.After(wait):
+				p.draw(fmt.Sprintf("%s, %.1f s", doing, time.Since(began).Seconds()))
+			}
+		}
+	})
+	return sync.OnceFunc(func() {
+		close(stop)
+		drawing.Wait()
+	})
+}
+
 func (p *progress) show(share float64, label string) {
 	if p.began.IsZero() {
 		p.began, p.first = time.Now(), share
@@ -34,8 +58,11 @@ func (p *progress) show(share float64, label string) {
 	if !p.terminal || time.Since(p.drawn) < redrawEvery {
 		return
 	}
+	p.draw(progressLine(p.first, share, label, time.Since(p.began)))
+}
+
+func (p *progress) draw(line string) {
 	p.drawn = time.Now()
-	line := progressLine(p.first, share, label, time.Since(p.began))
 	// A line that wraps could not be drawn over.
 	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 0 {
 		line = line[:min(len(line), width-1)]

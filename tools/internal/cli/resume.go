@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/durable"
-	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/report"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -50,14 +48,14 @@ checkpoint. A sweep or soak repeats none of its finished runs.`,
 		if err != nil {
 			return err
 		}
-		ctx, stop := interruptible()
-		defer stop()
 		unlock, err := durable.Lock(dir)
 		if err != nil {
 			return badUnlessFull(err)
 		}
 		defer unlock()
 		if spec != nil {
+			ctx, stop := interruptible()
+			defer stop()
 			controller, stopController, err := runner.controller.start(spec.External(), "")
 			if err != nil {
 				return err
@@ -65,7 +63,7 @@ checkpoint. A sweep or soak repeats none of its finished runs.`,
 			defer stopController()
 			return pursue(ctx, cmd, spec, dir, study.Options{Workers: cmp.Or(*workers, runtime.GOMAXPROCS(0)), Controller: controller}, *runner.asJSON)
 		}
-		return resumeRun(ctx, runner, dir)
+		return resumeRun(runner, dir)
 	}
 	return cmd
 }
@@ -77,15 +75,20 @@ func badUnlessFull(err error) error {
 	return err
 }
 
-func resumeRun(ctx context.Context, r *runner, dir string) error {
+func resumeRun(r *runner, dir string) error {
+	done := showBusy("reading the scenario")
 	s, err := scenario.Load(filepath.Join(dir, result.ScenarioFile), nil)
+	done()
 	if err != nil {
 		return err
 	}
-	setup, err := planner.Plan(s)
+	setup, err := plan(s)
 	if err != nil {
 		return err
 	}
+	// Up to here nothing is written, and Ctrl-C ends the program at once.
+	ctx, stop := interruptible()
+	defer stop()
 
 	summary := new(result.Summary)
 	if data, err := os.ReadFile(filepath.Join(dir, result.SummaryFile)); err == nil && json.Unmarshal(data, summary) == nil {
@@ -96,7 +99,8 @@ func resumeRun(ctx context.Context, r *runner, dir string) error {
 			return fmt.Errorf("%s %w", filepath.Join(dir, result.SummaryFile), durable.ErrTooNew)
 		case summary.Status != result.StatusInterrupted:
 			r.cmd.PrintErrln("the run is already complete")
-			if err := report.Run(dir, setup); err != nil { // which a crash may have kept it from
+			// A crash may have come before its report.
+			if err := drawReport(ctx, r.cmd, dir, func() error { return report.Run(dir, setup) }); err != nil {
 				return badUnlessFull(err)
 			}
 			return conclude(r.cmd, *r.asJSON, dir, summary.Status, summary, func(s *result.Summary) string { return describeRun(setup, s, dir) })

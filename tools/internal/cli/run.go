@@ -50,10 +50,9 @@ after any crash, floodloop resume goes on with it.`,
 		if err != nil {
 			return err
 		}
-		resolved, err := setup.Scenario.YAML()
-		if err != nil {
-			return machinery(err)
-		}
+		done := showBusy("writing the scenario")
+		resolved := setup.Scenario.YAML()
+		done()
 		if err := checkCapture(&extras, out.force); err != nil {
 			return err
 		}
@@ -148,7 +147,9 @@ func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.F
 	r.options.Restarting = func(cause error, from time.Duration) {
 		bar.warn(r.cmd, fmt.Sprintf("%v; restarting from %s", cause, vtime.Text(from)))
 	}
+	started := showBusy("starting the nodes")
 	record := func(report *actors.Report) error {
+		started()
 		bar.warn(r.cmd, stability.Follow(report)...)
 		bar.show(float64(report.Until)/float64(setup.Plan.Duration), fmt.Sprintf("%.0f of %.0f s", report.Until.Seconds(), setup.Plan.Duration.Seconds()))
 		followers.show(report)
@@ -156,17 +157,19 @@ func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.F
 	}
 	var fault error
 	if r.watch.view == nil {
-		fault = actors.Run(ctx, setup.Plan, r.options, record)
+		fault = emulate(ctx, setup.Plan, r.options, record)
 	} else {
 		setup, fault = r.watch.run(ctx, setup, folder, r.options, record)
 	}
-	if bar.clear(); errors.Is(fault, actors.ErrInterrupted) {
+	started()
+	bar.clear()
+	if errors.Is(fault, actors.ErrInterrupted) {
 		fault = nil
 	}
 	summary, err := folder.Close(fault)
 	followers.end(summary)
 	if r.watch.end(summary); err == nil {
-		err = report.Run(dir, setup)
+		err = drawReport(ctx, r.cmd, dir, func() error { return report.Run(dir, setup) })
 	}
 	if err = cmp.Or(fault, err); err != nil {
 		return stopped(err, dir)

@@ -54,6 +54,7 @@ func (f *scenarioFlags) load(name string) (*scenario.Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer showBusy("reading the scenario")()
 	return scenario.Load(name, overrides)
 }
 
@@ -67,7 +68,9 @@ func (f *scenarioFlags) specify(name string, as func(textfile.File, []scenario.O
 	if err != nil {
 		return nil, err
 	}
+	done := showBusy("checking the study")
 	spec, err := as(file, overrides)
+	done()
 	if err == nil {
 		warn(f.cmd, spec.Warnings)
 	}
@@ -80,9 +83,14 @@ func (f *scenarioFlags) plan(name string) (*planner.Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	setup, err := planner.Plan(s)
+	setup, err := plan(s)
 	if setup != nil {
 		warn(f.cmd, setup.Warnings)
 	}
 	return setup, err
+}
+
+func plan(s *scenario.Scenario) (*planner.Setup, error) {
+	defer showBusy("building the network, controllers and schedules")()
+	return planner.Plan(s)
 }

@@ -42,7 +42,9 @@ for anyone to check.`,
 			return unscheduled
 		}
 		source.Given = cmp.Or(source.Given, setup.Scenario.Dwell.Delivery)
+		done := showBusy("measuring delivery and proving")
 		d := setup.Subject().Verify(source)
+		done()
 		if unscheduled != nil {
 			d.Conclude("a mode has no schedule")
 		}

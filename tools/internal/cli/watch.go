@@ -94,11 +94,7 @@ func (w *watch) run(ctx context.Context, setup *planner.Setup, folder *result.Fo
 		if err != nil {
 			return setup, err
 		}
-		resolved, err := amended.Scenario.YAML()
-		if err == nil {
-			err = folder.Amend(resolved, amended.Plan, options.From)
-		}
-		if err != nil {
+		if err := folder.Amend(amended.Scenario.YAML(), amended.Plan, options.From); err != nil {
 			return setup, err
 		}
 		setup = amended

@@ -81,7 +81,8 @@ func TestADesignThatIsLikelyAMistakeGetsAWarning(t *testing.T) {
 		{"s-plane-poles", []string{setDesign + "{poles: [0.5, 1.1]}"}, []string{"1.1 does not; move it inside"}},
 	} {
 		setup := mustPlan(t, plantCase(t, c.name), c.sets...)
-		if len(setup.Warnings) != 1 || !containsAll(setup.Warnings[0], c.want) {
+		warnings := slices.DeleteFunc(setup.Warnings, func(w string) bool { return strings.Contains(w, "even without loss") })
+		if len(warnings) != 1 || !containsAll(warnings[0], c.want) {
 			t.Errorf("%s %v: %q", c.name, c.sets, setup.Warnings)
 		}
 		if again := mustPlan(t, resolved(t, setup)); !reflect.DeepEqual(again.Plan, setup.Plan) {

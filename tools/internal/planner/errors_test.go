@@ -170,9 +170,5 @@ func FuzzPlan(f *testing.F) {
 
 func resolved(t testing.TB, setup *Setup) string {
 	t.Helper()
-	text, err := setup.Scenario.YAML()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
+	return string(setup.Scenario.YAML())
 }

@@ -2,11 +2,9 @@ package planner
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/host"
-	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -85,9 +83,15 @@ func (p *Setup) request(at scenario.Place, e *scenario.Event) {
 }
 
 func (p *Setup) sends(node int) bool {
-	return slices.ContainsFunc(p.Modes, func(m *Mode) bool {
-		return slices.ContainsFunc(p.build(m, m.Loops).Problem.Tasks, func(t schedule.Task) bool { return t.Node == node && t.Sends > 0 })
-	})
+	if p.senders == nil {
+		p.senders = map[int]bool{}
+		for _, m := range p.Modes {
+			for _, task := range p.build(m, m.Loops).Problem.Tasks {
+				p.senders[task.Node] = p.senders[task.Node] || task.Sends > 0
+			}
+		}
+	}
+	return p.senders[node]
 }
 
 func (p *Setup) push(at scenario.Place, series vtime.Series, given *scenario.Push) {

@@ -33,10 +33,8 @@ func readsOrRefuses(t interface{ Fatalf(string, ...any) }, data []byte) {
 		}
 		return
 	}
-	text, err := s.YAML()
-	if err == nil {
-		_, err = scenario.Parse(textfile.File{Name: "again", Text: string(text)}, nil)
-	}
+	text := s.YAML()
+	_, err = scenario.Parse(textfile.File{Name: "again", Text: string(text)}, nil)
 	if err != nil {
 		t.Fatalf("%q was written as %q: %v", data, text, err)
 	}
@@ -55,7 +53,7 @@ func TestADamagedScenarioIsRefusedWithItsPlaceOrSound(t *testing.T) {
 
 func TestListsHaveLimits(t *testing.T) {
 	text := "network: {topology: {preset: office}}\nevents: [" + strings.Repeat("1,", 100_001) + "]"
-	if _, err := scenario.Parse(textfile.File{Name: "s", Text: text}, nil); err == nil || err.Error() != "s:2: events has 100001 items, and the limit is 100000" {
+	if _, err := scenario.Parse(textfile.File{Name: "s", Text: text}, nil); err == nil || err.Error() != "s:2: events has more items than the limit of 100000" {
 		t.Error(err)
 	}
 }

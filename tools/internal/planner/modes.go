@@ -55,13 +55,23 @@ func (p *Setup) modes() {
 				m.Loops = append(m.Loops, loop)
 			}
 		}
-		for j, spec := range p.Plan.Plants {
-			if _, driven := inLoop[j]; !driven && spec.CartPole != nil {
-				p.warnf(m.Place, "cart-pole %q is in no loop of mode %q, and will fall there", spec.Name, m.Name)
-			}
-		}
+		p.warnOfIdleCartPoles(m, inLoop)
 		m.apps = p.apps(m.Place.Key("apps"), given.Apps)
 		p.Modes = append(p.Modes, m)
+	}
+}
+
+func (p *Setup) warnOfIdleCartPoles(m *Mode, inLoop map[int]scenario.Place) {
+	var idle []string
+	for i := range p.Plan.Plants {
+		if _, driven := inLoop[i]; !driven && p.Plan.Plants[i].CartPole != nil {
+			idle = append(idle, p.Plan.Plants[i].Name)
+		}
+	}
+	if len(idle) == 1 {
+		p.warnf(m.Place, "cart-pole %q is in no loop of mode %q, and will fall there", idle[0], m.Name)
+	} else if len(idle) > 1 {
+		p.warnf(m.Place, "cart-poles %s are in no loop of mode %q, and will fall there", list(idle, "and"), m.Name)
 	}
 }
 

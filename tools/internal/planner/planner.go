@@ -31,6 +31,10 @@ type Setup struct {
 	errs       []error
 	anyLink    *topology.Graph
 	reach      map[int][]int // hops from a node over any link
+
+	// These are worked out when they are first needed.
+	plantNames, modeNames *names
+	senders               map[int]bool // the nodes with a data slot in some mode
 }
 
 // maxErrors is how many mistakes are reported at once.
@@ -97,25 +101,42 @@ func (p *Setup) warnf(at scenario.Place, format string, args ...any) {
 	p.Warnings = append(p.Warnings, at.String()+": "+fmt.Sprintf(format, args...))
 }
 
-// lookup finds a name in a list, or reports it as unknown.
-func lookup[T any](p *Setup, at scenario.Place, what, name string, items []T, nameOf func(T) string) (int, bool) {
-	if i := slices.IndexFunc(items, func(item T) bool { return nameOf(item) == name }); i >= 0 {
-		return i, true
+// names finds plants or modes by what they are called.
+type names struct {
+	all   []string
+	index map[string]int
+}
+
+func namesOf[T scenario.Plant | scenario.Mode](items []T, nameOf func(*T) string) *names {
+	n := &names{index: map[string]int{}}
+	for i := range items {
+		n.all = append(n.all, nameOf(&items[i]))
+		n.index[n.all[i]] = i
 	}
-	var known []string
-	for _, item := range items {
-		known = append(known, nameOf(item))
+	return n
+}
+
+// lookup finds a name, or reports it as unknown.
+func (p *Setup) lookup(at scenario.Place, what, name string, known *names) (int, bool) {
+	i, found := known.index[name]
+	if !found && len(p.errs) < maxErrors {
+		p.errorf(at, "there is no %s %q; %s", what, name, scenario.Suggest(name, known.all))
 	}
-	p.errorf(at, "there is no %s %q; %s", what, name, scenario.Suggest(name, known))
-	return 0, false
+	return i, found
 }
 
 func (p *Setup) plant(at scenario.Place, name string) (int, bool) {
-	return lookup(p, at, "plant", name, p.Scenario.Plants, func(spec scenario.Plant) string { return spec.Name })
+	if p.plantNames == nil {
+		p.plantNames = namesOf(p.Scenario.Plants, func(spec *scenario.Plant) string { return spec.Name })
+	}
+	return p.lookup(at, "plant", name, p.plantNames)
 }
 
 func (p *Setup) mode(at scenario.Place, name string) (int, bool) {
-	return lookup(p, at, "mode", name, p.Scenario.Modes, func(m scenario.Mode) string { return m.Name })
+	if p.modeNames == nil {
+		p.modeNames = namesOf(p.Scenario.Modes, func(m *scenario.Mode) string { return m.Name })
+	}
+	return p.lookup(at, "mode", name, p.modeNames)
 }
 
 // exactlyOne reports whether just one of some alternative keys is given.

@@ -113,6 +113,9 @@ func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 func (p *Setup) explain(m *Mode) string {
 	reason := m.Result.Reason
 	if m.Result.Verdict == schedule.Unknown {
+		if offers := p.simplerPeriods(m); offers != nil {
+			reason += "; these fit: " + strings.Join(offers, ", or ")
+		}
 		return reason
 	}
 	count, noun := 0, "loop"

@@ -49,22 +49,25 @@ func (p *prover) proveChanges(d *Document) {
 
 // judgeChanges plays the host through the run, so that countdowns, waiting and deferring all count. Its
 // verdicts are nil if a mode has no schedule.
-func (s *Subject) judgeChanges(rules []host.Dwell) []*Changes {
+func (p *prover) judgeChanges(rules []host.Dwell) []*Changes {
 	verdicts, credits := make([]*Changes, len(rules)), make([]int64, len(rules))
-	if len(s.Plan.Modes) != len(s.Modes) || len(rules) == 0 {
+	if len(p.Plan.Modes) != len(p.Modes) || len(rules) == 0 {
 		return verdicts
 	}
 	for i, rule := range rules {
 		verdicts[i], credits[i] = &Changes{ChatterBound: rule.Chatter, Respected: true}, rule.Full()
 	}
 	var modes host.Modes
-	for _, m := range s.Plan.Modes {
+	for _, m := range p.Plan.Modes {
 		modes = append(modes, m.Schedule)
 	}
-	h := host.New(modes, s.Plan.StartMode, s.Plan.Orders)
+	h := host.New(modes, p.Plan.StartMode, p.Plan.Orders)
 	current := h.Coming
-	for skipQuietRounds(h, modes); modes.Start(h.Coming) < s.Plan.Duration; {
+	for played := 1; modes.Start(h.Coming) < p.Plan.Duration; played++ {
 		b := h.Begin().Beacon
+		if played%(1+len(h.Progress)) == 0 { // a skip looks at every request
+			skipQuietRounds(h, modes)
+		}
 		if !b.Changes() {
 			continue
 		}
@@ -77,8 +80,7 @@ func (s *Subject) judgeChanges(rules []host.Dwell) []*Changes {
 				verdicts[i].Respected, verdicts[i].FirstTooSoonS = false, new(vtime.Seconds(b.Since))
 			}
 		}
-		current = b
-		skipQuietRounds(h, modes)
+		p.shortestStay, current = min(p.shortestStay, b.Since-current.Since), b
 	}
 	return verdicts
 }
@@ -90,7 +92,7 @@ func skipQuietRounds(h *host.Host, modes host.Modes) {
 		due = min(due, progress.Due)
 	}
 	schedule := modes[h.Coming.Mode]
-	if periods := int64((due-modes.Start(h.Coming))/schedule.Period) - 1; periods > 0 && h.Coming.Countdown == 0 {
+	if periods := int64((due-modes.Start(h.Coming))/schedule.Period) - 1; periods > 0 && h.Coming.Countdown == 0 && !h.Coming.Changes() {
 		h.Coming.Index += periods * int64(len(schedule.Rounds))
 		h.Coming.Round += periods * int64(len(schedule.Rounds))
 	}

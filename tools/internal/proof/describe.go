@@ -63,6 +63,10 @@ func (d *Document) Reasons() []string {
 	for _, l := range d.SyncLoops {
 		add(l.Mode, l.Plants, l.Reason)
 	}
+	for _, s := range d.Swings {
+		sentences = append(sentences, fmt.Sprintf("Mode %q is stable for plant %q, but takes it to an rms of %.2g, and a run fails it at %.2g; "+
+			"choose a gentler design, or allow that with limits.state.", s.Mode, s.Plant, s.RMS, s.Threshold))
+	}
 	return sentences
 }
 
@@ -121,7 +125,10 @@ func (d *Document) findings() *findings {
 	note(phrase.Plural(len(f.unstable), "loop")+" unstable", f.unstable)
 	note(phrase.Plural(len(f.notProven), "loop")+" not proven", f.notProven)
 
-	var uncontrolled, noStay, tooSoon []string
+	var uncontrolled, noStay, tooSoon, swings []string
+	for _, s := range d.Swings {
+		swings = append(swings, fmt.Sprintf("plant %q in mode %q", s.Plant, s.Mode))
+	}
 	for _, o := range d.OpenLoops {
 		if o.Entered && o.Verdict != Stable {
 			uncontrolled = append(uncontrolled, plantList([]string{o.Plant}))
@@ -141,6 +148,7 @@ func (d *Document) findings() *findings {
 	note("a plant that needs control is in no loop", uncontrolled)
 	note("no stay between mode changes is proven safe", noStay)
 	note("a mode changes sooner than is proven safe", tooSoon)
+	note("a loop swings so far that a run may count it as diverged", swings)
 	return f
 }
 

@@ -95,7 +95,7 @@ func compare(t *testing.T, text string) []string {
 
 // cause returns the first kind of trouble that a summary names.
 func cause(d *proof.Document) string {
-	for _, words := range []string{"unstable", "not proven", "in no loop", "no stay", "sooner"} {
+	for _, words := range []string{"unstable", "not proven", "in no loop", "no stay", "sooner", "swings"} {
 		if strings.Contains(d.Summary, words) {
 			return words
 		}

@@ -29,6 +29,7 @@ type Document struct {
 	SyncLoops  []SyncProof   `json:"sync_loops"`
 	OpenLoops  []OpenProof   `json:"open_loops"`
 	Dwell      []DwellProof  `json:"dwell"`
+	Swings     []Swing       `json:"large_swings"`
 	Jitter     JitterBound   `json:"jitter"`
 	NotCovered []Unaddressed `json:"not_covered"`
 
@@ -124,6 +125,14 @@ type OpenProof struct {
 	Entered    bool    `json:"entered"`
 	GrowthPerS float64 `json:"growth_per_s"` // the largest real part of an eigenvalue
 	Verdict    string  `json:"verdict"`
+}
+
+// Swing is a stable loop that takes its plant near the size at which a run counts it as diverged.
+type Swing struct {
+	Mode      string  `json:"mode"`
+	Plant     string  `json:"plant"`
+	RMS       float64 `json:"rms"` // the largest of any state at any time
+	Threshold float64 `json:"threshold"`
 }
 
 // DwellProof is how long the network must stay in a mode for one plant's sake.

@@ -71,15 +71,8 @@ func (p *prover) restarted(l Loop, g groupModel, s side, ends closedloop.Ends, n
 	return g.Restarted(loss, ends, noisy)
 }
 
-// onceAPeriod is the ends of a model that is only wanted for the steps that recur.
-func onceAPeriod(g *closedloop.Group) closedloop.Ends {
-	ends := closedloop.Throughout(g.Period)
-	ends.Times = ends.Times[:1]
-	return ends
-}
-
 func (p *prover) syncCycle(l Loop, g groupModel, s side) moment.Operator {
-	return p.restarted(l, g, s, onceAPeriod(g.Group), false).Cycle()
+	return p.restarted(l, g, s, closedloop.Midway(g.Period), false).Cycle()
 }
 
 func (p *prover) judgeSync(l Loop, g groupModel) (verdict, reason string) {

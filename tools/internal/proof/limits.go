@@ -41,7 +41,7 @@ func (p *prover) losslessCovariance(l Loop, noisy *closedloop.Plant) *mat.Dense 
 	}
 	g, _ := p.group(l)
 	g.Members[0].Plant = noisy
-	return g.Restarted(nil, onceAPeriod(g), true).Covariance()
+	return g.Restarted(nil, closedloop.Midway(g.Period), true).Covariance()
 }
 
 func reachesLimit(covariance *mat.Dense, limits []float64) bool {

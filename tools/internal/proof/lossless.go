@@ -56,11 +56,11 @@ func (m *lossless) groupRadius(l Loop) float64 {
 	case why != "":
 		return math.NaN()
 	case g.Symmetric():
-		loop = g.Reduced(1, nil, onceAPeriod(g), false)
+		loop = g.Reduced(1, nil, closedloop.Midway(g.Period), false)
 	case len(l.Plants) > 1 && g.Size(false) > maxLosslessSize:
 		return math.NaN()
 	default:
-		loop = g.Restarted(nil, onceAPeriod(g), false)
+		loop = g.Restarted(nil, closedloop.Midway(g.Period), false)
 	}
 	// The operator's radius is the square of the eigenvalue, and for a whole period.
 	return min(math.Pow(loop.Cycle().Radius(0), float64(l.Interval)/float64(2*g.Period)), math.MaxFloat64)

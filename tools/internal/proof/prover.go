@@ -5,12 +5,14 @@ import (
 	"encoding/binary"
 	"hash"
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/floodloop/floodloop/internal/certificate"
 	"github.com/floodloop/floodloop/internal/dense"
 	"github.com/floodloop/floodloop/internal/moment"
+	"github.com/floodloop/floodloop/internal/vtime"
 )
 
 // doubt is how near to 1 a spectral radius decides nothing. A repeated eigenvalue is only known to about
@@ -34,6 +36,8 @@ type prover struct {
 	work   float64 // that is left
 	// judged is the verdict on each of the subject's loops. It is empty for one that was not judged.
 	judged []string
+	// shortestStay is that of the scenario's timed changes, once they have been judged.
+	shortestStay time.Duration
 	// analyses has what is known of each operator, since many loops are alike.
 	analyses map[fingerprint]*analysis
 }
@@ -41,7 +45,7 @@ type prover struct {
 func (s *Subject) newProver(source Source, loops []Loop) *prover {
 	p := &prover{
 		models: newModels(s), source: source, survey: newSurvey(s.Plan, source, loops),
-		work: math.Inf(1), judged: make([]string, len(s.Loops)), analyses: map[fingerprint]*analysis{},
+		shortestStay: vtime.Never, work: math.Inf(1), judged: make([]string, len(s.Loops)), analyses: map[fingerprint]*analysis{},
 	}
 	if source.Quick {
 		p.work = quickWork
@@ -59,7 +63,7 @@ func (p *prover) afford(cost float64) bool {
 }
 
 // cubed is about the cost of multiplying two matrices of some size, with the overhead of a small one.
-func cubed(size int) float64 { return 2000 + math.Pow(float64(size), 3) }
+func cubed(size int) float64 { return 10_000 + math.Pow(float64(size), 3) }
 
 // analysis is the results for one operator. Each is worked out when it is first asked for.
 type analysis struct {

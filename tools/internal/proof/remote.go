@@ -55,7 +55,7 @@ func (p *prover) remoteCost(l Loop) float64 {
 	}
 	cycle := p.remoteModel(l).Cycle(p.survey.chances(l, lower), false)
 	if p.analyses[fingerprintOf(cycle)] != nil {
-		return cost / 50
+		return cost / 100
 	}
 	return cost * float64(len(cycle))
 }

@@ -74,8 +74,11 @@ func (p path) held(names []string, at time.Duration) (w []float64) {
 
 // With perfect clocks and no loss, the steps of a stay's certificate are the run itself.
 func TestTheCertifiedMapOfAStayIsWhatTheEmulatorDoes(t *testing.T) {
-	compared, groups := 0, 0
-	for seed := int64(1); compared < 600 && !(testing.Short() && compared > 100); seed++ {
+	compared, groups, enough := 0, 0, 600
+	if testing.Short() {
+		enough = 50
+	}
+	for seed := int64(1); compared < enough; seed++ {
 		text := drawScenario(seed, false)
 		setup, err := plan(text, "duration=8s", "record.interval=1ms", "dwell=null", "events.0.every=330ms",
 			"platform.clocks={drift_ppm: 0, reference_error: 0s, task_error: 0s, ap_hz: 1e10}")

@@ -182,7 +182,7 @@ func (p *prover) stayProblem(s *stay, open [][]int) *stayProblem {
 	}
 	for _, i := range s.loops {
 		if l := p.Loops[i]; covered(l.Mode) {
-			loop, blockPlants := p.restartedLoop(l)
+			loop, blockPlants := p.restartedLoop(l, closedloop.RoundStarts(p.modes[l.Mode].Schedule), false)
 			q.add(loop, blockPlants, certificate.Place{Mode: p.Modes[l.Mode], Plants: p.names(l.Plants)})
 		}
 	}
@@ -198,17 +198,16 @@ func (p *prover) stayProblem(s *stay, open [][]int) *stayProblem {
 }
 
 // restartedLoop returns a loop at the lower bounds on its delivery, and the plant of each part of its w.
-func (p *prover) restartedLoop(l Loop) (*moment.Restarted, []int) {
-	ends := closedloop.RoundStarts(p.modes[l.Mode].Schedule)
+func (p *prover) restartedLoop(l Loop, ends closedloop.Ends, noisy bool) (*moment.Restarted, []int) {
 	switch l.Kind {
 	case Remote:
-		return p.remoteModel(l).Restarted(p.survey.chances(l, lower), ends), l.Plants
+		return p.remoteModel(l).Restarted(p.survey.chances(l, lower), ends, noisy), l.Plants
 	case Local:
 		g, _ := p.group(l)
-		return g.Restarted(nil, ends, false), l.Plants
+		return g.Restarted(nil, ends, noisy), l.Plants
 	default:
 		g, _ := p.syncModel(l)
-		loop := p.restarted(l, g, lower, ends, false)
+		loop := p.restarted(l, g, lower, ends, noisy)
 		if g.reduced {
 			return loop, l.Plants[:2]
 		}

@@ -19,6 +19,7 @@ func (s *Subject) Verify(source Source) *Document {
 	p.proveLoops(d)
 	p.proveOpenLoops(d)
 	p.proveChanges(d)
+	d.Swings = p.largeSwings()
 	d.NotCovered = p.unaddressed()
 	d.Conclude("")
 	return d

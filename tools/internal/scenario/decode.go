@@ -20,11 +20,11 @@ const maxErrors = 10
 // and NaN for a number, and stops short of saying which key was meant.
 type decoder struct {
 	errs   []error
-	fields map[reflect.Type][]field
+	fields fieldCache
 }
 
 func decode(root Place) (*Scenario, error) {
-	d := &decoder{fields: map[reflect.Type][]field{}}
+	d := &decoder{fields: fieldCache{}}
 	// A newer format may have any keys, so its version is the only thing worth saying about it.
 	if at := root.Key("version"); at != root {
 		if version, err := parseInt(at.value.Value); err == nil && version > Version {
@@ -95,11 +95,7 @@ func (d *decoder) pairs(at Place, f field, visit func(key string, value Place)) 
 }
 
 func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
-	fields, cached := d.fields[v.Type()]
-	if !cached {
-		fields = fieldsOf(v.Type())
-		d.fields[v.Type()] = fields
-	}
+	fields := d.fields.of(v.Type())
 	given, misspelt := make([]bool, len(fields)), false
 	isMapping := d.pairs(at, parent, func(key string, value Place) {
 		i := slices.IndexFunc(fields, func(f field) bool { return f.key == key })
@@ -160,6 +156,10 @@ func (d *decoder) named(at Place, v reflect.Value, f field) {
 
 // list takes anything but a list as a list of one.
 func (d *decoder) list(at Place, v reflect.Value, f field) {
+	if list := at.source.longLists[at.value]; list != nil {
+		d.longList(at, list, v, f)
+		return
+	}
 	if err := at.source.expandNotation(at.value, shapeOf(v.Type(), f)); err != nil {
 		d.errorf(at, "%s %w", f.key, err)
 		return
@@ -177,9 +177,13 @@ func (d *decoder) list(at Place, v reflect.Value, f field) {
 	}
 	v.Set(reflect.MakeSlice(v.Type(), count, count))
 	for i := range count {
-		v.Index(i).Set(fresh(v.Type().Elem()).Elem())
-		d.value(at.Item(i), v.Index(i), f)
+		d.item(at.Item(i), v.Index(i), f)
 	}
+}
+
+func (d *decoder) item(at Place, v reflect.Value, f field) {
+	v.Set(fresh(v.Type()).Elem())
+	d.value(at, v, f)
 }
 
 // radio takes a profile's name, or a mapping that overrides some constants of the one it names.

@@ -2,10 +2,7 @@ package scenario
 
 import (
 	"reflect"
-	"strings"
 	"time"
-
-	"go.yaml.in/yaml/v3"
 )
 
 // Event has a time or a trigger, and one action.
@@ -98,8 +95,7 @@ type Misbehave struct {
 // Action returns an event without its time, as one line of YAML.
 func (e Event) Action() string {
 	e.At = nil
-	node := encode(reflect.ValueOf(e), field{})
-	node.Style = yaml.FlowStyle
-	text, _ := yaml.Marshal(node) // it holds only what was read from YAML
-	return strings.TrimSpace(string(text))
+	encoder := newEncoder()
+	encoder.flow(reflect.ValueOf(e))
+	return encoder.out.String()
 }

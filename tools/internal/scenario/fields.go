@@ -21,6 +21,16 @@ type field struct {
 	items       int // the most in a list; 0 for no limit
 }
 
+// fieldCache spares reading a type's tags for each item of a list.
+type fieldCache map[reflect.Type][]field
+
+func (c fieldCache) of(t reflect.Type) []field {
+	if c[t] == nil {
+		c[t] = fieldsOf(t)
+	}
+	return c[t]
+}
+
 func fieldsOf(t reflect.Type) []field {
 	var fields []field
 	for i := range t.NumField() {

@@ -71,7 +71,7 @@ func Parse(file textfile.File, overrides []Override) (*Scenario, error) {
 	if strings.Contains(file.Text, "\u00a0") {
 		file.Text = layout.ReplaceAllStringFunc(file.Text, func(blanks string) string { return strings.ReplaceAll(blanks, "\u00a0", " ") })
 	}
-	root, err := parseYAML(quoteNotation(file.Text))
+	root, err := src.parseScenario(file.Text, overrides)
 	if err != nil {
 		return nil, fmt.Errorf("%s:%w", file.Name, err)
 	}
@@ -105,7 +105,7 @@ func ParseEvent(name, text string) (Event, error) {
 	if err != nil {
 		return e, fmt.Errorf("%s:%w", name, err)
 	}
-	d := &decoder{fields: map[reflect.Type][]field{}}
+	d := &decoder{fields: fieldCache{}}
 	d.value(Place{&source{file: name}, root, root}, reflect.ValueOf(&e).Elem(), field{key: "an event"})
 	return e, errors.Join(d.errs...)
 }

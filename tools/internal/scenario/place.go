@@ -18,8 +18,9 @@ type Place struct {
 }
 
 type source struct {
-	file  string
-	flags map[*yaml.Node]string // the flag that a node came from, for those not in the file
+	longLists map[*yaml.Node]*longList // by the node that stands in for each
+	file      string
+	flags     map[*yaml.Node]string // the flag that a node came from, for those not in the file
 
 	warnings []string // about how its values were read
 }
@@ -38,6 +39,10 @@ func (p Place) Key(path ...string) Place {
 
 // Item returns the place of a list's item, or p itself if there is no such item.
 func (p Place) Item(i int) Place {
+	if list := p.source.longLists[p.value]; list != nil && i < len(list.lines) {
+		start := &yaml.Node{Kind: yaml.ScalarNode, Line: list.lines[i]} // all that is kept of the item
+		return Place{p.source, start, start}
+	}
 	if p.value.Kind == yaml.SequenceNode && i < len(p.value.Content) {
 		p.mark, p.value = p.value.Content[i], p.value.Content[i]
 	}

@@ -16,6 +16,12 @@ import (
 	"github.com/floodloop/floodloop/internal/textfile"
 )
 
+// These turn other spellings into Go's.
+var (
+	floatSpellings    = strings.NewReplacer(".inf", "inf", ".nan", "nan", "−", "-")
+	durationSpellings = strings.NewReplacer(" ", "", "\u00a0", "", "min", "m")
+)
+
 var durationType = reflect.TypeFor[time.Duration]()
 
 // parseScalar sets v from its text, within the field's range. An error reads on from the key's name.
@@ -102,7 +108,7 @@ func parseInt(text string) (int64, error) {
 }
 
 func parseFloat(text string) (float64, error) {
-	plain := strings.NewReplacer(".inf", "inf", ".nan", "nan", "−", "-").Replace(strings.ToLower(text))
+	plain := floatSpellings.Replace(strings.ToLower(text))
 	x, err := strconv.ParseFloat(plain, 64)
 	switch {
 	case math.IsNaN(x):
@@ -131,7 +137,7 @@ var (
 
 // ParseDuration reads a duration as Go writes it, and also with days, "min" and a space before the unit.
 func ParseDuration(text string) (time.Duration, error) {
-	plain := strings.NewReplacer(" ", "", "\u00a0", "", "min", "m").Replace(text)
+	plain := durationSpellings.Replace(text)
 	if x, err := strconv.ParseFloat(plain, 64); err == nil && x != 0 && !math.IsNaN(x) && !math.IsInf(x, 0) {
 		return 0, fmt.Errorf("%q has no unit; write %sms or %ss", text, plain, plain)
 	}

@@ -130,9 +130,9 @@ type Plant struct {
 	// Nominal is what its controllers take it for, if that is not the plant itself.
 	Nominal *Nominal `yaml:"nominal"`
 
-	Initial          []float64     `yaml:"initial" range:"-1e50,1e50"`
-	MeasurementNoise []float64     `yaml:"measurement_noise" range:"0,1e50"`
-	ProcessNoise     []float64     `yaml:"process_noise" range:"0,1e50"`
+	Initial          []float64     `yaml:"initial" items:"500" range:"-1e50,1e50"`
+	MeasurementNoise []float64     `yaml:"measurement_noise" items:"500" range:"0,1e50"`
+	ProcessNoise     []float64     `yaml:"process_noise" items:"500" range:"0,1e50"`
 	Limits           Limits        `yaml:"limits"`
 	ResetAfter       time.Duration `yaml:"reset_after,optional" range:"1ms,365d"`
 }
@@ -146,15 +146,15 @@ type Nominal struct {
 
 // Limits bound a plant's absolute values.
 type Limits struct {
-	State []float64 `yaml:"state" range:"0,inf"`
-	Input []float64 `yaml:"input" range:"0,inf"`
+	State []float64 `yaml:"state" items:"500" range:"0,inf"`
+	Input []float64 `yaml:"input" items:"500" range:"0,inf"`
 }
 
 // Mode is one set of loops and applications, with a schedule of its own.
 type Mode struct {
 	Name         string
 	BeaconPeriod time.Duration `yaml:"beacon_period,optional" range:"1ms,1d"`
-	Loops        []Loop        `yaml:"loops"`
+	Loops        []Loop        `yaml:"loops" items:"10000"`
 	Apps         []App         `yaml:"apps"`
 }
 
@@ -168,7 +168,7 @@ const (
 // Loop is feedback control of some plants.
 type Loop struct {
 	Type          string        `yaml:"type,required" oneof:"local,remote,sync"`
-	Plants        []string      `yaml:"plants,required"`
+	Plants        []string      `yaml:"plants,required" items:"10000"`
 	Controller    string        `yaml:"controller"`
 	Interval      time.Duration `yaml:"interval,required" range:"100us,1d"`
 	LocalInterval time.Duration `yaml:"local_interval,optional" range:"100us,1d"`
@@ -195,17 +195,17 @@ func DefaultBuffer() Buffer { return Buffer{Inputs: 8, InputBytes: 2} }
 
 // Design has one of Poles, LQR and Gain.
 type Design struct {
-	Poles []complex128  `yaml:"poles"`
+	Poles []complex128  `yaml:"poles" items:"500"`
 	At    time.Duration `yaml:"at,optional" range:"100us,1d"`
 	LQR   *LQR          `yaml:"lqr"`
-	Gain  [][]float64   `yaml:"gain" range:"-1e50,1e50"`
+	Gain  [][]float64   `yaml:"gain" items:"500" range:"-1e50,1e50"`
 }
 
 // LQR is weights, each a matrix or its diagonal.
 type LQR struct {
-	Q     [][]float64 `yaml:"Q" range:"-1e50,1e50"`
-	R     [][]float64 `yaml:"R" range:"-1e50,1e50"`
-	QSync [][]float64 `yaml:"Q_sync" range:"-1e50,1e50"`
+	Q     [][]float64 `yaml:"Q" items:"500" range:"-1e50,1e50"`
+	R     [][]float64 `yaml:"R" items:"500" range:"-1e50,1e50"`
+	QSync [][]float64 `yaml:"Q_sync" items:"500" range:"-1e50,1e50"`
 }
 
 // App is a general TTW application.

@@ -11,6 +11,7 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/interrupt"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/proof"
@@ -100,7 +101,10 @@ type CapacityOptions struct {
 func (s *Spec) Capacity(ctx context.Context, options CapacityOptions) (*CapacitySummary, error) {
 	summary := &CapacitySummary{Format: CapacityFormat, Version: Version, Seeds: s.Seeds, Points: []CapacityPoint{}}
 	for point := range s.points() {
-		p, err := s.capacityAt(ctx, point, options)
+		p, err := interrupt.Await(ctx, 0, func() (CapacityPoint, error) { return s.capacityAt(ctx, point, options) })
+		if ctx.Err() != nil {
+			return summary, actors.ErrInterrupted
+		}
 		if err != nil {
 			return summary, err
 		}
@@ -127,6 +131,7 @@ func (s *Spec) capacityAt(ctx context.Context, point int, options CapacityOption
 	p := CapacityPoint{Values: s.values(point), Answers: Answers{Fits: []Fit{}, ShortestIntervalS: []float64{}}}
 	var bySeed []SeedAnswers
 	byHops := map[int]Answers{} // a schedule depends on nothing else that a seed can change
+	options.Progress(float64(point)/float64(s.points()), point)
 	for offset := range s.Seeds {
 		setup, err := s.network(point, offset)
 		switch {

@@ -104,6 +104,22 @@ func Student(values []float64) Estimate {
 	return Estimate{len(values), mean, new(mean - half), new(mean + half)}
 }
 
+// within cuts an interval off at the values that its quantity can have.
+func (e Estimate) within(least, most float64) Estimate {
+	if e.Low != nil {
+		e.Low, e.High = new(max(*e.Low, least)), new(min(*e.High, most))
+	}
+	return e
+}
+
+// largest returns the most that a metric can be. None is negative.
+func largest(metric string) float64 {
+	if slices.Contains([]string{"delivery", "duty_cycle", "max_duty_cycle", "whole_passes"}, metric) {
+		return 1
+	}
+	return math.Inf(1)
+}
+
 // Wilson estimates a share by Wilson's score interval, which stays useful when all or none succeed.
 func Wilson(successes, trials int) Estimate {
 	k, n, z := float64(successes), float64(trials), distuv.UnitNormal.Quantile(upperQuantile)
@@ -129,7 +145,7 @@ func (s *Spec) summarizePoints(runs []Run) []Point {
 		}
 		p.Held = Wilson(held, p.Runs)
 		for name, values := range samples {
-			p.Metrics[name] = Student(values)
+			p.Metrics[name] = Student(values).within(0, largest(name))
 		}
 		points = append(points, p)
 	}

@@ -23,3 +23,14 @@ func TestConfidenceIntervalsAreTheTextbooks(t *testing.T) {
 		t.Errorf("a single value: %+v", e)
 	}
 }
+
+func TestIntervalsStayWithinWhatAMetricCanBe(t *testing.T) {
+	var runs []Run
+	for i, share := range []float64{1, 1, 0.1} {
+		runs = append(runs, Run{Index: i, Metrics: map[string]float64{"delivery": share, "plants_failed": 10 * (1 - share)}})
+	}
+	m := (&Spec{Seeds: 3}).summarizePoints(runs)[0].Metrics
+	if d, f := m["delivery"], m["plants_failed"]; *d.Low != 0 || *d.High != 1 || *f.Low != 0 || *f.High < 9 {
+		t.Errorf("delivery from %v to %v, and failures from %v to %v", *d.Low, *d.High, *f.Low, *f.High)
+	}
+}

@@ -43,10 +43,7 @@ func (k *soaker) reproducer(ctx context.Context, v SoakViolation, options Option
 
 	small := *s.smallest.Scenario
 	small.Soak, small.Sweep = nil, nil
-	text, err := small.YAML()
-	if err != nil {
-		return nil, err
-	}
+	text := small.YAML()
 	// The promise is about the file, so that is what is put to the test.
 	reread, err := scenario.Parse(textfile.File{Name: "the reproducer", Text: string(text)}, nil)
 	if err != nil {

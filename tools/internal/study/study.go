@@ -23,6 +23,7 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/interrupt"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -157,7 +158,7 @@ func pursue[R any](ctx context.Context, dir string, options Options, jobs iter.S
 			defer mu.Unlock()
 			for run, more := next(); more && working.Err() == nil; run, more = next() {
 				mu.Unlock()
-				record, runErr := run(working)
+				record, runErr := interrupt.Await(working, 0, func() (R, error) { return run(working) })
 				mu.Lock()
 				if runErr == nil {
 					runErr = journal.Append(record)
@@ -165,7 +166,7 @@ func pursue[R any](ctx context.Context, dir string, options Options, jobs iter.S
 				if runErr == nil {
 					take(record)
 					progress()
-				} else if !errors.Is(runErr, actors.ErrInterrupted) {
+				} else if !errors.Is(runErr, actors.ErrInterrupted) && !errors.Is(runErr, interrupt.ErrAbandoned) {
 					err = cmp.Or(err, runErr)
 					fail()
 				}

@@ -33,10 +33,7 @@ func (t *task) run() error {
 	if err != nil {
 		return refused(err)
 	}
-	resolved, err := setup.Scenario.YAML()
-	if err != nil {
-		return err
-	}
+	resolved := setup.Scenario.YAML()
 	if err := errors.Join(os.WriteFile(result.ScenarioFile, resolved, 0o666), t.restore()); err != nil {
 		return err
 	}

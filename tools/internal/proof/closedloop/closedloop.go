@@ -90,6 +90,9 @@ func Throughout(period time.Duration) Ends {
 	return ends
 }
 
+// Midway returns one end in each period, for a model that is wanted for its steps.
+func Midway(period time.Duration) Ends { return Ends{[]time.Duration{period / 2}, period} }
+
 // fold returns the ends before the time from, and then one in the first period for each phase that
 // any later end has. The period divides that of the ends.
 func (e Ends) fold(from, period time.Duration) []time.Duration {

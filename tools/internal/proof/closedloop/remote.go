@@ -60,7 +60,7 @@ func (r Remote) Cycle(c Chances, noisy bool) moment.Operator {
 
 // Restarted returns the loop from the start of its mode. The plant runs on under its held input up to
 // the first sample. The predictor then begins at zero, and its first step has no input to send.
-func (r Remote) Restarted(c Chances, ends Ends) *moment.Restarted {
+func (r Remote) Restarted(c Chances, ends Ends, noisy bool) *moment.Restarted {
 	n, m := r.Plant.States(), r.Plant.Inputs()
 	embed := mat.NewDense(2*(n+m), n+m, nil) // puts w = (x, u) into z = (x, x̂, u, û)
 	dense.SetBlock(embed, 0, 0, dense.Identity(n))
@@ -72,7 +72,7 @@ func (r Remote) Restarted(c Chances, ends Ends) *moment.Restarted {
 		first.In = dense.Mul(first.In, toFirstSample)
 	}
 	began, period := r.FirstSample+r.Interval, time.Duration(len(r.SameRound))*r.Interval
-	loop := &moment.Restarted{Steps: slices.Concat(moment.Operator{first}, r.Cycle(c, false)), Repeat: 1, Period: period}
+	loop := &moment.Restarted{Steps: slices.Concat(moment.Operator{first}, r.Cycle(c, noisy)), Repeat: 1, Period: period}
 
 	exit := func(steps int, span time.Duration) moment.Exit {
 		at := began + time.Duration(steps)*r.Interval + span

@@ -1,0 +1,143 @@
+package proof
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+	"github.com/floodloop/floodloop/internal/moment"
+	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
+)
+
+const (
+	// swingDeviations is how many times its root mean square a state may reach in a long run. It is far
+	// above a normal distribution's, since loss and repeated changes give long tails.
+	swingDeviations = 30
+	// A loop is followed for so many periods at most, and through so many changes.
+	swingPeriods, swingChanges = 2000, 3
+)
+
+// swinging is a stable loop with noise, and the covariance of each plant's w in its steady state.
+type swinging struct {
+	Loop
+	model  *moment.Restarted
+	plants []int // of each part of w
+	steady []*mat.Dense
+}
+
+// largeSwings finds the plants without limits whose loops are stable, and yet amplify so much that a run
+// would count them as diverged. It is an estimate.
+func (p *prover) largeSwings() []Swing {
+	var loops []swinging
+	known := map[fingerprint]*mat.Dense{}
+	for i, l := range p.Loops {
+		if p.judged[i] != Stable || !p.unlimited(l.Plants[0]) || !p.afford(analysisCost/3*cubed(2*p.plants[l.Plants[0]].Held())) {
+			continue
+		}
+		if s := p.swinging(l, known); s.steady != nil {
+			loops = append(loops, s)
+		}
+	}
+
+	swings, atStart := []Swing{}, p.momentsAtStart(loops)
+	for _, s := range loops {
+		peaks := s.model.Peaks(s.joined(atStart), min(swingPeriods, int(p.Plan.Duration/s.model.Period)+1))
+		for part, plant := range s.plants {
+			spec, largest := p.plants[plant], 0.0
+			for state := range spec.States() {
+				largest = max(largest, math.Sqrt(peaks[state]+s.steady[part].At(state, state)))
+			}
+			peaks = peaks[spec.Held():]
+			threshold := spec.RunawayThreshold(p.Plan.Duration)
+			if p.unlimited(plant) && swingDeviations*largest > threshold {
+				swings = append(swings, Swing{p.Modes[s.Mode], spec.Name, min(largest, math.MaxFloat64), threshold})
+			}
+		}
+	}
+	return swings
+}
+
+// momentsAtStart returns the second moment of each plant's w when a mode begins. That has the initial
+// state, and if modes change, the noise of every loop and what the scenario's shortest stay leaves of both.
+func (p *prover) momentsAtStart(loops []swinging) map[int]*mat.Dense {
+	fresh := map[int]*mat.Dense{}
+	for _, s := range loops {
+		for part, plant := range s.plants {
+			spec := p.plants[plant]
+			if fresh[plant] == nil {
+				initial := mat.NewVecDense(spec.Held(), slices.Concat(spec.Initial, make([]float64, spec.Inputs())))
+				fresh[plant] = dense.Mul(initial, initial.T())
+			}
+			if len(p.Plan.Requests) > 0 {
+				fresh[plant].Add(fresh[plant], s.steady[part])
+			}
+		}
+	}
+	moments, share := fresh, min(1, 2/float64(len(p.Modes)))
+	for range swingChanges {
+		next := maps.Clone(fresh)
+		for _, s := range loops {
+			if p.shortestStay/s.model.Period > swingPeriods {
+				continue
+			}
+			left := s.parts(p, s.model.After(s.joined(moments), p.shortestStay))
+			for part, plant := range s.plants {
+				next[plant] = dense.Sum(next[plant], share, left[part])
+			}
+		}
+		moments = next
+	}
+	return moments
+}
+
+// joined returns the second moment of a loop's w from those of its plants.
+func (s swinging) joined(byPlant map[int]*mat.Dense) *mat.Dense {
+	whole, at := mat.NewDense(s.model.Steps.Size(), s.model.Steps.Size(), nil), 0
+	for _, plant := range s.plants {
+		dense.SetBlock(whole, at, at, byPlant[plant])
+		at += byPlant[plant].RawMatrix().Rows
+	}
+	return whole
+}
+
+// parts is the reverse of joined.
+func (s swinging) parts(p *prover, whole *mat.Dense) []*mat.Dense {
+	var parts []*mat.Dense
+	at := 0
+	for _, plant := range s.plants {
+		end := at + p.plants[plant].Held()
+		parts, at = append(parts, mat.DenseCopyOf(whole.Slice(at, end, at, end))), end
+	}
+	return parts
+}
+
+func (p *prover) unlimited(plant int) bool {
+	return math.IsInf(slices.Min(p.plants[plant].StateLimit), 1)
+}
+
+// swinging takes the covariance from known, if a loop like this one has put it there.
+func (p *prover) swinging(l Loop, known map[fingerprint]*mat.Dense) swinging {
+	period := l.Interval
+	switch l.Kind {
+	case Sync:
+		g, _ := p.group(l)
+		period = g.Period
+	case Remote:
+		period *= time.Duration(len(p.remoteModel(l).SameRound))
+	default:
+	}
+	s := swinging{Loop: l}
+	s.model, s.plants = p.restartedLoop(l, closedloop.Midway(period), true)
+	key := fingerprintOf(s.model.Steps)
+	if known[key] == nil {
+		known[key] = s.model.Covariance()
+	}
+	if rowsOrNil(known[key]) != nil {
+		s.steady = s.parts(p, known[key])
+	}
+	return s
+}
