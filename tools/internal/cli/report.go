@@ -24,7 +24,7 @@ func newReport() *cobra.Command {
 	}
 	asJSON := jsonFlag(cmd, "the report's path")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := drawReport(cmd.Context(), cmd, args[0], func() error { return report.Write(args[0]) }); err != nil {
+		if err := drawReport(cmd.Context(), cmd, args[0], 0, func() error { return report.Write(args[0]) }); err != nil {
 			return badUnlessFull(err)
 		}
 		path := filepath.Join(args[0], result.ReportFile)
@@ -37,9 +37,9 @@ func newReport() *cobra.Command {
 const reportGrace = 400 * time.Millisecond
 
 // drawReport gives up soon after ctx has ended. The result is whole without its report.
-func drawReport(ctx context.Context, cmd *cobra.Command, dir string, draw func() error) error {
+func drawReport(ctx context.Context, cmd *cobra.Command, dir string, grace time.Duration, draw func() error) error {
 	done := showBusy("drawing the report")
-	_, err := interrupt.Await(ctx, reportGrace, func() (struct{}, error) { return struct{}{}, draw() })
+	_, err := interrupt.Await(ctx, grace, func() (struct{}, error) { return struct{}{}, draw() })
 	done()
 	if errors.Is(err, interrupt.ErrAbandoned) {
 		cmd.PrintErrln("the report was not drawn; for that, use: floodloop report", phrase.ShellWord(dir))

@@ -100,7 +100,7 @@ func resumeRun(r *runner, dir string) error {
 		case summary.Status != result.StatusInterrupted:
 			r.cmd.PrintErrln("the run is already complete")
 			// A crash may have come before its report.
-			if err := drawReport(ctx, r.cmd, dir, func() error { return report.Run(dir, setup) }); err != nil {
+			if err := drawReport(ctx, r.cmd, dir, reportGrace, func() error { return report.Run(dir, setup) }); err != nil {
 				return badUnlessFull(err)
 			}
 			return conclude(r.cmd, *r.asJSON, dir, summary.Status, summary, func(s *result.Summary) string { return describeRun(setup, s, dir) })

@@ -169,7 +169,11 @@ func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.F
 	summary, err := folder.Close(fault)
 	followers.end(summary)
 	if r.watch.end(summary); err == nil {
-		err = drawReport(ctx, r.cmd, dir, func() error { return report.Run(dir, setup) })
+		grace := reportGrace
+		if slowToStop(setup.Plan) {
+			grace = 0 // the run has had it
+		}
+		err = drawReport(ctx, r.cmd, dir, grace, func() error { return report.Run(dir, setup) })
 	}
 	if err = cmp.Or(fault, err); err != nil {
 		return stopped(err, dir)

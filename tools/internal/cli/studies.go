@@ -137,7 +137,7 @@ func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir strin
 	case study.SweepFormat:
 		summary, err := spec.Sweep(ctx, dir, options)
 		if bar.clear(); err == nil {
-			err = drawReport(ctx, cmd, dir, func() error { return report.Write(dir) })
+			err = drawReport(ctx, cmd, dir, reportGrace, func() error { return report.Write(dir) })
 		}
 		if err != nil {
 			return stopped(err, dir)
@@ -147,7 +147,7 @@ func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir strin
 		noun = "episode"
 		summary, err := spec.Soak(ctx, dir, options)
 		if bar.clear(); err == nil {
-			err = drawReport(ctx, cmd, dir, func() error { return report.Write(dir) })
+			err = drawReport(ctx, cmd, dir, reportGrace, func() error { return report.Write(dir) })
 		}
 		if err != nil {
 			return stopped(err, dir)

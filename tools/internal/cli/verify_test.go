@@ -204,10 +204,10 @@ func TestRunExecutesApps(t *testing.T) {
 	sameResult(t, alone, start(t, append(args, "--workers", "2")...).exits(0))
 }
 
-// violent has a local loop with a gain of about 1e7 on a plant that its input can hardly reach.
+// violent has a local loop with a gain of about 1e8 on a plant that its input can hardly reach.
 const violent = `
 network: {topology: {line: {nodes: 2}}}
-plants: {A: {model: linear, node: 1, A: [[0.5, 0], [0, 0.5001]], B: [1, 1], initial: [10, 0]}}
+plants: {A: {model: linear, node: 1, A: [[0.5, 0], [0, 0.50001]], B: [1, 1], initial: [10, 0]}}
 modes: {m: {loops: [{type: local, plants: [A], interval: 10ms, design: {poles: [0.6, 0.7]}}]}}
 `
 
@@ -217,7 +217,7 @@ func TestAStableLoopThatARunWouldFailDoesNotHold(t *testing.T) {
 		t.Errorf("%s %+v", d.Summary, d.Swings)
 	}
 	start(t, "run", path).exits(1)
-	allowed := []string{path, "--set", "plants.A.initial=[0.01, 0]"}
+	allowed := []string{path, "--set", "plants.A.initial=[0.001, 0]"}
 	verify(t, 0, allowed...)
 	start(t, append([]string{"run"}, allowed...)...).exits(0)
 }

@@ -80,7 +80,12 @@ func (p *prover) judgeChanges(rules []host.Dwell) []*Changes {
 				verdicts[i].Respected, verdicts[i].FirstTooSoonS = false, new(vtime.Seconds(b.Since))
 			}
 		}
-		p.shortestStay, current = min(p.shortestStay, b.Since-current.Since), b
+		if current.Epoch == 0 {
+			p.firstStay = b.Since
+		} else {
+			p.shortestStay = min(p.shortestStay, b.Since-current.Since)
+		}
+		current = b
 	}
 	return verdicts
 }

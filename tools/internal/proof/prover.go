@@ -21,9 +21,12 @@ const doubt = 1e-7
 
 // Costs are in multiplications, so that what a quick proof leaves out is the same on every machine.
 const (
-	quickWork = 1e9
+	// quickWork is for all of a quick proof, and quickItem for any one part.
+	quickWork, quickItem = 7e8, 1.5e8
 	// analysisCost is about how many applications of an operator it takes to judge and describe it.
 	analysisCost = 3000
+	// eigenvalueCost is about how many products of matrices it takes to find their eigenvalues.
+	eigenvalueCost = 30
 )
 
 const leftOut = "it would take too long here; floodloop verify has the time"
@@ -36,8 +39,8 @@ type prover struct {
 	work   float64 // that is left
 	// judged is the verdict on each of the subject's loops. It is empty for one that was not judged.
 	judged []string
-	// shortestStay is that of the scenario's timed changes, once they have been judged.
-	shortestStay time.Duration
+	// The scenario's first stay and the shortest after that, once its changes have been judged.
+	firstStay, shortestStay time.Duration
 	// analyses has what is known of each operator, since many loops are alike.
 	analyses map[fingerprint]*analysis
 }
@@ -45,7 +48,8 @@ type prover struct {
 func (s *Subject) newProver(source Source, loops []Loop) *prover {
 	p := &prover{
 		models: newModels(s), source: source, survey: newSurvey(s.Plan, source, loops),
-		shortestStay: vtime.Never, work: math.Inf(1), judged: make([]string, len(s.Loops)), analyses: map[fingerprint]*analysis{},
+		firstStay: vtime.Never, shortestStay: vtime.Never,
+		work: math.Inf(1), judged: make([]string, len(s.Loops)), analyses: map[fingerprint]*analysis{},
 	}
 	if source.Quick {
 		p.work = quickWork
@@ -55,7 +59,7 @@ func (s *Subject) newProver(source Source, loops []Loop) *prover {
 
 // afford takes some work from what is left, if there is enough.
 func (p *prover) afford(cost float64) bool {
-	if cost > p.work {
+	if cost > p.work || p.source.Quick && cost > quickItem {
 		return false
 	}
 	p.work -= cost

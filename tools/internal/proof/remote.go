@@ -50,7 +50,7 @@ func perStep(cycle *analysis, r closedloop.Remote) float64 {
 // remoteCost is that of judging a loop and describing it. One like an earlier one costs next to nothing.
 func (p *prover) remoteCost(l Loop) float64 {
 	cost := analysisCost * cubed(2*p.plants[l.Plants[0]].Held())
-	if cost > quickWork {
+	if cost > quickItem {
 		return cost
 	}
 	cycle := p.remoteModel(l).Cycle(p.survey.chances(l, lower), false)

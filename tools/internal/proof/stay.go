@@ -243,8 +243,8 @@ func (p *prover) search(s *stay, open [][]int, found map[fingerprint]*stay) {
 func (p *prover) solve(s *stay, q *stayProblem) {
 	search := moment.StaySearch{Average: p.Chatter > 1, Trials: stayTrials, Work: stayWork, Enough: time.Millisecond}
 	if p.source.Quick {
-		search.Trials, search.Work = quickStayTrials, p.work/2
-		p.work /= 2
+		search.Trials, search.Work = quickStayTrials, min(p.work, quickItem)
+		p.work -= search.Work
 	}
 	for _, kind := range q.kinds {
 		search.Sizes = append(search.Sizes, kind.Held())

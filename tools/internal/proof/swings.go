@@ -10,6 +10,7 @@ import (
 
 	"github.com/floodloop/floodloop/internal/dense"
 	"github.com/floodloop/floodloop/internal/moment"
+	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 )
 
@@ -17,8 +18,8 @@ const (
 	// swingDeviations is how many times its root mean square a state may reach in a long run. It is far
 	// above a normal distribution's, since loss and repeated changes give long tails.
 	swingDeviations = 30
-	// A loop is followed for so many periods at most, and through so many changes.
-	swingPeriods, swingChanges = 2000, 3
+	// swingPeriods is the most that a loop is followed for.
+	swingPeriods = 2000
 )
 
 // swinging is a stable loop with noise, and the covariance of each plant's w in its steady state.
@@ -62,7 +63,7 @@ func (p *prover) largeSwings() []Swing {
 }
 
 // momentsAtStart returns the second moment of each plant's w when a mode begins. That has the initial
-// state, and if modes change, the noise of every loop and what the scenario's shortest stay leaves of both.
+// state, and if modes change, the noise of every loop and what three short stays leave of both.
 func (p *prover) momentsAtStart(loops []swinging) map[int]*mat.Dense {
 	fresh := map[int]*mat.Dense{}
 	for _, s := range loops {
@@ -78,18 +79,20 @@ func (p *prover) momentsAtStart(loops []swinging) map[int]*mat.Dense {
 		}
 	}
 	moments, share := fresh, min(1, 2/float64(len(p.Modes)))
-	for range swingChanges {
+	for _, stay := range []time.Duration{min(p.firstStay, p.shortestStay), p.shortestStay, p.shortestStay} {
 		next := maps.Clone(fresh)
 		for _, s := range loops {
-			if p.shortestStay/s.model.Period > swingPeriods {
+			if stay/s.model.Period > swingPeriods {
 				continue
 			}
-			left := s.parts(p, s.model.After(s.joined(moments), p.shortestStay))
+			left := s.parts(p, s.model.After(s.joined(moments), stay))
 			for part, plant := range s.plants {
 				next[plant] = dense.Sum(next[plant], share, left[part])
 			}
 		}
-		moments = next
+		if stay < vtime.Never {
+			moments = next
+		}
 	}
 	return moments
 }

@@ -31,6 +31,9 @@ func (p *prover) proveLoops(d *Document) {
 		why := leftOut
 		switch l.Kind {
 		case Local:
+			if p.source.Quick && eigenvalueCost*cubed(p.plants[l.Plants[0]].Held()) > quickItem {
+				break
+			}
 			radius := lossless.radius(l)
 			proof := LocalProof{p.Modes[l.Mode], p.plants[l.Plants[0]].Name, vtime.Seconds(l.Interval), radius, verdictOnRadius(radius)}
 			d.LocalLoops, p.judged[i] = append(d.LocalLoops, proof), proof.Verdict

@@ -26,6 +26,7 @@ func (h *History) timeAxis() chart.Axis { return chart.Span("time (s)", 0, h.spa
 // Events returns a timeline of the modes and faults, or nil if nothing changed.
 func (h *History) Events() *chart.Figure {
 	f := &chart.Figure{Name: "events", X: h.timeAxis()}
+	hidden := 0
 	lane := func(name string, spans *chart.Spans, series int) {
 		boxes, row := slices.Clone(spans.Columns()), float64(len(f.Y.Names))
 		for i := range boxes {
@@ -38,6 +39,8 @@ func (h *History) Events() *chart.Figure {
 			}
 			f.Y.Names = append(f.Y.Names, name)
 			f.Boxes("", ink, boxes...)
+		} else if len(boxes) > 0 {
+			hidden++
 		}
 	}
 	lane("failure", h.failures, -1)
@@ -51,6 +54,9 @@ func (h *History) Events() *chart.Figure {
 		return nil
 	}
 	f.Caption = "The host's mode, and in red the faults and disturbances."
+	if hidden > 0 {
+		f.Caption += fmt.Sprintf(" Another %d modes are left out; %s has all.", hidden, result.EventsFile)
+	}
 	return f
 }
 

@@ -69,6 +69,10 @@ func overTime(p *page.Page, plan *actors.Plan, s *result.Summary, history *Histo
 	case plan.RecordEvery == 0:
 		section.Text = []string{"The plants' paths were not recorded, since record.interval is 0s."}
 	}
+	if slices.ContainsFunc(plan.Plants, func(p actors.Plant) bool { return p.States() > drawnStates || p.Inputs() > drawnInputs }) {
+		section.Text = append(section.Text, fmt.Sprintf("Only the first %d states and %d inputs of a plant are drawn; %s has all.",
+			drawnStates, drawnInputs, result.PlantsFile))
+	}
 	carts := section.Table("", "Cart-pole", "Outcome", "Largest position (cm)", "Largest angle (°)", "RMS angle (°)", "Largest input (V)", "Distance (m)")
 	others := section.Table("", "Plant", "Outcome", "RMS of each state", "Largest of each state")
 	for _, i := range history.order {
