@@ -49,21 +49,52 @@ func readBytes(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer f.Close()
-	buffered := bufio.NewReader(f)
-	var r io.Reader = buffered
-	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
-		if r, err = gzip.NewReader(buffered); err != nil {
-			return nil, fmt.Errorf("damaged gzip data: %w", err)
+	var data bytes.Buffer
+	// A regular file is measured first, so that one past the limit takes no memory, and any other no more than its size.
+	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
+		size, err := unpackedSize(f, info.Size())
+		if err != nil {
+			return nil, err
+		}
+		data.Grow(int(size) + bytes.MinRead)
+	}
+	_, err = unpack(&data, f)
+	return data.Bytes(), err
+}
+
+const gzipMagic = "\x1f\x8b"
+
+var errTooLarge = fmt.Errorf("larger than the limit of %d MiB; keep only the rows that are needed", MaxBytes>>20)
+
+// unpackedSize measures a file of some size on disk, without moving its offset.
+func unpackedSize(f io.ReaderAt, size int64) (int64, error) {
+	if size > MaxBytes {
+		return 0, errTooLarge
+	}
+	magic := make([]byte, len(gzipMagic))
+	if n, _ := f.ReadAt(magic, 0); string(magic[:n]) != gzipMagic {
+		return size, nil
+	}
+	return unpack(io.Discard, io.NewSectionReader(f, 0, size))
+}
+
+// unpack copies a file that may be gzipped, up to the limit.
+func unpack(to io.Writer, from io.Reader) (size int64, err error) {
+	buffered := bufio.NewReader(from)
+	from = buffered
+	if magic, _ := buffered.Peek(len(gzipMagic)); string(magic) == gzipMagic {
+		if from, err = gzip.NewReader(buffered); err != nil {
+			return 0, fmt.Errorf("damaged gzip data: %w", err)
 		}
 	}
-	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
+	size, err = io.Copy(to, io.LimitReader(from, MaxBytes+1))
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, errors.New("the gzip data ends early; copy the file again")
-	case len(data) > MaxBytes:
-		return nil, fmt.Errorf("larger than the limit of %d MiB", MaxBytes>>20)
+		return 0, errors.New("the gzip data ends early; copy the file again")
+	case size > MaxBytes:
+		return 0, errTooLarge
 	}
-	return data, err
+	return size, err
 }
 
 // Decode turns the bytes of a file into text.

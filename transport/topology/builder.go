@@ -51,14 +51,41 @@ func (b *Builder) AddNode(label string) error {
 	case len(b.nodes) == MaxNodes:
 		return fmt.Errorf("more nodes than the limit of %d", MaxNodes)
 	}
-	b.nodes[label] = int32(len(b.nodes))
+	b.nodes[strings.Clone(label)] = int32(len(b.nodes))
 	return nil
 }
 
 // AddLink adds a link and its two nodes. An exact repeat is allowed, a contradiction is not.
 func (b *Builder) AddLink(m Measurement) error {
-	if err := cmp.Or(m.check(), b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
+	key, link, err := b.resolve(m)
+	if err != nil {
 		return err
+	}
+	if earlier, seen := b.links[key]; seen && earlier != link {
+		return fmt.Errorf("the link from %q to %q is given twice, with different values; keep one", m.Src, m.Dst)
+	}
+	b.links[key] = link
+	return nil
+}
+
+// addParallel is AddLink for a format that allows several links between two nodes. It keeps the best,
+// and reports whether there was another.
+func (b *Builder) addParallel(m Measurement) (parallel bool, err error) {
+	key, link, err := b.resolve(m)
+	if err != nil {
+		return false, err
+	}
+	earlier, parallel := b.links[key]
+	if !parallel || cmp.Or(cmp.Compare(link.Delivery, earlier.Delivery), cmp.Compare(link.RSSI, earlier.RSSI)) > 0 {
+		b.links[key] = link
+	}
+	return parallel, nil
+}
+
+// resolve adds a measurement's nodes, and returns its link if there is room for it.
+func (b *Builder) resolve(m Measurement) (linkKey, Link, error) {
+	if err := cmp.Or(m.check(), b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
+		return linkKey{}, Link{}, err
 	}
 	link := Link{Src: b.nodes[m.Src], Dst: b.nodes[m.Dst]}
 	switch {
@@ -69,19 +96,19 @@ func (b *Builder) AddLink(m Measurement) error {
 	default:
 		link.Delivery, link.RSSI = *m.Delivery, *m.RSSI
 	}
-	ends := linkKey{link.Src, link.Dst, -1}
+	key := linkKey{link.Src, link.Dst, -1}
 	if m.At != nil {
-		ends.at = *m.At
-	}
-	if earlier, seen := b.links[ends]; seen && earlier != link {
-		return fmt.Errorf("the link from %q to %q is given twice, with different values; keep one", m.Src, m.Dst)
+		key.at = *m.At
 	}
 	if len(b.links) == MaxListedLinks {
-		return fmt.Errorf("more links than the limit of %d", MaxListedLinks)
+		if _, seen := b.links[key]; !seen {
+			return key, link, errTooManyLinks
+		}
 	}
-	b.links[ends] = link
-	return nil
+	return key, link, nil
 }
+
+var errTooManyLinks = fmt.Errorf("more links than the limit of %d; leave out the weakest", MaxListedLinks)
 
 func (m Measurement) check() error {
 	switch {

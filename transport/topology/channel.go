@@ -8,14 +8,14 @@ import (
 	"strings"
 )
 
-// channelFilter keeps the rows of one channel. A row without a channel holds for all of them.
+// channelFilter keeps the rows of one channel. A row without a channel, or with −1, holds for all of them.
 type channelFilter struct {
 	want *int
 	seen map[int]bool
 }
 
 func (f *channelFilter) keep(cell string) (bool, error) {
-	if cell == "" {
+	if isMissing(cell) || cell == "-1" {
 		return true, nil
 	}
 	// Tools that write a column with empty cells as floats give 15.0.

@@ -65,7 +65,7 @@ func TestWhatIsAmbiguousOrWrongIsNamed(t *testing.T) {
 		"id,x,y\na,1,2\nTotal,1,2\n":   `f:3: "Total" looks like a spreadsheet's last row`,
 		"id,x,y\na,1,\n":               `f:2: y "" is not a number`,
 		"id,x (deg),y\na,1,2\n":        `f:2: x is in the unit "deg"`,
-		"id,lat,lon\na,45.1,5.7\n":     "f:1: found no header",
+		"id,lat,lon\na,45.1,5.7\n":     "f:1: x and y are missing from the header",
 		"gian 0 1 -80\ngain 0 2 -80\n": "f:1: a line of a TOSSIM file is",
 		"gain 0 1 -80\ngain 0 2\n":     "f:2: a line of a TOSSIM file is",
 		graph:                          "f:2: an edge's weight could be",
@@ -186,7 +186,7 @@ func sound(t interface{ Fatalf(string, ...any) }, text string, replay bool) {
 }
 
 func samples() []string {
-	return slices.Concat(linkLists, positionLists, []string{oneNetwork[K7], oneNetwork[NetJSON], oneNetwork[FlockLab], oneNetwork[GraphML], "gain\t0\t1\t-87\nnoise\t1\t-105\t4\n"})
+	return slices.Concat(linkLists, positionLists, sampleTexts(), []string{oneNetwork[K7], oneNetwork[NetJSON], oneNetwork[FlockLab], oneNetwork[GraphML], "gain\t0\t1\t-87\nnoise\t1\t-105\t4\n"})
 }
 
 func TestADamagedFileIsRefusedOrSound(t *testing.T) {

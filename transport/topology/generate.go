@@ -39,7 +39,7 @@ func (m PathLoss) between(a, b Point) float64 {
 	walls := func(from, to float64) float64 {
 		return math.Abs(math.Floor(from/m.RoomMetres) - math.Floor(to/m.RoomMetres))
 	}
-	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, math.Hypot(math.Hypot(a.X-b.X, a.Y-b.Y), a.Z-b.Z))) + m.WallDB*(walls(a.X, b.X)+walls(a.Y, b.Y))
+	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, a.distance(b))) + m.WallDB*(walls(a.X, b.X)+walls(a.Y, b.Y))
 }
 
 func (m PathLoss) rangeMetres() float64 {
@@ -96,24 +96,7 @@ func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (
 	n := numbered(len(points))
 	n.Positions, n.Propagation = points, &Propagation{model, seed}
 
-	// Cells as wide as the range keep the work in step with the links, not with all pairs.
-	width := model.rangeMetres()
-	cellOf := func(p Point) [2]int { return [2]int{int(math.Floor(p.X / width)), int(math.Floor(p.Y / width))} }
-	cells := map[[2]int][]int{}
-	for i, p := range points {
-		cells[cellOf(p)] = append(cells[cellOf(p)], i)
-	}
-	inRange := func(src int, visit func(dst int)) {
-		p, home := points[src], cellOf(points[src])
-		for around := range 9 {
-			for _, dst := range cells[[2]int{home[0] + around%3 - 1, home[1] + around/3 - 1}] {
-				if dx, dy := points[dst].X-p.X, points[dst].Y-p.Y; dst != src && dx*dx+dy*dy <= width*width {
-					visit(dst)
-				}
-			}
-		}
-	}
-
+	inRange := neighbourhoods(points, model.rangeMetres())
 	pairs := 0
 	for src := range points {
 		if inRange(src, func(int) { pairs++ }); pairs > MaxLinks {
@@ -126,6 +109,26 @@ func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (
 	}
 	n.sortLinks()
 	return n, nil
+}
+
+// neighbourhoods returns a function that visits the points within some distance of one, seen from above.
+// Cells as wide as that distance keep the work in step with the links, not with all pairs.
+func neighbourhoods(points []Point, width float64) func(src int, visit func(dst int)) {
+	cellOf := func(p Point) [2]int { return [2]int{int(math.Floor(p.X / width)), int(math.Floor(p.Y / width))} }
+	cells := map[[2]int][]int{}
+	for i, p := range points {
+		cells[cellOf(p)] = append(cells[cellOf(p)], i)
+	}
+	return func(src int, visit func(dst int)) {
+		p, home := points[src], cellOf(points[src])
+		for around := range 9 {
+			for _, dst := range cells[[2]int{home[0] + around%3 - 1, home[1] + around/3 - 1}] {
+				if dx, dy := points[dst].X-p.X, points[dst].Y-p.Y; dst != src && dx*dx+dy*dy <= width*width {
+					visit(dst)
+				}
+			}
+		}
+	}
 }
 
 // Site is a labelled node and where it is.

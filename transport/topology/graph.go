@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
 )
 
@@ -39,7 +38,8 @@ func distances(next [][]int32, src int) []int {
 	dist := slices.Repeat([]int{Unreachable}, len(next))
 	dist[src] = 0
 	queue := append(make([]int32, 0, len(next)), int32(src))
-	for i := 0; i < len(queue); i++ {
+	// In a dense network the search has met every node long before it has followed every link.
+	for i := 0; i < len(queue) && len(queue) < len(next); i++ {
 		for _, v := range next[queue[i]] {
 			if dist[v] == Unreachable {
 				dist[v] = dist[queue[i]] + 1
@@ -67,17 +67,8 @@ func (g *Graph) Parts() [][]int {
 	if first := g.PartOf(0); len(first) == len(g.out) {
 		return [][]int{first}
 	}
-	directed := simple.NewDirectedGraph()
-	for v := range g.out {
-		directed.AddNode(simple.Node(v))
-	}
-	for v, targets := range g.out {
-		for _, w := range targets {
-			directed.SetEdge(simple.Edge{F: simple.Node(v), T: simple.Node(w)})
-		}
-	}
 	var parts [][]int
-	for _, component := range topo.TarjanSCC(directed) {
+	for _, component := range topo.TarjanSCC(gonumGraph{g}) {
 		part := make([]int, len(component))
 		for i, v := range component {
 			part[i] = int(v.ID())

@@ -1,10 +1,11 @@
 package topology
 
 import (
-	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -22,30 +23,46 @@ const (
 
 // k7 averages or replays a K7 trace, in which each sender's links are measured again and again.
 //
-// A trace leaves out the row of a receiver that heard nothing of a burst, so a link's delivery is
+// Some traces write a row with a delivery of 0 when a link is down. There a link is averaged over its own rows.
+//
+// The others leave out the row of a receiver that heard nothing of a burst, so a link's delivery is
 // divided by the number of its sender's bursts, not by the number of its own rows. Bursts from
 // before a receiver's first row or after its last, on any channel, say nothing about the link.
 type k7 struct {
-	bySender  map[string][]k7Row
-	receivers map[string]*k7Receiver
-	began     time.Time // on the chosen channel
+	profile     *radio.Profile
+	bySender    map[string][]k7Row
+	receivers   map[string]*k7Receiver
+	began       time.Time // on the chosen channel
+	writesZeros bool      // on any channel
 }
 
 type k7Row struct {
-	at time.Time
-	Measurement
+	at       time.Time
+	receiver *k7Receiver
+	burst    int
+	delivery float64
+	rssi     float64 // NaN if it was not measured
 }
 
 type k7Receiver struct {
+	label       string
 	first, last time.Time
-	links       map[[2]string]bool // by sender and channel
+	links       map[[2]string]bool // by sender and channel, up to outageEvidence of them
 }
 
-func (r *k7Receiver) logging(at time.Time) bool {
-	return len(r.links) < outageEvidence || at.After(r.first.Add(-burstGap)) && at.Before(r.last.Add(burstGap))
+// logged returns the range of the bursts during which the receiver kept its log.
+func (r *k7Receiver) logged(bursts []time.Time) (from, to int) {
+	if len(r.links) < outageEvidence {
+		return 0, len(bursts)
+	}
+	from = sort.Search(len(bursts), func(i int) bool { return bursts[i].After(r.first.Add(-burstGap)) })
+	to = sort.Search(len(bursts), func(i int) bool { return !bursts[i].Before(r.last.Add(burstGap)) })
+	return from, to
 }
 
-func newK7() *k7 { return &k7{bySender: map[string][]k7Row{}, receivers: map[string]*k7Receiver{}} }
+func newK7(profile *radio.Profile) *k7 {
+	return &k7{profile: profile, bySender: map[string][]k7Row{}, receivers: map[string]*k7Receiver{}}
+}
 
 // add takes a row of any channel, and keeps it for the average if it is on the chosen one.
 func (k *k7) add(m Measurement, datetime, channel string, chosen bool) error {
@@ -55,7 +72,7 @@ func (k *k7) add(m Measurement, datetime, channel string, chosen bool) error {
 	}
 	r := k.receivers[m.Dst]
 	if r == nil {
-		r = &k7Receiver{first: at, last: at, links: map[[2]string]bool{}}
+		r = &k7Receiver{label: m.Dst, first: at, last: at, links: map[[2]string]bool{}}
 		k.receivers[m.Dst] = r
 	}
 	if at.Before(r.first) {
@@ -64,18 +81,32 @@ func (k *k7) add(m Measurement, datetime, channel string, chosen bool) error {
 	if at.After(r.last) {
 		r.last = at
 	}
-	r.links[[2]string{m.Src, channel}] = true
-	if chosen && (k.began.IsZero() || at.Before(k.began)) {
+	if len(r.links) < outageEvidence {
+		r.links[[2]string{m.Src, channel}] = true
+	}
+	row := k7Row{at: at, receiver: r, rssi: math.NaN()}
+	switch {
+	case m.Delivery == nil:
+		row.delivery, row.rssi = k.profile.Delivery(*m.RSSI), *m.RSSI
+	case *m.Delivery == 0:
+		k.writesZeros = true // where nothing arrived, a strength is only a placeholder
+	case m.RSSI == nil:
+		row.delivery = *m.Delivery
+	default:
+		row.delivery, row.rssi = *m.Delivery, *m.RSSI
+	}
+	if !chosen {
+		return nil
+	}
+	if k.began.IsZero() || at.Before(k.began) {
 		k.began = at
 	}
-	if chosen {
-		k.bySender[m.Src] = append(k.bySender[m.Src], k7Row{at, m})
-	}
-	return m.check()
+	k.bySender[m.Src] = append(k.bySender[m.Src], row)
+	return nil
 }
 
 func parseDatetime(text string) (time.Time, error) {
-	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04", "2006-01-02_15.04.05"} {
+	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04", "2006-01-02_15.04.05", "2006/01/02T15:04:05"} {
 		if at, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
 			return at, nil
 		}
@@ -83,25 +114,30 @@ func parseDatetime(text string) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("datetime %q is not a date and time; write it as 2018-01-11 16:32:22", text)
 }
 
-// k7Burst is one measurement of all of a sender's links.
-type k7Burst struct {
-	at   time.Time
-	rows map[string]Measurement // by receiver, each with its delivery
-}
-
-func (k *k7) build(b *Builder, replay *Replay) error {
+// addTrace adds each link's average, and its changes if the trace is replayed.
+func (f *file) addTrace(k *k7) error {
+	if k.writesZeros {
+		f.warnf("the trace has rows with a delivery of 0, so each link was averaged over its own rows, and a missing row was not counted")
+	}
 	for _, src := range slices.Sorted(maps.Keys(k.bySender)) {
-		bursts, heard := splitBursts(k.bySender[src], b.profile)
-		for _, dst := range heard {
-			var course []k7Row
-			for _, burst := range bursts {
-				if m, has := burst.rows[dst]; has {
-					course = append(course, k7Row{burst.at, m})
-				} else if k.receivers[dst].logging(burst.at) {
-					course = append(course, k7Row{burst.at, Measurement{Src: src, Dst: dst, Delivery: new(0.0)}})
-				}
+		bursts, byReceiver := splitBursts(k.bySender[src])
+		delete(k.bySender, src)
+		for _, dst := range slices.Sorted(maps.Keys(byReceiver)) {
+			rows, missing := byReceiver[dst], 0
+			if !k.writesZeros {
+				missing = countMissing(rows, bursts)
 			}
-			if err := errors.Join(b.AddLink(average(course)), k.replay(b, course, replay)); err != nil {
+			f.countMany(missing, "missing row", "the trace has no rows with a delivery of 0, so %s of its senders' bursts counted as 0")
+			if err := f.builder.AddLink(average(src, rows, missing)); err != nil {
+				return err
+			}
+			if f.options.Replay == nil {
+				continue
+			}
+			if !k.writesZeros {
+				rows = fillMissing(rows, bursts)
+			}
+			if err := k.replay(f.builder, src, rows, f.options.Replay); err != nil {
 				return err
 			}
 		}
@@ -109,32 +145,65 @@ func (k *k7) build(b *Builder, replay *Replay) error {
 	return nil
 }
 
-// splitBursts sorts one sender's rows into bursts, and returns the receivers that have any.
-func splitBursts(rows []k7Row, profile *radio.Profile) (bursts []k7Burst, heard []string) {
+// splitBursts sorts one sender's rows into bursts. It returns when each burst began, and the rows of each receiver.
+func splitBursts(rows []k7Row) (bursts []time.Time, byReceiver map[string][]k7Row) {
 	slices.SortStableFunc(rows, func(a, b k7Row) int { return a.at.Compare(b.at) })
+	byReceiver = map[string][]k7Row{}
 	for i, row := range rows {
-		if i == 0 || bursts[len(bursts)-1].rows[row.Dst].Delivery != nil || row.at.Sub(rows[i-1].at) > burstGap {
-			bursts = append(bursts, k7Burst{row.at, map[string]Measurement{}})
+		earlier := byReceiver[row.receiver.label]
+		repeats := len(earlier) > 0 && earlier[len(earlier)-1].burst == len(bursts)-1
+		if i == 0 || repeats || row.at.Sub(rows[i-1].at) > burstGap {
+			bursts = append(bursts, row.at)
 		}
-		if row.Delivery == nil {
-			row.Delivery = new(profile.Delivery(*row.RSSI))
-		} else if *row.Delivery == 0 {
-			row.RSSI = nil // where nothing arrived, a strength is only a placeholder
-		}
-		bursts[len(bursts)-1].rows[row.Dst], heard = row.Measurement, append(heard, row.Dst)
+		row.burst = len(bursts) - 1
+		byReceiver[row.receiver.label] = append(earlier, row)
 	}
-	slices.Sort(heard)
-	return bursts, slices.Compact(heard)
+	return bursts, byReceiver
 }
 
-func average(course []k7Row) Measurement {
-	var delivery, rssi, measured float64
-	for _, row := range course {
-		if delivery += *row.Delivery; row.RSSI != nil {
-			rssi, measured = rssi+*row.RSSI, measured+1
+// countMissing returns how many bursts have no row of a link, although its receiver kept its log.
+func countMissing(rows []k7Row, bursts []time.Time) int {
+	from, to := rows[0].receiver.logged(bursts)
+	missing := to - from
+	for _, row := range rows {
+		if row.burst >= from && row.burst < to {
+			missing--
 		}
 	}
-	m := Measurement{Src: course[0].Src, Dst: course[0].Dst, Delivery: new(delivery / float64(len(course)))}
+	return missing
+}
+
+// fillMissing moves a link's rows to the start of their bursts, and adds a row with no delivery for each missing one.
+func fillMissing(rows []k7Row, bursts []time.Time) []k7Row {
+	receiver := rows[0].receiver
+	next, end := receiver.logged(bursts)
+	var filled []k7Row
+	fillUpTo := func(burst int) {
+		for ; next < min(burst, end); next++ {
+			filled = append(filled, k7Row{at: bursts[next], receiver: receiver, rssi: math.NaN()})
+		}
+	}
+	for _, row := range rows {
+		fillUpTo(row.burst)
+		row.at = bursts[row.burst]
+		filled = append(filled, row)
+		next = max(next, row.burst+1)
+	}
+	fillUpTo(end)
+	return filled
+}
+
+// average is a link's mean over its rows, and over some missing ones that had no delivery.
+func average(src string, rows []k7Row, missing int) Measurement {
+	var delivery, rssi, measured float64
+	for _, row := range rows {
+		delivery += row.delivery
+		if !math.IsNaN(row.rssi) {
+			rssi += row.rssi
+			measured++
+		}
+	}
+	m := Measurement{Src: src, Dst: rows[0].receiver.label, Delivery: new(delivery / float64(len(rows)+missing))}
 	if measured > 0 {
 		m.RSSI = new(rssi / measured)
 	}
@@ -142,22 +211,22 @@ func average(course []k7Row) Measurement {
 }
 
 // replay gives a link each measurement until the next, and the first one from the start.
-func (k *k7) replay(b *Builder, course []k7Row, replay *Replay) error {
-	if replay == nil {
-		return nil
-	}
+func (k *k7) replay(b *Builder, src string, rows []k7Row, replay *Replay) error {
 	const longestRun = 365 * 24 * time.Hour
 	when := func(i int) time.Duration {
 		if i == 0 {
 			return 0
 		}
-		return time.Duration(min(max(0, float64(course[i].at.Sub(k.began)-replay.From)/replay.Speed), float64(longestRun)))
+		return time.Duration(min(max(0, float64(rows[i].at.Sub(k.began)-replay.From)/replay.Speed), float64(longestRun)))
 	}
-	for i, row := range course {
-		if row.At = new(when(i)); i+1 == len(course) || when(i+1) > *row.At {
-			if err := b.AddLink(row.Measurement); err != nil {
-				return err
-			}
+	for i := range rows {
+		if i+1 < len(rows) && when(i+1) <= when(i) {
+			continue
+		}
+		m := average(src, rows[i:i+1], 0)
+		m.At = new(when(i))
+		if err := b.AddLink(m); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -5,106 +5,121 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
+	"slices"
 	"strings"
 )
 
-// looksLikeJSON tells a document from a K7 trace, whose first line is one and whose second is a header.
-func looksLikeJSON(text string) bool {
-	first, rest, _ := strings.Cut(text, "\n")
-	return strings.HasPrefix(text, "{") && (rest == "" || !json.Valid([]byte(first)))
+// netJSONReader reads a NetworkGraph. A link holds both ways, unless the other way is listed too.
+type netJSONReader struct {
+	*file
+	metric string
+	edges  *edgeKeys
+	links  []Measurement
+	listed map[[2]int32]bool
 }
 
-// scalar is a JSON string or number, as it is spelt.
-type scalar string
-
-func (s *scalar) UnmarshalJSON(data []byte) error {
-	if data[0] == '"' {
-		return json.Unmarshal(data, (*string)(s))
-	}
-	if data[0] == '{' || data[0] == '[' {
-		return fmt.Errorf("%.30s stands where an id or a number belongs", data)
-	}
-	if string(data) != "null" {
-		*s = scalar(data)
-	}
-	return nil
-}
-
-type netJSON struct {
-	Type       string
-	Metric     scalar
-	Nodes      []struct{ ID scalar }
-	Links      []netJSONLink
-	Collection []netJSON
-}
-
-type netJSONLink struct {
-	Source, Target, Cost scalar
-	Properties           struct{ Delivery, PRR, PDR, RSSI scalar }
-}
-
-// readNetJSON reads a NetworkGraph. A link holds both ways, unless the other way is listed too.
 func (f *file) readNetJSON() error {
 	f.Format = NetJSON
-	var graph netJSON
-	if err := json.Unmarshal([]byte(f.text), &graph); err != nil {
-		var offset int64
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			offset = syntax.Offset
-		} else if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			offset, err = wrong.Offset, fmt.Errorf("%s cannot be a JSON %s", wrong.Field, wrong.Value)
-		}
-		return f.errorf(f.lineAt(offset), "not valid NetJSON: %w", err)
+	graph, err := f.parseJSON([]byte(f.text))
+	if err != nil {
+		return err
 	}
-	if len(graph.Collection) == 1 {
-		graph = graph.Collection[0]
+	var collection []jsonObject
+	if json.Unmarshal(graph.take("collection"), &collection) == nil && len(collection) == 1 {
+		graph = collection[0]
 	}
-	if graph.Type != "NetworkGraph" {
-		return f.errorf(1, "the JSON has the type %q; give one NetJSON object of the type NetworkGraph", graph.Type)
+	if kind := jsonText(graph.take("type")); !strings.EqualFold(kind, "NetworkGraph") {
+		return f.errorf(1, "the JSON has the type %.40q; give one NetJSON object of the type NetworkGraph, "+
+			"or a TSCH-Sim configuration with NODE_TYPES", kind)
 	}
-	for i, n := range graph.Nodes {
-		if err := f.builder.AddNode(string(n.ID)); err != nil {
-			return fmt.Errorf("%s: node %d: %w", f.name, i+1, err)
-		}
-	}
-	listed := map[[2]scalar]bool{}
-	for _, l := range graph.Links {
-		listed[[2]scalar{l.Source, l.Target}] = true
-	}
-	for i, l := range graph.Links {
-		p := l.Properties
-		q := quality{delivery: string(cmp.Or(p.Delivery, p.PRR, p.PDR)), rssi: string(p.RSSI)}
-		if metric := strings.ToUpper(string(graph.Metric)); strings.HasPrefix(metric, "ETX") {
-			q.etx = string(l.Cost)
-		} else if q == (quality{}) {
-			return fmt.Errorf("%s: link %d: a cost in the metric %q says nothing of delivery; use ETX, or give each link a delivery or rssi among its properties", f.name, i+1, graph.Metric)
-		}
-		if err := f.addEdge(string(l.Source), string(l.Target), q, !listed[[2]scalar{l.Target, l.Source}]); err != nil {
-			return fmt.Errorf("%s: link %d: %w", f.name, i+1, err)
-		}
+	r := &netJSONReader{file: f, metric: jsonText(graph.take("metric")), edges: f.newEdgeKeys(), listed: map[[2]int32]bool{}}
+	if err := r.read(graph); err != nil {
+		return fmt.Errorf("%s: %w", f.name, err)
 	}
 	return nil
 }
 
-// quality is what a graph's edge says of its link, as text.
-type quality struct{ delivery, rssi, etx string }
-
-func (f *file) addEdge(src, dst string, q quality, bothWays bool) error {
-	delivery, deliveryErr := parseDelivery(q.delivery, false)
-	rssi, rssiErr := parseDecibels("rssi", q.rssi)
-	etx, etxErr := parseFigure("ETX", q.etx, "")
-	if err := cmp.Or(deliveryErr, rssiErr, etxErr); err != nil {
+func (r *netJSONReader) read(graph jsonObject) error {
+	r.explain("source, target", "src, dst, and the other way unless it is listed too", "")
+	if strings.HasPrefix(strings.ToUpper(r.metric), "ETX") && r.named.meaningOf("cost").role == roleUnknown {
+		r.edges.meanings["cost"] = meaning{role: roleETX}
+	}
+	nodeKeys, graphKeys := unusedKeys{}, unusedKeys{}
+	err := eachObject(graph.take("nodes"), "node", func(node jsonObject) error {
+		id, err := node.text("id")
+		node.leave(nodeKeys)
+		return cmp.Or(err, r.builder.AddNode(id))
+	})
+	if err != nil {
 		return err
 	}
-	if etx != nil && *etx < 1 {
-		return fmt.Errorf("an ETX of %v is impossible; it is at least 1", *etx)
-	} else if etx != nil && delivery == nil {
-		delivery = new(1 / math.Sqrt(*etx)) // ETX counts a frame and its acknowledgement
+	if err := eachObject(graph.take("links"), "link", r.link); err != nil {
+		return err
 	}
-	err := f.builder.AddLink(Measurement{Src: src, Dst: dst, Delivery: delivery, RSSI: rssi})
-	if err == nil && bothWays {
-		err = f.builder.AddLink(Measurement{Src: dst, Dst: src, Delivery: delivery, RSSI: rssi})
+	for _, m := range r.links {
+		if err := r.addBest(m, !r.listed[r.ends(m.Dst, m.Src)]); err != nil {
+			return err
+		}
 	}
-	return err
+	// These keys of the standard say nothing of nodes or links.
+	for _, key := range []string{"protocol", "version", "revision", "label", "router_id", "topology_id"} {
+		graph.take(key)
+	}
+	graph.leave(graphKeys)
+	r.edges.finish()
+	r.warnOfKeys("nodes", nodeKeys)
+	r.warnOfKeys("the graph", graphKeys)
+	return nil
+}
+
+func (r *netJSONReader) ends(src, dst string) [2]int32 {
+	return [2]int32{r.builder.nodes[src], r.builder.nodes[dst]}
+}
+
+func (r *netJSONReader) link(link jsonObject) error {
+	src, srcErr := link.text("source")
+	dst, dstErr := link.text("target")
+	cost, costErr := link.text("cost")
+	if err := cmp.Or(srcErr, dstErr, costErr); err != nil {
+		return err
+	}
+	var properties jsonObject
+	if raw := link.take("properties"); raw != nil && json.Unmarshal(raw, &properties) != nil {
+		return errors.New("properties is no JSON object; write its keys within { and }")
+	}
+	values := slices.Concat([]keyValue{{"cost", cost}}, keyValues(link), keyValues(properties))
+	q, channel := r.edges.quality(values)
+	if !r.edges.known && r.edges.meanings["cost"].role != roleETX {
+		return fmt.Errorf("a cost in the metric %q says nothing of delivery; use ETX, give each link a delivery or rssi "+
+			"among its properties, or say what the cost is, as in --columns cost=delivery", r.metric)
+	}
+	m, isLink, err := r.measure(src, dst, &q)
+	if err != nil {
+		return err
+	}
+	if chosen, err := r.channels.keep(channel); err != nil || !chosen {
+		return err
+	}
+	r.listed[r.ends(src, dst)] = true
+	if isLink {
+		r.links = append(r.links, m)
+	}
+	if len(r.links) > MaxListedLinks {
+		return errTooManyLinks
+	}
+	return nil
+}
+
+// keyValues returns an object's keys, with those for a delivery last, so that delivery wins over prr and prr over pdr.
+func keyValues(object jsonObject) []keyValue {
+	var preferred, others []keyValue
+	for _, key := range []string{"pdr", "prr", "delivery"} {
+		if value := object.take(key); value != nil {
+			preferred = append(preferred, keyValue{key, jsonText(value)})
+		}
+	}
+	for _, key := range object.keys() {
+		others = append(others, keyValue{key, jsonText(object[key])})
+	}
+	return append(others, preferred...)
 }

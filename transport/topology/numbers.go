@@ -2,18 +2,28 @@ package topology
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/floodloop/floodloop/internal/textfile"
 )
 
+// isMissing knows what programs write in a cell that has no value.
+func isMissing(text string) bool {
+	switch strings.ToLower(strings.TrimSpace(text)) {
+	case "", "-", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "+nan", "null", "none":
+		return true
+	}
+	return false
+}
+
 // parseFigure reads a figure of a link, in any format, or gives nil where there is none. No such
 // figure reaches a thousand, so a comma in one is a decimal comma.
 func parseFigure(name, text, suffix string) (*float64, error) {
-	switch text = strings.TrimSpace(text); strings.ToLower(text) {
-	case "", "-", "na", "n/a", "null", "none":
+	if isMissing(text) {
 		return nil, nil
 	}
+	text = strings.TrimSpace(text)
 	x, err := textfile.Number(text+suffix, textfile.Either)
 	if err != nil {
 		return nil, fmt.Errorf("%s %q is not a number; correct it or leave it empty", name, text)
@@ -21,19 +31,33 @@ func parseFigure(name, text, suffix string) (*float64, error) {
 	return &x, nil
 }
 
-func parseDelivery(text string, inPercent bool) (*float64, error) {
-	if inPercent && !strings.Contains(text, "%") {
-		return parseFigure("delivery", text, "%")
+func parseShare(name string, share figure) (*float64, error) {
+	if share.unit == "%" && !strings.Contains(share.text, "%") {
+		return parseFigure(name, share.text, "%")
 	}
-	return parseFigure("delivery", text, "")
+	return parseFigure(name, share.text, "")
 }
 
 func parseDecibels(name, text string) (*float64, error) {
 	if strings.Contains(text, "%") {
 		return nil, fmt.Errorf("%s %q is a share; write dBm, such as -75", name, text)
 	}
-	if unit := strings.Index(strings.ToLower(text), "db"); unit > 0 && unit >= len(text)-3 {
-		text = text[:unit]
+	return parseFigure(name, withoutDecibels(text), "")
+}
+
+func withoutDecibels(text string) string {
+	if unit := strings.Index(strings.ToLower(text), "db"); unit > 0 && unit >= len(text)-3 && unit < len(text) {
+		return text[:unit]
 	}
-	return parseFigure(name, text, "")
+	return text
+}
+
+var thousands = regexp.MustCompile(`^[1-9]\d{0,2}([,' ]\d{3})+$`)
+
+// withoutThousands takes the marks out of a whole number such as 12,000. A point stays, since 12.000 may be 12.
+func withoutThousands(text string) string {
+	if !thousands.MatchString(text) {
+		return text
+	}
+	return strings.NewReplacer(",", "", "'", "", " ", "").Replace(text)
 }

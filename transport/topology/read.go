@@ -1,8 +1,9 @@
 package topology
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,12 +14,36 @@ import (
 const (
 	LinkList     = "link list"
 	PositionList = "position list"
+	Matrix       = "matrix"
 	K7           = "K7"
 	TOSSIM       = "TOSSIM"
 	NetJSON      = "NetJSON"
 	GraphML      = "GraphML"
+	GML          = "GML"
 	FlockLab     = "FlockLab"
+	Cooja        = "Cooja"
+	OTNS         = "OTNS"
+	TSCHSim      = "TSCH-Sim"
 )
+
+// format is one kind of file. Its reader sets the Format of the Reading.
+type format struct {
+	matches func(text string) bool
+	read    func(*file) error
+}
+
+// formats are tried in this order. A text that matches none is read as a table.
+var formats = []format{
+	{hasXMLRoot("graphml"), (*file).readGraphML},
+	{hasXMLRoot("network"), (*file).readFlockLab},
+	{hasXMLRoot("simconf"), (*file).readCooja},
+	{looksLikeXML, (*file).refuseXML},
+	{looksLikeTSCHSim, (*file).readTSCHSim},
+	{IsOTNS, (*file).readOTNS},
+	{looksLikeJSON, (*file).readNetJSON},
+	{looksLikeGML, (*file).readGML},
+	{looksLikeTOSSIM, (*file).readTOSSIM},
+}
 
 // ReadOptions say how to read a file. Each applies to some formats only.
 type ReadOptions struct {
@@ -27,6 +52,9 @@ type ReadOptions struct {
 	Replay   *Replay
 	PathLoss PathLoss // for a position list, like the seed of its shadowing
 	Seed     int64
+	// Columns says what a table's columns mean: all of them in order, as in "src,dst,skip,delivery (%)",
+	// or some by their headings, as in "peer=dst,h=z (cm)". The second form also names the keys of a graph's edges.
+	Columns string
 }
 
 // Replay plays a K7 trace over time, in place of its average.
@@ -39,124 +67,98 @@ type Replay struct {
 type Reading struct {
 	Network  *Network
 	Format   string
-	Warnings []string // about what had to be assumed
+	Warnings []string // about what had to be assumed, and what was not used
+	Columns  []Column
+}
+
+// Column says how a column of a table, or a key of another format, was read.
+type Column struct {
+	Name    string `json:"name"`
+	Meaning string `json:"meaning"`
+	Unit    string `json:"unit,omitempty"`
 }
 
 // file is a text on its way to a network.
 type file struct {
 	Reading
-	ReadOptions
+	options    ReadOptions
 	name, text string
 	builder    *Builder
+	named      namedColumns
+	channels   channelFilter
+	tallies    []tally
 }
 
 // Parse reads a topology file's text, and knows its format by its content. Errors begin with the name.
 func Parse(name, text string, options ReadOptions) (Reading, error) {
-	f := &file{ReadOptions: options, name: name, text: text, builder: NewBuilder(options.Profile)}
-	var err error
-	switch start := strings.TrimSpace(text); {
-	case strings.HasPrefix(start, "<") && strings.HasSuffix(start, ">"):
-		err = f.readXML()
-	case looksLikeJSON(start):
-		err = f.readNetJSON()
-	case looksLikeTOSSIM(text):
-		err = f.readTOSSIM()
-	default:
-		err = f.readTable()
+	named, err := parseColumns(options.Columns)
+	if err != nil {
+		return Reading{}, fmt.Errorf("%s: columns: %w", name, err)
 	}
-	switch {
-	case err != nil:
+	f := &file{options: options, name: name, text: text, builder: NewBuilder(options.Profile), named: named}
+	f.channels = channelFilter{want: options.Channel, seen: map[int]bool{}}
+	read := (*file).readTable
+	if i := slices.IndexFunc(formats, func(kind format) bool { return kind.matches(text) }); i >= 0 {
+		read = formats[i].read
+	}
+	if err := read(f); err != nil {
 		return Reading{}, err
-	case f.Replay != nil && f.Format != K7:
-		return Reading{}, fmt.Errorf("%s: only a K7 trace can be replayed, and this is in the format %s; remove replay", name, f.Format)
-	case f.Network != nil:
-	case len(f.builder.nodes) == 0:
-		return Reading{}, f.errorf(1, "the file has no nodes or links; add some")
-	default:
+	}
+	if err := f.checkOptions(); err != nil {
+		return Reading{}, fmt.Errorf("%s: %w", name, err)
+	}
+	if f.Network == nil {
+		if len(f.builder.nodes) == 0 {
+			return Reading{}, f.errorf(1, "the file has no nodes or links; add some")
+		}
 		f.Network = f.builder.Network()
 	}
+	f.warnOfTallies()
+	f.warnOfSimilarLabels()
+	if options.Channel != nil && len(f.channels.seen) == 0 {
+		f.warnf("the file names no channels, so channel %d picks nothing", *options.Channel)
+	}
 	return f.Reading, nil
+}
+
+// checkOptions says, once the file is read, whether the options fit it.
+func (f *file) checkOptions() error {
+	isTable := slices.Contains([]string{LinkList, PositionList, Matrix, K7}, f.Format)
+	hasKeys := slices.Contains([]string{GraphML, GML, NetJSON, FlockLab}, f.Format)
+	switch {
+	case f.options.Replay != nil && f.Format != K7:
+		return fmt.Errorf("only a K7 trace can be replayed, and this is in the format %s; remove replay", f.Format)
+	case f.options.Columns != "" && !isTable && !hasKeys:
+		return fmt.Errorf("the format %s has no columns to name; remove columns", f.Format)
+	case f.named.inOrder != nil && hasKeys:
+		return errors.New("the keys of a graph have no order; write columns as KEY=MEANING, such as weight=delivery")
+	}
+	for _, named := range f.named.byHeading {
+		if !slices.ContainsFunc(f.Columns, func(c Column) bool { return named.matches(c.Name) }) {
+			return fmt.Errorf("columns names %q, and the file has no such column or key; correct or remove it", named.heading)
+		}
+	}
+	return f.channels.verdict()
 }
 
 func (f *file) errorf(line int, format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %w", f.name, line, fmt.Errorf(format, args...))
 }
 
-func (f *file) warnf(format string, args ...any) {
-	f.Warnings = append(f.Warnings, f.name+": "+fmt.Sprintf(format, args...))
-}
-
 func (f *file) lineAt(offset int64) int {
 	return 1 + strings.Count(f.text[:min(max(offset, 0), int64(len(f.text)))], "\n")
 }
 
-func (f *file) readTable() error {
-	t, err := openTable(f.name, f.text)
-	if err != nil {
-		return err
-	}
-	if !t.has(columnSrc) {
-		return f.readPositions(t)
-	}
-	if f.Format = LinkList; t.has(columnTime) {
-		f.Format = K7
-	}
-	b, channels, trace := f.builder, channelFilter{want: f.Channel, seen: map[int]bool{}}, newK7()
-	err = t.each(func() error {
-		m, err := t.measurement()
-		if err != nil {
-			return err
-		}
-		// A node belongs to the network even if it is silent on this channel.
-		if err := cmp.Or(b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
-			return err
-		}
-		switch keep, err := channels.keep(t.text(columnChannel)); {
-		case err != nil:
-			return err
-		case t.has(columnTime):
-			return trace.add(m, t.text(columnTime), t.text(columnChannel), keep)
-		case keep:
-			return b.AddLink(m)
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	if err = channels.verdict(); err == nil {
-		err = trace.build(b, f.Replay)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", f.name, err)
-	}
-	if len(b.nodes) == 0 {
-		return t.errorf("the table has no rows; add a line for each link")
-	}
-	return nil
+// explain records how a column or key was read.
+func (f *file) explain(name, meaning, unit string) {
+	f.Columns = append(f.Columns, Column{name, meaning, unit})
 }
 
-func (f *file) readPositions(t *table) error {
-	f.Format = PositionList
-	var sites []Site
-	seen := map[string]Point{}
-	err := t.each(func() error {
-		site, err := t.site()
-		if earlier, twice := seen[site.ID]; err == nil && twice && earlier != site.Point {
-			return fmt.Errorf("node %q is given twice, at different places; keep one", site.ID)
-		} else if err != nil || twice {
-			return err
-		}
-		seen[site.ID], sites = site.Point, append(sites, site)
-		return f.builder.AddNode(site.ID)
-	})
+// place links sites by the path-loss model.
+func (f *file) place(sites []Site) error {
+	var err error
+	f.Network, err = PlaceSites(sites, f.options.PathLoss, f.options.Profile, f.options.Seed)
 	if err != nil {
-		return err
-	}
-	if len(sites) == 0 {
-		return t.errorf("the table has no rows; add a line for each node")
-	}
-	if f.Network, err = PlaceSites(sites, f.PathLoss, f.Profile, f.Seed); err != nil {
 		return fmt.Errorf("%s: %w", f.name, err)
 	}
 	return nil

@@ -56,7 +56,7 @@ func TestABadLinkListNamesItsLineAndCause(t *testing.T) {
 		header:                                  "links.csv:1: the table has no rows",
 		header + "1,2,95\n":                     "links.csv:2: delivery 95 is not between 0 and 1",
 		header + "1,2,0,95\n":                   "links.csv:2: the row has 4 values and the header 3",
-		header + "\n1,2,NaN\n":                  `links.csv:3: delivery "NaN" is not a number`,
+		header + "\n1,2,Inf\n":                  `links.csv:3: delivery "Inf" is not a number`,
 		header + "1,2,\n":                       "links.csv:2: the link from \"1\" to \"2\" has neither",
 		header + "1\n":                          "links.csv:2: the row has 1 of",
 		header + ",2,1\n":                       "links.csv:2: a node id is empty",

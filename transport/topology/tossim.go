@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-var tossimLine = regexp.MustCompile(`(?im)^\s*"?(gain|noise)"?[\s,;]+\S+[\s,;]+"?[-−\d]`)
+var tossimLine = regexp.MustCompile(`(?im)^\s*"?(gain|noise)"?[ \t,;]+\S+[ \t,;]+"?[-−\d]`)
 
 // endsInFigure tells a damaged line from a title.
 var endsInFigure = regexp.MustCompile(`\d[\s,;"]+[-−]?[\d.,]+"?\s*$`)
@@ -18,6 +18,7 @@ func looksLikeTOSSIM(text string) bool { return tossimLine.MatchString(text[:min
 // adds to the sender's power.
 func (f *file) readTOSSIM() error {
 	f.Format = TOSSIM
+	f.explain("gain", "src, dst and gain, which is added to the radio's power", "dB")
 	line, began, loud := 0, false, 0
 	for text := range strings.Lines(f.text) {
 		line++
@@ -31,23 +32,22 @@ func (f *file) readTOSSIM() error {
 		var err error
 		switch kind := strings.ToLower(cells[0]); {
 		case kind == "gain" && len(cells) == 4:
-			var gain *float64
-			if gain, err = parseDecibels("gain", cells[3]); gain != nil {
-				*gain += f.Profile.PowerDBm
-			}
-			err = cmp.Or(err, f.builder.AddLink(Measurement{Src: cells[1], Dst: cells[2], RSSI: gain}))
+			err = f.addGain(cells[1], cells[2], cells[3])
 		case kind == "noise" && len(cells) == 4:
 			var floor *float64
-			if floor, err = parseDecibels("noise floor", cells[2]); floor != nil && *floor > f.Profile.SensitivityDBm {
+			if floor, err = parseDecibels("noise floor", cells[2]); floor != nil && *floor > f.options.Profile.SensitivityDBm {
 				loud++
 			}
 			err = cmp.Or(err, f.builder.AddNode(cells[1]))
+			f.count("noise line", "noise floors are not modelled, so only the node was taken from %s")
 		case !began && kind != "gain" && kind != "noise" && !endsInFigure.MatchString(text):
-			continue // a title
+			f.count("line", "took %s above the table as a title")
+			continue
 		default:
 			err = errors.New(`a line of a TOSSIM file is "gain SRC DST DB" or "noise NODE FLOOR SPREAD"`)
 		}
-		if began = true; err != nil {
+		began = true
+		if err != nil {
 			return f.errorf(line, "%w", err)
 		}
 	}
@@ -55,4 +55,19 @@ func (f *file) readTOSSIM() error {
 		f.warnf("%d nodes have a noise floor above the radio's sensitivity, and noise floors are not modelled; add a jam event for them", loud)
 	}
 	return nil
+}
+
+func (f *file) addGain(src, dst, text string) error {
+	gain, err := parseDecibels("gain", text)
+	switch {
+	case err != nil:
+		return err
+	case src == dst:
+		f.count("link", "skipped %s from a node to itself")
+	case gain == nil:
+		f.count("link", "skipped %s with no gain")
+	default:
+		return f.builder.AddLink(Measurement{Src: src, Dst: dst, RSSI: new(*gain + f.options.Profile.PowerDBm)})
+	}
+	return cmp.Or(f.builder.AddNode(src), f.builder.AddNode(dst))
 }

@@ -11,6 +11,14 @@ import (
 
 func exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
+// exactRSSI avoids a strength of exactly 0, which would read back as no reading.
+func exactRSSI(dBm float64) string {
+	if dBm == 0 {
+		return "-1e-300"
+	}
+	return exact(dBm)
+}
+
 // formulaStarts are what a spreadsheet takes a formula to begin with.
 const formulaStarts = "=+-@"
 
@@ -32,18 +40,21 @@ func label(cell string) string {
 // LinkList returns the network as a file that reads back to the same nodes and links. A node
 // without links gets a row with no delivery, which is no link.
 func (n *Network) LinkList() []byte {
-	rows, linked := [][]string{{"src", "dst", "delivery", "rssi"}}, make([]bool, len(n.Nodes))
+	var text bytes.Buffer
+	rows := csv.NewWriter(&text)
+	write := func(cells ...string) { _ = rows.Write(cells) } // a buffer does not fail
+	write("src", "dst", "delivery", "rssi")
+	linked := make([]bool, len(n.Nodes))
 	for _, l := range n.Links {
-		rows = append(rows, []string{inert(n.Nodes[l.Src]), inert(n.Nodes[l.Dst]), exact(l.Delivery), exact(l.RSSI)})
+		write(inert(n.Nodes[l.Src]), inert(n.Nodes[l.Dst]), exact(l.Delivery), exactRSSI(l.RSSI))
 		linked[l.Src], linked[l.Dst] = true, true
 	}
 	for i, name := range n.Nodes {
 		if !linked[i] && len(n.Nodes) > 1 {
-			rows = append(rows, []string{inert(name), inert(n.Nodes[(i+1)%len(n.Nodes)]), "0", ""})
+			write(inert(name), inert(n.Nodes[(i+1)%len(n.Nodes)]), "0", "")
 		}
 	}
-	var text bytes.Buffer
-	_ = csv.NewWriter(&text).WriteAll(rows) // a buffer does not fail
+	rows.Flush()
 	return text.Bytes()
 }
 
@@ -65,7 +76,7 @@ func (n *Network) GraphML() []byte {
 		text.WriteString("</node>\n")
 	}
 	for _, l := range n.Links {
-		fmt.Fprintf(text, `    <edge source="%s" target="%s"><data key="delivery">%s</data><data key="rssi">%s</data></edge>`+"\n", ids[l.Src], ids[l.Dst], exact(l.Delivery), exact(l.RSSI))
+		fmt.Fprintf(text, `    <edge source="%s" target="%s"><data key="delivery">%s</data><data key="rssi">%s</data></edge>`+"\n", ids[l.Src], ids[l.Dst], exact(l.Delivery), exactRSSI(l.RSSI))
 	}
 	text.WriteString("  </graph>\n</graphml>\n")
 	return text.Bytes()

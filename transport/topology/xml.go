@@ -1,136 +1,144 @@
 package topology
 
 import (
-	"cmp"
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"io"
-	"slices"
 	"strings"
 )
 
-type graphKey struct {
-	ID      string `xml:"id,attr"`
-	For     string `xml:"for,attr"`
-	Name    string `xml:"attr.name,attr"`
-	Default string `xml:"default"`
+// maxDepth bounds how deeply the elements of XML and the lists of GML are nested.
+const maxDepth = 100
+
+func looksLikeXML(text string) bool {
+	text = strings.TrimSpace(text)
+	return strings.HasPrefix(text, "<?xml") || strings.HasPrefix(text, "<") && strings.HasSuffix(text, ">")
 }
 
-type graphEdge struct {
-	Source   string `xml:"source,attr"`
-	Target   string `xml:"target,attr"`
-	Directed string `xml:"directed,attr"`
-	Data     []struct {
-		Key   string `xml:"key,attr"`
-		Value string `xml:",chardata"`
-	} `xml:"data"`
-}
-
-// xmlReader reads GraphML, or FlockLab's link map, an element at a time.
-type xmlReader struct {
-	*file
-	decoder *xml.Decoder
-
-	keys       []graphKey // of edges
-	undirected bool
-	bare       bool // the edges say nothing of their quality
-}
-
-func (f *file) readXML() error {
-	r := &xmlReader{file: f, decoder: xml.NewDecoder(strings.NewReader(f.text))}
+func newXMLDecoder(text string) *xml.Decoder {
+	decoder := xml.NewDecoder(strings.NewReader(text))
 	// Whatever the file declares, it has been decoded.
-	r.decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
-	for {
-		offset := r.decoder.InputOffset()
-		token, err := r.decoder.Token()
-		if start, isStart := token.(xml.StartElement); isStart {
-			err = r.element(start)
-		}
-		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-			return f.errorf(syntax.Line, "not valid XML: %s", syntax.Msg)
-		} else if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return f.errorf(f.lineAt(offset), "%w", err)
-		}
-	}
-	if f.Format == "" {
-		return f.errorf(1, "the XML has neither a graphml element nor FlockLab's network")
-	}
-	if r.bare {
-		f.warnf("the edges have no delivery, rssi or etx, so every link is taken to be perfect")
-	}
-	return nil
+	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
+	return decoder
 }
 
-func attribute(e xml.StartElement, names ...string) string {
-	for _, a := range e.Attr {
-		if slices.Contains(names, plainName(a.Name.Local)) {
+// hasXMLRoot returns a test for XML in which the first element of any known format has this name.
+func hasXMLRoot(root string) func(string) bool {
+	return func(text string) bool {
+		if !strings.HasPrefix(strings.TrimSpace(text), "<") {
+			return false
+		}
+		decoder := newXMLDecoder(text)
+		for range 1000 {
+			token, err := decoder.RawToken()
+			if err != nil {
+				break
+			}
+			start, _ := token.(xml.StartElement)
+			if name := strings.ToLower(start.Name.Local); name == "graphml" || name == "network" || name == "simconf" {
+				return name == root
+			}
+		}
+		return false
+	}
+}
+
+func (f *file) refuseXML() error {
+	if err := f.walkXML(func(*xmlWalk) error { return nil }); err != nil {
+		return err
+	}
+	return f.errorf(1, "the XML has neither a graphml element, nor FlockLab's network, nor Cooja's simconf; convert it to GraphML")
+}
+
+// element is an XML element. Its text and children are there once it has been decoded.
+type element struct {
+	XMLName    xml.Name
+	Attributes []xml.Attr `xml:",any,attr"`
+	Text       string     `xml:",chardata"`
+	Children   []element  `xml:",any"`
+}
+
+func (e *element) name() string { return strings.ToLower(e.XMLName.Local) }
+
+func (e *element) text() string { return strings.TrimSpace(e.Text) }
+
+// attribute ignores letter case.
+func (e *element) attribute(name string) string {
+	for _, a := range e.Attributes {
+		if strings.EqualFold(a.Name.Local, name) {
 			return strings.TrimSpace(a.Value)
 		}
 	}
 	return ""
 }
 
-func (r *xmlReader) element(e xml.StartElement) error {
-	switch name := strings.ToLower(e.Name.Local); {
-	case r.Format == "" && name == "graphml":
-		r.Format = GraphML
-	case r.Format == "" && name == "network":
-		r.Format = FlockLab
-	case r.Format == FlockLab && name == "link":
-		q := quality{delivery: attribute(e, columnNames[columnDelivery]...), rssi: attribute(e, columnNames[columnRSSI]...)}
-		return r.addEdge(attribute(e, columnNames[columnSrc]...), attribute(e, columnNames[columnDst]...), q, false)
-	case r.Format != GraphML:
-	case name == "key":
-		var key graphKey
-		err := r.decoder.DecodeElement(&key, &e)
-		if key.For == "edge" || key.For == "all" || key.For == "" {
-			r.keys = append(r.keys, key)
+// find returns the first element of some name within this one, or an empty one.
+func (e *element) find(name string) *element {
+	for i := range e.Children {
+		if e.Children[i].name() == name {
+			return &e.Children[i]
 		}
-		return err
-	case name == "graph":
-		r.undirected = attribute(e, "edgedefault") == "undirected"
-	case name == "node":
-		return r.builder.AddNode(attribute(e, "id"))
-	case name == "hyperedge":
-		return errors.New("a hyperedge is no link; write an edge for each pair")
-	case name == "edge":
-		var edge graphEdge
-		if err := r.decoder.DecodeElement(&edge, &e); err != nil {
-			return err
+		if found := e.Children[i].find(name); found.XMLName.Local != "" {
+			return found
 		}
-		return r.edge(edge)
 	}
-	return nil
+	return &element{}
 }
 
-func (r *xmlReader) edge(edge graphEdge) error {
-	var q quality
-	known, other := false, ""
-	for _, key := range r.keys {
-		value, name := key.Default, plainName(cmp.Or(key.Name, key.ID))
-		for _, data := range edge.Data {
-			if data.Key == key.ID {
-				value = data.Value
+// xmlWalk is a place in an XML file, which is read an element at a time.
+type xmlWalk struct {
+	decoder *xml.Decoder
+	current *element
+	parents []*element
+	decoded bool
+}
+
+// parent returns the element around the current one, or an empty one.
+func (w *xmlWalk) parent() *element {
+	if len(w.parents) == 0 {
+		return &element{}
+	}
+	return w.parents[len(w.parents)-1]
+}
+
+// decode reads all of the current element, whose children are then not visited.
+func (w *xmlWalk) decode() (*element, error) {
+	var e element
+	w.decoded = true
+	err := w.decoder.DecodeElement(&e, &xml.StartElement{Name: w.current.XMLName, Attr: w.current.Attributes})
+	return &e, err
+}
+
+// walkXML calls visit at the start of each element, and puts its line before its errors.
+func (f *file) walkXML(visit func(*xmlWalk) error) error {
+	w := &xmlWalk{decoder: newXMLDecoder(f.text)}
+	for {
+		offset := w.decoder.InputOffset()
+		token, err := w.decoder.Token()
+		switch token := token.(type) {
+		case xml.StartElement:
+			w.current, w.decoded = &element{XMLName: token.Name, Attributes: token.Attr}, false
+			err = visit(w)
+			if !w.decoded {
+				w.parents = append(w.parents, w.current)
+			}
+		case xml.EndElement:
+			w.parents = w.parents[:len(w.parents)-1]
+		case xml.CharData:
+			if text := strings.TrimSpace(string(token)); text != "" && w.parent().Text == "" {
+				w.parent().Text = text
 			}
 		}
+		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+			return f.errorf(syntax.Line, "not valid XML: %s", syntax.Msg)
+		}
 		switch {
-		case slices.Contains(columnNames[columnDelivery], name):
-			q.delivery, known = cmp.Or(value, q.delivery), true
-		case slices.Contains(columnNames[columnRSSI], name):
-			q.rssi, known = cmp.Or(value, q.rssi), true
-		case name == "etx":
-			q.etx, known = cmp.Or(value, q.etx), true
-		case name == "weight" || name == "cost" || name == "quality":
-			other = name
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return f.errorf(f.lineAt(offset), "%w", err)
+		case len(w.parents) > maxDepth:
+			return f.errorf(f.lineAt(offset), "elements are nested deeper than the limit of %d", maxDepth)
 		}
 	}
-	if !known && other != "" {
-		return fmt.Errorf("an edge's %s could be a delivery, a cost or a distance; name that key delivery, rssi or etx", other)
-	} else if !known {
-		q.delivery, r.bare = "1", true
-	}
-	return r.addEdge(edge.Source, edge.Target, q, edge.Directed == "false" || edge.Directed == "" && r.undirected)
 }

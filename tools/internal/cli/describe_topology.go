@@ -11,7 +11,9 @@ import (
 )
 
 type topologyDocument struct {
-	Source     string  `json:"source_format,omitempty"`
+	Source  string            `json:"source_format,omitempty"`
+	Columns []topology.Column `json:"columns,omitempty"` // how the file was read
+
 	Nodes      int     `json:"nodes"`
 	Links      int     `json:"links"` // directed
 	Pairs      int     `json:"pairs"` // of nodes with a link either way
@@ -38,12 +40,16 @@ type weakLink struct {
 	Delivery float64 `json:"delivery"`
 }
 
+// mostColumns is how many columns of a file the text describes.
+const mostColumns = 30
+
 // weakDelivery is below what a link that has no way around it is worth naming.
 const weakDelivery = 0.9
 
 func surveyTopology(reading topology.Reading, profile *radio.Profile, target float64) topologyDocument {
 	network := reading.Network
 	d := topologyDocument{Source: reading.Format, Nodes: len(network.Nodes), Links: len(network.Links), Above: topology.GoodDelivery, Target: target, WeakLinks: []weakLink{}}
+	d.Columns = reading.Columns
 	good := func(l topology.Link) bool { return l.Delivery > d.Above }
 	// NetJSON lists only the links that a routing protocol uses, and a network of weak links is still one.
 	if reading.Format == topology.NetJSON || !slices.ContainsFunc(network.Links, good) {
@@ -84,6 +90,16 @@ func describeTopology(d topologyDocument) string {
 	t := newTable()
 	if d.Source != "" {
 		t.row("format\t%s", d.Source)
+	}
+	for _, c := range d.Columns[:min(len(d.Columns), mostColumns)] {
+		if c.Unit == "" {
+			t.row("read\t%q: %s", c.Name, c.Meaning)
+		} else {
+			t.row("read\t%q: %s (%s)", c.Name, c.Meaning, c.Unit)
+		}
+	}
+	if more := len(d.Columns) - mostColumns; more > 0 {
+		t.row("read\t%s, which --json lists", phrase.Plural(more, "more column"))
 	}
 	t.row("nodes\t%d", d.Nodes)
 	t.row("links\t%d directed, of which %d deliver more than %s; %s of nodes", d.Links, d.GoodLinks, phrase.Percent(d.Above), phrase.Plural(d.Pairs, "pair"))

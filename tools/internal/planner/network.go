@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -77,6 +78,9 @@ func (p *Setup) topology() *topology.Network {
 	if t.Channel != nil && t.File == "" {
 		p.errorf(at.Key("channel"), "channel picks from a file, and there is none; remove it")
 	}
+	if t.Columns != nil && t.File == "" {
+		p.errorf(at.Key("columns"), "columns names those of a file, and there is none; remove it")
+	}
 	if t.Replay != nil && t.File == "" {
 		p.errorf(at.Key("replay"), "replay plays a K7 file, and there is none; remove it")
 	}
@@ -133,6 +137,7 @@ func (p *Setup) readFile(at scenario.Place) *topology.Network {
 	if err == nil {
 		reading, err = topology.Parse(file.Name, file.Text, topology.ReadOptions{
 			Profile: &s.Network.Radio, Channel: t.Channel, Replay: t.Replay, PathLoss: *pathLoss, Seed: *cmp.Or(t.Seed, &s.Seed),
+			Columns: strings.Join(t.Columns, ","),
 		})
 	}
 	if err != nil {
@@ -142,7 +147,7 @@ func (p *Setup) readFile(at scenario.Place) *topology.Network {
 	network := reading.Network
 	p.fileFormat = reading.Format
 	if p.Warnings = slices.Concat(p.Warnings, file.Warnings, reading.Warnings); network.Positions != nil {
-		*t = scenario.Topology{PathLoss: pathLoss, Seed: t.Seed}
+		*t = scenario.Topology{PathLoss: pathLoss, Seed: t.Seed, FileColumns: reading.Columns}
 		for i, point := range network.Positions {
 			t.Positions = append(t.Positions, scenario.Position{ID: network.Nodes[i], X: point.X, Y: point.Y, Z: point.Z})
 		}
@@ -151,7 +156,8 @@ func (p *Setup) readFile(at scenario.Place) *topology.Network {
 	if t.PathLoss != nil || t.Seed != nil {
 		p.errorf(at, "path_loss and seed turn positions into links, and this file has the links themselves; remove them")
 	}
-	*t = scenario.Topology{Nodes: network.Nodes}
+	*t = scenario.Topology{Nodes: network.Nodes, FileColumns: reading.Columns}
+	t.Links = slices.Grow(t.Links, len(network.Links)+len(network.Changes))
 	list := func(l *topology.Link, at *time.Duration) {
 		t.Links = append(t.Links, scenario.Link{Src: network.Nodes[l.Src], Dst: network.Nodes[l.Dst], Delivery: &l.Delivery, RSSI: &l.RSSI, At: at})
 	}

@@ -65,6 +65,7 @@ type Topology struct {
 	File   string  `yaml:"file"`
 
 	Channel  *int               `yaml:"channel" range:"0,1000"`
+	Columns  []string           `yaml:"columns"`
 	Replay   *topology.Replay   `yaml:"replay"`
 	PathLoss *topology.PathLoss `yaml:"path_loss"`
 	Seed     *int64             `yaml:"seed"` // of the shadowing between listed positions
@@ -72,6 +73,9 @@ type Topology struct {
 	Nodes     []string   `yaml:"nodes"` // beside Links, for those that have none
 	Links     []Link     `yaml:"links" items:"1000000"`
 	Positions []Position `yaml:"positions" items:"100000"`
+
+	// FileColumns says how the file was read, once its links or positions have taken its place.
+	FileColumns []topology.Column
 }
 
 // Position is a node and where it is, in metres.

@@ -1,0 +1,180 @@
+package topology
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// edgeKeys reads the links of a graph format, whose edges have free keys.
+type edgeKeys struct {
+	*file
+	meanings map[string]meaning // of every key met so far
+	used     map[string]bool
+	known    bool // some key tells a link's quality
+}
+
+// keyValue is one key of an edge.
+type keyValue struct{ key, value string }
+
+func (f *file) newEdgeKeys() *edgeKeys {
+	return &edgeKeys{file: f, meanings: map[string]meaning{}, used: map[string]bool{}}
+}
+
+// declare notes that edges may have a key, and returns its meaning.
+func (k *edgeKeys) declare(key string) meaning {
+	m, seen := k.meanings[key]
+	if !seen {
+		m = k.named.meaningOf(key)
+		k.meanings[key] = m
+		k.known = k.known || m.role.isQuality() && m.role != roleSent
+	}
+	return m
+}
+
+// quality picks from an edge's keys. Of two with one role, the later wins unless its name is less usual.
+func (k *edgeKeys) quality(values []keyValue) (q quality, channel string) {
+	var keys [len(q)]string
+	for _, v := range values {
+		m := k.declare(v.key)
+		switch {
+		case m.role == roleChannel && k.options.Channel != nil:
+			channel, k.used[v.key] = strings.TrimSpace(v.value), true
+		case !m.role.isQuality() || isMissing(v.value):
+		case keys[m.role] == "" || m.rank <= k.meanings[keys[m.role]].rank:
+			q[m.role], keys[m.role] = figure{strings.TrimSpace(v.value), m.unit}, v.key
+		}
+	}
+	delivery := q.deliveryRoles()
+	if len(delivery) > 0 || keys[roleRSSI] != "" {
+		q[roleGain], keys[roleGain] = figure{}, ""
+	}
+	for _, r := range append(delivery, roleRSSI, roleGain) {
+		if keys[r] != "" {
+			k.used[keys[r]] = true
+		}
+	}
+	return q, channel
+}
+
+// deliveryRoles returns the figures that delivery takes.
+func (q *quality) deliveryRoles() []role {
+	for _, roles := range [][]role{{roleDelivery}, {roleSent, roleReceived}, {roleLoss}, {roleETX}} {
+		if !slices.ContainsFunc(roles, func(r role) bool { return isMissing(q[r].text) }) {
+			return roles
+		}
+	}
+	return nil
+}
+
+// add adds the link of an edge. Where no key of the graph tells a quality, the label may, and else the link is perfect.
+func (k *edgeKeys) add(src, dst string, values []keyValue, bothWays bool) error {
+	q, channel := k.quality(values)
+	if !k.known {
+		if err := k.assume(&q, values); err != nil {
+			return err
+		}
+	}
+	m, isLink, err := k.measure(src, dst, &q)
+	if err != nil || !isLink {
+		return err
+	}
+	if chosen, err := k.channels.keep(channel); err != nil || !chosen {
+		return err
+	}
+	return k.addBest(m, bothWays)
+}
+
+// addBest adds a link of a format that allows several between two nodes.
+func (f *file) addBest(m Measurement, bothWays bool) error {
+	parallel, err := f.builder.addParallel(m)
+	if parallel {
+		f.count("parallel link", "found %s; of those between the same two nodes, the best was kept")
+	}
+	if err == nil && bothWays {
+		m.Src, m.Dst = m.Dst, m.Src
+		_, err = f.builder.addParallel(m)
+	}
+	return err
+}
+
+func (k *edgeKeys) assume(q *quality, values []keyValue) error {
+	for _, name := range []string{"weight", "cost", "quality", "Weight", "Cost", "Quality", "WEIGHT", "COST", "QUALITY"} {
+		if m, has := k.meanings[name]; has && m.role != roleSkip {
+			return fmt.Errorf("an edge's %s could be a delivery, a cost or a distance; name that key delivery, rssi or etx, "+
+				"or say what it is, as in --columns %[1]s=delivery or %[1]s=skip", name)
+		}
+	}
+	for _, v := range values {
+		if !strings.EqualFold(v.key, "label") || k.meanings[v.key].role == roleSkip || isMissing(v.value) {
+			continue
+		}
+		var text valueRange
+		text.add(v.value)
+		// A whole number may be the edge's serial number.
+		if text.areShares() && strings.ContainsAny(v.value, ".,%") {
+			q[roleDelivery], k.used[v.key] = figure{text: v.value}, true
+			k.count("edge", "took the label as the delivery of %s")
+			return nil
+		}
+	}
+	q[roleDelivery] = figure{text: "1"}
+	k.count("edge", perfectEdges)
+	return nil
+}
+
+const perfectEdges = "found no delivery, rssi or etx on %s, and took those links to be perfect"
+
+// finish says how the keys were read, and warns of those that were not.
+func (k *edgeKeys) finish() {
+	var unused []string
+	for _, key := range slices.Sorted(maps.Keys(k.meanings)) {
+		switch m := k.meanings[key]; {
+		case k.used[key] && !m.role.isQuality() && m.role != roleChannel: // a label
+			k.explain(key, roleNames[roleDelivery], "0 to 1")
+		case k.used[key]:
+			k.Columns = append(k.Columns, m.column(key))
+		case m.role == roleSkip:
+			k.explain(key, "skipped", "")
+		default:
+			k.explain(key, roleNames[roleUnknown], "")
+			unused = append(unused, key)
+		}
+	}
+	if unused == nil {
+		return
+	}
+	message := fmt.Sprintf("keys of edges that were not used: %s; if one is a delivery, call it delivery or say so with --columns KEY=delivery",
+		quoted(unused))
+	if i := slices.IndexFunc(k.tallies, func(t tally) bool { return t.message == perfectEdges }); i >= 0 {
+		k.tallies[i].message += "; " + strings.ReplaceAll(message, "%", "%%")
+	} else {
+		k.warnf("%s", message)
+	}
+}
+
+// useLabels names the nodes by their labels, which are given by id. A node without one keeps its id.
+func (f *file) useLabels(labels map[string]string) {
+	if len(labels) == 0 {
+		return
+	}
+	renamed := NewBuilder(f.options.Profile)
+	ids := make([]string, len(f.builder.nodes))
+	for id, i := range f.builder.nodes {
+		ids[i] = id
+	}
+	for i, id := range ids {
+		name := strings.Join(strings.Fields(labels[id]), " ")
+		if name == "" {
+			name = id
+			f.count("node", "found no label on %s, and used the id there")
+		}
+		if err := renamed.AddNode(name); err != nil || len(renamed.nodes) != i+1 {
+			f.warnf("the label %q is not unique or not plain text, so all nodes are named by their ids", name)
+			return
+		}
+	}
+	f.builder.nodes = renamed.nodes
+	f.explain("label of a node", "id", "")
+}

@@ -1,0 +1,184 @@
+package topology
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// header says which column of a table has each role.
+type header struct {
+	headings []string
+	meanings []meaning
+	index    [roleCount]int // −1 where absent
+	rival    [roleCount]int // a second column with as good a claim, or −1
+}
+
+func newHeader(headings []string, meanings []meaning) *header {
+	h := &header{headings: headings, meanings: meanings}
+	for r := range roleCount {
+		h.index[r], h.rival[r] = -1, -1
+	}
+	for i, m := range meanings {
+		switch earlier := h.index[m.role]; {
+		case earlier < 0 || m.rank < meanings[earlier].rank:
+			h.index[m.role], h.rival[m.role] = i, -1
+		case m.rank == meanings[earlier].rank:
+			h.rival[m.role] = i
+		}
+	}
+	return h
+}
+
+func (n namedColumns) header(headings []string) *header {
+	meanings := make([]meaning, len(headings))
+	for i, heading := range headings {
+		meanings[i] = n.meaningOf(heading)
+	}
+	return newHeader(slices.Clone(headings), meanings)
+}
+
+// numberedHeader stands in for the header of a table that has none.
+func numberedHeader(meanings []meaning) *header {
+	headings := make([]string, len(meanings))
+	for i := range headings {
+		headings[i] = fmt.Sprintf("column %d", i+1)
+	}
+	return newHeader(headings, meanings)
+}
+
+func (h *header) has(r role) bool { return h.index[r] >= 0 }
+
+func (h *header) isLinks() bool     { return h.has(roleSrc) && h.has(roleDst) }
+func (h *header) isPositions() bool { return h.has(roleID) && h.has(roleX) && h.has(roleY) }
+func (h *header) hasCounts() bool   { return h.has(roleSent) && h.has(roleReceived) }
+
+func (h *header) hasDelivery() bool {
+	return h.has(roleDelivery) || h.hasCounts() || h.has(roleLoss) || h.has(roleETX)
+}
+
+func (h *header) hasQuality() bool { return h.hasDelivery() || h.has(roleRSSI) || h.has(roleGain) }
+
+// usedRoles returns the roles that the table is read by. Of several columns that tell the same, it takes the most direct.
+func (h *header) usedRoles() []role {
+	if !h.isLinks() {
+		return []role{roleID, roleX, roleY, roleZ}
+	}
+	used := []role{roleSrc, roleDst, roleChannel, roleTime, roleType, roleRSSI}
+	if h.has(roleGain) && !h.has(roleRSSI) && (!h.hasDelivery() || h.meanings[h.index[roleGain]].rank == rankNamed) {
+		used = append(used, roleGain)
+	}
+	switch {
+	case h.has(roleDelivery):
+		return append(used, roleDelivery)
+	case h.hasCounts():
+		return append(used, roleSent, roleReceived)
+	case h.has(roleLoss):
+		return append(used, roleLoss)
+	}
+	return append(used, roleETX)
+}
+
+// check refuses a header that leaves open how the table is to be read.
+func (h *header) check() error {
+	for _, r := range h.usedRoles() {
+		if h.rival[r] >= 0 && r != roleID {
+			first, second := h.headings[h.index[r]], h.headings[h.rival[r]]
+			return fmt.Errorf("the columns %q and %q mean the same; remove or rename one, or skip it with --columns '%s=skip'",
+				first, second, second)
+		}
+	}
+	switch {
+	case !h.isLinks() && !h.isPositions():
+		return h.incomplete()
+	case h.isLinks() && !h.hasQuality() && h.has(rolePacket):
+		return h.packetLog()
+	case h.isLinks() && !h.hasQuality():
+		return fmt.Errorf("the header has no delivery or rssi column, nor sent and received: %s; add one%s",
+			h.summary(), h.advice(roleDelivery))
+	}
+	return nil
+}
+
+// incomplete says what the header lacks to be that of a link list or a position list.
+func (h *header) incomplete() error {
+	needed := []role{roleSrc, roleDst}
+	if h.has(roleX) || h.has(roleY) || h.has(roleID) && !h.has(roleSrc) && !h.has(roleDst) && !h.hasQuality() {
+		needed = []role{roleID, roleX, roleY}
+	}
+	missing := slices.DeleteFunc(needed, h.has)
+	var names []string
+	for _, r := range missing {
+		names = append(names, roleNames[r])
+	}
+	verb := "is"
+	if len(names) > 1 {
+		verb = "are"
+	}
+	return fmt.Errorf("%s %s missing from the header: %s. A link list has src,dst,delivery and a position list id,x,y in metres; "+
+		"rename the columns%s", strings.Join(names, " and "), verb, h.summary(), h.advice(missing[0]))
+}
+
+func (h *header) packetLog() error {
+	return fmt.Errorf("the table has a row for each packet, not for each link: it has the column %q and no delivery. "+
+		"The packets that were lost have no rows, so links would seem perfect; "+
+		"give one row for each link, with its delivery or with sent and received", h.headings[h.index[rolePacket]])
+}
+
+// summary shows what the columns would be read as.
+func (h *header) summary() string {
+	var parts []string
+	for i, m := range h.meanings[:min(len(h.meanings), mostNamed)] {
+		if m.role == roleUnknown || m.role == rolePacket {
+			parts = append(parts, fmt.Sprintf("%.60q has no known meaning", h.headings[i]))
+		} else {
+			parts = append(parts, fmt.Sprintf("%.60q would be read as %s", h.headings[i], roleNames[m.role]))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// advice shows how to give an unknown column a role.
+func (h *header) advice(r role) string {
+	if !h.has(roleUnknown) {
+		return ""
+	}
+	return fmt.Sprintf(", or say what a column means, as in --columns '%.60s=%s'", h.headings[h.index[roleUnknown]], roleNames[r])
+}
+
+// explainColumns records how each column is read, and warns of those that are not.
+// Afterwards the header has only the roles that are used.
+func (f *file) explainColumns(h *header) {
+	used := h.usedRoles()
+	var unused []string
+	for i, m := range h.meanings {
+		name := strings.TrimSpace(h.headings[i])
+		switch {
+		case slices.Contains(used, m.role) && h.index[m.role] == i:
+			f.Columns = append(f.Columns, m.column(name))
+		case m.role == roleSkip:
+			f.explain(name, "skipped", "")
+		case m.role == roleSent && h.has(roleTime) && h.has(roleDelivery):
+			// The column tx_count is part of every K7 trace.
+			f.explain(name, "sent, which the delivery already allows for", "frames")
+		case name == "":
+			// Spreadsheets write empty columns. Values in them are counted row by row.
+		default:
+			f.explain(name, roleNames[roleUnknown], "")
+			unused = append(unused, name)
+		}
+	}
+	hint := "; if it holds something that is needed, say what with --columns"
+	if h.isLinks() && !h.hasDelivery() {
+		hint = ", and delivery comes from the signal strength alone; if it is a delivery, call it delivery or say so with --columns"
+	}
+	for _, name := range unused[:min(len(unused), mostNamed)] {
+		f.warnf("the column %q was not used%s", name, hint)
+	}
+	f.countMany(len(unused)-mostNamed, "more column", "did not use %s")
+	for r := range roleCount {
+		if !slices.Contains(used, r) && r != rolePacket {
+			h.index[r] = -1
+		}
+	}
+}

@@ -1,0 +1,109 @@
+package topology
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/floodloop/floodloop/internal/textfile"
+)
+
+// marksBytes is how much of a position list is searched for its decimal mark. It holds the most nodes that are allowed.
+const marksBytes = 16 << 20
+
+func (f *file) readPositions(t *table) error {
+	f.Format = PositionList
+	marks := textfile.MarksOf(t.text[:min(len(t.text), marksBytes)], t.separator)
+	var sites []Site
+	seen := map[string]Point{}
+	err := f.eachRow(t, [2]role{roleID, roleY}, func(cells []string, _ int) error {
+		site, err := t.site(cells, marks)
+		if err != nil {
+			return err
+		}
+		if earlier, twice := seen[site.ID]; twice && earlier != site.Point {
+			return fmt.Errorf("node %q is given twice, at different places; keep one", site.ID)
+		} else if twice {
+			f.count("node", "skipped %s given a second time at the same place")
+			return nil
+		}
+		if t.has(roleZ) && isMissing(t.cell(cells, roleZ)) {
+			f.count("node", "took z as 0 for %s without one")
+		}
+		seen[site.ID] = site.Point
+		sites = append(sites, site)
+		return f.builder.AddNode(site.ID)
+	})
+	if err != nil {
+		return err
+	}
+	if len(sites) == 0 {
+		return f.errorf(t.headerLine, "the table has no rows; add a line for each node")
+	}
+	return f.place(sites)
+}
+
+func (t *table) site(cells []string, marks textfile.Marks) (Site, error) {
+	id := t.cell(cells, roleID)
+	if slices.Contains([]string{"total", "totals", "sum", "average", "mean"}, strings.ToLower(id)) {
+		return Site{}, fmt.Errorf("%q looks like a spreadsheet's last row and not like a node; remove it, or rename the node", id)
+	}
+	x, xErr := parseMetres("x", t.figure(cells, roleX), marks)
+	y, yErr := parseMetres("y", t.figure(cells, roleY), marks)
+	z, zErr := parseMetres("z", t.figure(cells, roleZ), marks)
+	return Site{label(id), Point{x, y, z}}, cmp.Or(xErr, yErr, zErr)
+}
+
+// metresPer returns the length of a unit, or 0 if it is not known.
+func metresPer(unit string) float64 {
+	switch strings.Replace(strings.TrimSuffix(unit, "s"), "meter", "metre", 1) {
+	case "m", "metre":
+		return 1
+	case "km", "kilometre":
+		return 1e3
+	case "dm", "decimetre":
+		return 1e-1
+	case "cm", "centimetre":
+		return 1e-2
+	case "mm", "millimetre":
+		return 1e-3
+	case "ft", "foot", "feet":
+		return 0.3048
+	case "in", "inch", "inche":
+		return 0.0254
+	case "yd", "yard":
+		return 0.9144
+	}
+	return 0
+}
+
+// parseMetres reads a coordinate. Only z may be missing.
+func parseMetres(axis string, coordinate figure, marks textfile.Marks) (float64, error) {
+	scale := metresPer(cmp.Or(coordinate.unit, "m"))
+	if scale == 0 {
+		return 0, fmt.Errorf("%s is in the unit %q; convert it to m, cm, mm, km, ft or in", axis, coordinate.unit)
+	}
+	if axis == "z" && isMissing(coordinate.text) {
+		return 0, nil
+	}
+	x, err := textfile.Number(strings.TrimSuffix(strings.TrimSpace(coordinate.text), coordinate.unit), marks)
+	if err != nil {
+		return 0, fmt.Errorf("%s %w", axis, err)
+	}
+	if math.Abs(x*scale) > MaxMetres {
+		return 0, fmt.Errorf("%s %s is beyond the limit of %g m", axis, coordinate.text, MaxMetres)
+	}
+	return x * scale, nil
+}
+
+// parsePoint reads coordinates in metres, as a simulator writes them.
+func parsePoint(xText, yText, zText string) (Point, error) {
+	x, xErr := parseMetres("x", figure{text: xText}, textfile.Points)
+	y, yErr := parseMetres("y", figure{text: yText}, textfile.Points)
+	z, zErr := parseMetres("z", figure{text: zText}, textfile.Points)
+	return Point{x, y, z}, cmp.Or(xErr, yErr, zErr)
+}
+
+func (p Point) distance(q Point) float64 { return math.Hypot(math.Hypot(p.X-q.X, p.Y-q.Y), p.Z-q.Z) }

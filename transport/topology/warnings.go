@@ -1,0 +1,93 @@
+package topology
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// mostNamed is how many columns, keys or labels a message names before it counts the rest.
+const mostNamed = 20
+
+func (f *file) warnf(format string, args ...any) {
+	f.Warnings = append(f.Warnings, f.name+": "+fmt.Sprintf(format, args...))
+}
+
+// tally counts the rows or links that one warning is about.
+type tally struct {
+	noun, message string
+	count         int
+}
+
+// count adds one to a warning. The message has a %s for the count and its noun, as in "3 rows".
+func (f *file) count(noun, message string) { f.countMany(1, noun, message) }
+
+func (f *file) countMany(count int, noun, message string) {
+	i := slices.IndexFunc(f.tallies, func(t tally) bool { return t.message == message })
+	if i >= 0 {
+		f.tallies[i].count += count
+	} else if count > 0 {
+		f.tallies = append(f.tallies, tally{noun, message, count})
+	}
+}
+
+func (f *file) warnOfTallies() {
+	for _, t := range f.tallies {
+		f.warnf(t.message, counted(t.count, t.noun))
+	}
+}
+
+func counted(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
+
+// quoted lists some of a user's names for a message.
+func quoted(names []string) string {
+	var shown []string
+	for _, name := range names[:min(len(names), mostNamed)] {
+		shown = append(shown, fmt.Sprintf("%.60q", name))
+	}
+	if len(names) > mostNamed {
+		shown = append(shown, fmt.Sprintf("and %d more", len(names)-mostNamed))
+	}
+	return strings.Join(shown, ", ")
+}
+
+// unusedKeys collects the keys of one kind that a reader passed over.
+type unusedKeys map[string]bool
+
+func (f *file) warnOfKeys(owner string, keys unusedKeys) {
+	if len(keys) > 0 {
+		f.warnf("keys of %s that were not used: %s", owner, quoted(slices.Sorted(maps.Keys(keys))))
+	}
+}
+
+var (
+	wholeNumber = regexp.MustCompile(`^\+?0*(\d+)([.,]0*)?$`)
+	joiners     = strings.NewReplacer(" ", "", "_", "-", ":", "-")
+)
+
+// warnOfSimilarLabels names nodes that are probably one, such as 2 and 2.0, or lab and LAB.
+func (f *file) warnOfSimilarLabels() {
+	first := make(map[string]string, len(f.Network.Nodes))
+	var pairs []string
+	for _, name := range f.Network.Nodes {
+		plain := wholeNumber.ReplaceAllString(joiners.Replace(strings.ToLower(name)), "$1")
+		if earlier, seen := first[plain]; seen {
+			pairs = append(pairs, fmt.Sprintf("%q and %q", earlier, name))
+		} else {
+			first[plain] = name
+		}
+	}
+	if len(pairs) > mostNamed {
+		pairs = append(pairs[:mostNamed], fmt.Sprintf("and %d more", len(pairs)-mostNamed))
+	}
+	if pairs != nil {
+		f.warnf("ids that look alike were taken as different nodes: %s; if they are one node, spell it one way", strings.Join(pairs, ", "))
+	}
+}
