@@ -43,6 +43,9 @@ func MarksOf(table string, separator rune) Marks {
 	return Points
 }
 
+// HasDecimalPoint says whether a text has a point that cannot be a mark of thousands.
+func HasDecimalPoint(text string) bool { return decimalPoint.MatchString(text) }
+
 // Number reads a finite number as people write it: with a decimal point or comma, with thousands
 // marked, with a typesetter's minus, or as a percentage. An error reads on from the number's name.
 func Number(text string, marks Marks) (float64, error) {

@@ -108,6 +108,16 @@ func (b *Builder) resolve(m Measurement) (linkKey, Link, error) {
 	return key, link, nil
 }
 
+// isOneWay says whether there are links, and none of them has a link back.
+func (b *Builder) isOneWay() bool {
+	for key := range b.links {
+		if _, back := b.links[linkKey{key.dst, key.src, key.at}]; back {
+			return false
+		}
+	}
+	return len(b.links) > 0
+}
+
 var errTooManyLinks = fmt.Errorf("more links than the limit of %d; leave out the weakest", MaxListedLinks)
 
 func (m Measurement) check() error {

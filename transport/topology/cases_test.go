@@ -211,6 +211,8 @@ func TestMatrices(t *testing.T) {
 	}
 	runCases(t, []readCase{
 		{text: ",a,b\na,0,-90\nb,0,0\n", nodes: 2, links: 1, deliveries: "a>b=0.5", warnings: words("cells as rssi")},
+		{text: "Report,,,\n,,,\n,a,b,c\na,,,\nb,0.9,,1\nc,,1,\n", nodes: 3, links: 3, deliveries: "b>a=0.9", warnings: words("title")},
+		{text: "0 1 1\n0 0 1\n0 0 0\n", nodes: 3, links: 3, warnings: words("the other half")},
 		{text: "0 1 0\n1 0 1\n0 1 0\n", nodes: 3, links: 4, deliveries: "2>3=1", warnings: words("numbered from 1 to 3")},
 		{text: "src,a,b,c\na,,0.9,0.5\nb,0.8,,\n", nodes: 3, links: 3, deliveries: "a>c=0.5"},
 		{text: ",a,b\na,0,90\nb,80,0\n", refusal: words("neither deliveries")},
@@ -273,6 +275,23 @@ func TestSimulatorFiles(t *testing.T) {
 	if IsOTNS("network:\n  topology:\n    nodes: [a]\nplants: {A: {initial: {pos: 1}}}\n") {
 		t.Error("a scenario was taken for an OTNS file")
 	}
+}
+
+func TestFilesAsOtherProgramsSaveThem(t *testing.T) {
+	netJSON := sampleText("netjson-parallel.json")
+	runCases(t, []readCase{
+		{text: "// saved\n" + strings.Replace(netJSON, "1.5625", "NaN", 1), nodes: 3, links: 4, deliveries: "roof>mast=0.5"},
+		{text: strings.Replace(netJSON, `"roof"`, `"ｒoof."`, 1), nodes: 4, links: 4, warnings: words("look alike")},
+		{text: strings.Replace(sampleText("tsch-sim.json"), ": 4}", ": 4.0}", 1), nodes: 4, links: 4},
+		{text: strings.ReplaceAll(sampleText("otns.yaml"), ": ", ":\u00a0"), nodes: 3, links: 6},
+		{text: "id;x;y\na;0;0\nb;7.500;0\n", nodes: 2, links: 2, warnings: words("if it marks thousands")},
+		{text: "src,dst,prr\nNaN,2,0.5\n", nodes: 2, links: 1, warnings: words(`"NaN" looks like an empty cell`)},
+	})
+}
+
+func TestLinksPastTheLimitAreRefusedWhereTheyPassIt(t *testing.T) {
+	text := allPairs(MaxListedLinks+5000, "src,dst,prr\n", "", "", "%d,%d,1\n", "damaged\n")
+	readCase{text: text, refusal: words(fmt.Sprintf("f:%d: more links than the limit", MaxListedLinks+2))}.run(t)
 }
 
 func TestGML(t *testing.T) {

@@ -89,7 +89,8 @@ func (r *coojaReader) visit(w *xmlWalk) error {
 // plugin warns of those plugins that change the network while Cooja runs.
 func (r *coojaReader) plugin(e *element) {
 	class, script := className(e.text()), e.find("script").text()
-	changes := strings.Contains(script, "getRadioMedium") || strings.Contains(script, "setCoordinates") || strings.Contains(script, "removeMote")
+	isCalled := func(method string) bool { return strings.Contains(script, method) }
+	changes := slices.ContainsFunc([]string{"getRadioMedium", "setCoordinates", "addMote", "removeMote"}, isCalled)
 	if changes || strings.Contains(class, "mobility") || strings.Contains(class, "realsim") {
 		r.warnf("the plugin %q may change nodes or links during the simulation, and was not used", e.text())
 	}

@@ -145,8 +145,8 @@ func (k *edgeKeys) finish() {
 	if unused == nil {
 		return
 	}
-	message := fmt.Sprintf("keys of edges that were not used: %s; if one is a delivery, call it delivery or say so with --columns KEY=delivery",
-		quoted(unused))
+	message := fmt.Sprintf("keys of edges that were not used: %s; "+
+		"if one is a delivery, call it delivery or say so with --columns KEY=delivery", quoted(unused))
 	if i := slices.IndexFunc(k.tallies, func(t tally) bool { return t.message == perfectEdges }); i >= 0 {
 		k.tallies[i].message += "; " + strings.ReplaceAll(message, "%", "%%")
 	} else {

@@ -1,6 +1,8 @@
 package topology
 
 import (
+	"cmp"
+	"errors"
 	"math"
 	"regexp"
 	"slices"
@@ -45,7 +47,7 @@ func firstDataRow(top []textLine) (at int, separator rune) {
 
 // isDataRow says whether a row has figures, and nothing else but up to two labels before them.
 func isDataRow(cells []string) bool {
-	if len(cells) < 2 || slices.ContainsFunc(cells, endsInSeparator) {
+	if len(withoutEmptyEnd(cells)) < 2 || slices.ContainsFunc(cells, endsInSeparator) {
 		return false
 	}
 	labels := 2
@@ -115,6 +117,8 @@ func (f *file) guessTable(top []textLine) (*table, error) {
 	return &table{numberedHeader(guessed.inOrder), data, top[at].number}, err
 }
 
+var errUnreadHeader = errors.New("this line seems to be the header, but cannot be read as one; write it like src,dst,delivery")
+
 // unknownHeader refuses a table that has headings above its first row of data, which is at an index of top or is −1.
 func (f *file) unknownHeader(top []textLine, at int, separator rune) error {
 	above, separators, width := top, ",;\t| ", -1
@@ -122,17 +126,17 @@ func (f *file) unknownHeader(top []textLine, at int, separator rune) error {
 		above, separators, width = top[:at], string(separator)+separators, len(withoutEmptyEnd(top[at].cells(separator)))
 	}
 	for i, line := range slices.Backward(above) {
-		for _, separator := range separators {
-			h := f.named.header(withoutEmptyEnd(line.headings(separator)))
+		for _, tried := range separators {
+			h := f.named.header(withoutEmptyEnd(line.headings(tried)))
 			known := 0
 			for _, m := range h.meanings {
 				if m.role != roleUnknown {
 					known++
 				}
 			}
-			fits := i == at-1 && len(h.headings) == width && (known > 0 || !line.isRemark())
+			fits := i == at-1 && len(h.headings) == width && (known > 0 || tried == separator && !line.isRemark())
 			if fits || known >= 2 && 2*known >= len(h.headings) && !line.isRemark() {
-				return f.errorf(line.number, "%w", h.check())
+				return f.errorf(line.number, "%w", cmp.Or(h.check(), errUnreadHeader))
 			}
 		}
 	}

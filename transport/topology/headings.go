@@ -74,6 +74,8 @@ const (
 	nodeWord    = `(?:node|mote)?(?:id|addr|address|mac|name)?`
 	placeWord   = `(?:pos|position|coord|coords|coordinate|coordinates|loc|location|axis)?`
 	lengthWord  = `(?:(?:in)?(?P<unit>[kdcm]?m|(?:kilo|deci|centi|milli)?met(?:re|er)s?|ft|feet|foot|in|inch|inches|yd|yards?))?`
+	lossWord    = `(?:per|plr|(?:packet|frame)loss|` + framesWord + `(?:loss|error)(?:rate|ratio))`
+	counterWord = `(?:seq|sequence|sqn|counter|ctr)(?:no|nr|num|number|id|counter)?`
 	shareWord   = `(?:delivery|reception|success)(?:ratio|rate|probability|prob)`
 )
 
@@ -87,7 +89,7 @@ var otherNames = [roleCount]*regexp.Regexp{
 	roleRSSI:     whole(meanWord + `(?:rssi|rss|signalstrength)(?:dbm)?` + meanWord + `(?:(?:in)?dbm?)?`),
 	roleSent:     whole(numberWord + framesWord + `(?:sent|tx|txed|transmitted)` + framesWord + numberWord),
 	roleReceived: whole(numberWord + framesWord + `(?:received|recv|recvd|rcv|rcvd|rx|rxed|delivered)` + framesWord + numberWord),
-	roleLoss:     whole(meanWord + `(?:per|plr|(?:packet|frame)loss|` + framesWord + `(?:loss|error)(?:rate|ratio))` + meanWord + percentWord),
+	roleLoss:     whole(meanWord + lossWord + meanWord + percentWord),
 	roleETX:      whole(meanWord + `etx` + meanWord),
 	roleGain:     whole(meanWord + `(?:link)?gain` + meanWord + `(?:db)?`),
 	roleChannel:  whole(`(?:ch|chan|channel)(?:id|no|nr|num|number)?`),
@@ -96,7 +98,7 @@ var otherNames = [roleCount]*regexp.Regexp{
 	roleX:        whole(`(?:node|mote)?` + placeWord + `x` + placeWord + lengthWord),
 	roleY:        whole(`(?:node|mote)?` + placeWord + `y` + placeWord + lengthWord),
 	roleZ:        whole(`(?:node|mote)?` + placeWord + `z` + placeWord + lengthWord),
-	rolePacket: whole(`crc(?:ok|valid|error|status)?|pkctr|` + framesWord + `(?:seq|sequence|sqn|counter|ctr)(?:no|nr|num|number|id|counter)?` +
+	rolePacket: whole(`crc(?:ok|valid|error|status)?|pkctr|` + framesWord + counterWord +
 		`|(?:packet|pkt|frame|msg)(?:id|no|nr|index)`),
 }
 

@@ -13,6 +13,9 @@ import (
 // looksLikeJSON tells a document from a K7 trace, whose first line is one and whose second is a header.
 func looksLikeJSON(text string) bool {
 	text = strings.TrimSpace(text)
+	if strings.HasPrefix(text, "//") || strings.HasPrefix(text, "/*") {
+		return bytes.HasPrefix(bytes.TrimSpace(strictJSON(text[:min(len(text), 1<<16)])), []byte("{"))
+	}
 	first, rest, _ := strings.Cut(text, "\n")
 	return strings.HasPrefix(text, "{") && (rest == "" || !json.Valid([]byte(first)))
 }
@@ -21,9 +24,9 @@ func looksLikeJSON(text string) bool {
 type jsonObject map[string]json.RawMessage
 
 // parseJSON reads a whole file, which is in some format.
-func (f *file) parseJSON(data []byte) (jsonObject, error) {
+func (f *file) parseJSON() (jsonObject, error) {
 	var object jsonObject
-	if err := json.Unmarshal(data, &object); err != nil {
+	if err := json.Unmarshal(strictJSON(f.text), &object); err != nil {
 		var offset int64
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			offset = syntax.Offset
@@ -101,8 +104,8 @@ func eachObject(list json.RawMessage, noun string, visit func(jsonObject) error)
 	return nil
 }
 
-// withoutComments turns the // and /* */ comments of JSON into blanks, so that all else keeps its place.
-func withoutComments(text string) []byte {
+// strictJSON turns comments into blanks, and Python's NaN into an empty string. All else keeps its place.
+func strictJSON(text string) []byte {
 	data := []byte(text)
 	for i := 0; i < len(data); i++ {
 		closing := ""
@@ -113,6 +116,9 @@ func withoutComments(text string) []byte {
 					i++
 				}
 			}
+			continue
+		case strings.HasPrefix(text[i:], "NaN"):
+			i += copy(data[i:], `"" `) - 1
 			continue
 		case strings.HasPrefix(text[i:], "//"):
 			closing = "\n"

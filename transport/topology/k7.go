@@ -106,7 +106,8 @@ func (k *k7) add(m Measurement, datetime, channel string, chosen bool) error {
 }
 
 func parseDatetime(text string) (time.Time, error) {
-	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04", "2006-01-02_15.04.05", "2006/01/02T15:04:05"} {
+	layouts := []string{"2006-01-02T15:04:05", time.RFC3339, "2006-01-02T15:04", "2006-01-02_15.04.05", "2006/01/02T15:04:05"}
+	for _, layout := range layouts {
 		if at, err := time.Parse(layout, strings.Replace(text, " ", "T", 1)); err == nil {
 			return at, nil
 		}

@@ -39,7 +39,8 @@ func (f *file) readLinks(t *table) error {
 		return fmt.Errorf("%s: %w", f.name, err)
 	}
 	if r.trace != nil && !t.hasDelivery() {
-		f.warnf("the trace has no delivery, so each row's comes from its strength; if a row is one packet, the links seem better than they are")
+		f.warnf("the trace has no delivery, so each row's comes from its strength; " +
+			"if a row is one packet, the links seem better than they are")
 	}
 	return nil
 }

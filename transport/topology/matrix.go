@@ -26,8 +26,13 @@ func (f *file) findMatrix(top []textLine) *matrix {
 	if at < 0 || f.named.byHeading != nil {
 		return nil
 	}
-	// A header of numbers looks like the first row of data, and a header of names stands above it.
-	for _, first := range []int{at - 1, at} {
+	// A header of numbers looks like the first row of data, and a header of names stands above it,
+	// or further up if the first rows have only empty cells.
+	candidates := []int{at - 1, at}
+	for first := at - 2; first >= 0 && len(withoutEmptyEnd(top[first+1].cells(separator))) == 1; first-- {
+		candidates = append(candidates, first)
+	}
+	for _, first := range candidates {
 		if first < 0 {
 			continue
 		}
@@ -58,7 +63,7 @@ func (f *file) matrixLayouts(first textLine, separator rune, isHeader bool) []*m
 	if size := len(names) + 1; !isHeader && len(headings) <= size && size <= len(cells) {
 		layouts = append(layouts, &matrix{rows: all, labels: numbered(size).Nodes, numbered: true})
 	}
-	if len(headings) > 2 && sharesLabels(headings[1:], names, !looksLikeFigure(cells[0]) || cells[0] == "") {
+	if len(headings) > 2 && sharesLabels(headings[1:], names, isPivotCorner(cells[0])) {
 		layouts = append(layouts, &matrix{rows: below, hasCorner: true, corner: cells[0], labels: headings[1:], rowLabels: true})
 	}
 	if sharesLabels(headings, names, false) {
@@ -72,6 +77,11 @@ func (f *file) matrixLayouts(first textLine, separator rune, isHeader bool) []*m
 		layouts = append(layouts, &matrix{rows: all, labels: labels, rowLabels: true})
 	}
 	return layouts
+}
+
+// isPivotCorner knows the corners that spreadsheets and data frames write.
+func isPivotCorner(cell string) bool {
+	return cell == "" || isKnownHeading(cell) || strings.ContainsAny(cell, `/\`)
 }
 
 func isKnownHeading(heading string) bool {
@@ -181,7 +191,18 @@ func (f *file) readMatrix(m *matrix) error {
 	if m.numbered {
 		f.warnf("the matrix has no labels, so its nodes were numbered from 1 to %d", len(m.labels))
 	}
-	return m.eachCell(func(row, column, cell string) error { return f.addCell(m, label(row), label(column), cell) })
+	rows := map[string]bool{}
+	err := m.eachCell(func(row, column, cell string) error {
+		rows[row] = true
+		return f.addCell(m, label(row), label(column), cell)
+	})
+	if nodes := len(f.builder.nodes); len(rows) < nodes || len(m.labels) < nodes {
+		f.warnf("the matrix has %d nodes, of which only %d have a row and %d a column; check their labels", nodes, len(rows), len(m.labels))
+	}
+	if f.builder.isOneWay() {
+		f.warnf("no link of the matrix has one in the other direction; if it is half of a symmetric matrix, fill in the other half")
+	}
+	return err
 }
 
 func (f *file) addCell(m *matrix, src, dst, cell string) error {

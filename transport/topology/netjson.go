@@ -20,7 +20,7 @@ type netJSONReader struct {
 
 func (f *file) readNetJSON() error {
 	f.Format = NetJSON
-	graph, err := f.parseJSON([]byte(f.text))
+	graph, err := f.parseJSON()
 	if err != nil {
 		return err
 	}

@@ -62,7 +62,9 @@ func (f *file) readOTNS() error {
 		return f.errorf(1, "larger than the limit of %d MiB for an OTNS file; convert it to a position list", maxOTNSBytes>>20)
 	}
 	var document yaml.Node
-	if err := yaml.Unmarshal([]byte(f.text), &document); err != nil || len(document.Content) == 0 {
+	// Text that was copied from a web page has no-break spaces.
+	text := strings.ReplaceAll(f.text, "\u00a0", " ")
+	if err := yaml.Unmarshal([]byte(text), &document); err != nil || len(document.Content) == 0 {
 		return fmt.Errorf("%s: not a valid OTNS file: %w", f.name, cmp.Or(err, errors.New("it is empty")))
 	}
 	root, unused := document.Content[0], unusedKeys{}
@@ -79,7 +81,10 @@ func (f *file) readOTNS() error {
 	var sites []Site
 	for _, node := range top["nodes"].Content {
 		site, err := otnsSite(node, shift, base, unused)
-		if err = cmp.Or(err, f.builder.AddNode(site.ID)); err != nil {
+		if err == nil {
+			err = f.builder.AddNode(site.ID)
+		}
+		if err != nil {
 			return f.errorf(node.Line, "%w", err)
 		}
 		sites = append(sites, site)
@@ -121,7 +126,7 @@ func otnsID(n *yaml.Node) (int, error) {
 	if n == nil || n.Tag == "!!null" {
 		return 0, nil
 	}
-	id, err := strconv.ParseInt(n.Value, 10, 32)
+	id, err := strconv.ParseInt(strings.TrimSuffix(n.Value, ".0"), 10, 32)
 	if err != nil {
 		return 0, fmt.Errorf("the id %q is not a whole number; write one, as OTNS does", n.Value)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,9 +14,13 @@ import (
 // marksBytes is how much of a position list is searched for its decimal mark. It holds the most nodes that are allowed.
 const marksBytes = 16 << 20
 
+var pointAndThreeDigits = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
+
 func (f *file) readPositions(t *table) error {
 	f.Format = PositionList
 	marks := textfile.MarksOf(t.text[:min(len(t.text), marksBytes)], t.separator)
+	// Where semicolons separate cells, a point may mark thousands, unless some figure shows that it does not.
+	pointsAreOpen := t.separator == ';' && !textfile.HasDecimalPoint(t.text[:min(len(t.text), marksBytes)])
 	var sites []Site
 	seen := map[string]Point{}
 	err := f.eachRow(t, [2]role{roleID, roleY}, func(cells []string, _ int) error {
@@ -31,6 +36,11 @@ func (f *file) readPositions(t *table) error {
 		}
 		if t.has(roleZ) && isMissing(t.cell(cells, roleZ)) {
 			f.count("node", "took z as 0 for %s without one")
+		}
+		for _, axis := range []role{roleX, roleY, roleZ} {
+			if pointsAreOpen && pointAndThreeDigits.MatchString(t.cell(cells, axis)) {
+				f.count("coordinate", "took the point in %s such as 7.500 as a decimal point; if it marks thousands, remove it")
+			}
 		}
 		seen[site.ID] = site.Point
 		sites = append(sites, site)

@@ -94,7 +94,8 @@ func (f *file) tableInOrder(top []textLine) (*table, error) {
 		return nil, f.errorf(top[at].number, "columns names %s, which do not fit this row of %d: %s; name each column, with skip for "+
 			"those not needed", counted(len(meanings), "column"), len(cells), quoted(cells))
 	}
-	return nil, f.errorf(1, "found no row with the %d values that columns names; name each column, with skip for those not needed", len(meanings))
+	return nil, f.errorf(1, "found no row with the %d values that columns names; "+
+		"name each column, with skip for those not needed", len(meanings))
 }
 
 // fitsMeanings says whether a row has the right width, and a figure wherever one belongs.
@@ -139,7 +140,8 @@ func (f *file) eachRow(t *table, keys [2]role, visit func(cells []string, line i
 			return fmt.Errorf("the row has %d values and the header %d; if a number has a decimal comma, quote it or use a point",
 				width, len(t.headings))
 		case len(cells) <= max(first, second):
-			return fmt.Errorf("the row has %d of the header's %d values; complete it, or start a remark with \"# \"", len(cells), len(t.headings))
+			return fmt.Errorf("the row has %d of the header's %d values; complete it, or start a remark with \"# \"",
+				len(cells), len(t.headings))
 		}
 		for _, i := range nameless {
 			if i >= width {

@@ -52,7 +52,8 @@ func (f *file) readTOSSIM() error {
 		}
 	}
 	if loud > 0 {
-		f.warnf("%d nodes have a noise floor above the radio's sensitivity, and noise floors are not modelled; add a jam event for them", loud)
+		f.warnf("%d nodes have a noise floor above the radio's sensitivity, and noise floors are not modelled; "+
+			"add a jam event for them", loud)
 	}
 	return nil
 }

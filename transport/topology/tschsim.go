@@ -18,8 +18,10 @@ func looksLikeTSCHSim(text string) bool {
 	const window = 1 << 16 // the keys are near one end, unless lists stand both before and after them
 	text = strings.TrimSpace(text)
 	ends := text[:min(len(text), window)] + text[max(0, len(text)-window):]
-	isJSON := looksLikeJSON(text) || strings.HasPrefix(text, "//") || strings.HasPrefix(text, "/*")
-	return isJSON && !strings.Contains(ends, `"NetworkGraph"`) && (tschSimKey.MatchString(ends) || strings.Contains(text, `"NODE_TYPES"`))
+	if !looksLikeJSON(text) || strings.Contains(ends, `"NetworkGraph"`) {
+		return false
+	}
+	return tschSimKey.MatchString(ends) || strings.Contains(text, `"NODE_TYPES"`)
 }
 
 // tschSimReader reads a configuration of TSCH-Sim, as its simulator.mjs does.
@@ -47,7 +49,7 @@ type tschSimLists struct {
 
 func (f *file) readTSCHSim() error {
 	f.Format = TSCHSim
-	config, err := f.parseJSON(withoutComments(f.text))
+	config, err := f.parseJSON()
 	if err != nil {
 		return err
 	}
@@ -96,8 +98,8 @@ func (r *tschSimReader) read(config jsonObject) error {
 
 func (r *tschSimReader) addType(kind jsonObject, shared tschSimRadio, lastID *int) (name string, err error) {
 	name = jsonText(kind.take("NAME"))
-	count, countErr := strconv.Atoi(jsonText(kind.take("COUNT")))
-	first, firstErr := strconv.Atoi(cmp.Or(jsonText(kind.take("START_ID")), strconv.Itoa(*lastID+1)))
+	count, countErr := strconv.Atoi(wholeText(kind.take("COUNT")))
+	first, firstErr := strconv.Atoi(cmp.Or(wholeText(kind.take("START_ID")), strconv.Itoa(*lastID+1)))
 	radio, err := shared.with(kind)
 	switch {
 	case err != nil:
@@ -149,7 +151,7 @@ func (r *tschSimReader) link(lists []tschSimLists) error {
 }
 
 func (r *tschSimReader) position(position jsonObject) error {
-	node := r.nodes[jsonText(position.take("ID"))]
+	node := r.nodes[wholeText(position.take("ID"))]
 	point, err := parsePoint(cmp.Or(jsonText(position.take("X")), "0"), cmp.Or(jsonText(position.take("Y")), "0"), "")
 	position.leave(r.unused)
 	if node == nil {
@@ -176,7 +178,7 @@ func (r *tschSimReader) connection(connection jsonObject, owner string) error {
 	}
 	from, to := r.types[fromType], r.types[toType]
 	if fromType == "" && toType == "" {
-		src, dst := r.nodes[jsonText(connection.take("FROM_ID"))], r.nodes[jsonText(connection.take("TO_ID"))]
+		src, dst := r.nodes[wholeText(connection.take("FROM_ID"))], r.nodes[wholeText(connection.take("TO_ID"))]
 		if src != nil && dst != nil && src != dst {
 			from, to = []*tschSimNode{src}, []*tschSimNode{dst}
 		}
@@ -211,3 +213,6 @@ func (r *tschSimReader) connect(from, to []*tschSimNode, link tschSimLink) error
 	}
 	return nil
 }
+
+// wholeText is jsonText for a whole number, which Python may write as 4.0.
+func wholeText(value json.RawMessage) string { return strings.TrimSuffix(jsonText(value), ".0") }

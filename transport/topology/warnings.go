@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // mostNamed is how many columns, keys or labels a message names before it counts the rest.
@@ -77,7 +79,11 @@ func (f *file) warnOfSimilarLabels() {
 	first := make(map[string]string, len(f.Network.Nodes))
 	var pairs []string
 	for _, name := range f.Network.Nodes {
-		plain := wholeNumber.ReplaceAllString(joiners.Replace(strings.ToLower(name)), "$1")
+		if isMissing(name) {
+			f.warnf("the id %q looks like an empty cell, and was taken as a node; if it is none, remove its rows", name)
+		}
+		plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ".")
+		plain = wholeNumber.ReplaceAllString(joiners.Replace(plain), "$1")
 		if earlier, seen := first[plain]; seen {
 			pairs = append(pairs, fmt.Sprintf("%q and %q", earlier, name))
 		} else {
