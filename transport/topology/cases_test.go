@@ -187,6 +187,8 @@ func TestTablesWithoutAHeader(t *testing.T) {
 		{text: "0 1 0.9\n1 0 0.8\n1 2 0.7\n", nodes: 3, links: 3, deliveries: "1>2=0.7"},
 		{text: "1\t2\t-70\t0.9\n2\t1\t-71\t0.8\n", nodes: 2, links: 2, deliveries: "1>2=0.9", warnings: words("src, dst, rssi, delivery")},
 		{text: "1 3.5 4\n2 48 6.5\n3 95.5 2\n4 141 9\n", nodes: 4, links: 10, deliveries: "1>2=0.929", warnings: words("id, x, y")},
+		{text: "1.0e+00 1.2e+01 9.0e-01\n1.2e+01 1.0e+00 8.0e-01\n", nodes: 2, links: 2, deliveries: "1>12=0.9"},
+		{text: "2 1 0.9\n3 1 0.8\n4 1 0.7\n", nodes: 4, links: 3, deliveries: "4>1=0.7"},
 		{text: "1 2 95\n2 1 90\n", refusal: words("cannot be guessed", "--columns")},
 		{text: "1 0 0\n2 10 0\n3 20 0\n", refusal: words("cannot be guessed")},
 		{text: "1 2\n2 3\n3 1\n", refusal: words("cannot be guessed")},
@@ -230,7 +232,7 @@ func TestTheUserNamesTheColumns(t *testing.T) {
 		{text: "src,dst,prr,q\n1,2,1,0.5\n", columns: "q=delivery", nodes: 2, links: 1, deliveries: "1>2=0.5", warnings: words(`"prr"`)},
 		{text: "src,dst,prr,pdr\n1,2,1,0.5\n", columns: "prr=skip", nodes: 2, links: 1, deliveries: "1>2=0.5", quiet: true},
 		{text: "id,x,y,h_cm\n1,0,0,0\n2,10,0,7500\n", columns: "h_cm=z", nodes: 2, links: 2, deliveries: "1>2=0.116", quiet: true},
-		{text: "1 0 0\n2 10 7500\n", columns: "id,x,y (cm)", nodes: 2, links: 2, deliveries: "1>2=0.116", quiet: true},
+		{text: "1 0 0\n2 10 7500\n", columns: "id,x (m),y (cm)", nodes: 2, links: 2, deliveries: "1>2=0.116", quiet: true},
 		{text: sampleText("other-key.graphml"), columns: "reliability=delivery", nodes: 3, links: 4, deliveries: "b>a=0.7", quiet: true},
 		{text: "1 2 3 4\n", columns: "src,dst,delivery", refusal: words("names 3 columns", "row of 4")},
 		{text: "src,dst,prr\n1,2,1\n", columns: "peer=rssi", refusal: words(`"peer"`, "no such column")},
@@ -285,6 +287,7 @@ func TestFilesAsOtherProgramsSaveThem(t *testing.T) {
 		{text: strings.Replace(sampleText("tsch-sim.json"), ": 4}", ": 4.0}", 1), nodes: 4, links: 4},
 		{text: strings.ReplaceAll(sampleText("otns.yaml"), ": ", ":\u00a0"), nodes: 3, links: 6},
 		{text: "id;x;y\na;0;0\nb;7.500;0\n", nodes: 2, links: 2, warnings: words("if it marks thousands")},
+		{text: "id,x_cm,y_cm,z\na,0,0,0\n", nodes: 1, warnings: words(`"z" has no unit`)},
 		{text: "src,dst,prr\nNaN,2,0.5\n", nodes: 2, links: 1, warnings: words(`"NaN" looks like an empty cell`)},
 	})
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -91,7 +90,8 @@ func (r *coojaReader) plugin(e *element) {
 	class, script := className(e.text()), e.find("script").text()
 	isCalled := func(method string) bool { return strings.Contains(script, method) }
 	changes := slices.ContainsFunc([]string{"getRadioMedium", "setCoordinates", "addMote", "removeMote"}, isCalled)
-	if changes || strings.Contains(class, "mobility") || strings.Contains(class, "realsim") {
+	replays := strings.Contains(class, "realsim") //nolint:misspell // the plugin RealSim
+	if changes || replays || strings.Contains(class, "mobility") {
 		r.warnf("the plugin %q may change nodes or links during the simulation, and was not used", e.text())
 	}
 }
@@ -254,5 +254,6 @@ func diskDelivery(distance, reach, atRim float64, constant bool) float64 {
 	case constant:
 		return atRim
 	}
-	return 1 - math.Pow(distance/reach, 2)*(1-atRim)
+	share := distance / reach
+	return 1 - share*share*(1-atRim)
 }

@@ -168,7 +168,8 @@ func guessColumns(sample [][]string) string {
 	}
 	distinct := len(firsts) == len(sample)
 	third, last := &columns[2], &columns[len(columns)-1]
-	if columns[1].areIDs() && (columns[1].text || !distinct || 2*alsoFirst >= len(sample)) {
+	hasFractions := len(sample) > 1 && third.areShares() && third.fraction
+	if columns[1].areIDs() && (columns[1].text || !distinct || 2*alsoFirst >= len(sample) || hasFractions) {
 		switch {
 		case len(columns) == 3 && third.areShares():
 			return "src,dst,delivery"

@@ -11,6 +11,7 @@ type header struct {
 	headings []string
 	meanings []meaning
 	index    [roleCount]int // −1 where absent
+	numbered bool           // the table has no header of its own
 	rival    [roleCount]int // a second column with as good a claim, or −1
 }
 
@@ -44,7 +45,9 @@ func numberedHeader(meanings []meaning) *header {
 	for i := range headings {
 		headings[i] = fmt.Sprintf("column %d", i+1)
 	}
-	return newHeader(headings, meanings)
+	h := newHeader(headings, meanings)
+	h.numbered = true
+	return h
 }
 
 func (h *header) has(r role) bool { return h.index[r] >= 0 }
@@ -84,7 +87,7 @@ func (h *header) check() error {
 	for _, r := range h.usedRoles() {
 		if h.rival[r] >= 0 && r != roleID {
 			first, second := h.headings[h.index[r]], h.headings[h.rival[r]]
-			return fmt.Errorf("the columns %q and %q mean the same; remove or rename one, or skip it with --columns '%s=skip'",
+			return fmt.Errorf("the columns %q and %q mean the same; remove or rename one, or say what it is, as in --columns '%s=skip'",
 				first, second, second)
 		}
 	}

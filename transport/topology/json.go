@@ -108,7 +108,7 @@ func eachObject(list json.RawMessage, noun string, visit func(jsonObject) error)
 func strictJSON(text string) []byte {
 	data := []byte(text)
 	for i := 0; i < len(data); i++ {
-		closing := ""
+		var closing string
 		switch {
 		case data[i] == '"':
 			for i++; i < len(data) && data[i] != '"'; i++ {

@@ -51,7 +51,7 @@ func (r *linkReader) row(cells []string, line int) error {
 	for kind := roleDelivery; kind <= roleGain; kind++ {
 		q[kind] = t.figure(cells, kind)
 	}
-	src, dst, channel := label(t.cell(cells, roleSrc)), label(t.cell(cells, roleDst)), t.cell(cells, roleChannel)
+	src, dst, channel := t.label(cells, roleSrc), t.label(cells, roleDst), t.cell(cells, roleChannel)
 	if r.measured != nil {
 		if r.measured[[3]string{src, dst, channel}] {
 			return t.packetLog()

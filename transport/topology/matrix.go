@@ -216,7 +216,7 @@ func (f *file) addCell(m *matrix, src, dst, cell string) error {
 		return nil
 	}
 	if src == dst {
-		if strings.Trim(cell, "0.,") != "" {
+		if x, err := parseFigure("", cell, ""); err != nil || *x != 0 {
 			f.count("cell", "skipped %s on the diagonal, where a node would be linked to itself")
 		}
 		return nil

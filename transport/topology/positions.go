@@ -52,7 +52,23 @@ func (f *file) readPositions(t *table) error {
 	if len(sites) == 0 {
 		return f.errorf(t.headerLine, "the table has no rows; add a line for each node")
 	}
+	f.warnOfMixedUnits(t)
 	return f.place(sites)
+}
+
+// warnOfMixedUnits names an axis without a unit, if another axis is not in metres.
+func (f *file) warnOfMixedUnits(t *table) {
+	axes := slices.DeleteFunc([]role{roleX, roleY, roleZ}, func(axis role) bool { return !t.has(axis) })
+	unit := func(axis role) string { return t.meanings[t.index[axis]].unit }
+	// A height in another unit says little of x and y.
+	if metresPer(cmp.Or(unit(roleX), unit(roleY), "m")) == 1 {
+		return
+	}
+	for _, axis := range axes {
+		if unit(axis) == "" {
+			f.warnf("the column %q has no unit, unlike another axis, and was taken to be in metres", t.headings[t.index[axis]])
+		}
+	}
 }
 
 func (t *table) site(cells []string, marks textfile.Marks) (Site, error) {
@@ -63,12 +79,13 @@ func (t *table) site(cells []string, marks textfile.Marks) (Site, error) {
 	x, xErr := parseMetres("x", t.figure(cells, roleX), marks)
 	y, yErr := parseMetres("y", t.figure(cells, roleY), marks)
 	z, zErr := parseMetres("z", t.figure(cells, roleZ), marks)
-	return Site{label(id), Point{x, y, z}}, cmp.Or(xErr, yErr, zErr)
+	return Site{t.label(cells, roleID), Point{x, y, z}}, cmp.Or(xErr, yErr, zErr)
 }
 
 // metresPer returns the length of a unit, or 0 if it is not known.
 func metresPer(unit string) float64 {
-	switch strings.Replace(strings.TrimSuffix(unit, "s"), "meter", "metre", 1) {
+	singular := strings.TrimSuffix(strings.Replace(unit, "inches", "inch", 1), "s")
+	switch strings.Replace(singular, "meter", "metre", 1) {
 	case "m", "metre":
 		return 1
 	case "km", "kilometre":
@@ -81,7 +98,7 @@ func metresPer(unit string) float64 {
 		return 1e-3
 	case "ft", "foot", "feet":
 		return 0.3048
-	case "in", "inch", "inche":
+	case "in", "inch":
 		return 0.0254
 	case "yd", "yard":
 		return 0.9144

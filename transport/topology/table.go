@@ -3,7 +3,10 @@ package topology
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -163,3 +166,16 @@ func (t *table) figure(cells []string, r role) figure {
 }
 
 func (t *table) cell(cells []string, r role) string { return cellAt(cells, t.index[r]) }
+
+var floatID = regexp.MustCompile(`^\d\.\d+e\+\d+$`)
+
+// label returns a node's id. NumPy and MATLAB save the id 12 as 1.200e+01, which is read as 12 again.
+func (t *table) label(cells []string, r role) string {
+	cell := t.cell(cells, r)
+	if t.numbered && strings.Contains(cell, "e+") && floatID.MatchString(cell) {
+		if x, err := strconv.ParseFloat(cell, 64); err == nil && x == math.Trunc(x) && x < 1e9 {
+			return strconv.Itoa(int(x))
+		}
+	}
+	return label(cell)
+}
