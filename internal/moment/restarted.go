@@ -40,6 +40,20 @@ func (r *Restarted) Covariance() *mat.Dense {
 	if steady == nil {
 		return nil
 	}
+	return r.averageOverExits(steady)
+}
+
+// CovarianceAfter is like Covariance for a loop that has run for some periods from rest. It takes longer,
+// but solves no equation, and so has an answer however ill-conditioned the loop is.
+func (r *Restarted) CovarianceAfter(periods int) *mat.Dense {
+	x := mat.NewDense(r.Steps.Size(), r.Steps.Size(), nil)
+	for range periods {
+		x = r.Cycle().withNoise(x)
+	}
+	return r.averageOverExits(x)
+}
+
+func (r *Restarted) averageOverExits(steady *mat.Dense) *mat.Dense {
 	sum, count := mat.NewDense(r.Steps.Size(), r.Steps.Size(), nil), 0.0
 	for _, e := range r.Exits {
 		if e.After >= r.Repeat {

@@ -39,9 +39,7 @@ func (p *prover) largeSwings() []Swing {
 		if p.judged[i] != Stable || !p.unlimited(l.Plants[0]) || !p.afford(analysisCost/3*cubed(2*p.plants[l.Plants[0]].Held())) {
 			continue
 		}
-		if s := p.swinging(l, known); s.steady != nil {
-			loops = append(loops, s)
-		}
+		loops = append(loops, p.swinging(l, known))
 	}
 
 	swings, atStart := []Swing{}, p.momentsAtStart(loops)
@@ -50,7 +48,10 @@ func (p *prover) largeSwings() []Swing {
 		for part, plant := range s.plants {
 			spec, largest := p.plants[plant], 0.0
 			for state := range spec.States() {
-				largest = max(largest, math.Sqrt(peaks[state]+s.steady[part].At(state, state)))
+				largest = max(largest, math.Sqrt(peaks[state]+math.Abs(s.steady[part].At(state, state))))
+			}
+			if math.IsNaN(largest) { // the moments have overflowed
+				largest = math.Inf(1)
 			}
 			peaks = peaks[spec.Held():]
 			threshold := spec.RunawayThreshold(p.Plan.Duration)
@@ -139,8 +140,9 @@ func (p *prover) swinging(l Loop, known map[fingerprint]*mat.Dense) swinging {
 	if known[key] == nil {
 		known[key] = s.model.Covariance()
 	}
-	if rowsOrNil(known[key]) != nil {
-		s.steady = s.parts(p, known[key])
+	if known[key] == nil {
+		known[key] = s.model.CovarianceAfter(swingPeriods)
 	}
+	s.steady = s.parts(p, known[key])
 	return s
 }
