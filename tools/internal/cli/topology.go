@@ -60,11 +60,14 @@ and skip. A unit follows in brackets, as in "delivery (%)" or "x (cm)".`,
 		if err := errors.Join(vacant(*drawing, *force), vacant(*conversion, *force)); err != nil {
 			return err
 		}
+		done := showBusy("reading the network")
 		s, isFile, err := loadNetwork(flags, args[0], *columns)
 		if err != nil {
+			done()
 			return err
 		}
 		reading, err := planner.Network(s)
+		done()
 		if err != nil && isFile { // and the scenario around it is none of the user's
 			return errors.New(strings.TrimPrefix(err.Error(), wrapperFlag+": "))
 		} else if err != nil {
@@ -73,7 +76,9 @@ and skip. A unit follows in brackets, as in "delivery (%)" or "x (cm)".`,
 		warn(cmd, reading.Warnings)
 		reading.Columns = s.Network.Topology.FileColumns
 		s.Network.Topology = scenario.Topology{} // its copy of the links is large, and is not needed here
+		done = showBusy("trying floods on the network")
 		d := surveyTopology(reading, &s.Network.Radio, *target)
+		done()
 		if *drawing != "" {
 			err = durable.WriteFile(*drawing, chart.NewMap(reading.Network, d.host).Hops("hops", d.Above).File())
 		}
