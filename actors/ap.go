@@ -43,7 +43,8 @@ func (a *apActor) Receive(ctx actor.Context) {
 		a.ap.Halt()
 		a.takeStock(ctx)
 	case *boltWrite:
-		if w.monitor.delivered(a.local, &msg.Message); !a.ap.Write(msg.Entry) {
+		w.monitor.delivered(a.local, &msg.Message)
+		if !a.ap.Write(msg.Entry) {
 			w.monitor.violated(BoltOverflow, a.local, "the queue from CP to AP was full, and a message was lost")
 		}
 	case *collect:

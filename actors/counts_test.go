@@ -53,7 +53,8 @@ func TestAllocationsInARoundDoNotGrowWithTheNetwork(t *testing.T) {
 				t.Fatal(err)
 			}
 		}) / rounds
-		if w.stop(); each > most {
+		w.stop()
+		if each > most {
 			t.Errorf("%d nodes take %.1f allocations a round, and the limit is %d", side*side, each, most)
 		}
 	}

@@ -94,7 +94,8 @@ func (w *worker) consult(mode, host int, questions []node.Question) ([]node.Answ
 			Measurement: q.Measurement, State: q.State, A: q.Design.A, B: q.Design.B, F: q.Design.Gain,
 		}
 		for _, limit := range q.Design.InputLimit {
-			if request.InputLimit = append(request.InputLimit, nil); !math.IsInf(limit, 1) {
+			request.InputLimit = append(request.InputLimit, nil)
+			if !math.IsInf(limit, 1) {
 				request.InputLimit[len(request.InputLimit)-1] = &limit
 			}
 		}

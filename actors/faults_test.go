@@ -123,7 +123,8 @@ func TestEveryPossibleReceptionHappensOrHasACause(t *testing.T) {
 	tally := r.run().Tally
 	accounted := tally.Receptions
 	for cause, lost := range tally.Lost {
-		if accounted += lost; lost == 0 && Cause(cause) != NoData {
+		accounted += lost
+		if lost == 0 && Cause(cause) != NoData {
 			t.Errorf("nothing was lost for cause %d", cause)
 		}
 	}
@@ -145,13 +146,15 @@ func TestARunHandedOnThroughSnapshotsIsTheSameRun(t *testing.T) {
 			w.fail(w.restore(last.Snapshot))
 		}
 		report, err := w.advance(t.Context(), order{Until: min(until, r.Duration), Snapshot: true})
-		if w.stop(); err != nil {
+		w.stop()
+		if err != nil {
 			t.Fatal(err)
 		}
 		last = mergeReports([]*Report{report})
 		events, rows = append(events, last.Events...), append(rows, last.Plants[0].Rows...)
 	}
-	if last.Events, last.Plants[0].Rows, last.Snapshot = events, rows, nil; !reflect.DeepEqual(last, whole) || whole.Plants[0].Failures < 2 || violations(whole) == nil {
+	last.Events, last.Plants[0].Rows, last.Snapshot = events, rows, nil
+	if !reflect.DeepEqual(last, whole) || whole.Plants[0].Failures < 2 || violations(whole) == nil {
 		t.Errorf("digest %s against %s; %d failures, violations %v", last.Digest(), whole.Digest(), whole.Plants[0].Failures, violations(whole))
 	}
 }

@@ -56,7 +56,8 @@ func TestRadioOnTimeLiesWithinWhatWasMeasuredAtFlockLab(t *testing.T) {
 		for n := range report.CPs {
 			perRound = append(perRound, dutyPercent(report, n))
 		}
-		if slices.Sort(perRound); perRound[10] < measured[0] || perRound[10] > measured[1] {
+		slices.Sort(perRound)
+		if perRound[10] < measured[0] || perRound[10] > measured[1] {
 			t.Errorf("%d bytes: a median of %.1f ms a round, measured %v", bytes, perRound[10], measured)
 		}
 	}

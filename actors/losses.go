@@ -50,7 +50,8 @@ func (r *radioActor) accountSlot(i int, slot schedule.Slot, start time.Duration,
 	owner := int32(task.Node)
 	flooded := slices.ContainsFunc(r.frames, func(f frame) bool { return f.Slot == i })
 	if flooded {
-		if r.tally.Floods++; r.tracer.level != TraceNone {
+		r.tally.Floods++
+		if r.tracer.level != TraceNone {
 			r.trace(1+i, task.Node, slot.Task, task.Sends, start)
 		}
 	}

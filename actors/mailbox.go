@@ -33,7 +33,8 @@ func (m *mailbox) PostUserMessage(message any) {
 }
 
 func (m *mailbox) PostSystemMessage(message any) {
-	if m.system = append(m.system, message); !m.running {
+	m.system = append(m.system, message)
+	if !m.running {
 		m.running = true
 		m.drain()
 	}

@@ -103,14 +103,16 @@ func (m *monitor) roundBegins(tookPart []bool) {
 		case !n.WasStray && !tookPart[local]:
 			m.violated(Rejoin, local, "it heard the beacon of round %d in the right mode and took no part", m.Beacon.Round)
 		}
-		if n.Heard = false; changes {
+		n.Heard = false
+		if changes {
 			count.Unheard, n.Unheard = count.Unheard+n.Unheard, 0
 			if n.Due != m.Rounds {
 				count.Missed++
 			}
 		}
 	}
-	if m.Rounds++; changes {
+	m.Rounds++
+	if changes {
 		m.worker.log(count)
 	}
 }
@@ -145,13 +147,15 @@ func (m *monitor) beaconEnded(local int, awake, heard bool) {
 		if !awake && !n.Down && now-n.HeardAt > m.patience {
 			m.violated(Rejoin, local, "it has had no beacon for %v and is not listening", now-n.HeardAt)
 		}
-		if n.InARow = 0; b.Countdown > 0 {
+		n.InARow = 0
+		if b.Countdown > 0 {
 			n.Unheard++
 		}
 		return
 	}
 	n.Heard, n.WasStray, n.HeardAt = true, n.Epoch != b.Epoch, now
-	if n.InARow++; n.InARow == 2 {
+	n.InARow++
+	if n.InARow == 2 {
 		n.SteadyAt = now
 	}
 	if b.Countdown > 0 && n.Due == 0 {

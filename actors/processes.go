@@ -67,7 +67,8 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 		if err != nil {
 			return err
 		}
-		if c.links = append(c.links, link); a.Early {
+		c.links = append(c.links, link)
+		if a.Early {
 			continue
 		}
 		if err := c.spawn(a, options.Command(workerName(a.Worker))); err != nil {

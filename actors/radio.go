@@ -203,7 +203,8 @@ func (r *radioActor) floodBeacon(ctx actor.Context) {
 	flood := r.prepare(round, 0, 1, r.on(false))[0]
 	var opening *announce
 	if r.host != nil {
-		if r.Silent = r.Silent || !r.awake[r.hostLocal]; !r.Silent {
+		r.Silent = r.Silent || !r.awake[r.hostLocal]
+		if !r.Silent {
 			flood.Initiate(r.hostLocal)
 		}
 		opening = &announce{r.Round, r.Silent}
@@ -211,8 +212,10 @@ func (r *radioActor) floodBeacon(ctx actor.Context) {
 	if !r.relay(round, 0, r.floods[:1], opening) {
 		return
 	}
-	if r.tally.Rounds++; !r.Silent {
-		if r.tally.Floods++; r.tracer.level != TraceNone {
+	r.tally.Rounds++
+	if !r.Silent {
+		r.tally.Floods++
+		if r.tracer.level != TraceNone {
 			r.trace(0, w.plan.Host, -1, timing.BeaconBytes, r.Began+timing.ReadWindow+timing.BeaconGuard)
 		}
 	}
@@ -225,7 +228,8 @@ func (r *radioActor) floodBeacon(ctx actor.Context) {
 			slot.RadioOn = timing.OnTime(int(outcome.Awake), timing.BeaconBytes)
 			n.SendTime += time.Duration(outcome.Sent) * timing.AirTime(timing.BeaconBytes)
 		}
-		if n.HeardBeacon = !r.Silent && r.account(local, 0, outcome, int32(w.plan.Host)); n.HeardBeacon {
+		n.HeardBeacon = !r.Silent && r.account(local, 0, outcome, int32(w.plan.Host))
+		if n.HeardBeacon {
 			slot.Beacon = &r.Round
 		} else {
 			n.BeaconsMissed++

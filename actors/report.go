@@ -132,12 +132,14 @@ func mergeReports(reports []*Report) *Report {
 	for i, r := range reports {
 		all.Round = cmp.Or(all.Round, r.Round)
 		all.Events, all.Plants = append(all.Events, r.Events...), append(all.Plants, r.Plants...)
-		if all.APs = append(all.APs, r.APs...); i == 0 {
+		all.APs = append(all.APs, r.APs...)
+		if i == 0 {
 			all.Radios, all.CPs = r.Radios, r.CPs
 		} else {
 			all.Radios, all.CPs = append(all.Radios, r.Radios...), append(all.CPs, r.CPs...)
 		}
-		if all.Tally.merge(r.Tally, i == 0); r.Snapshot != nil {
+		all.Tally.merge(r.Tally, i == 0)
+		if r.Snapshot != nil {
 			all.Snapshot = cmp.Or(all.Snapshot, &Snapshot{At: r.Until})
 			all.Snapshot.Parts = append(all.Snapshot.Parts, r.Snapshot.Parts...)
 		}

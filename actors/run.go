@@ -74,7 +74,8 @@ func Run(ctx context.Context, plan *Plan, options Options, record func(*Report) 
 		case !lost || c.restarts >= options.Restarts || options.Crew != nil:
 			return err
 		}
-		if c.restarts++; options.Restarting != nil {
+		c.restarts++
+		if options.Restarting != nil {
 			options.Restarting(err, c.snapshotTime())
 		}
 	}
@@ -126,7 +127,8 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 		if err := c.record(report); err != nil || finished {
 			return err
 		}
-		if c.recorded = report; last {
+		c.recorded = report
+		if last {
 			return ErrInterrupted
 		}
 		if report.Snapshot != nil {

@@ -76,7 +76,8 @@ func (w *worker) restore(s *Snapshot) error {
 		maps.Copy(whole.Nodes, p.Nodes)
 		maps.Copy(whole.Plants, p.Plants)
 		whole.Tally.merge(p.Tally, i == 0)
-		if whole.Frames = append(whole.Frames, p.Frames...); p.Host != nil {
+		whole.Frames = append(whole.Frames, p.Frames...)
+		if p.Host != nil {
 			whole.Host, whole.Round, whole.Monitor = p.Host, p.Round, p.Monitor
 		}
 	}

@@ -54,7 +54,8 @@ func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, o
 				w.fail(err)
 				return false
 			}
-			if own, r.frames = (stepNews{}), append(r.frames, heard.frames...); heard.opening != nil {
+			own, r.frames = (stepNews{}), append(r.frames, heard.frames...)
+			if heard.opening != nil {
 				r.Round, r.Silent = heard.opening.Beacon, heard.opening.silent
 			}
 			if !heard.live {
@@ -66,7 +67,8 @@ func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, o
 				flood.Stride()
 			}
 		}
-		if tag.Step++; dealt {
+		tag.Step++
+		if dealt {
 			if err := r.peers.handOver(tag, floods, w.split.shares); err != nil {
 				w.fail(err)
 				return false

@@ -67,7 +67,8 @@ func (t *tracer) follow(floods []*glossy.Flood) {
 		t.sent = make([][]Transmission, len(floods))
 	}
 	for i, flood := range floods {
-		if flood.Trace = nil; t.level != TraceNone {
+		flood.Trace = nil
+		if t.level != TraceNone {
 			flood.Trace = func(step int, node, frame int32) {
 				t.sent[i] = append(t.sent[i], Transmission{int32(step), node, frame})
 			}

@@ -55,7 +55,8 @@ func (r *reader) getOutcomes(into []glossy.Outcome) {
 			return
 		}
 		code := list[0]
-		if list = list[1:]; code&speltOut == 0 {
+		list = list[1:]
+		if code&speltOut == 0 {
 			change := int16(code>>3&7) + leastChange
 			hops, awake = hops+change, awake+change+int16(code&7)+leastChange
 		} else {

@@ -64,7 +64,8 @@ func newWorker(plan *Plan, index, workers int, peers *exchange, log zerolog.Logg
 		}
 	})
 	root := &supervisor{worker: w, spawn: func(ctx actor.Context) { w.spawnAll(ctx, peers) }}
-	if w.newborn, w.childProps = root, w.props(); len(taps) > 0 {
+	w.newborn, w.childProps = root, w.props()
+	if len(taps) > 0 {
 		w.childProps.Configure(actor.WithReceiverMiddleware(taps...))
 	}
 	w.root = w.system.Root.SpawnPrefix(w.props(actor.WithGuardian(root)), "worker")

@@ -73,10 +73,12 @@ func TestWhereReportsFallChangesNothing(t *testing.T) {
 		last = mergeReports([]*Report{report})
 		events, rows = append(events, last.Events...), append(rows, last.Plants[0].Rows...)
 	}
-	if last.Events, last.Plants[0].Rows = events, rows; !reflect.DeepEqual(last, whole) || whole.Plants[0].Failure == nil {
+	last.Events, last.Plants[0].Rows = events, rows
+	if !reflect.DeepEqual(last, whole) || whole.Plants[0].Failure == nil {
 		t.Errorf("digest %s against %s, failure %v", last.Digest(), whole.Digest(), whole.Plants[0].Failure)
 	}
-	if r.RecordEvery = 0; r.run().Digest() != whole.Digest() {
+	r.RecordEvery = 0
+	if r.run().Digest() != whole.Digest() {
 		t.Error("recording changes the digest")
 	}
 }
@@ -92,7 +94,8 @@ func TestTheDigestCoversReceptionsChangesAndPlants(t *testing.T) {
 		"a plant's state": func(r rig) { r.Plants[0].Initial[0] = 1e-12 },
 	} {
 		r := alternating(t, time.Second, 400*ms, 2)
-		if change(r); r.run().Digest() == base {
+		change(r)
+		if r.run().Digest() == base {
 			t.Errorf("%s is not covered", name)
 		}
 	}
@@ -104,12 +107,14 @@ func TestRunStopsAtAWholeReportWhenInterrupted(t *testing.T) {
 	r := alternating(t, time.Hour, 400*ms, 2)
 	var last *Report
 	err := Run(ctx, r.Plan, Options{}, func(report *Report) error {
-		if last = report; report.Until > time.Second {
+		last = report
+		if report.Until > time.Second {
 			interrupt()
 		}
 		return nil
 	})
-	if r.Duration = last.Until; !errors.Is(err, ErrInterrupted) || last.Digest() != r.run().Digest() {
+	r.Duration = last.Until
+	if !errors.Is(err, ErrInterrupted) || last.Digest() != r.run().Digest() {
 		t.Errorf("%v at %v", err, last.Until)
 	}
 }

@@ -36,7 +36,8 @@ func (f *Follower) Begin(modes Modes, now time.Duration, listenAfter int) Waking
 	for start := modes.Start(f.Coming); start <= now && !f.Lost; start = modes.Start(f.Coming) {
 		f.Own, f.Coming = f.Coming, modes.After(f.Coming)
 		w.Changed = w.Changed || f.Own.Changes()
-		if w.Awake = start == now; !w.Awake && !f.Listening {
+		w.Awake = start == now
+		if !w.Awake && !f.Listening {
 			w.InVain++
 			f.Miss(start+modes[f.Own.Mode].Timing.BeaconEnd(), listenAfter)
 		}
@@ -47,7 +48,8 @@ func (f *Follower) Begin(modes Modes, now time.Duration, listenAfter int) Waking
 
 // Miss notes that a beacon slot which ended at this time brought nothing.
 func (f *Follower) Miss(at time.Duration, listenAfter int) {
-	if f.Missed++; f.Missed >= listenAfter && !f.Listening {
+	f.Missed++
+	if f.Missed >= listenAfter && !f.Listening {
 		f.Listening, f.Since = true, at
 	}
 }

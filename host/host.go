@@ -117,7 +117,8 @@ func (h *Host) SetPower(on bool) { h.Down, h.Rebooted = !on, on }
 func (h *Host) Begin() Opening {
 	o := Opening{Beacon: h.Coming, Silent: h.Down || h.Rebooted && h.Coming.Countdown > 0}
 	if h.Rebooted && !o.Silent {
-		if h.Rebooted = false; !o.Changes() {
+		h.Rebooted = false
+		if !o.Changes() {
 			o.Beacon = Beacon{Round: o.Round, Mode: o.Mode, Epoch: o.Epoch + 1, Since: h.modes.Start(o.Beacon), Restart: true}
 		}
 	}
@@ -162,7 +163,8 @@ func (h *Host) spend(b Beacon, next, rounds int) bool {
 	stay := h.modes[b.Mode].RoundStart(b.Index + int64(rounds))
 	left := make([]int64, len(h.Credit))
 	for i, d := range h.orders.Dwell {
-		if left[i] = d.After(h.Credit[i], b.Mode, stay, next); left[i] < 0 {
+		left[i] = d.After(h.Credit[i], b.Mode, stay, next)
+		if left[i] < 0 {
 			return false
 		}
 	}

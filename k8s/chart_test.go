@@ -57,7 +57,8 @@ func TestEveryPodIsRestrictedProbedAndSized(t *testing.T) {
 			if verdict := restricted(w); !verdict.Allowed {
 				t.Errorf("%s: %s", w.name, verdict.ForbiddenDetail())
 			}
-			if w.Spec.SecurityContext = nil; restricted(w).Allowed {
+			w.Spec.SecurityContext = nil
+			if restricted(w).Allowed {
 				t.Errorf("%s passes without its security context", w.name)
 			}
 			for _, probe := range []*core.Probe{w.StartupProbe, w.LivenessProbe, w.ReadinessProbe} {

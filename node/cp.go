@@ -68,7 +68,8 @@ func (c *CP) SetPower(now time.Duration, on bool) {
 
 // SetStubborn begins or ends the fault. A node that turns stubborn forgets any request that it heard.
 func (c *CP) SetStubborn(stubborn bool) {
-	if c.Stubborn = stubborn; stubborn && c.Own.Countdown > 0 {
+	c.Stubborn = stubborn
+	if stubborn && c.Own.Countdown > 0 {
 		c.Own.Countdown = 0
 		c.Coming = c.firmware.Modes.After(c.Own)
 	}
@@ -120,7 +121,8 @@ func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
 		if c.Listening {
 			c.BeaconTime += now - c.Since
 		}
-		if turn.TakesPart = c.hear(*slot.Beacon); !turn.TakesPart {
+		turn.TakesPart = c.hear(*slot.Beacon)
+		if !turn.TakesPart {
 			turn.Rejoined = true
 			c.flush(now)
 		}
@@ -141,7 +143,8 @@ func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
 
 func (c *CP) hear(b host.Beacon) (takesPart bool) {
 	if c.Stubborn {
-		if b.Countdown = 0; !c.Lost && !c.Matches(b) {
+		b.Countdown = 0
+		if !c.Lost && !c.Matches(b) {
 			b = c.Own
 		}
 	}

@@ -99,7 +99,8 @@ func TestWithoutTheBeaconANodeSendsNothingAndThenListens(t *testing.T) {
 		}
 	}
 	// Three beacon slots, and then on from the end of round 2's to the end of round 4's.
-	if round(cp, cp.Coming, true); cp.RadioOn(time.Hour) != 3*ms+40*ms {
+	round(cp, cp.Coming, true)
+	if cp.RadioOn(time.Hour) != 3*ms+40*ms {
 		t.Errorf("the radio was on for %v", cp.RadioOn(time.Hour))
 	}
 }
@@ -133,7 +134,8 @@ func TestWithoutSyncAnAPDriftsByItsOwnRate(t *testing.T) {
 		ap.Restart(100*time.Second, 0, 0, 0)
 		_, nominal := ap.upcoming()
 		errors = append(errors, ap.NextWake()-nominal)
-		if ap.Synchronize(Sync{100 * time.Second, 100 * time.Second}); (ap.NextWake() - nominal).Abs() > time.Microsecond {
+		ap.Synchronize(Sync{100 * time.Second, 100 * time.Second})
+		if (ap.NextWake() - nominal).Abs() > time.Microsecond {
 			t.Errorf("after SYNC node %d is %v off", node, ap.NextWake()-nominal)
 		}
 	}

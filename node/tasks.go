@@ -32,7 +32,8 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 
 	case Actuate:
 		// Without a message the input stays as it is: the zero-order hold of equation 3.
-		if t.Input = nil; inputs[0] != nil {
+		t.Input = nil
+		if inputs[0] != nil {
 			t.Input = inputs[0].Values[job.From:job.To]
 		}
 		if job.Filter != nil {
@@ -77,7 +78,8 @@ func (t *TaskState) playOut(inputs int) {
 func (a *AP) report(t *TaskState, measurement []float64) []float64 {
 	job := a.job(t)
 	t.Measurement = job.Filter.Step(t.Measurement, t.Applied, measurement)
-	if t.Applied = a.partner(job).Applied; len(t.Applied) == 0 {
+	t.Applied = a.partner(job).Applied
+	if len(t.Applied) == 0 {
 		t.Applied = make([]float64, len(job.Filter.B[0]))
 	}
 	return slices.Concat(t.Measurement, t.Applied)

@@ -123,7 +123,8 @@ func (p *Plant) Advance(to time.Duration) {
 			if p.spec.ResetAfter == 0 || p.Now+Step > to {
 				return
 			}
-			if p.Now += Step; p.Now >= p.DownSince+p.spec.ResetAfter {
+			p.Now += Step
+			if p.Now >= p.DownSince+p.spec.ResetAfter {
 				p.reset()
 			}
 			p.record()
@@ -139,7 +140,8 @@ func (p *Plant) Advance(to time.Duration) {
 		} else {
 			p.dynamics.move(p.X, p.U, p.Disturbance.Force, next-p.Now)
 		}
-		if p.Now = next; next != grid {
+		p.Now = next
+		if next != grid {
 			continue
 		}
 		if !p.Disturbance.Held {
@@ -193,7 +195,8 @@ func (p *Plant) fail(f Failure) {
 	if p.Down {
 		return
 	}
-	if p.Failures++; p.Failure == nil {
+	p.Failures++
+	if p.Failure == nil {
 		p.Failure = &f
 	}
 	p.Down, p.DownSince, p.falls = true, p.Now, append(p.falls, f)

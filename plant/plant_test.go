@@ -48,7 +48,8 @@ func TestAFreeCartPoleKeepsItsEnergyThroughFullSwings(t *testing.T) {
 		return m.mass*v*v/2 - m.moment*cos*v*w + m.inertia*w*w/2 + m.weight*cos
 	}
 	before := energy()
-	if p.Advance(10 * time.Second); math.Abs(energy()-before) > 1e-7 || p.MaxState[Angle] < math.Pi {
+	p.Advance(10 * time.Second)
+	if math.Abs(energy()-before) > 1e-7 || p.MaxState[Angle] < math.Pi {
 		t.Errorf("energy went from %v to %v, and the angle to %v", before, energy(), p.MaxState[Angle])
 	}
 }
@@ -98,12 +99,14 @@ func TestDryFrictionHoldsAndStopsTheCart(t *testing.T) {
 	for volts, moves := range map[float64]bool{0.2: false, 0.3: true} {
 		p := New(quiet(c), 1, 0)
 		p.Apply(0, []float64{volts})
-		if p.Advance(100 * ms); (p.X[Position] > 0) != moves {
+		p.Advance(100 * ms)
+		if (p.X[Position] > 0) != moves {
 			t.Errorf("%v V: %v", volts, p.X)
 		}
 	}
 	hanging := New(quiet(c, 0, math.Pi, 0.1), 1, 0)
-	if hanging.Advance(2 * time.Second); hanging.X[Velocity] != 0 || hanging.X[Position] <= 0 {
+	hanging.Advance(2 * time.Second)
+	if hanging.X[Velocity] != 0 || hanging.X[Position] <= 0 {
 		t.Errorf("a coasting cart ends at %v", hanging.X)
 	}
 }
@@ -123,7 +126,8 @@ func TestAPlantFailsAtItsLimitAndStandsStill(t *testing.T) {
 func TestAnUnstablePlantWithoutLimitsEndsInFiniteFigures(t *testing.T) {
 	for _, a := range []float64{100, 1e9} {
 		p := New(firstOrder(a), 1, 0)
-		if p.Advance(time.Minute); p.Failure == nil || !p.Failure.Diverged || !(p.RMS()[0] < math.MaxFloat64) {
+		p.Advance(time.Minute)
+		if p.Failure == nil || !p.Failure.Diverged || !(p.RMS()[0] < math.MaxFloat64) {
 			t.Errorf("a = %v: %+v", a, p.Tally)
 		}
 	}
@@ -136,7 +140,8 @@ func TestCatchingUpAndRecordingLeaveThePathAlone(t *testing.T) {
 		watched.CatchUp(now)
 	}
 	watched.Advance(200 * ms)
-	if alone.Advance(200 * ms); !reflect.DeepEqual(watched.State, alone.State) || alone.X[Angle] == 0 {
+	alone.Advance(200 * ms)
+	if !reflect.DeepEqual(watched.State, alone.State) || alone.X[Angle] == 0 {
 		t.Errorf("%+v\n%+v", watched.State, alone.State)
 	}
 }
@@ -170,12 +175,14 @@ func TestPushesAddUpAndAHoldCarriesThePlant(t *testing.T) {
 	p := New(s, 1, 0)
 	p.Apply(0, []float64{0})
 	for _, at := range [][2]float64{{2.5, 1.5}, {3.5, 0.5}, {6, -0.5}} {
-		if p.Advance(time.Duration(at[0] * 1e9)); math.Abs(p.X[0]-at[1]) > 1e-9 {
+		p.Advance(time.Duration(at[0] * 1e9))
+		if math.Abs(p.X[0]-at[1]) > 1e-9 {
 			t.Errorf("at %v s: %v, want %v", at[0], p.X[0], at[1])
 		}
 	}
 	p.Apply(6*time.Second, []float64{1})
-	if p.Advance(8 * time.Second); math.Abs(p.X[0]-0.5) > 1e-9 {
+	p.Advance(8 * time.Second)
+	if math.Abs(p.X[0]-0.5) > 1e-9 {
 		t.Errorf("a second after the release: %v", p.X[0])
 	}
 }

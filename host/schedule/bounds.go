@@ -99,7 +99,8 @@ func (p *Problem) obstacle(h time.Duration) string {
 func (p *Problem) overload(h time.Duration) string {
 	busy := map[int]time.Duration{}
 	for _, t := range p.Tasks {
-		if busy[t.Node] += t.Time * (h / t.Period); busy[t.Node] > h {
+		busy[t.Node] += t.Time * (h / t.Period)
+		if busy[t.Node] > h {
 			return fmt.Sprintf("task %q and those before it need %s of their processor in every %s", t.Name, vtime.Text(busy[t.Node]), vtime.Text(h))
 		}
 	}

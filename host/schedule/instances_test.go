@@ -26,7 +26,8 @@ func (p *Problem) addApp(period, deadline, taskTime time.Duration, bytes int, st
 		if t < 0 {
 			t, p.Tasks = len(p.Tasks), append(p.Tasks, Task{Name: s.name, Node: s.node, Time: taskTime, Period: period})
 		}
-		if chain.Tasks = append(chain.Tasks, t); i+1 < len(steps) {
+		chain.Tasks = append(chain.Tasks, t)
+		if i+1 < len(steps) {
 			p.Tasks[t].Sends = bytes
 		}
 	}
@@ -113,7 +114,8 @@ func randomProblem(seed int64) *Problem {
 		deadline := time.Duration(len(steps)-1) * period * time.Duration(pick(2, 3, 4, 5, 8)) / 4
 		p.addApp(period, deadline, time.Duration(pick(1, 2, 4, 7))*ms, pick(4, 8, 16), steps...)
 		chain := &p.Chains[app]
-		if chain.Exact = pick(0, 0, 0, 1) == 1; len(steps) == 3 && steps[1].node == steps[2].node {
+		chain.Exact = pick(0, 0, 0, 1) == 1
+		if len(steps) == 3 && steps[1].node == steps[2].node {
 			p.Tasks[chain.Tasks[1]].Sends = 0
 		}
 	}

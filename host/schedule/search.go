@@ -82,7 +82,8 @@ func (s *search) run() {
 	if s.rounds > 0 {
 		s.listInstances()
 		// Rotating a schedule changes nothing, so one message may as well be in round 0.
-		if anchor = s.instances[0].task; !s.assign(0, 0) {
+		anchor = s.instances[0].task
+		if !s.assign(0, 0) {
 			return
 		}
 	}

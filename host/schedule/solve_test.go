@@ -46,7 +46,8 @@ func TestASearchThatRunsOutOfTimeNeverSaysInfeasible(t *testing.T) {
 	seen := map[Verdict]bool{}
 	for limit := time.Microsecond; limit <= 200*ms; limit *= 3 {
 		result := mustSolve(t, crowded(), Options{TimeLimit: limit})
-		if seen[result.Verdict] = true; !reflect.DeepEqual(result, mustSolve(t, crowded(), Options{TimeLimit: limit})) {
+		seen[result.Verdict] = true
+		if !reflect.DeepEqual(result, mustSolve(t, crowded(), Options{TimeLimit: limit})) {
 			t.Errorf("a limit of %v gives two results", limit)
 		}
 		if result.Schedule != nil && (len(result.Schedule.Rounds) < 13 || result.FewestRounds > 13) {
@@ -149,7 +150,8 @@ func TestTheMatchingIsTheCheapestOfAllPermutations(t *testing.T) {
 		for column, row := range rows {
 			got += cost(row, column)
 		}
-		if slices.Sort(rows); got != cheapest(0, 0) || len(slices.Compact(rows)) != n {
+		slices.Sort(rows)
+		if got != cheapest(0, 0) || len(slices.Compact(rows)) != n {
 			t.Fatalf("%d, want %d", got, cheapest(0, 0))
 		}
 	})
@@ -183,7 +185,8 @@ func TestTheCheckerRejectsSchedulesBrokenOnPurpose(t *testing.T) {
 		{"a round at time 0", func(s *Schedule) { s.Rounds = nil }},
 	} {
 		s := mustSolve(t, small("ctrl1", "ctrl2", "ping1", "ping2"), generous).Schedule
-		if c.damage(s); s.Check() == nil || !strings.Contains(s.Check().Error(), c.want) {
+		c.damage(s)
+		if s.Check() == nil || !strings.Contains(s.Check().Error(), c.want) {
 			t.Errorf("got %v, want %q", s.Check(), c.want)
 		}
 	}

@@ -49,7 +49,8 @@ func (a *arnoldi) grow() *mat.Dense {
 		length := floats.Norm(next, 2)
 		column[len(a.basis)] = length
 		a.columns = append(a.columns, column)
-		if a.ended = !(length > 1e-14*before) || len(a.basis) >= min(len(next), maxKrylov); !a.ended {
+		a.ended = !(length > 1e-14*before) || len(a.basis) >= min(len(next), maxKrylov)
+		if !a.ended {
 			floats.Scale(1/length, next)
 			a.basis = append(a.basis, next)
 		}

@@ -55,7 +55,8 @@ func Number(text string, marks Marks) (float64, error) {
 	x, err := strconv.ParseFloat(text, 64)
 	if err != nil {
 		digits, percent := strings.CutSuffix(strings.TrimSpace(typography.Replace(text)), "%")
-		switch digits = strings.TrimSpace(digits); {
+		digits = strings.TrimSpace(digits)
+		switch {
 		case commaGroups.MatchString(digits):
 			digits = strings.ReplaceAll(digits, ",", "")
 		case pointGroups.MatchString(digits):
@@ -63,7 +64,8 @@ func Number(text string, marks Marks) (float64, error) {
 		case oneGroup.MatchString(digits) && marks == Points && !percent:
 			return 0, fmt.Errorf("%q may have a decimal comma or a thousands comma; write %s or %s", text, strings.Replace(digits, ",", ".", 1), strings.Replace(digits, ",", "", 1))
 		}
-		if digits = strings.Replace(digits, ",", ".", 1); percent {
+		digits = strings.Replace(digits, ",", ".", 1)
+		if percent {
 			digits += "e-2" // exact, where a division would round a second time
 		}
 		x, err = strconv.ParseFloat(digits, 64)

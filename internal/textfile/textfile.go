@@ -160,7 +160,8 @@ func strayByte(data []byte) (line int) {
 		if size > 1 {
 			valid++
 		} else if r == utf8.RuneError {
-			if invalid++; invalid == 1 {
+			invalid++
+			if invalid == 1 {
 				line = 1 + bytes.Count(data[:at], []byte("\n"))
 			}
 		}

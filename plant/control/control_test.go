@@ -138,7 +138,8 @@ func TestWithoutLossThePredictorHidesTheDelay(t *testing.T) {
 	var last []float64
 	for k := range 30 {
 		nominal := []float64{0}
-		if dense.AddProduct(nominal, p.Gain, x); k >= 2 && math.Abs(u[0]-nominal[0]) > 1e-9 {
+		dense.AddProduct(nominal, p.Gain, x)
+		if k >= 2 && math.Abs(u[0]-nominal[0]) > 1e-9 {
 			t.Fatalf("step %d applies %v, and F x is %v", k, u, nominal)
 		}
 		// Every third measurement is lost, which an exact model does not feel either.

@@ -128,7 +128,8 @@ func (s *dwellSearch) offer(p []*mat.Dense) float64 {
 		return math.Inf(1)
 	}
 	// Of two with the same whole steps the earlier stays, as it is further from singular.
-	if d.Steps = int(math.Ceil(steps)); s.best == nil || d.Steps < s.best.Steps {
+	d.Steps = int(math.Ceil(steps))
+	if s.best == nil || d.Steps < s.best.Steps {
 		for _, i := range s.same {
 			d.P = append(d.P, dense.Rows(dense.Symmetric(p[i])))
 		}

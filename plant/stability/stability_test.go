@@ -110,10 +110,12 @@ func TestALargePlant(t *testing.T) {
 	}
 	l := randomLoop(1, 20, 3)
 	critical, stable := l.CriticalDelivery()
-	if l.Delivery = (Delivery{critical, critical}); !stable || math.Abs(l.Radius()-1) > 1e-5 {
+	l.Delivery = (Delivery{critical, critical})
+	if !stable || math.Abs(l.Radius()-1) > 1e-5 {
 		t.Errorf("at the critical delivery %v the radius is %v", critical, l.Radius())
 	}
-	if l.Delivery = (Delivery{critical + 0.01, critical + 0.01}); l.CheckLMI(l.Lyapunov()) != nil {
+	l.Delivery = (Delivery{critical + 0.01, critical + 0.01})
+	if l.CheckLMI(l.Lyapunov()) != nil {
 		t.Errorf("just above it: %v", l.CheckLMI(l.Lyapunov()))
 	}
 }
@@ -177,7 +179,8 @@ func TestTheCheckRejectsCertificatesBrokenOnPurpose(t *testing.T) {
 	} {
 		d := *valid
 		d.P = [][][]float64{dense.Rows(dense.From(d.P[0])), dense.Rows(dense.From(d.P[1]))}
-		if damage(&d); d.Check(loops) == nil {
+		damage(&d)
+		if d.Check(loops) == nil {
 			t.Errorf("%s passes", name)
 		}
 	}

@@ -181,7 +181,8 @@ func (g *Group) take(p packet) (packet, bool) {
 		if p.number < from.next || p.number >= from.next+window || p.piece != len(m.have) {
 			break
 		}
-		if m.tag, m.pieces, m.have = p.tag, p.pieces, append(m.have, p.data); len(m.have) < m.pieces {
+		m.tag, m.pieces, m.have = p.tag, p.pieces, append(m.have, p.data)
+		if len(m.have) < m.pieces {
 			return packet{kind: ask, number: p.number, piece: len(m.have)}, true
 		}
 		select {

@@ -33,7 +33,8 @@ func (f *Flood) contest(receiver int32, u float64) int32 {
 			i, rivals = len(rivals), append(rivals, rival{frame: frame, level: l.level, chance: l.delivery})
 		}
 		r := &rivals[i]
-		if r.senders++; r.senders == 2 {
+		r.senders++
+		if r.senders == 2 {
 			r.chance *= a.medium.capture.Same(r.level - l.level)
 		}
 		r.milliwatts += l.level.Milliwatts()
@@ -54,7 +55,8 @@ func (f *Flood) contest(receiver int32, u float64) int32 {
 		if others > 0 {
 			r.chance *= a.medium.capture.Other(r.level - radio.LevelOfMilliwatts(others))
 		}
-		if bound += r.chance; u < bound {
+		bound += r.chance
+		if u < bound {
 			return r.frame
 		}
 	}

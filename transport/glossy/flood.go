@@ -152,7 +152,8 @@ func (f *Flood) mark() (anybody bool) {
 		if sends == 0 {
 			continue
 		}
-		if anybody = true; f.Trace != nil {
+		anybody = true
+		if f.Trace != nil {
 			for local := range members(w, sends&below(w, m.own())) {
 				f.Trace(f.step, m.nodes[local], f.outcomes[local].Frame)
 			}
@@ -177,7 +178,8 @@ func (f *Flood) resolve() {
 	f.step++
 	for w, heard := range a.heard {
 		listeners := heard & f.open[w] &^ f.sends[w]
-		if a.heard[w], f.sends[w] = 0, 0; listeners != 0 {
+		a.heard[w], f.sends[w] = 0, 0
+		if listeners != 0 {
 			f.receive(key, w, listeners&below(w, resolved))
 		}
 	}
@@ -260,7 +262,8 @@ func (f *Flood) repeat(local int32) {
 // count books a node's transmission in the next step, after the last of which it switches off.
 func (f *Flood) count(local int32) {
 	node := &f.outcomes[local]
-	if node.Sent++; int(node.Sent) == f.air.transmissions {
+	node.Sent++
+	if int(node.Sent) == f.air.transmissions {
 		node.Awake = int16(f.step + 1)
 		f.open.remove(local)
 	}

@@ -34,7 +34,8 @@ func (s setting) reference() []Outcome {
 	on := slices.Clone(s.awake)
 	next := map[int32]int32{} // who sends which frame
 	for i := range nodes {
-		if nodes[i].Frame = NoFrame; slices.Contains(s.initiators, i) {
+		nodes[i].Frame = NoFrame
+		if slices.Contains(s.initiators, i) {
 			nodes[i].Frame, on[i] = int32(i), true
 		}
 	}
@@ -98,7 +99,8 @@ func (s setting) listen(node *Outcome, i, step int, sending map[int32]int32) boo
 		if others > 0 {
 			chance *= capture.Other(level(strongest) - radio.LevelOfMilliwatts(others))
 		}
-		if bound += chance; u < bound {
+		bound += chance
+		if u < bound {
 			if node.Frame == NoFrame {
 				node.Frame, node.Hops = frame, int16(step+1)
 			}

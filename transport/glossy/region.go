@@ -68,7 +68,8 @@ func (r *region) addMargin(network *topology.Network, shares [][]int32, self, st
 	toOthers, toOwn := slices.Repeat([]int32{far}, len(owner)), slices.Repeat([]int32{far}, len(owner))
 	for _, l := range network.Links {
 		if owner[l.Src] != owner[l.Dst] {
-			if toOthers[l.Src] = 1; owner[l.Dst] == self {
+			toOthers[l.Src] = 1
+			if owner[l.Dst] == self {
 				toOwn[l.Src] = 1
 			}
 		}

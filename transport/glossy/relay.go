@@ -39,7 +39,8 @@ func (f *Flood) Learn(relays []Relay) {
 			}
 		default:
 			f.outcomes[local].Frame, f.outcomes[local].Sent = r.Frame, r.Sent
-			if f.carry(r.Frame); r.Sends {
+			f.carry(r.Frame)
+			if r.Sends {
 				f.sends.add(local)
 			}
 			if int(r.Sent) == f.air.transmissions {

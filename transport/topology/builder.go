@@ -142,7 +142,8 @@ func (b *Builder) Network() *Network {
 		index[b.nodes[label]] = int32(i)
 	}
 	for key, link := range b.links {
-		if link.Src, link.Dst = index[link.Src], index[link.Dst]; key.at >= 0 {
+		link.Src, link.Dst = index[link.Src], index[link.Dst]
+		if key.at >= 0 {
 			n.Changes = append(n.Changes, Change{key.at, link})
 		} else if link.Delivery > 0 || link.RSSI != b.profile.Strength(0) {
 			n.Links = append(n.Links, link)

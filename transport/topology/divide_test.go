@@ -24,7 +24,8 @@ func TestSharesAreEqualAndCompactWithOrWithoutPositions(t *testing.T) {
 			}
 			across, reached := 0, map[[3]int]bool{}
 			for _, l := range network.Links {
-				if reached[[3]int{int(l.Src), owner[l.Dst], words[l.Dst]}] = true; owner[l.Src] != owner[l.Dst] {
+				reached[[3]int{int(l.Src), owner[l.Dst], words[l.Dst]}] = true
+				if owner[l.Src] != owner[l.Dst] {
 					across++
 				}
 			}

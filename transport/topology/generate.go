@@ -99,7 +99,8 @@ func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (
 	inRange := neighbourhoods(points, model.rangeMetres())
 	pairs := 0
 	for src := range points {
-		if inRange(src, func(int) { pairs++ }); pairs > MaxLinks {
+		inRange(src, func(int) { pairs++ })
+		if pairs > MaxLinks {
 			return nil, fmt.Errorf("the nodes stand so close that they have more links than the limit of %d; spread them out or lower path_loss.cutoff_db", MaxLinks)
 		}
 	}
@@ -142,7 +143,8 @@ func PlaceSites(sites []Site, model PathLoss, profile *radio.Profile, seed int64
 	sites = slices.SortedFunc(slices.Values(sites), func(a, b Site) int { return compareLabels(a.ID, b.ID) })
 	labels, points := make([]string, len(sites)), make([]Point, len(sites))
 	for i, site := range sites {
-		if labels[i], points[i] = site.ID, site.Point; i > 0 && site.ID == labels[i-1] {
+		labels[i], points[i] = site.ID, site.Point
+		if i > 0 && site.ID == labels[i-1] {
 			return nil, fmt.Errorf("node %q is given twice; keep one", site.ID)
 		}
 	}

@@ -46,7 +46,8 @@ func TestPartsAndDiameterAgreeWithSearchingFromEveryNode(t *testing.T) {
 					want = max(want, g.From(a)[b])
 				}
 			}
-			if covered += len(part); g.Diameter(part) != want || !slices.Equal(part, g.PartOf(part[0])) {
+			covered += len(part)
+			if g.Diameter(part) != want || !slices.Equal(part, g.PartOf(part[0])) {
 				t.Fatalf("part %v: diameter %d, want %d", part, g.Diameter(part), want)
 			}
 		}
@@ -88,7 +89,8 @@ func TestPlaceFindsEveryPairInRange(t *testing.T) {
 func TestLabelsAreInNaturalOrder(t *testing.T) {
 	want := []string{"01", "1", "2", "10", "a", "n2", "n2b", "n10"}
 	got := []string{"n10", "10", "a", "1", "n2b", "2", "01", "n2"}
-	if slices.SortFunc(got, compareLabels); !slices.Equal(got, want) {
+	slices.SortFunc(got, compareLabels)
+	if !slices.Equal(got, want) {
 		t.Errorf("%q", got)
 	}
 }

@@ -69,7 +69,8 @@ func (n *Network) GraphML() []byte {
 		var id strings.Builder
 		_ = xml.EscapeText(&id, []byte(name)) // nor does a builder
 		ids[i] = id.String()
-		if fmt.Fprintf(text, `    <node id="%s">`, ids[i]); n.Positions != nil {
+		fmt.Fprintf(text, `    <node id="%s">`, ids[i])
+		if n.Positions != nil {
 			p := n.Positions[i]
 			fmt.Fprintf(text, `<data key="x">%s</data><data key="y">%s</data><data key="z">%s</data>`, exact(p.X), exact(p.Y), exact(p.Z))
 		}

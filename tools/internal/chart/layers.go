@@ -85,7 +85,8 @@ func mark(c draw.Canvas, points []vg.Point, symbol Symbol, ink color.NRGBA, r vg
 			path.Close()
 		}
 	}
-	if c.SetLineStyle(pen(ink, Stroke, 1.5)); symbol == Dot {
+	c.SetLineStyle(pen(ink, Stroke, 1.5))
+	if symbol == Dot {
 		c.Fill(path)
 	} else {
 		c.Stroke(path)
@@ -199,7 +200,8 @@ func Bars(name, label string, names []string, values []float64, format func(floa
 	f := &Figure{Name: name, X: FromZero(label), Y: Axis{Names: make([]string, len(names))}, Height: float64(6 + 18*len(names)), Half: true}
 	for i, v := range values {
 		row := len(names) - 1 - i
-		if f.Y.Names[row] = names[i]; v > 0 {
+		f.Y.Names[row] = names[i]
+		if v > 0 {
 			f.Boxes("", Color(0), Box{0, v, float64(row) - 0.35, float64(row) + 0.35, ""})
 		}
 		f.X.Include(1.3 * v) // room for the figure

@@ -34,7 +34,8 @@ func Layout(network *topology.Network) []Point {
 			across.Include(p.X)
 			up.Include(p.Y)
 		}
-		if width = max(width, across.Max-across.Min, math.Sqrt(float64(len(points)))/2); x > 0 && x+across.Max-across.Min > 1.4*width {
+		width = max(width, across.Max-across.Min, math.Sqrt(float64(len(points)))/2)
+		if x > 0 && x+across.Max-across.Min > 1.4*width {
 			x, y, shelf = 0, y-shelf-1, 0
 		}
 		for i, p := range placed {

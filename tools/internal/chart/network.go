@@ -34,7 +34,8 @@ func NewMap(network *topology.Network, host int) *Map {
 func (m *Map) Hops(name string, above float64) *Figure {
 	values := make([]float64, len(m.points))
 	for i, hops := range m.network.Above(above).From(m.Host) {
-		if values[i] = float64(hops); hops == topology.Unreachable {
+		values[i] = float64(hops)
+		if hops == topology.Unreachable {
 			values[i] = math.NaN()
 		}
 	}
@@ -75,7 +76,8 @@ func (m *Map) figure(name string, values []float64, s scale, unit string) *Figur
 			f.Key(s.label(class, unit), Dot, s.color(class))
 		}
 	}
-	if f.Key("host", Ring, Red); len(m.Plants) > 0 {
+	f.Key("host", Ring, Red)
+	if len(m.Plants) > 0 {
 		f.Key("plant", Ring, Ink)
 	}
 	f.layers = append(f.layers, func(a area) {
@@ -98,7 +100,8 @@ func (m *Map) figure(name string, values []float64, s scale, unit string) *Figur
 		mark(a.Canvas, a.all(m.points[m.Host:m.Host+1]), Ring, Red, radius+3)
 		for i := 0; i < n && radius >= 7; i++ {
 			style := lettering(Ink, 8)
-			if style.XAlign, style.YAlign = draw.XCenter, draw.YCenter; !math.IsNaN(values[i]) {
+			style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+			if !math.IsNaN(values[i]) {
 				style.Color = inkOn(s.color(s.class(values[i])))
 			}
 			if label := m.network.Nodes[i]; fit(style, label, 2*radius) == label {

@@ -47,7 +47,8 @@ func (t *Trace) Points(factor float64) []Point {
 		if second.X < first.X {
 			first, second = second, first
 		}
-		if points = append(points, Point{first.X, factor * first.Y}); second != first {
+		points = append(points, Point{first.X, factor * first.Y})
+		if second != first {
 			points = append(points, Point{second.X, factor * second.Y})
 		}
 	}

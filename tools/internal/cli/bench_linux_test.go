@@ -97,7 +97,8 @@ func memoryByHour(b *testing.B, args []string, hoursDone func(*process) float64)
 			sum[hour] += resident * float64(os.Getpagesize()) / (1 << 20)
 			samples[hour]++
 		}
-		if _ = p.Wait(); p.ProcessState.ExitCode() > result.ExitNotHeld {
+		_ = p.Wait()
+		if p.ProcessState.ExitCode() > result.ExitNotHeld {
 			b.Fatal(&p.stderr)
 		}
 	}
@@ -111,7 +112,8 @@ func BenchmarkProfile(b *testing.B) {
 		for _, args := range [][]string{{"run", "modes"}, {"run", "grid", "--duration", "200s"}} {
 			root := newRoot()
 			root.SetOut(io.Discard)
-			if root.SetArgs(append(args, "--out", b.TempDir())); root.Execute() != nil {
+			root.SetArgs(append(args, "--out", b.TempDir()))
+			if root.Execute() != nil {
 				b.Fatal(args)
 			}
 		}

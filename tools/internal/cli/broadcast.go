@@ -76,12 +76,14 @@ func (b *broadcast) show(r *actors.Report) {
 	m, values := &b.last, 0
 	m.TimeS, m.Rounds, m.Mode, m.Plants, m.Events = vtime.Seconds(r.Until), r.Tally.Rounds, b.plan.Modes[r.Round.Mode].Name, map[string]bulletinPlant{}, []result.Event{}
 	for _, p := range r.Plants {
-		if values += len(p.X) + len(p.U); values <= broadcastValues {
+		values += len(p.X) + len(p.U)
+		if values <= broadcastValues {
 			m.Plants[b.plan.Plants[p.Plant].Name] = bulletinPlant{p.X, p.U, p.Down}
 		}
 	}
 	for _, e := range r.Events {
-		if m.Events = append(m.Events, result.Describe(b.plan, e)); len(m.Events) == broadcastEvents {
+		m.Events = append(m.Events, result.Describe(b.plan, e))
+		if len(m.Events) == broadcastEvents {
 			b.publish()
 		}
 	}

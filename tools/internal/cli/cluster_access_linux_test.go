@@ -80,7 +80,8 @@ func TestNoRouteGivesAnythingAwayToAStrangerOrAnotherTeam(t *testing.T) {
 	}
 	c.as("").send(http.StatusUnauthorized, "GET", "/anything", "")
 	lab.send(http.StatusForbidden, "POST", "/v1/jobs/"+busy+"/cancel", "", "Origin", "https://other.example")
-	if lab.running(busy); !strings.Contains(lab.send(http.StatusOK, "GET", "/v1/jobs/"+done+"/report", ""), "all held") {
+	lab.running(busy)
+	if !strings.Contains(lab.send(http.StatusOK, "GET", "/v1/jobs/"+done+"/report", ""), "all held") {
 		t.Error("the report is not served")
 	}
 	if metrics := c.admin.send(http.StatusOK, "GET", "/metrics", ""); !strings.Contains(metrics, `floodloop_team_used{resource="slots",team="lab"} 1`) {

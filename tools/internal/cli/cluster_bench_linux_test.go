@@ -23,7 +23,8 @@ func BenchmarkTwentyTeams(b *testing.B) {
 				var jobs []api.Job
 				for range each {
 					job, err := m.Submit(b.Context(), brief)
-					if jobs = append(jobs, job); err != nil {
+					jobs = append(jobs, job)
+					if err != nil {
 						b.Error(err)
 					}
 				}

@@ -152,7 +152,8 @@ func TestAJobThatKeepsCrashingFailsWithTheReason(t *testing.T) {
 }
 
 func TestAJobOutlivesItsWorkersAndTheService(t *testing.T) {
-	if t.Parallel(); testing.Short() {
+	t.Parallel()
+	if testing.Short() {
 		t.Skip("it waits for leases to run out")
 	}
 	c := serve(t, "--workers", "0")

@@ -23,7 +23,8 @@ func describeSweep(spec *study.Spec, s *study.SweepSummary, dir string) string {
 		for _, name := range columns {
 			row = append(row, describeEstimate(p.Metrics[name]))
 		}
-		if t.row("%s", strings.Join(row, "\t")); p.Detail != "" {
+		t.row("%s", strings.Join(row, "\t"))
+		if p.Detail != "" {
 			notes = append(notes, fmt.Sprintf("%s is %s\n", strings.Join(spec.Labels(p.Index), ", "), p.Detail))
 		}
 	}

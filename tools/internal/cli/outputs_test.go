@@ -41,7 +41,8 @@ func TestTraceAndCaptureAddUpToTheSummaryOnAnyNumberOfWorkers(t *testing.T) {
 	lost := map[string]int64{}
 	for _, row := range one.table(result.TraceFile) {
 		count, _ := strconv.ParseInt(row[9], 10, 64)
-		if sent += count; row[7] == "0" {
+		sent += count
+		if row[7] == "0" {
 			lost[row[10]]++
 		} else if row[8] != "0" {
 			received++

@@ -46,7 +46,8 @@ that differs is a finding, so the exit status is 0 all the same.`,
 		bar := newProgress()
 		options.Progress = bar.show
 		summary, err := paper.Run(ctx, out.dir, options)
-		if bar.clear(); errors.Is(err, actors.ErrInterrupted) {
+		bar.clear()
+		if errors.Is(err, actors.ErrInterrupted) {
 			return exitError{result.ExitInterrupted, err}
 		} else if err != nil {
 			return machinery(err)

@@ -80,7 +80,8 @@ func TestAReportNamesTheDamageInItsFolder(t *testing.T) {
 }
 
 func TestPaperJudgesEveryExperiment(t *testing.T) {
-	if t.Parallel(); testing.Short() {
+	t.Parallel()
+	if testing.Short() {
 		t.Skip("it takes seconds")
 	}
 	p := start(t, "paper", "--seeds", "2").exits(0)
@@ -99,7 +100,8 @@ func TestPaperJudgesEveryExperiment(t *testing.T) {
 }
 
 func TestTheBufferedLawSurvivesWhatThePredictorDoesNot(t *testing.T) {
-	if t.Parallel(); testing.Short() {
+	t.Parallel()
+	if testing.Short() {
 		t.Skip("it is statistical")
 	}
 	const seeds = 40

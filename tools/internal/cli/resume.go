@@ -116,7 +116,8 @@ func resumeRun(r *runner, dir string) error {
 	if err != nil {
 		return badUnlessFull(err)
 	}
-	if warn(r.cmd, warnings); snapshot == nil {
+	warn(r.cmd, warnings)
+	if snapshot == nil {
 		r.cmd.PrintErrln("there is no checkpoint to go on from, so the run begins again")
 	} else {
 		r.cmd.PrintErrln("going on from", vtime.Text(snapshot.At))

@@ -59,7 +59,8 @@ func TestARunKilledAtRandomMomentsEndsAsAnUnbrokenOne(t *testing.T) {
 			eventually(t, "it has got further", func() bool { return slices.Max(append(p.checkpoints(), "")) > slices.Max(before) })
 		}
 	}
-	if sameResult(t, unbroken, p.exits(1)); !strings.Contains(p.stderr.String(), "going on from") || len(p.checkpoints()) > 0 {
+	sameResult(t, unbroken, p.exits(1))
+	if !strings.Contains(p.stderr.String(), "going on from") || len(p.checkpoints()) > 0 {
 		t.Errorf("%s", &p.stderr)
 	}
 	if again := p.resume().exits(1); !strings.Contains(again.stderr.String(), "already complete") || !bytes.Equal(again.stdout.Bytes(), p.stdout.Bytes()) {
@@ -106,7 +107,8 @@ func TestDamageFallsBackToWhatIsSound(t *testing.T) {
 		for _, path := range c.damaged(p) {
 			flipByte(t, path)
 		}
-		if p = p.resume().exits(1); !strings.Contains(p.stderr.String(), c.want) {
+		p = p.resume().exits(1)
+		if !strings.Contains(p.stderr.String(), c.want) {
 			t.Errorf("want %q in\n%s", c.want, &p.stderr)
 		}
 		sameResult(t, unbroken, p)
@@ -123,7 +125,8 @@ func TestARunWhoseWorkerDiesRestartsByItself(t *testing.T) {
 		p.signal(victim, syscall.SIGKILL)
 		eventually(t, "there are new workers", func() bool { now := p.workers(); return len(now) == 2 && now[name] != victim })
 	}
-	if sameResult(t, start(t, lengthy...).exits(1), p.exits(1)); strings.Count(p.stderr.String(), "restarting from") != 2 {
+	sameResult(t, start(t, lengthy...).exits(1), p.exits(1))
+	if strings.Count(p.stderr.String(), "restarting from") != 2 {
 		t.Errorf("%s", &p.stderr)
 	}
 }
@@ -133,10 +136,12 @@ func cramped(t *testing.T, blocks string, args ...string) *process {
 	t.Helper()
 	p := &process{t: t, dir: filepath.Join(t.TempDir(), "out")}
 	p.Cmd = exec.Command("sh", slices.Concat([]string{"-c", `ulimit -f $0; exec floodloop "$@"`, blocks}, args, []string{"--out", p.dir})...)
-	if p.Stderr = &p.stderr; p.Start() != nil {
+	p.Stderr = &p.stderr
+	if p.Start() != nil {
 		t.Fatal("cannot start sh")
 	}
-	if p.exits(result.ExitMachinery); !strings.Contains(p.stderr.String(), "the disk is full") || !strings.Contains(p.stderr.String(), "floodloop resume") {
+	p.exits(result.ExitMachinery)
+	if !strings.Contains(p.stderr.String(), "the disk is full") || !strings.Contains(p.stderr.String(), "floodloop resume") {
 		t.Errorf("%s", &p.stderr)
 	}
 	return p

@@ -168,7 +168,8 @@ func (r *runner) run(ctx context.Context, setup *planner.Setup, folder *result.F
 	}
 	summary, err := folder.Close(fault)
 	followers.end(summary)
-	if r.watch.end(summary); err == nil {
+	r.watch.end(summary)
+	if err == nil {
 		grace := reportGrace
 		if slowToStop(setup.Plan) {
 			grace = 0 // the run has had it

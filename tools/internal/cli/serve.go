@@ -55,7 +55,8 @@ Unless it is given one, it writes the administrator's token to DIR/admin-token o
 	s.admin = secretFlag(cmd, "admin-token-file", "FLOODLOOP_ADMIN_TOKEN", "the administrator's token")
 	s.metrics = secretFlag(cmd, "metrics-token-file", "FLOODLOOP_METRICS_TOKEN", "a token that opens only /metrics")
 	cmd.RunE = func(*cobra.Command, []string) error {
-		if s.log = log(); !flags.Changed("workers") && s.nats.URL == "" {
+		s.log = log()
+		if !flags.Changed("workers") && s.nats.URL == "" {
 			s.workers = runtime.GOMAXPROCS(0)
 		}
 		switch {
@@ -115,7 +116,8 @@ func (s *server) run(ctx context.Context) error {
 	}
 	setUp, cancel := context.WithTimeout(ctx, setUpTime)
 	st, err := store.Create(setUp, conn, max(1, s.replicas))
-	if cancel(); err != nil {
+	cancel()
+	if err != nil {
 		return machinery(fmt.Errorf("NATS at %s: %w", s.nats.Address, err))
 	}
 
@@ -124,7 +126,8 @@ func (s *server) run(ctx context.Context) error {
 	defer stopDispatching()
 	starting := context.AfterFunc(ctx, stopDispatching)
 	running, err := service.Start(dispatching, st, config)
-	if starting(); err != nil {
+	starting()
+	if err != nil {
 		return machinery(err)
 	}
 	stopServing, scheme := serveHTTP(listener, running.Handler(), certificate, s.log), "http://"
@@ -177,7 +180,8 @@ needs no other image. It syncs every write, and lets nobody in without the token
 		if (config.ClusterListen == "") != (config.Routes == nil) {
 			return errors.New("a cluster of servers needs both --cluster-listen and --routes")
 		}
-		if config.Listen = onLoopback(config.Listen); config.ClusterListen != "" {
+		config.Listen = onLoopback(config.Listen)
+		if config.ClusterListen != "" {
 			config.ClusterListen = onLoopback(config.ClusterListen)
 		}
 		config.TLS, config.Log = *tls, log()

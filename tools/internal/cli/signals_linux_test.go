@@ -73,7 +73,8 @@ func TestWithoutRestartsALostWorkerEndsTheRunWithItsName(t *testing.T) {
 		p := underWay(t, "--workers", "3", "--restarts", "0")
 		workers := p.workers()
 		p.signal(workers["worker 2"], signal)
-		if p.exits(result.ExitMachinery); !strings.HasPrefix(p.stderr.String(), want) || !strings.HasPrefix(p.summary().Error, want) || len(workers) != 3 {
+		p.exits(result.ExitMachinery)
+		if !strings.HasPrefix(p.stderr.String(), want) || !strings.HasPrefix(p.summary().Error, want) || len(workers) != 3 {
 			t.Errorf("%v: %s", signal, &p.stderr)
 		}
 		for name, pid := range workers {
@@ -89,7 +90,8 @@ func TestWorkersEndWithTheirCoordinator(t *testing.T) {
 	p := underWay(t, "--workers", "2")
 	p.signal(p.Process.Pid, syscall.SIGKILL)
 	// This returns only once the workers, too, have let go of standard error.
-	if p.exits(-1); len(p.stderr.String()) > 0 {
+	p.exits(-1)
+	if len(p.stderr.String()) > 0 {
 		t.Errorf("the workers did not leave quietly: %s", &p.stderr)
 	}
 }

@@ -23,7 +23,8 @@ func TestOneResultOnANetworkOfManyHops(t *testing.T) {
 	alone := start(t, wide...).exits(1)
 	for _, workers := range []string{"2", "3"} {
 		split := start(t, append(slices.Clone(wide), "--workers", workers)...).exits(1)
-		if sameResult(t, alone, split); !bytes.Equal(alone.file(result.TraceFile), split.file(result.TraceFile)) {
+		sameResult(t, alone, split)
+		if !bytes.Equal(alone.file(result.TraceFile), split.file(result.TraceFile)) {
 			t.Errorf("%s workers give another trace", workers)
 		}
 	}

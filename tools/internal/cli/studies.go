@@ -83,7 +83,8 @@ func (f *durationFlag) String() string {
 func (f *durationFlag) Set(text string) error {
 	const longest = 3650 * 24 * time.Hour
 	d, err := scenario.ParseDuration(text)
-	if *f = durationFlag(d); err == nil && (d < time.Millisecond || d > longest) {
+	*f = durationFlag(d)
+	if err == nil && (d < time.Millisecond || d > longest) {
 		return fmt.Errorf("%s is out of range; write a value from 1ms to 3650d", text)
 	}
 	return err
@@ -136,7 +137,8 @@ func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir strin
 	switch spec.Kind {
 	case study.SweepFormat:
 		summary, err := spec.Sweep(ctx, dir, options)
-		if bar.clear(); err == nil {
+		bar.clear()
+		if err == nil {
 			err = drawReport(ctx, cmd, dir, reportGrace, func() error { return report.Write(dir) })
 		}
 		if err != nil {
@@ -146,7 +148,8 @@ func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir strin
 	case study.SoakFormat:
 		noun = "episode"
 		summary, err := spec.Soak(ctx, dir, options)
-		if bar.clear(); err == nil {
+		bar.clear()
+		if err == nil {
 			err = drawReport(ctx, cmd, dir, reportGrace, func() error { return report.Write(dir) })
 		}
 		if err != nil {

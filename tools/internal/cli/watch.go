@@ -84,7 +84,8 @@ func (w *watch) run(ctx context.Context, setup *planner.Setup, folder *result.Fo
 			w.view.Show(r)
 			return record(r)
 		})
-		if interrupt(); ctx.Err() != nil || !errors.Is(err, actors.ErrInterrupted) {
+		interrupt()
+		if ctx.Err() != nil || !errors.Is(err, actors.ErrInterrupted) {
 			return setup, err
 		}
 		if options.From == nil {

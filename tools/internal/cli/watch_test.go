@@ -69,7 +69,8 @@ func send(t testing.TB, status int, method, address, body string, headers ...str
 		t.Fatal(err)
 	}
 	for i := 0; i < len(headers); i += 2 {
-		if request.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
+		request.Header.Set(headers[i], headers[i+1])
+		if headers[i] == "Host" {
 			request.Host = headers[i+1]
 		}
 	}
@@ -114,7 +115,8 @@ func TestWhatIsDoneInTheLiveViewIsRepeatedByItsScenario(t *testing.T) {
 			t.Errorf("the actions left no mark: %+v, %+v", s.ModeChanges, s.Network.Lost)
 		}
 		again := start(t, "run", filepath.Join(v.dir, result.ScenarioFile)).exits(0)
-		if sameResult(t, v.process, again); !bytes.Equal(v.file(result.ReportFile), again.file(result.ReportFile)) {
+		sameResult(t, v.process, again)
+		if !bytes.Equal(v.file(result.ReportFile), again.file(result.ReportFile)) {
 			t.Error("the reports differ")
 		}
 	}
@@ -129,7 +131,8 @@ func TestPausesAndStalledOrClosedBrowsersChangeNothing(t *testing.T) {
 	last := v.await(func(f liveFrame) bool { return f.Paused })
 	for settled := 0; settled < 2; { // a paused run repeats its frame
 		next := v.await(func(liveFrame) bool { return true })
-		if settled++; next.TimeS != last.TimeS {
+		settled++
+		if next.TimeS != last.TimeS {
 			last, settled = next, 0
 		}
 	}

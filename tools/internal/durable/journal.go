@@ -65,7 +65,8 @@ func (j *Journal[T]) Append(record T) error {
 	if _, err := j.file.Write(line); err != nil {
 		return errors.Join(err, j.file.Truncate(j.size))
 	}
-	if j.size += int64(len(line)); time.Since(j.synced) < syncEvery {
+	j.size += int64(len(line))
+	if time.Since(j.synced) < syncEvery {
 		return nil
 	}
 	j.synced = time.Now()

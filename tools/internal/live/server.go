@@ -64,7 +64,8 @@ func (v *View) Serve(address string) (*Server, error) {
 	s := &Server{URL: "http://" + listener.Addr().String() + secret + "/", http: &http.Server{
 		ReadHeaderTimeout: writeTime,
 		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if page.Protect(w.Header()); onLoopback && !isLoopback(r.Host) {
+			page.Protect(w.Header())
+			if onLoopback && !isLoopback(r.Host) {
 				http.Error(w, "this page answers to localhost only", http.StatusForbidden)
 			} else {
 				root.ServeHTTP(w, r)

@@ -162,7 +162,8 @@ func (v *View) act(text string) error {
 	if err == nil && (e.At != nil || e.Every != 0 || e.Until != nil || e.When != nil || e.Join != nil) {
 		return errors.New("an action takes place now, so it has no at, every, until, when or join")
 	}
-	if e.At = new(time.Duration); err == nil {
+	e.At = new(time.Duration)
+	if err == nil {
 		_, err = v.setup.Variant(v.setup.Plan.Seed, v.setup.Plan.Duration, []scenario.Event{e})
 	}
 	if err != nil {

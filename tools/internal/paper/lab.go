@@ -106,7 +106,8 @@ func (l *lab) try(recipes ...recipe) ([]*trial, error) {
 
 func (l *lab) emulate(ctx context.Context, t *trial, seed int, rows bool) error {
 	plan, r := *t.Plan, &t.runs[seed]
-	if plan.Seed += int64(seed); !rows {
+	plan.Seed += int64(seed)
+	if !rows {
 		plan.RecordEvery = 0
 	}
 	r.rows = make([][]float64, len(plan.Plants))

@@ -98,7 +98,8 @@ func Run(ctx context.Context, dir string, options Options) (*Summary, error) {
 	agreeing, fitted := 0, 0
 	t := overview.Table("", "Section", "The paper", "Floodloop", "Agrees if", "Verdict", "Fitted")
 	for _, c := range l.summary.Claims {
-		if t.Add(c.Section, c.Claim, c.Ours, c.Tolerance, c.Verdict, c.Fitted); c.Verdict == Agrees {
+		t.Add(c.Section, c.Claim, c.Ours, c.Tolerance, c.Verdict, c.Fitted)
+		if c.Verdict == Agrees {
 			agreeing++
 		}
 		if c.Fitted != "" {

@@ -75,7 +75,8 @@ func (p *Setup) request(at scenario.Place, e *scenario.Event) {
 		p.errorf(at.Key("when"), "an event has either a time or a trigger; remove when, or at, every and until")
 	default:
 		node, known := p.node(at.Key("when", "silent"), e.When.Silent)
-		if request.Trigger = (&host.Silence{Node: node, Rounds: e.When.Rounds}); known && !p.sends(node) {
+		request.Trigger = (&host.Silence{Node: node, Rounds: e.When.Rounds})
+		if known && !p.sends(node) {
 			p.errorf(at.Key("when", "silent"), "node %q has no data slot in any mode, so the host cannot miss it; name a controller or a plant's node", e.When.Silent)
 		}
 	}

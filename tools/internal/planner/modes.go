@@ -180,7 +180,8 @@ func (p *Setup) checkLoopReach(at scenario.Place, loop Loop) {
 	case scenario.Local:
 		p.requireReach(at, p.Plan.Host, nodes...)
 	case scenario.Remote:
-		if p.requireReach(at, p.Plan.Host, append(nodes, loop.Controller)...); len(p.errs) == before {
+		p.requireReach(at, p.Plan.Host, append(nodes, loop.Controller)...)
+		if len(p.errs) == before {
 			p.requireReach(at, loop.Controller, nodes...)
 		}
 		for _, n := range nodes {

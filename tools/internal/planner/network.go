@@ -30,7 +30,8 @@ func (p *Setup) network() {
 	spec, at := &p.Scenario.Network, p.Scenario.Place.Key("network")
 	p.checkCurve(at.Key("radio", "same_frame"), spec.Radio.SameFrame)
 	p.checkCurve(at.Key("radio", "other_frame"), spec.Radio.OtherFrame)
-	if p.Plan.Network = p.topology(); p.Plan.Network == nil {
+	p.Plan.Network = p.topology()
+	if p.Plan.Network == nil {
 		return
 	}
 	spec.Host = cmp.Or(spec.Host, p.Plan.Network.Nodes[0])
@@ -146,7 +147,8 @@ func (p *Setup) readFile(at scenario.Place) *topology.Network {
 	}
 	network := reading.Network
 	p.fileFormat = reading.Format
-	if p.Warnings = slices.Concat(p.Warnings, file.Warnings, reading.Warnings); network.Positions != nil {
+	p.Warnings = slices.Concat(p.Warnings, file.Warnings, reading.Warnings)
+	if network.Positions != nil {
 		*t = scenario.Topology{PathLoss: pathLoss, Seed: t.Seed, FileColumns: reading.Columns}
 		for i, point := range network.Positions {
 			t.Positions = append(t.Positions, scenario.Position{ID: network.Nodes[i], X: point.X, Y: point.Y, Z: point.Z})

@@ -45,7 +45,8 @@ func (p *Setup) believed(at scenario.Place, given *scenario.Plant, spec plant.Sp
 	}
 	other := scenario.Plant{Model: given.Model, Params: given.Nominal.Params, A: given.Nominal.A, B: given.Nominal.B}
 	model, valid := p.model(at, &other)
-	if given.Nominal.Params = other.Params; valid && p.matrix(at.Key("B"), "B", model.B, spec.States(), spec.Inputs()) {
+	given.Nominal.Params = other.Params
+	if valid && p.matrix(at.Key("B"), "B", model.B, spec.States(), spec.Inputs()) {
 		spec.A, spec.B = model.A, model.B
 	}
 	return spec

@@ -98,7 +98,8 @@ func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 		longest = max(longest, loop.Interval)
 	}
 
-	switch b.Problem.BeaconPeriod = m.beaconPeriod; {
+	b.Problem.BeaconPeriod = m.beaconPeriod
+	switch {
 	case m.beaconPeriod != 0:
 	case longest != 0:
 		b.Problem.BeaconPeriod = longest
@@ -123,7 +124,8 @@ func (p *Setup) explain(m *Mode) string {
 		if loop.Type == scenario.Local {
 			continue
 		}
-		if count += len(loop.Sites); len(loop.Sites) > 1 {
+		count += len(loop.Sites)
+		if len(loop.Sites) > 1 {
 			noun = "plant"
 		}
 	}

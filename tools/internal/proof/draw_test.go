@@ -43,7 +43,8 @@ func mustPlan(tb testing.TB, text string, sets ...string) *planner.Setup {
 func emulate(tb testing.TB, plan *actors.Plan, each func(*actors.Report)) (last *actors.Report) {
 	tb.Helper()
 	err := actors.Run(context.Background(), plan, actors.Options{}, func(r *actors.Report) error {
-		if last = r; each != nil {
+		last = r
+		if each != nil {
 			each(r)
 		}
 		return nil

@@ -94,7 +94,8 @@ func TestTheCertifiedMapOfAStayIsWhatTheEmulatorDoes(t *testing.T) {
 			for _, loop := range c.Loops {
 				for _, place := range loop.For {
 					stays := compareStays(t, run, loop, place, len(d.OpenLoops) == 0)
-					if compared += stays; len(place.Plants) > 1 {
+					compared += stays
+					if len(place.Plants) > 1 {
 						groups += stays
 					}
 				}

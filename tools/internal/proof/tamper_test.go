@@ -58,7 +58,8 @@ func TestTheCheckRejectsStaysBrokenOnPurpose(t *testing.T) {
 			"an unknown P":       func(s *certificate.Stay) { s.Loops[0].Blocks[0] = 7 },
 		} {
 			broken := reread(t, d).StayCertificates[0]
-			if damage(broken); broken.Check() == nil {
+			damage(broken)
+			if broken.Check() == nil {
 				t.Errorf("with a chatter bound of %s, %s passes", chatter, name)
 			}
 		}

@@ -50,7 +50,8 @@ func (h *History) Events() *chart.Figure {
 	for i, spans := range slices.Backward(h.modes) {
 		lane(h.plan.Modes[i].Name, spans, i)
 	}
-	if f.Height = float64(4 + 15*len(f.Y.Names)); len(f.Y.Names) < 2 {
+	f.Height = float64(4 + 15*len(f.Y.Names))
+	if len(f.Y.Names) < 2 {
 		return nil
 	}
 	f.Caption = "The host's mode, and in red the faults and disturbances."
@@ -146,7 +147,8 @@ func Jitter(plan *actors.Plan, s *result.Summary) []*chart.Figure {
 		}
 		f.Boxes("", chart.Color(0), boxes...)
 		f.Verticals(fmt.Sprintf("bound, ±%.1f µs", bound), chart.Red, -bound, bound)
-		if f.Caption = fmt.Sprintf("At most %.1f µs, in %d samples.", largest, total); largest > -j.FirstBinUs {
+		f.Caption = fmt.Sprintf("At most %.1f µs, in %d samples.", largest, total)
+		if largest > -j.FirstBinUs {
 			f.Caption += " The outermost bars hold all beyond them."
 		}
 		return f

@@ -53,7 +53,8 @@ func newHistory(plan *actors.Plan, s *result.Summary) *History {
 	shared := map[bool][]*chart.Trace{}
 	for rank, i := range h.order {
 		isCart := plan.Plants[i].CartPole != nil
-		if h.traces[i] = shared[isCart]; h.traces[i] == nil {
+		h.traces[i] = shared[isCart]
+		if h.traces[i] == nil {
 			for range drawnStates + drawnInputs {
 				h.traces[i] = append(h.traces[i], chart.NewTrace(h.span))
 			}

@@ -51,7 +51,8 @@ func Run(dir string, setup *planner.Setup) error {
 	}
 	proofs(p, setup.Subject().Verify(proof.Source{Given: setup.Scenario.Dwell.Delivery, Quick: true}))
 	repeat := p.Section("To repeat it", "In this folder, the command below gives the digest "+s.Digest+".")
-	if repeat.Command = "floodloop run " + result.ScenarioFile; s.Status == result.StatusInterrupted {
+	repeat.Command = "floodloop run " + result.ScenarioFile
+	if s.Status == result.StatusInterrupted {
 		repeat.Text, repeat.Command = []string{"In this folder, the first command goes on with the run, and the second begins it again."}, "floodloop resume .\n"+repeat.Command
 	}
 	return p.Write(dir)
@@ -135,7 +136,8 @@ func losses(p *page.Page, s *result.Summary) {
 	}
 	add("losses", "receptions lost, by cause", s.Network.Lost)
 	add("unsent", "messages never sent, by cause", s.Network.Unsent)
-	if section.Text = []string{fmt.Sprintf("Nodes received %d floods, which is %s of all that they could have.", s.Network.Receptions, phrase.Percent(s.Network.Delivery))}; section.Figures == nil {
+	section.Text = []string{fmt.Sprintf("Nodes received %d floods, which is %s of all that they could have.", s.Network.Receptions, phrase.Percent(s.Network.Delivery))}
+	if section.Figures == nil {
 		section.Text = append(section.Text, "No message was lost.")
 	}
 	t := section.Table("From end to end", "Mode", "Loop or app", "Passes without a loss", "Longest delay", "Deadline")

@@ -86,7 +86,8 @@ func timeline(s *schedule.Schedule, labels []string) *chart.Figure {
 	f.Boxes("Bolt", chart.Grey, bolt...)
 	f.Boxes("beacon", chart.Color(2), beacons...)
 	f.Boxes("data slot", chart.Color(0), slots...)
-	if f.Caption = fmt.Sprintf("%s in %s.", phrase.Plural(len(s.Rounds), "round"), vtime.Text(s.Period)); window < s.Period || hidden > 0 {
+	f.Caption = fmt.Sprintf("%s in %s.", phrase.Plural(len(s.Rounds), "round"), vtime.Text(s.Period))
+	if window < s.Period || hidden > 0 {
 		f.Caption += " Only a part is shown."
 	}
 	return f

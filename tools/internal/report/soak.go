@@ -26,7 +26,8 @@ func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 	}}
 	if len(s.Violations) > 0 {
 		section := p.Section("Violations")
-		if section.Figures = counts("violations", "violations", s.ViolationCount); s.Reproducer != nil {
+		section.Figures = counts("violations", "violations", s.ViolationCount)
+		if s.Reproducer != nil {
 			section.Command = "floodloop run " + result.ReproducerFile
 		}
 		t := section.Table("The first of each episode", "Episode", "Time (s)", "Invariant", "Node", "Detail")
@@ -42,7 +43,8 @@ func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 		missedChanges(p.Section("Missed changes", "The share of nodes that heard none of a change's r requests, in countdowns that met only independent loss."), s.MissedChanges.ByRounds)
 	}
 	falls := p.Section("Plants that fell", "A plant that falls under an outage is no fault of the protocol. It is counted and set upright again.")
-	if falls.Figures = counts("falls", "falls, by their likeliest cause", s.Falls); falls.Figures == nil {
+	falls.Figures = counts("falls", "falls, by their likeliest cause", s.Falls)
+	if falls.Figures == nil {
 		falls.Text = []string{"None."}
 	}
 	return p
@@ -98,7 +100,8 @@ func missedChanges(section *page.Section, byRounds []study.MissedByRounds) {
 		}
 	}
 	f.Line("p^r", chart.Grey, chart.Dashes, expected)
-	if f.Marks("measured", chart.Color(0), chart.Dot, 3, measured); expected != nil {
+	f.Marks("measured", chart.Color(0), chart.Dot, 3, measured)
+	if expected != nil {
 		section.Figures = []*chart.Figure{f}
 	}
 }

@@ -133,7 +133,8 @@ func (m metric) curves(spec *study.Spec, points []study.Point) *chart.Figure {
 	}
 	x, places := abscissa(first.Path, first.Values)
 	f := &chart.Figure{Name: strings.ReplaceAll(m.name, "_", "-"), Half: true, X: x, Y: chart.Axis{Label: m.label}, Height: 140}
-	if f.X.Include(places...); m.name == held {
+	f.X.Include(places...)
+	if m.name == held {
 		f.Y.Include(0, 100)
 	}
 	count, stride := seriesCount(spec), (len(places)+drawnValues-1)/drawnValues
@@ -171,7 +172,8 @@ func (m metric) heatMap(spec *study.Spec, points []study.Point) *chart.Figure {
 			values[column*rows+row] = e.Y
 		}
 	}
-	if f.HeatMap(values, ""); columns < len(across.Values) || rows < len(up.Values) {
+	f.HeatMap(values, "")
+	if columns < len(across.Values) || rows < len(up.Values) {
 		f.Caption += ", for the first values of each path"
 	}
 	return f

@@ -44,7 +44,8 @@ func appendValue(line []byte, x float64) []byte {
 	if exponent < 0 && exponent >= -4 {
 		return append(append(line, "0.000"[:1-exponent]...), digits[:end]...)
 	}
-	if line = append(line, digits[:point]...); end > point {
+	line = append(line, digits[:point]...)
+	if end > point {
 		line = append(append(line, '.'), digits[point:end]...)
 	}
 	if exponent < 0 {

@@ -147,7 +147,8 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 		}
 		*file.stream, f.streams = s, append(f.streams, s)
 	}
-	if f.rows, f.log = newRowWriter(f.plants.Writer, plan), newEventWriter(f.events.Writer, plan); f.trace != nil {
+	f.rows, f.log = newRowWriter(f.plants.Writer, plan), newEventWriter(f.events.Writer, plan)
+	if f.trace != nil {
 		f.fates = newTraceWriter(f.trace.Writer, plan)
 	}
 	if from.Snapshot == nil {
@@ -161,7 +162,8 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 }
 
 func (f *Folder) writeHeaders() {
-	if f.rows.writeHeader(); f.trace != nil {
+	f.rows.writeHeader()
+	if f.trace != nil {
 		_, _ = f.trace.WriteString(traceHeader)
 	}
 	if f.capture != nil {
@@ -188,7 +190,8 @@ func (f *Folder) Tracing() actors.Tracing {
 // Record adds a report to the files, and a checkpoint if it has a snapshot. If it cannot add the
 // report, the files end with the one before.
 func (f *Folder) Record(r *actors.Report) error {
-	if f.rows.write(r); f.trace != nil {
+	f.rows.write(r)
+	if f.trace != nil {
 		f.fates.write(r.Floods)
 	}
 	if f.capture != nil {

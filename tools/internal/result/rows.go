@@ -105,7 +105,8 @@ func (w *rowWriter) write(r *actors.Report) {
 
 func appendValues(line []byte, values []float64, columns int) []byte {
 	for i := range columns {
-		if line = append(line, ','); i < len(values) {
+		line = append(line, ',')
+		if i < len(values) {
 			line = appendValue(line, values[i])
 		}
 	}

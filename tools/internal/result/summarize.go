@@ -32,7 +32,8 @@ func (z *Summarizer) Record(r *actors.Report) {
 		if e.Kind != actors.Violation {
 			continue
 		}
-		if z.count++; z.count <= maxViolations {
+		z.count++
+		if z.count <= maxViolations {
 			z.violations = append(z.violations, Violation{e.Invariant, vtime.Seconds(e.At), z.plan.Network.Nodes[e.Node], e.Detail})
 		}
 	}
@@ -59,7 +60,8 @@ func (z *Summarizer) Summary() *Summary {
 	}
 	for _, p := range r.Plants {
 		spec := &plan.Plants[p.Plant].Spec
-		if s.Plants[spec.Name] = summarizePlant(spec, p.Tally); p.Failure != nil {
+		s.Plants[spec.Name] = summarizePlant(spec, p.Tally)
+		if p.Failure != nil {
 			s.Status = StatusFailed
 		}
 	}

@@ -40,7 +40,8 @@ func (w *traceWriter) write(floods []actors.Flood) {
 			} else {
 				line = append(strconv.AppendInt(append(line, ",1,"...), int64(fate.Hops), 10), ',')
 			}
-			if line = append(strconv.AppendInt(line, int64(fate.Sent), 10), ','); fate.Lost {
+			line = append(strconv.AppendInt(line, int64(fate.Sent), 10), ',')
+			if fate.Lost {
 				line = append(line, fate.Cause.String()...)
 			}
 			_, _ = w.out.Write(append(line, '\n'))

@@ -191,7 +191,8 @@ func (d *decoder) radio(at Place, v reflect.Value, f field) {
 	if name := at.Key("profile"); name.value.Kind == yaml.ScalarNode {
 		var known []string
 		for _, profile := range radio.Profiles() {
-			if known = append(known, profile.Name); profile.Name == name.value.Value {
+			known = append(known, profile.Name)
+			if profile.Name == name.value.Value {
 				v.Set(reflect.ValueOf(profile))
 			}
 		}

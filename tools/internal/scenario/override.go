@@ -65,11 +65,13 @@ func (o Override) apply(root *yaml.Node, src *source) error {
 		if err != nil {
 			return fmt.Errorf("%s %w", walked, err)
 		}
-		if rest = rest[used:]; len(rest) > 0 {
+		rest = rest[used:]
+		if len(rest) > 0 {
 			at, walked = at.Content[slot], strings.TrimSuffix(o.Path, "."+strings.Join(rest, "."))
 			continue
 		}
-		switch at.Content[slot] = claim(value); {
+		at.Content[slot] = claim(value)
+		switch {
 		case !isNull(value):
 		case at.Kind == yaml.MappingNode:
 			at.Content = slices.Delete(at.Content, slot-1, slot+1)

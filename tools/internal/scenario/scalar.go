@@ -40,7 +40,8 @@ func parseScalar(text string, v reflect.Value, f field) error {
 		return checkText(text, f)
 	case reflect.Bool:
 		yes := slices.Index([]string{"false", "true", "no", "yes", "off", "on"}, strings.ToLower(text))
-		if v.SetBool(yes%2 == 1); yes < 0 {
+		v.SetBool(yes%2 == 1)
+		if yes < 0 {
 			return fmt.Errorf("%q is not a truth value; write true or false", text)
 		}
 		return nil

@@ -71,7 +71,8 @@ func describe(v reflect.Value, f field, isSet bool) *Schema {
 		s = describeScalar(v, f)
 	}
 	if !f.required {
-		if s.Type = append(s.Type, "null"); s.Enum != nil {
+		s.Type = append(s.Type, "null")
+		if s.Enum != nil {
 			s.Enum = append(s.Enum, nil)
 		}
 	}
@@ -89,7 +90,8 @@ func describeNotation() *Schema {
 func describeKeys(v reflect.Value) *Schema {
 	s := &Schema{Type: []string{"object"}, Properties: map[string]*Schema{}, Additional: json.RawMessage("false")}
 	for _, f := range fieldsOf(v.Type()) {
-		if s.Properties[f.key] = describe(v.Field(f.index), f, true); f.required {
+		s.Properties[f.key] = describe(v.Field(f.index), f, true)
+		if f.required {
 			s.Required = append(s.Required, f.key)
 		}
 	}
@@ -111,7 +113,8 @@ func describeScalar(v reflect.Value, f field) *Schema {
 	case kind == reflect.Bool:
 		s.Type, text = []string{"boolean"}, formatScalar(v)
 	default:
-		if s.Type, text = []string{"integer"}, formatScalar(v); kind == reflect.Float64 {
+		s.Type, text = []string{"integer"}, formatScalar(v)
+		if kind == reflect.Float64 {
 			s.Type, s.Pattern = []string{"number", "string"}, `^[-+−]?([0-9.,]+([eE][-+]?[0-9]+)? ?%?|\.?inf)$`
 		}
 		bound := func(text string) *float64 {

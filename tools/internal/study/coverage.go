@@ -115,7 +115,8 @@ func (o *observer) overlap(f *actors.Fault, from, to time.Duration) time.Duratio
 func (o *observer) see(e actors.Event) {
 	switch e.Kind {
 	case actors.ModeRequested:
-		if o.requested = e.At; e.Due <= o.changed {
+		o.requested = e.At
+		if e.Due <= o.changed {
 			o.Waited++
 		}
 	case actors.ModeChanged:
@@ -136,7 +137,8 @@ func (o *observer) change(e actors.Event) {
 	o.Changes++
 	o.Missed += int64(e.Missed)
 	o.Pairs[o.mode*len(o.plan.Modes)+e.Mode]++
-	if o.mode, o.changed = e.Mode, e.At; e.Missed > 0 && e.Missed >= len(o.plan.Network.Nodes)-1 {
+	o.mode, o.changed = e.Mode, e.At
+	if e.Missed > 0 && e.Missed >= len(o.plan.Network.Nodes)-1 {
 		o.Unheard++
 	}
 	met := map[string]int64{}
@@ -145,7 +147,8 @@ func (o *observer) change(e actors.Event) {
 			met[o.name(f)] = 1
 		}
 	}
-	if addCounts(o.Overlaps, met); len(met) == 0 {
+	addCounts(o.Overlaps, met)
+	if len(met) == 0 {
 		o.Calm[e.Rounds]++
 		o.CalmMissed[e.Rounds] += int64(e.Missed)
 		o.CalmUnheard[e.Rounds] += int64(e.Unheard)

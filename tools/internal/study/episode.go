@@ -111,7 +111,8 @@ func (d *dice) upTo(most time.Duration) time.Duration {
 // moments calls visit at the times of a Poisson process, in whole milliseconds.
 func (d *dice) moments(every, until time.Duration, visit func(at time.Duration)) {
 	for at := 0.0; ; {
-		if at -= math.Log(d.uniform()) * float64(every); at >= float64(until) {
+		at -= math.Log(d.uniform()) * float64(every)
+		if at >= float64(until) {
 			return
 		}
 		visit(time.Duration(at).Truncate(time.Millisecond))

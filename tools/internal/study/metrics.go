@@ -41,7 +41,8 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 	}
 	for _, spec := range plan.Plants {
 		p := s.Plants[spec.Name]
-		if first = append(first, p.RMS[0]); p.FailedAtS != nil {
+		first = append(first, p.RMS[0])
+		if p.FailedAtS != nil {
 			failures = append(failures, *p.FailedAtS)
 		}
 		if p.CartPole != nil {
@@ -133,7 +134,8 @@ func (s *Spec) summarizePoints(runs []Run) []Point {
 		p := Point{Index: runs[0].Index / s.Seeds, Values: runs[0].Values, Metrics: map[string]Estimate{}}
 		held, samples := 0, map[string][]float64{}
 		for ; len(runs) > 0 && runs[0].Index/s.Seeds == p.Index; runs = runs[1:] {
-			if p.Runs++; runs[0].Status == result.StatusOK {
+			p.Runs++
+			if runs[0].Status == result.StatusOK {
 				held++
 			}
 			if p.Detail == "" && runs[0].Detail != "" {

@@ -63,7 +63,8 @@ func parseAxes(arguments []string) (axes []scenario.Axis, err error) {
 func (s *Spec) vary(axes []scenario.Axis, seeds int) error {
 	// The scenario may lack a required key that the axes supply.
 	if base, err := s.Load(); err == nil && base.Sweep != nil {
-		if seeds = cmp.Or(seeds, base.Sweep.Seeds); len(axes) == 0 {
+		seeds = cmp.Or(seeds, base.Sweep.Seeds)
+		if len(axes) == 0 {
 			if axes, err = parseAxes(base.Sweep.Vary); err != nil {
 				return err
 			}
@@ -74,7 +75,8 @@ func (s *Spec) vary(axes []scenario.Axis, seeds int) error {
 		if len(axis.Values) == 0 || slices.ContainsFunc(s.Axes, func(a scenario.Axis) bool { return a.Path == axis.Path }) {
 			return fmt.Errorf("--vary names %s twice, or without values; give all its values at once", axis.Path)
 		}
-		if s.Axes = append(s.Axes, axis); s.points() > MaxRuns {
+		s.Axes = append(s.Axes, axis)
+		if s.points() > MaxRuns {
 			break
 		}
 	}
@@ -121,7 +123,8 @@ func (s *Spec) values(point int) Values {
 	values := Values{}
 	for i, choice := range s.choices(point) {
 		text := s.Axes[i].Values[choice]
-		if values[s.Axes[i].Path] = json.RawMessage(text); !isNumber(text) {
+		values[s.Axes[i].Path] = json.RawMessage(text)
+		if !isNumber(text) {
 			values[s.Axes[i].Path], _ = json.Marshal(text) // a string always can be
 		}
 	}

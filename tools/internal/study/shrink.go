@@ -85,7 +85,8 @@ func (s *shrinker) try(events []scenario.Event) bool {
 	end := s.found.At.Truncate(100*time.Millisecond) + 100*time.Millisecond
 	// A node that joins is off from the start, so that event counts however late it is.
 	events = slices.DeleteFunc(slices.Clone(events), func(e scenario.Event) bool { return e.At != nil && *e.At > s.found.At && e.Join == nil })
-	if trial, s.err = s.smallest.Variant(from.Seed, end, events); s.err == nil {
+	trial, s.err = s.smallest.Variant(from.Seed, end, events)
+	if s.err == nil {
 		s.smallest = trial
 	}
 	return s.err == nil
@@ -123,7 +124,8 @@ func (s *shrinker) simplifyEvents() {
 			if i >= len(events) {
 				break // an earlier violation has cut the list short
 			}
-			if simplify(&events[i]); !reflect.DeepEqual(events, s.smallest.Scenario.Events) {
+			simplify(&events[i])
+			if !reflect.DeepEqual(events, s.smallest.Scenario.Events) {
 				s.try(events)
 			}
 		}

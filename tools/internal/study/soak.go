@@ -121,14 +121,16 @@ func NewSoak(file textfile.File, overrides []scenario.Override, duration, budget
 	if err != nil {
 		return nil, err
 	}
-	if s.Duration, s.Budget = duration, budget; duration == 0 && budget == 0 {
+	s.Duration, s.Budget = duration, budget
+	if duration == 0 && budget == 0 {
 		s.Duration = loaded.Duration
 	}
 	k, err := s.newSoaker()
 	if err != nil {
 		return nil, err
 	}
-	if s.Warnings = append(s.Warnings, k.base.Warnings...); len(k.base.Plan.Modes) < 2 {
+	s.Warnings = append(s.Warnings, k.base.Warnings...)
+	if len(k.base.Plan.Modes) < 2 {
 		s.Warnings = append(s.Warnings, s.Name+" has only one mode, so the soak will have faults but no mode changes")
 	}
 	return s, nil
@@ -152,7 +154,8 @@ func (t *soakState) take(r episodeRecord) {
 	t.done.SetBit(&t.done, r.Episode, 1)
 	t.digest.Xor(&t.digest, digest)
 	t.episodes, t.wall = t.episodes+1, max(t.wall, r.Wall)
-	if t.add(r.Tally); r.Violation != nil {
+	t.add(r.Tally)
+	if r.Violation != nil {
 		t.violations = append(t.violations, SoakViolation{r.Episode, *r.Violation})
 		slices.SortFunc(t.violations, func(a, b SoakViolation) int { return a.Episode - b.Episode })
 		t.violations = t.violations[:min(len(t.violations), listedViolations)]
@@ -188,7 +191,8 @@ func (s *Spec) Soak(ctx context.Context, dir string, options Options) (*SoakSumm
 	if len(state.violations) > 0 && !interrupted {
 		summary.Status = result.StatusFailed
 		text, err := k.reproducer(ctx, state.violations[0], options)
-		if interrupted = errors.Is(err, actors.ErrInterrupted); err == nil {
+		interrupted = errors.Is(err, actors.ErrInterrupted)
+		if err == nil {
 			summary.Reproducer = new(filepath.Join(dir, result.ReproducerFile))
 			err = durable.WriteFile(*summary.Reproducer, text)
 		}

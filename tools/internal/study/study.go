@@ -120,7 +120,8 @@ func emulate(ctx context.Context, plan *actors.Plan, options Options, watch func
 	quiet.RecordEvery = 0
 	summarizer, stopped := result.NewSummarizer(&quiet), errors.New("stopped")
 	err := actors.Run(ctx, &quiet, actors.Options{Log: options.Log, Controller: options.Controller}, func(r *actors.Report) error {
-		if summarizer.Record(r); watch != nil && watch(r) {
+		summarizer.Record(r)
+		if watch != nil && watch(r) {
 			return stopped
 		}
 		return nil

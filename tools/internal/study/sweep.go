@@ -99,7 +99,8 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 		if r, done := runs[index]; done {
 			digest.Write([]byte(r.Digest + "\n"))
 			r.Values = s.values(index / s.Seeds)
-			if summary.Runs = append(summary.Runs, r); r.Status != result.StatusOK {
+			summary.Runs = append(summary.Runs, r)
+			if r.Status != result.StatusOK {
 				summary.Status = result.StatusFailed
 			}
 		}
@@ -142,12 +143,14 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 	r := Run{Index: index, Seed: p.firstSeed + int64(index%s.Seeds)}
 	if p.setup == nil && p.err == nil {
 		var loaded *scenario.Scenario
-		if loaded, p.err = s.point(index / s.Seeds); p.err == nil {
+		loaded, p.err = s.point(index / s.Seeds)
+		if p.err == nil {
 			loaded.Seed = r.Seed
 			p.setup, p.err = planner.Plan(loaded)
 		}
 	}
-	if r.Status, r.Detail = refusal(p.err); r.Status != "" {
+	r.Status, r.Detail = refusal(p.err)
+	if r.Status != "" {
 		return r, nil
 	}
 

@@ -79,7 +79,8 @@ func (c *Client) once(request *http.Request, read func(io.Reader) error) (again 
 		return !untrusted, fmt.Errorf("%w at %s: %w", ErrUnreachable, c.server, errors.Unwrap(err))
 	}
 	defer func() { _ = response.Body.Close() }()
-	if c.patience = patience; response.StatusCode/100 == 2 {
+	c.patience = patience
+	if response.StatusCode/100 == 2 {
 		err := read(response.Body)
 		return errors.Is(err, io.ErrUnexpectedEOF), err
 	}

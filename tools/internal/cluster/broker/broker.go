@@ -101,7 +101,8 @@ func (c Config) options() (*server.Options, error) {
 	}
 	if o.TLSConfig != nil && c.TLS.CA != "" {
 		pem, err := os.ReadFile(c.TLS.CA)
-		if o.Cluster.TLSConfig.RootCAs = x509.NewCertPool(); err != nil || !o.Cluster.TLSConfig.RootCAs.AppendCertsFromPEM(pem) {
+		o.Cluster.TLSConfig.RootCAs = x509.NewCertPool()
+		if err != nil || !o.Cluster.TLSConfig.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("cannot read a certificate from %s", c.TLS.CA)
 		}
 	}
@@ -134,7 +135,8 @@ func Start(c Config) (*Broker, error) {
 	if o.TLSConfig != nil {
 		// The certificate need not name this machine's own address, and is trusted as itself.
 		leaf := o.TLSConfig.Certificates[0].Leaf
-		if b.Address.CA = c.TLS.Cert; len(leaf.DNSNames) > 0 {
+		b.Address.CA = c.TLS.Cert
+		if len(leaf.DNSNames) > 0 {
 			b.Address.ServerName = leaf.DNSNames[0]
 		} else if len(leaf.IPAddresses) > 0 {
 			b.Address.ServerName = leaf.IPAddresses[0].String()

@@ -156,7 +156,8 @@ func (d *dispatcher) head(ctx context.Context, team string, l *line) (*store.Job
 		if job.Value != nil && !job.Value.Ended() {
 			return job.Value, nil
 		}
-		if err, l.head = d.store.Done(ctx, l.head), nil; err != nil {
+		err, l.head = d.store.Done(ctx, l.head), nil
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -177,17 +178,20 @@ func (d *dispatcher) start(ctx context.Context, l *line, workers []string, room 
 		reply, err := d.store.Conn.RequestWithContext(ctx, worker.AssignSubject(id),
 			encode(worker.Assignment{Seat: worker.Seat{Task: l.head.Task, Crew: crew, Number: number}, Delivery: *l.head, Room: room}))
 		var answer worker.Answer
-		if cancel(); err == nil {
+		cancel()
+		if err == nil {
 			err = json.Unmarshal(reply.Data, &answer)
 		}
 		if err != nil {
-			if d.mirror.forget(id); number == 0 && errors.Is(err, context.DeadlineExceeded) {
+			d.mirror.forget(id)
+			if number == 0 && errors.Is(err, context.DeadlineExceeded) {
 				l.head = nil // the worker may have it after all, and if not it comes again
 			}
 			d.Log.Warn().Err(err).Str("worker", id).Msg("a worker does not answer")
 			return nil
 		}
-		if d.mirror.hear(answer.Status); !answer.Taken {
+		d.mirror.hear(answer.Status)
+		if !answer.Taken {
 			return nil
 		}
 	}

@@ -57,7 +57,8 @@ func (s *Service) feedJob(ctx context.Context, j *store.Job, f *fed, window int)
 	task := store.Task{Team: j.Team, Job: j.ID, Slots: j.Workers}
 	f.waiting = slices.DeleteFunc(f.waiting, func(part int) bool { return s.mirror.recorded(j.ID, part) })
 	for ; f.next < j.Parts && len(f.waiting) < window; f.next++ {
-		if task.Part = f.next; !s.mirror.recorded(j.ID, task.Part) {
+		task.Part = f.next
+		if !s.mirror.recorded(j.ID, task.Part) {
 			if err := s.store.Enqueue(ctx, task); err != nil {
 				return err
 			}

@@ -79,7 +79,8 @@ func (m *mirror) putTeam(e store.Entry[store.Team]) {
 	if !newer(e, old) {
 		return
 	}
-	if m.teams[e.Key] = e; old.Value != nil {
+	m.teams[e.Key] = e
+	if old.Value != nil {
 		delete(m.byToken, old.Value.TokenHash)
 	}
 	if e.Value != nil {
@@ -96,7 +97,8 @@ func (m *mirror) putJob(e store.Entry[store.Job]) {
 	}
 	m.charge(old.Value, -1)
 	m.charge(e.Value, 1)
-	if m.jobs[e.Key], m.open[e.Key] = e, e.Value; e.Value == nil || e.Value.Tidy {
+	m.jobs[e.Key], m.open[e.Key] = e, e.Value
+	if e.Value == nil || e.Value.Tidy {
 		delete(m.open, e.Key)
 		delete(m.records, e.Key)
 	}
@@ -107,7 +109,8 @@ func (m *mirror) charge(j *store.Job, sign int) {
 		return
 	}
 	used := m.used[j.Team]
-	if used.StoredBytes += int64(sign) * j.Bytes(); !j.Ended() {
+	used.StoredBytes += int64(sign) * j.Bytes()
+	if !j.Ended() {
 		used.QueuedJobs += sign
 	}
 	m.used[j.Team] = used
@@ -117,7 +120,8 @@ func (m *mirror) putRecord(job string, part int) {
 	m.mu.Lock()
 	defer m.announce()
 	r := cmp.Or(m.records[job], new(records))
-	if m.records[job] = r; part >= 0 && r.parts.Bit(part) == 0 {
+	m.records[job] = r
+	if part >= 0 && r.parts.Bit(part) == 0 {
 		r.parts.SetBit(&r.parts, part, 1)
 		r.count++
 	}
@@ -141,7 +145,8 @@ func (m *mirror) hear(data []byte) {
 		return
 	}
 	// A mere heartbeat wakes nobody.
-	if m.workers[status.ID] = (member{status, time.Now()}); !known || len(status.Seats) != len(old.Seats) || status.Draining {
+	m.workers[status.ID] = (member{status, time.Now()})
+	if !known || len(status.Seats) != len(old.Seats) || status.Draining {
 		close(m.changed)
 		m.changed = make(chan struct{})
 	}

@@ -35,7 +35,8 @@ func TestTheOpenAPIDocumentHasEveryRouteAndField(t *testing.T) {
 	}
 	same := func(what string, described, actual []string) {
 		slices.Sort(described)
-		if slices.Sort(actual); !slices.Equal(described, actual) {
+		slices.Sort(actual)
+		if !slices.Equal(described, actual) {
 			t.Errorf("%s: the document has %q, and the code %q", what, described, actual)
 		}
 	}

@@ -150,7 +150,8 @@ func (s *Service) serve(r route, w http.ResponseWriter, request *http.Request) {
 	case r.roles&who == 0:
 		err = api.Refuse(http.StatusForbidden, "this needs the administrator's token")
 	default:
-		if err = r.serve(c); request.Method != http.MethodGet {
+		err = r.serve(c)
+		if request.Method != http.MethodGet {
 			event = s.Log.Info()
 		}
 	}

@@ -79,7 +79,8 @@ func patiently[T any](ctx context.Context, each time.Duration, call func(context
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		try, cancel := context.WithTimeout(ctx, each)
 		value, err := call(try)
-		if cancel(); !transient(err) {
+		cancel()
+		if !transient(err) {
 			return value, err
 		}
 		select {

@@ -155,7 +155,8 @@ func (s *saver) save(at time.Duration, progress float64) error {
 		if err != nil {
 			return err
 		}
-		if s.sizes[path] += piece.Size; piece.Size > 0 {
+		s.sizes[path] += piece.Size
+		if piece.Size > 0 {
 			next.Pieces = append(next.Pieces, piece)
 		}
 	}

@@ -92,7 +92,8 @@ func (t *task) crew() actors.Crew {
 // change edits the job while it has not ended, and otherwise returns errEnded.
 func (t *task) change(edit func(*store.Job) bool) error {
 	entry, err := t.store.Jobs.Change(t.storing, t.Seat.Job, func(j *store.Job) bool { return !j.Ended() && edit(j) })
-	if t.job = entry.Value; errors.Is(err, store.ErrNotFound) || err == nil && t.job.Ended() {
+	t.job = entry.Value
+	if errors.Is(err, store.ErrNotFound) || err == nil && t.job.Ended() {
 		return errEnded
 	}
 	return err

@@ -189,11 +189,13 @@ func (s *seat) supervise(lease context.Context) (end ending, reason string) {
 			}
 			return end, strings.TrimSuffix(fmt.Sprintf("its process on worker %s ended with %v: %s", s.worker.Name, err, bytes.TrimSpace(said.text)), ": ")
 		case stop := <-s.stops:
-			if end = max(end, stop); stop == unwanted {
+			end = max(end, stop)
+			if stop == unwanted {
 				_ = cmd.Process.Kill()
 			} else if overdue == nil {
 				// The other seats stay for seat 0 to save the run, and are stopped when it has left.
-				if overdue = time.After(drainTime); s.Seat.Number == 0 {
+				overdue = time.After(drainTime)
+				if s.Seat.Number == 0 {
 					_ = stdin.Close()
 				}
 			}

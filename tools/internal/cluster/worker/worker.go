@@ -45,7 +45,8 @@ func Run(ctx context.Context, conn *nats.Conn, config Config, joined func()) err
 		return err
 	}
 	for first := true; ; first = false {
-		if w.store, err = store.Open(ctx, conn); ctx.Err() != nil {
+		w.store, err = store.Open(ctx, conn)
+		if ctx.Err() != nil {
 			return nil
 		} else if !errors.Is(err, store.ErrNotSetUp) {
 			break

@@ -95,7 +95,8 @@ func TestAGroupIsSymmetricOnlyIfItsPlantsAreInterchangeable(t *testing.T) {
 		"two rounds":     func(g *Group) { g.Batches[1].Senders = []int{0, 1} },
 	} {
 		g := pendulums(t, 4)
-		if change(g); g.Symmetric() {
+		change(g)
+		if g.Symmetric() {
 			t.Errorf("with %s", name)
 		}
 	}
