@@ -31,13 +31,6 @@ const MaxPatience = 5 * time.Minute
 // ErrNoController says that a plan has an external law, and the options no Controller.
 var ErrNoController = errors.New("a loop has law: external, and there is no program to ask")
 
-// External reports whether the plan needs a Controller.
-func (p *Plan) External() bool {
-	return slices.ContainsFunc(p.Modes, func(m node.Program) bool {
-		return slices.ContainsFunc(m.Jobs, func(j node.Job) bool { return j.External != nil })
-	})
-}
-
 // ControlRequest asks for one plant's next input. It holds all that the answer may depend on.
 type ControlRequest struct {
 	Version   int     `json:"version"`
@@ -65,51 +58,51 @@ type ControlReply struct {
 	Error string          `json:"error,omitempty"`
 }
 
-// consultant asks the program on a worker's behalf. Virtual time stands still meanwhile.
-type consultant struct {
-	Controller
-	ctx   context.Context // of the worker's life
-	asker *bus.Asker      // from the first question on
+// program asks the external controller on a worker's behalf. Virtual time stands still meanwhile.
+type program struct {
+	*Controller // nil if the plan needs none
+	plan        *Plan
+	ctx         context.Context // of the worker's life
+	asker       *bus.Asker      // from the first question on
 }
 
-func (c *consultant) close() {
-	if c != nil && c.asker != nil {
+func newProgram(ctx context.Context, plan *Plan, c *Controller) *program {
+	return &program{Controller: c, plan: plan, ctx: ctx}
+}
+
+func (c *program) close() {
+	if c.asker != nil {
 		c.asker.Close()
 	}
 }
 
-func newConsultant(ctx context.Context, c *Controller) *consultant {
-	if c == nil {
-		return nil
-	}
-	return &consultant{Controller: *c, ctx: ctx}
-}
-
-// consult returns the answers to an external task's questions, or false if it has failed the run.
-func (w *worker) consult(mode, host int, questions []node.Question) ([]node.Answer, bool) {
+// askAll is a worker.Asker.
+func (c *program) askAll(now time.Duration, mode, onNode int, questions []node.Question) ([]node.Answer, error) {
 	var answers []node.Answer
 	for _, q := range questions {
 		request := ControlRequest{
-			Version: 1, Mode: w.plan.Modes[mode].Name, Plant: w.plan.Plants[q.Plant].Name, Step: q.Step, TimeS: vtime.Seconds(w.now), IntervalS: vtime.Seconds(q.Interval),
+			Version: 1, Mode: c.plan.Modes[mode].Name, Plant: c.plan.Plants[q.Plant].Name,
+			Step: q.Step, TimeS: vtime.Seconds(now), IntervalS: vtime.Seconds(q.Interval),
 			Measurement: q.Measurement, State: q.State, A: q.Design.A, B: q.Design.B, F: q.Design.Gain,
 		}
 		for _, limit := range q.Design.InputLimit {
-			request.InputLimit = append(request.InputLimit, nil)
+			var finite *float64
 			if !math.IsInf(limit, 1) {
-				request.InputLimit[len(request.InputLimit)-1] = &limit
+				finite = &limit
 			}
+			request.InputLimit = append(request.InputLimit, finite)
 		}
-		answer, err := w.consultant.ask(request)
+		answer, err := c.ask(request)
 		if err != nil {
-			w.fail(fmt.Errorf("the external controller of plant %q, on node %s in mode %q, at %s: %w", request.Plant, w.plan.Network.Nodes[host], request.Mode, vtime.Text(w.now), err))
-			return nil, false
+			return nil, fmt.Errorf("the external controller of plant %q, on node %s in mode %q, at %s: %w",
+				request.Plant, c.plan.Network.Nodes[onNode], request.Mode, vtime.Text(now), err)
 		}
 		answers = append(answers, answer)
 	}
-	return answers, true
+	return answers, nil
 }
 
-func (c *consultant) ask(request ControlRequest) (answer node.Answer, err error) {
+func (c *program) ask(request ControlRequest) (answer node.Answer, err error) {
 	if c.asker == nil {
 		if c.asker, err = bus.NewAsker(c.Address, c.Subject); err != nil {
 			return answer, err

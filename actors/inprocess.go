@@ -1,11 +1,16 @@
 package actors
 
-import "context"
+import (
+	"context"
+
+	"github.com/floodloop/floodloop/actors/internal/wire"
+	"github.com/floodloop/floodloop/actors/internal/worker"
+)
 
 // inProcess is a lone worker on a goroutine of this process.
 type inProcess struct {
 	cancel  context.CancelFunc
-	orders  chan order
+	orders  chan wire.Order
 	answers chan answer
 }
 
@@ -16,31 +21,29 @@ type answer struct {
 
 func startInProcess(plan *Plan, options Options) *inProcess {
 	ctx, cancel := context.WithCancel(context.Background())
-	c := &inProcess{cancel: cancel, orders: make(chan order, 1), answers: make(chan answer, 1)}
+	c := &inProcess{cancel: cancel, orders: make(chan wire.Order, 1), answers: make(chan answer, 1)}
 	go func() {
 		defer close(c.answers)
-		w := newWorker(plan, 0, 1, nil, options.Log)
-		w.consultant = newConsultant(ctx, options.Controller)
-		defer w.stop()
-		if options.From != nil {
-			w.fail(w.restore(options.From))
-		}
+		program := newProgram(ctx, plan, options.Controller)
+		defer program.close()
+		w := worker.New(worker.Config{Plan: plan, From: options.From, Ask: program.askAll, Log: options.Log})
+		defer w.Stop()
 		for o := range c.orders {
-			report, err := w.advance(ctx, o)
+			report, err := w.Advance(ctx, o)
 			c.answers <- answer{report, err}
 		}
 	}()
 	return c
 }
 
-func (c *inProcess) order(o order) { c.orders <- o }
+func (c *inProcess) order(o wire.Order) { c.orders <- o }
 
 func (c *inProcess) reports() ([]*Report, error) {
 	a := <-c.answers
 	return []*Report{a.report}, a.err
 }
 
-func (c *inProcess) dismiss() {
+func (c *inProcess) stop() {
 	c.cancel()
 	close(c.orders)
 	for range c.answers {

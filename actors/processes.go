@@ -12,13 +12,14 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/transport/bus"
 )
 
-// leaveTime is how long a dismissed worker gets to end by itself.
+// leaveTime is how long a worker that is told to stop gets to end by itself.
 const leaveTime = time.Second
 
-// processes is a crew of child processes around a NATS server.
+// processes is a group of child processes around a NATS server.
 type processes struct {
 	ctx    context.Context // ends when a worker does
 	cancel context.CancelCauseFunc
@@ -46,7 +47,7 @@ func startProcesses(plan *Plan, options Options, run string, epoch uint32) (*pro
 		a = options.Crew.assignment(0)
 	}
 	if err := c.start(plan, options, a); err != nil {
-		c.dismiss()
+		c.stop()
 		return nil, err
 	}
 	return c, nil
@@ -71,8 +72,8 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 		if a.Early {
 			continue
 		}
-		if err := c.spawn(a, options.Command(workerName(a.Worker))); err != nil {
-			return fmt.Errorf("cannot start %s: %w", workerName(a.Worker), err)
+		if err := c.spawn(a, options.Command(wire.WorkerName(a.Worker))); err != nil {
+			return fmt.Errorf("cannot start %s: %w", wire.WorkerName(a.Worker), err)
 		}
 	}
 
@@ -86,10 +87,11 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 	}
 	for i, hello := range hellos {
 		if hello.Build != build {
-			return fmt.Errorf("%s is build %s and the coordinator %s; a result is only repeatable with one build", workerName(i), hello.Build, build)
+			return fmt.Errorf("%s is build %s and the coordinator %s; a result is only repeatable with one build",
+				wire.WorkerName(i), hello.Build, build)
 		}
 	}
-	c.send(envelope{Plan: plan, From: options.From, Controller: options.Controller})
+	c.send(wire.Envelope{Plan: plan, From: options.From, Controller: (*wire.Controller)(options.Controller)})
 	_, err = c.receive()
 	return err
 }
@@ -104,15 +106,15 @@ func (c *processes) spawn(a assignment, cmd *exec.Cmd) error {
 	}
 	c.children = append(c.children, child{cmd, stdin})
 	c.running.Go(func() {
-		_ = cmd.Wait() // any end before the dismissal is a loss, whatever its status
-		c.cancel(lostError{fmt.Errorf("%s (process %d) was lost: %v", workerName(a.Worker), cmd.Process.Pid, cmd.ProcessState)})
+		_ = cmd.Wait() // any end before it is told to stop is a loss, whatever its status
+		c.cancel(lostError{fmt.Errorf("%s (process %d) was lost: %v", wire.WorkerName(a.Worker), cmd.Process.Pid, cmd.ProcessState)})
 	})
 	_ = json.NewEncoder(stdin).Encode(a) // fails only if the worker is gone, which the above reports
 	return nil
 }
 
-func (c *processes) send(e envelope) {
-	data, err := e.encode()
+func (c *processes) send(e wire.Envelope) {
+	data, err := e.Encode()
 	if err != nil {
 		c.cancel(err)
 		return
@@ -124,16 +126,16 @@ func (c *processes) send(e envelope) {
 
 // receive waits for all workers side by side, so that the first to fail is heard at once, and not
 // only after those that are stuck waiting for it.
-func (c *processes) receive() ([]envelope, error) {
-	replies := make([]envelope, len(c.links))
+func (c *processes) receive() ([]wire.Envelope, error) {
+	replies := make([]wire.Envelope, len(c.links))
 	var waiting sync.WaitGroup
 	for i, link := range c.links {
 		waiting.Go(func() {
 			var err error
-			replies[i], err = decodeEnvelope(link.Receive(c.ctx, workerSide, bus.Tag{}))
+			replies[i], err = wire.DecodeEnvelope(link.Receive(c.ctx, workerSide, bus.Tag{}))
 			_, silent := errors.AsType[*bus.SilentError](err)
 			if fault := replies[i].Fault; fault != "" {
-				err = fmt.Errorf("%s (seen by %s)", fault, workerName(i))
+				err = fmt.Errorf("%s (seen by %s)", fault, wire.WorkerName(i))
 			}
 			if silent || replies[i].Lost {
 				err = lostError{err}
@@ -147,7 +149,7 @@ func (c *processes) receive() ([]envelope, error) {
 	return replies, context.Cause(c.ctx)
 }
 
-func (c *processes) order(o order) { c.send(envelope{Order: o}) }
+func (c *processes) order(o wire.Order) { c.send(wire.Envelope{Order: o}) }
 
 func (c *processes) reports() ([]*Report, error) {
 	replies, err := c.receive()
@@ -158,7 +160,7 @@ func (c *processes) reports() ([]*Report, error) {
 	return reports, err
 }
 
-func (c *processes) dismiss() {
+func (c *processes) stop() {
 	for _, child := range c.children {
 		_ = child.stdin.Close()
 	}

@@ -9,6 +9,9 @@ import (
 	"time"
 
 	"github.com/rs/zerolog"
+
+	"github.com/floodloop/floodloop/actors/internal/wire"
+	"github.com/floodloop/floodloop/actors/reports"
 )
 
 // ErrInterrupted says that a run was stopped before its end. Its reports so far are whole.
@@ -23,7 +26,7 @@ type Options struct {
 	Workers int
 	// NATS is the URL of an outside server, or empty for an embedded one.
 	NATS string
-	// Crew, if set, is workers that somebody else starts, in place of those two.
+	// Crew, if set, takes the place of Workers and NATS.
 	Crew *Crew
 	// Command returns a command that calls Serve with its standard input, in this same build.
 	Command func(name string) *exec.Cmd
@@ -32,8 +35,8 @@ type Options struct {
 	Controller *Controller
 
 	Trace Tracing
-	// Pilot, if set, sees each report once it is recorded, and returns how far the workers may go
-	// before the next. It may take up to some seconds over that, and so sets the run's speed.
+	// Pilot is optional. It is called after each report, and returns the virtual time up to which the
+	// workers may run. It may block for a few seconds to slow the run down.
 	Pilot func(*Report) (until time.Duration)
 
 	// From is where to go on from, or nil to begin at time 0. The plan may have gained requests,
@@ -48,14 +51,14 @@ type Options struct {
 	Restarting func(cause error, from time.Duration)
 }
 
-// crew is the workers of a run as their coordinator sees them.
-type crew interface {
+// workerGroup is the workers of a run as their coordinator sees them.
+type workerGroup interface {
 	// order returns at once.
-	order(order)
+	order(wire.Order)
 	// reports waits for the answers to the last order.
 	reports() ([]*Report, error)
-	// dismiss ends the workers and waits until they are gone.
-	dismiss()
+	// stop ends the workers and waits until they are gone.
+	stop()
 }
 
 // Run emulates a plan. It hands record a report every fraction of a second, the first for the time
@@ -99,9 +102,9 @@ func (c *coordinator) snapshotTime() time.Duration {
 	return c.options.From.At
 }
 
-// attempt runs one crew of workers from the latest snapshot.
+// attempt runs one group of workers from the latest snapshot.
 func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
-	var workers crew
+	var workers workerGroup
 	if c.options.Workers <= 1 && c.options.NATS == "" && c.options.Crew == nil {
 		workers = startInProcess(c.plan, c.options)
 	} else {
@@ -110,7 +113,7 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 			return err
 		}
 	}
-	defer workers.dismiss()
+	defer workers.stop()
 
 	pace := newPace(c.plan)
 	report, err := c.catchUp(ctx, workers, pace)
@@ -118,10 +121,12 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 		return err
 	}
 	c.snapshotted = time.Now()
-	for piloted := c.options.Pilot != nil; ; {
+	paced := c.options.Pilot != nil
+	for {
 		finished := report.Until == c.plan.Duration
-		last := finished || ctx.Err() != nil && (report.Snapshot != nil || c.options.SnapshotEvery == 0 && !piloted)
-		if !last && !piloted {
+		needsSnapshot := report.Snapshot == nil && (c.options.SnapshotEvery > 0 || paced)
+		last := finished || ctx.Err() != nil && !needsSnapshot
+		if !last && !paced {
 			workers.order(c.next(ctx, report, pace))
 		}
 		if err := c.record(report); err != nil || finished {
@@ -134,7 +139,7 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 		if report.Snapshot != nil {
 			c.options.From, c.restarts = report.Snapshot, 0
 		}
-		if piloted {
+		if paced {
 			workers.order(c.next(ctx, report, pace))
 		}
 		if report, err = collectReports(workers); err != nil {
@@ -147,24 +152,24 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 }
 
 // next returns the order that follows a report.
-func (c *coordinator) next(ctx context.Context, report *Report, pace *pace) order {
-	until := min(report.Until+pace.nextLeg(), c.plan.Duration)
+func (c *coordinator) next(ctx context.Context, report *Report, pace *pace) wire.Order {
+	until := min(report.Until+pace.nextSpan(), c.plan.Duration)
 	if c.options.Pilot != nil {
 		until = max(report.Until, min(until, c.options.Pilot(report)))
 		pace.restrain(until - report.Until)
 	}
 	if ctx.Err() != nil {
-		return order{Until: report.Until, Snapshot: true}
+		return wire.Order{Until: report.Until, Snapshot: true}
 	}
 	every := c.options.SnapshotEvery
-	return order{until, every > 0 && time.Since(c.snapshotted) >= every, c.options.Trace}
+	return wire.Order{Until: until, Snapshot: every > 0 && time.Since(c.snapshotted) >= every, Trace: c.options.Trace}
 }
 
 // catchUp returns the first report to record. After a restart the workers first repeat what has
 // been recorded already, and must arrive at the same digest.
-func (c *coordinator) catchUp(ctx context.Context, workers crew, pace *pace) (*Report, error) {
-	for until := c.snapshotTime(); ; until = min(until+pace.nextLeg(), c.recorded.Until) {
-		workers.order(order{Until: until})
+func (c *coordinator) catchUp(ctx context.Context, workers workerGroup, pace *pace) (*Report, error) {
+	for until := c.snapshotTime(); ; until = min(until+pace.nextSpan(), c.recorded.Until) {
+		workers.order(wire.Order{Until: until})
 		report, err := collectReports(workers)
 		switch {
 		case err != nil || c.recorded == nil:
@@ -176,15 +181,15 @@ func (c *coordinator) catchUp(ctx context.Context, workers crew, pace *pace) (*R
 		case report.Digest() != c.recorded.Digest():
 			return nil, fmt.Errorf("after a restart the run came to another state at %v, which is a defect of the emulator", until)
 		}
-		workers.order(order{Until: until}) // once more, for a report with nothing new in it
+		workers.order(wire.Order{Until: until}) // once more, for a report with nothing new in it
 		return collectReports(workers)
 	}
 }
 
-func collectReports(workers crew) (*Report, error) {
-	reports, err := workers.reports()
+func collectReports(workers workerGroup) (*Report, error) {
+	parts, err := workers.reports()
 	if err != nil {
 		return nil, err
 	}
-	return mergeReports(reports), nil
+	return reports.Merge(parts), nil
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/floodloop/floodloop/actors/internal/wire"
+	"github.com/floodloop/floodloop/actors/internal/worker"
 	"github.com/floodloop/floodloop/transport/bus"
 )
 
@@ -19,11 +21,11 @@ func Serve(stdin io.Reader, log zerolog.Logger) error {
 	if err := json.NewDecoder(stdin).Decode(&a); err != nil {
 		return fmt.Errorf("no assignment on standard input: %w", err)
 	}
-	ctx, dismiss := context.WithCancel(context.Background())
-	defer dismiss()
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
 	go func() {
 		_, _ = io.Copy(io.Discard, stdin)
-		dismiss()
+		stop()
 	}()
 	if err := a.serve(ctx, log); ctx.Err() == nil {
 		return err
@@ -31,7 +33,8 @@ func Serve(stdin io.Reader, log zerolog.Logger) error {
 	return nil
 }
 
-// Crew is the workers of one go at a run, on any machines. A run that loses one of them ends.
+// Crew is a group of workers that somebody else starts, on any machines, for one attempt at a run.
+// A run that loses one of them ends.
 type Crew struct {
 	Address bus.Address
 	Name    string // unique, and one token of a subject
@@ -49,7 +52,7 @@ func (c Crew) Serve(ctx context.Context, worker int, log zerolog.Logger) error {
 }
 
 func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
-	conn, err := bus.Connect(a.Address, "floodloop "+workerName(a.Worker))
+	conn, err := bus.Connect(a.Address, "floodloop "+wire.WorkerName(a.Worker))
 	if err != nil {
 		return err
 	}
@@ -66,46 +69,44 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 	defer steps.Close()
 
 	// turn sends a reply and waits for what the coordinator says next.
-	turn := func(reply envelope) (envelope, error) {
-		data, err := reply.encode()
+	turn := func(reply wire.Envelope) (wire.Envelope, error) {
+		data, err := reply.Encode()
 		if err != nil {
-			return envelope{}, err
+			return wire.Envelope{}, err
 		}
 		link.Send(bus.Tag{}, data)
-		return decodeEnvelope(link.Receive(ctx, coordinatorSide, bus.Tag{}))
+		return wire.DecodeEnvelope(link.Receive(ctx, coordinatorSide, bus.Tag{}))
 	}
 
 	build, err := thisBuild()
 	if err != nil {
 		return err
 	}
-	briefing, err := turn(envelope{Build: build})
+	setup, err := turn(wire.Envelope{Build: build})
 	for silent := new(bus.SilentError); a.Early && errors.As(err, &silent); {
-		briefing, err = decodeEnvelope(link.Receive(ctx, coordinatorSide, bus.Tag{}))
+		setup, err = wire.DecodeEnvelope(link.Receive(ctx, coordinatorSide, bus.Tag{}))
 	}
 	if err != nil {
 		return err
 	}
-	var peers *exchange
+	program := newProgram(ctx, setup.Plan, (*Controller)(setup.Controller))
+	defer program.close()
+	config := worker.Config{Plan: setup.Plan, From: setup.From, Index: a.Worker, Workers: a.Workers, Ask: program.askAll, Log: log}
 	if a.Workers > 1 {
-		peers = &exchange{ctx: ctx, group: steps, self: a.Worker, workers: a.Workers, nodes: len(briefing.Plan.Network.Nodes)}
+		config.Peers = wire.NewExchange(ctx, steps, a.Worker, a.Workers, len(setup.Plan.Network.Nodes))
 	}
-	w := newWorker(briefing.Plan, a.Worker, a.Workers, peers, log)
-	w.consultant = newConsultant(ctx, briefing.Controller)
-	defer w.stop()
-	if briefing.From != nil {
-		w.fail(w.restore(briefing.From))
-	}
+	w := worker.New(config)
+	defer w.Stop()
 
 	// After a fault, too, the worker stays to answer, until the coordinator has heard of it.
-	for reply := (envelope{}); ; {
+	for reply := (wire.Envelope{}); ; {
 		next, err := turn(reply)
 		if err != nil {
 			return err
 		}
-		if reply.Report, err = w.advance(ctx, next.Order); err != nil {
+		if reply.Report, err = w.Advance(ctx, next.Order); err != nil {
 			_, silent := errors.AsType[*bus.SilentError](err)
-			reply = envelope{Fault: err.Error(), Lost: silent}
+			reply = wire.Envelope{Fault: err.Error(), Lost: silent}
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/transport/bus"
 )
 
@@ -32,16 +33,15 @@ const (
 	workerSide
 )
 
-func workerName(index int) string { return "worker " + strconv.Itoa(index+1) }
-
 func (a assignment) link(side int) bus.Config {
-	return bus.Config{Run: a.Run, Epoch: a.Epoch, Name: "link" + strconv.Itoa(a.Worker), Members: []string{"the coordinator", workerName(a.Worker)}, Self: side}
+	members := []string{"the coordinator", wire.WorkerName(a.Worker)}
+	return bus.Config{Run: a.Run, Epoch: a.Epoch, Name: "link" + strconv.Itoa(a.Worker), Members: members, Self: side}
 }
 
 func (a assignment) steps() bus.Config {
 	config := bus.Config{Run: a.Run, Epoch: a.Epoch, Name: "steps", Self: a.Worker}
 	for i := range a.Workers {
-		config.Members = append(config.Members, workerName(i))
+		config.Members = append(config.Members, wire.WorkerName(i))
 	}
 	return config
 }

@@ -17,6 +17,7 @@ type AP struct {
 	drift            float64
 	syncKey, taskKey draw.Key
 	actuation        Actuation
+	measurement      []float64 // scratch space
 }
 
 // APState is all of an AP that changes.
@@ -47,12 +48,14 @@ type TaskState struct {
 	Input       []float64 // to apply; empty to hold the last
 	Coupling    []float64 // what the other plants add to a Local task's input
 	Peers       [][]float64
-	Predictions []control.Prediction
+	Memory      []float64 // of its controllers, one after another; for an Actuate task, that of its law's plant side
 	External    [][]byte  // what an external law remembers of each plant
-	Planned     []float64 // the inputs that a buffered actuator has yet to play out
-	Applied     []float64 // its last input; for its sensor, the one in the last report
 
 	ActuatedAt time.Duration // by the instance before; 0 if there was none
+
+	// Checkpoints of version 1 have these in place of Memory.
+	Predictions      []control.Prediction
+	Planned, Applied []float64
 }
 
 // NewAP returns an AP whose tasks start with the run.
@@ -65,6 +68,12 @@ func NewAP(f *Firmware, node int) *AP {
 	}
 	a.Restart(0, f.start, 0, 0)
 	return a
+}
+
+// Restore puts the AP in a state that another one, with the same firmware, was in.
+func (a *AP) Restore(state APState) {
+	a.APState = state
+	a.migrateMemory()
 }
 
 // Write takes an entry that the CP writes to Bolt, and reports whether the queue had room.
@@ -91,10 +100,9 @@ func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Durati
 	a.Halt()
 	program := &a.firmware.programs[mode]
 	for _, t := range a.firmware.onNode[mode][a.node] {
-		state := TaskState{Task: t, Instance: max(0, vtime.CeilDiv(now-since-program.Schedule.Offsets[t], program.Schedule.Tasks[t].Period))}
-		for i := range program.Jobs[t].Predictors {
-			state.Predictions = append(state.Predictions, program.Jobs[t].Predictors[i].Start())
-		}
+		past := now - since - program.Schedule.Offsets[t]
+		state := TaskState{Task: t, Instance: max(0, vtime.CeilDiv(past, program.Schedule.Tasks[t].Period))}
+		state.Memory = make([]float64, a.wiring(&state).memorySize)
 		state.Peers = make([][]float64, len(program.Jobs[t].Couplings))
 		a.Tasks = append(a.Tasks, state)
 	}
@@ -109,6 +117,8 @@ func (a *AP) Drives(plant int) bool {
 }
 
 func (a *AP) job(t *TaskState) *Job { return &a.firmware.programs[a.Mode].Jobs[t.Task] }
+
+func (a *AP) wiring(t *TaskState) *wiring { return &a.firmware.wiring[a.Mode][t.Task] }
 
 func (a *AP) nominalStart(t *TaskState) time.Duration {
 	return a.Since + a.firmware.Modes[a.Mode].TaskStart(t.Task, t.Instance)
@@ -147,6 +157,8 @@ type Action struct {
 
 	// Actuation is set when a task that actuates has ended, also if it held the last input.
 	Actuation *Actuation
+	// Err says that a law has failed, and the run cannot go on.
+	Err error
 }
 
 // Actuation is the timestamps of a task that actuates. It is valid until the AP's next call.
@@ -190,7 +202,7 @@ func (a *AP) readInputs(now time.Duration, t *TaskState) []*Message {
 		})
 	}
 	t.Stamps = nil
-	for _, l := range a.firmware.wiring[a.Mode][t.Task].legs {
+	for _, l := range a.wiring(t).chains {
 		if l.input < 0 {
 			t.Stamps = append(t.Stamps, Stamp{l.chain, now})
 		} else if m := inputs[l.input]; m != nil {

@@ -25,7 +25,8 @@ type Answer struct {
 func (a *AP) ask(t *TaskState, inputs []*Message) Action {
 	job, action := a.job(t), Action{}
 	for i, plant := range job.External {
-		q := Question{Plant: plant, Step: t.Instance, Interval: a.firmware.Modes[a.Mode].Tasks[t.Task].Period, Design: &job.Predictors[i]}
+		q := Question{Plant: plant, Step: t.Instance, Interval: a.firmware.Modes[a.Mode].Tasks[t.Task].Period}
+		q.Design = control.PredictorOf(a.wiring(t).controllers[i].Controller)
 		if inputs[i] != nil {
 			q.Measurement = inputs[i].Values
 		}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/plant/control"
 )
 
 // Firmware is what all nodes know before a run: the platform and each mode's program. Nodes only
@@ -25,18 +26,22 @@ type Firmware struct {
 type wiring struct {
 	local      int // its number among the tasks of its node
 	successors []int
-	legs       []leg
+	chains     []chainPart
+
+	controllers []controller
+	plantSide   control.PlantSide // of a Sense or Actuate task, if its law has one
+	memorySize  int
 }
 
-// leg is a task's part in one chain.
-type leg struct {
+// chainPart is a task's part in one chain.
+type chainPart struct {
 	chain int
 	input int // which of the task's inputs the chain comes in by; −1 where it begins
 	last  bool
 }
 
-// NewFirmware prepares the programs for nodes that all begin in the mode start.
-func NewFirmware(platform Platform, programs []Program, start int, seed int64) *Firmware {
+// LoadFirmware prepares the programs for nodes that all begin in the mode start.
+func LoadFirmware(platform Platform, programs []Program, start int, seed int64) (*Firmware, error) {
 	f := &Firmware{Platform: platform, jitterBin: platform.Clocks.JitterBin(), seed: seed, start: start, programs: programs}
 	for _, p := range programs {
 		wires, onNode := make([]wiring, len(p.Jobs)), map[int][]int{}
@@ -47,16 +52,21 @@ func NewFirmware(platform Platform, programs []Program, start int, seed int64) *
 		}
 		for c, chain := range p.Schedule.Chains {
 			for i, t := range chain.Tasks {
-				l := leg{chain: c, input: -1, last: i == len(chain.Tasks)-1}
+				l := chainPart{chain: c, input: -1, last: i == len(chain.Tasks)-1}
 				if i > 0 {
 					l.input = slices.Index(p.Jobs[t].Inputs, chain.Tasks[i-1])
 				}
-				wires[t].legs = append(wires[t].legs, l)
+				wires[t].chains = append(wires[t].chains, l)
 			}
 		}
-		f.Modes, f.wiring, f.onNode = append(f.Modes, p.Schedule), append(f.wiring, wires), append(f.onNode, onNode)
+		if err := wireControllers(p, wires); err != nil {
+			return nil, err
+		}
+		f.Modes = append(f.Modes, p.Schedule)
+		f.wiring = append(f.wiring, wires)
+		f.onNode = append(f.onNode, onNode)
 	}
-	return f
+	return f, nil
 }
 
 // HasTasks reports whether a node's AP has work in any mode. If not, the node only relays.

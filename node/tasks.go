@@ -19,16 +19,7 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 		if job.External != nil {
 			return a.ask(t, inputs)
 		}
-		var values []float64
-		for i := range job.Predictors {
-			var measurement []float64
-			if inputs[i] != nil {
-				measurement = inputs[i].Values
-			}
-			t.Predictions[i] = job.Predictors[i].Step(t.Predictions[i], measurement)
-			values = append(values, t.Predictions[i].Input...)
-		}
-		return a.finish(values, true)
+		return a.control(t, inputs)
 
 	case Actuate:
 		// Without a message the input stays as it is: the zero-order hold of equation 3.
@@ -36,8 +27,8 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 		if inputs[0] != nil {
 			t.Input = inputs[0].Values[job.From:job.To]
 		}
-		if job.Filter != nil {
-			t.playOut(len(job.Filter.B[0]))
+		if side := a.wiring(t).plantSide; side != nil {
+			t.Input = slices.Clone(side.Actuate(t.Memory, slices.Clone(t.Input)))
 		}
 		return Action{}
 
@@ -63,28 +54,6 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 	}
 }
 
-// playOut takes the next input from the plan that has just come, or else from the last one. When
-// that has run out, the input stays as it is.
-func (t *TaskState) playOut(inputs int) {
-	if t.Input != nil {
-		t.Planned = t.Input
-	}
-	if len(t.Planned) > 0 {
-		t.Input, t.Planned = t.Planned[:inputs], t.Planned[inputs:]
-	}
-}
-
-// report filters a buffered loop's measurement, and adds the input that applies from now on.
-func (a *AP) report(t *TaskState, measurement []float64) []float64 {
-	job := a.job(t)
-	t.Measurement = job.Filter.Step(t.Measurement, t.Applied, measurement)
-	t.Applied = a.partner(job).Applied
-	if len(t.Applied) == 0 {
-		t.Applied = make([]float64, len(job.Filter.B[0]))
-	}
-	return slices.Concat(t.Measurement, t.Applied)
-}
-
 func (a *AP) partner(job *Job) *TaskState {
 	return &a.Tasks[a.firmware.wiring[a.Mode][job.Partner].local]
 }
@@ -93,18 +62,25 @@ func (a *AP) partner(job *Job) *TaskState {
 func (a *AP) Measured(measurement []float64) Action {
 	t := &a.Tasks[a.Running]
 	job := a.job(t)
-	if job.Filter != nil {
-		return a.finish(a.report(t, measurement), true)
-	}
 	if job.Kind == Sense {
+		if side := a.wiring(t).plantSide; side != nil {
+			measurement = side.Sense(a.partner(job).Memory, measurement)
+		}
 		return a.finish(slices.Clone(measurement), true)
 	}
+	if controllers := a.wiring(t).controllers; controllers != nil {
+		t.Input = zeros(t.Input, controllers[0].answerValues)
+		return Action{Err: controllers[0].step(t.Input, t.Memory, measurement)}
+	}
 	t.Measurement = append(t.Measurement[:0], measurement...)
-	t.Input = append(t.Input[:0], make([]float64, len(job.Gain))...)
+	t.Input = zeros(t.Input, len(job.Gain))
 	copy(t.Input, t.Coupling)
 	dense.AddProduct(t.Input, job.Gain, measurement)
 	return Action{}
 }
+
+// zeros returns so many, in the space of a slice if they fit.
+func zeros(space []float64, count int) []float64 { return append(space[:0], make([]float64, count)...) }
 
 // actuate ends a Local or Actuate task.
 func (a *AP) actuate(now time.Duration) Action {
@@ -115,9 +91,6 @@ func (a *AP) actuate(now time.Duration) Action {
 		a.actuation.SampledAt = t.StartedAt
 	} else if len(t.Stamps) > 0 {
 		a.actuation.SampledAt = t.Stamps[0].At
-	}
-	if a.job(t).Filter != nil && len(t.Input) > 0 {
-		t.Applied = t.Input
 	}
 	a.finish(nil, false)
 	return Action{Plant: a.job(t).Plant, Input: t.Input, Actuation: &a.actuation}

@@ -52,7 +52,7 @@ func (a *AP) timeUpdate(now time.Duration, t *TaskState) {
 
 // timeChains measures the chains that end with the running task.
 func (a *AP) timeChains(t *TaskState) {
-	for _, l := range a.firmware.wiring[a.Mode][t.Task].legs {
+	for _, l := range a.wiring(t).chains {
 		if !l.last {
 			continue
 		}

@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"fmt"
 	"math"
 	"time"
 )
@@ -50,110 +51,69 @@ func IP02() CartPole {
 	}
 }
 
-// Spec returns the paper's plant with these constants: upright at the centre, on a track of ±25 cm
-// with ±10 V. It has fallen when the pole is level. Its process noise is assumed. It drives the
-// unstable mode as hard as 0.02 V of input noise at 20 ms does; without any, an upright pole would
-// need no controller.
-func (c CartPole) Spec(name string) Spec {
-	a, b := c.mechanics().linearise()
-	inf := math.Inf(1)
-	return Spec{
-		Name: name, CartPole: &c, A: a, B: b,
-		Initial:          make([]float64, 4),
-		MeasurementNoise: make([]float64, 4),
-		ProcessNoise:     []float64{0, 0, 0.0013, 0.0026},
-		StateLimit:       []float64{0.25, math.Pi / 2, inf, inf},
-		InputLimit:       []float64{10},
-	}
-}
-
-// mechanics is the coefficients of Lagrange's equations for cart and pole:
+// Describe gives the paper's plant: upright at the centre, on a track of ±25 cm with ±10 V. It has
+// fallen when the pole is level.
 //
-//	mass s̈ − moment cos θ θ̈ = drive u + force − drag ṡ − moment sin θ θ̇²
-//	−moment cos θ s̈ + inertia θ̈ = weight sin θ − damping θ̇
-type mechanics struct {
-	mass, moment, inertia, weight, drive, drag, damping, friction float64
-}
-
-func (c CartPole) mechanics() *mechanics {
-	gear := c.GearRatio / c.Pinion // motor radians per metre
-	return &mechanics{
-		mass:     c.CartMass + c.PoleMass + c.Rotor*gear*gear,
-		moment:   c.PoleMass * c.PoleCOM,
-		inertia:  c.PoleInertia + c.PoleMass*c.PoleCOM*c.PoleCOM,
-		weight:   c.PoleMass * c.PoleCOM * c.Gravity,
-		drive:    gear * c.Torque / c.Resistance,
-		drag:     c.CartDamping + gear*gear*c.Torque*c.BackEMF/c.Resistance,
-		damping:  c.PoleDamping,
-		friction: c.DryFriction,
+// Its process noise is assumed. That drives the unstable mode as hard as 0.02 V of input noise at 20 ms
+// does; without any, an upright pole would need no controller.
+func (c CartPole) Describe() Description {
+	const degrees = 180 / math.Pi
+	return Description{
+		Noun: "cart-pole", WithoutControl: "will fall", PushUnit: "N", Jumps: c.DryFriction > 0,
+		States: []Quantity{
+			Position: {
+				Name: "cart position", Key: "position", Unit: "m", ShownUnit: "cm", ShownFactor: 100,
+				Limit: 0.25, AtLimit: "the cart left the track",
+			},
+			Angle: {
+				Name: "pole angle", Key: "angle", Unit: "rad", ShownUnit: "°", ShownFactor: degrees,
+				Limit: math.Pi / 2, AtLimit: "the pole fell",
+			},
+			Velocity:        {Name: "velocity", Unit: "m/s", ProcessNoise: 0.0013, Hidden: true},
+			AngularVelocity: {Name: "angular velocity", Unit: "rad/s", ProcessNoise: 0.0026, Hidden: true},
+		},
+		Inputs:         []Quantity{{Name: "input", Unit: "V", Limit: 10}},
+		Encoders:       []Encoder{{Position, Velocity, c.PositionCount}, {Angle, AngularVelocity, c.AngleCount}},
+		VelocityFilter: c.VelocityFilter,
+		Figures: []Figure{
+			{Key: "max_position_m", Label: "largest position (cm)", ShownFactor: 100, Of: func(t Tally) float64 { return t.MaxState[Position] }},
+			{Key: "max_angle_deg", Label: "largest angle (°)", Of: func(t Tally) float64 { return t.MaxState[Angle] * degrees }},
+			{Key: "rms_angle_deg", Label: "RMS pole angle (°)", Of: func(t Tally) float64 { return t.RMS()[Angle] * degrees }},
+			{Key: "max_input_v", Label: "largest input (V)", Of: func(t Tally) float64 { return t.MaxInput[0] }},
+			{Key: "distance_m", Label: "cart travel (m)", Of: func(t Tally) float64 { return t.Distance }},
+		},
+		Swept: []string{"rms_angle_deg", "max_position_m", "distance_m"},
+		// The poles are from the paper's appendix. The manufacturer has published two Q; with this one,
+		// synchronized carts follow a held one as the paper reports.
+		Design: &Design{Poles: []complex128{0.8, 0.85, 0.9, 0.9}, At: 40 * time.Millisecond, Q: []float64{0.75, 4, 0, 0}, R: []float64{0.1}},
 	}
 }
 
-func (m *mechanics) linearise() (a, b [][]float64) {
-	det := m.mass*m.inertia - m.moment*m.moment
-	a = [][]float64{
-		{0, 0, 1, 0},
-		{0, 0, 0, 1},
-		{0, m.moment * m.weight / det, -m.inertia * m.drag / det, -m.moment * m.damping / det},
-		{0, m.mass * m.weight / det, -m.moment * m.drag / det, -m.mass * m.damping / det},
-	}
-	return a, [][]float64{{0}, {0}, {m.inertia * m.drive / det}, {m.moment * m.drive / det}}
-}
-
-// accelerate returns s̈ and θ̈. A cart that is stuck is a fixed pivot.
-func (m *mechanics) accelerate(angle, v, w, force float64, stuck bool) (dv, dw float64) {
-	sin, cos := sincos(angle)
-	torque := m.weight*sin - m.damping*w
-	if stuck {
-		return 0, torque / m.inertia
-	}
-	force -= m.drag*v + m.moment*sin*w*w
-	coupling := m.moment * cos
-	scale := 1 / (m.mass*m.inertia - coupling*coupling)
-	return (m.inertia*force + coupling*torque) * scale, (coupling*force + m.mass*torque) * scale
-}
-
-// move takes one classical Runge-Kutta step. Dry friction keeps its direction through a step, which
-// keeps the equations smooth within it.
-func (m *mechanics) move(x, u []float64, force float64, span time.Duration) {
-	s, a, v, w := x[Position], x[Angle], x[Velocity], x[AngularVelocity]
-	force += m.drive * u[0]
+// Derivative takes the push as a force on the cart, in newtons.
+func (c CartPole) Derivative(rates, x, u []float64, push float64) {
+	m := c.mechanics()
+	force := push + m.drive*u[0]
 	direction, stuck := 0.0, false
 	if m.friction > 0 {
-		direction, stuck = m.slip(a, v, w, force)
-		force -= direction * m.friction
+		direction, stuck = m.slip(x[Angle], x[Velocity], x[AngularVelocity], force)
 	}
-
-	h := float64(span) / 1e9
-	dv1, dw1 := m.accelerate(a, v, w, force, stuck)
-	v2, w2 := v+h/2*dv1, w+h/2*dw1
-	dv2, dw2 := m.accelerate(a+h/2*w, v2, w2, force, stuck)
-	v3, w3 := v+h/2*dv2, w+h/2*dw2
-	dv3, dw3 := m.accelerate(a+h/2*w2, v3, w3, force, stuck)
-	v4, w4 := v+h*dv3, w+h*dw3
-	dv4, dw4 := m.accelerate(a+h*w3, v4, w4, force, stuck)
-	x[Position] = s + h/6*(v+2*v2+2*v3+v4)
-	x[Angle] = a + h/6*(w+2*w2+2*w3+w4)
-	x[Velocity] = v + h/6*(dv1+2*dv2+2*dv3+dv4)
-	x[AngularVelocity] = w + h/6*(dw1+2*dw2+2*dw3+dw4)
-
-	// Friction can stop the cart but not turn it round. The pole keeps its angular momentum.
-	if x[Velocity]*direction < 0 {
-		x[AngularVelocity] -= m.moment * math.Cos(x[Angle]) * x[Velocity] / m.inertia
-		x[Velocity] = 0
-	}
+	rates[Position], rates[Angle] = x[Velocity], x[AngularVelocity]
+	rates[Velocity], rates[AngularVelocity] = m.accelerate(x[Angle], x[Velocity], x[AngularVelocity], force-direction*m.friction, stuck)
 }
 
-// slip returns the direction in which the cart slides, or that friction holds it.
-func (m *mechanics) slip(angle, v, w, force float64) (direction float64, stuck bool) {
-	if v != 0 {
-		return math.Copysign(1, v), false
+// Linearize leaves out dry friction.
+func (c CartPole) Linearize() (a, b [][]float64) { return c.mechanics().linearise() }
+
+// NewIntegrator returns one that is faster than the general one, and lets dry friction stop the cart.
+func (c CartPole) NewIntegrator() Integrator { return c.mechanics() }
+
+// Check refuses constants that are too fast for the grid.
+func (c CartPole) Check() error {
+	a, _ := c.Linearize()
+	// Beyond about 2.8 per step, Runge-Kutta itself becomes unstable.
+	if rate := -a[Velocity][Velocity] - a[AngularVelocity][AngularVelocity]; !(rate*Step.Seconds() < 1) {
+		return fmt.Errorf("these params give a time constant of %.2g ms, shorter than the %v step of a cart-pole; "+
+			"check their units, or use model: linear", 1000/rate, Step)
 	}
-	sin, cos := sincos(angle)
-	_, dw := m.accelerate(angle, 0, w, 0, true)
-	net := force + m.moment*(cos*dw-sin*w*w)
-	if math.Abs(net) <= m.friction {
-		return 0, true
-	}
-	return math.Copysign(1, net), false
+	return nil
 }

@@ -73,8 +73,11 @@ func (p *Plant) carry(to time.Duration) {
 		p.X[i] = from * (1 - share)
 	}
 	p.X[0] += hold.Position * share
-	if p.spec.CartPole != nil {
-		p.X[Velocity] = (hold.Position - d.HeldFrom[Position]) * rate
-		p.X[AngularVelocity] = -d.HeldFrom[Angle] * rate
+	for _, e := range p.encoders {
+		way := -d.HeldFrom[e.Position]
+		if e.Position == 0 {
+			way += hold.Position
+		}
+		p.X[e.Velocity] = way * rate
 	}
 }

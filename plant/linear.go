@@ -1,49 +1,56 @@
 package plant
 
 import (
-	"math"
 	"math/bits"
+	"strconv"
 	"time"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/floodloop/floodloop/internal/dense"
 )
 
-// Discretize returns the matrices of x(k+1) = A x(k) + B u(k) for an input held over each interval.
-// They are blocks of one matrix exponential (Van Loan, IEEE TAC 1978).
-func (s *Spec) Discretize(interval time.Duration) (a, b [][]float64) {
-	n, m := s.States(), s.Inputs()
-	joint := mat.NewDense(n+m, n+m, nil)
-	dense.SetBlock(joint, 0, 0, dense.From(s.A))
-	dense.SetBlock(joint, 0, n, dense.From(s.B))
-	joint.Scale(float64(interval)/1e9, joint)
-	var exp mat.Dense
-	exp.Exp(joint)
-	return dense.Rows(exp.Slice(0, n, 0, n)), dense.Rows(exp.Slice(0, n, n, n+m))
-}
+// Linear is the model ẋ = A x + B u. A push adds to each input.
+type Linear struct{ A, B [][]float64 }
 
-// NoiseCovariance returns the covariance that the process noise builds up in the linear model over
-// an interval. It doubles its way up from a nanosecond, which stays accurate for stiff plants.
-func (s *Spec) NoiseCovariance(interval time.Duration) [][]float64 {
-	n := s.States()
-	total, piece := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
-	for i, deviation := range s.ProcessNoise {
-		piece.Set(i, i, deviation*deviation/1e9)
-	}
-	for span := time.Nanosecond; span <= interval; span *= 2 {
-		rows, _ := s.Discretize(span)
-		a := dense.From(rows)
-		if interval&span != 0 {
-			total = dense.Sum(piece, 1, dense.Mul(a, total, a.T()))
+// Describe calls the states x1, x2 and so on, and the inputs u1, u2 and so on. With the cart-pole's
+// numbers of those, the default design is the cart-pole's.
+func (l Linear) Describe() Description {
+	numbered := func(letter string, count int) []Quantity {
+		quantities := make([]Quantity, count)
+		for i := range quantities {
+			quantities[i] = Quantity{Name: letter + strconv.Itoa(i+1), ShownUnit: "the plant's unit"}
 		}
-		piece = dense.Sum(piece, 1, dense.Mul(a, piece, a.T()))
+		return quantities
 	}
-	return dense.Rows(total)
+	d := Description{States: numbered("x", len(l.A)), Linear: true, Figures: []Figure{}}
+	if len(l.B) > 0 {
+		d.Inputs = numbered("u", len(l.B[0]))
+	}
+	if cartPole := IP02().Describe(); len(d.States) == len(cartPole.States) && len(d.Inputs) == len(cartPole.Inputs) {
+		d.Design = cartPole.Design
+		d.Design.BorrowedFrom = cartPole.Noun
+	}
+	return d
 }
 
-// linear moves a linear plant exactly. A part of a step is made up of powers of two of a nanosecond.
-type linear struct {
+// Derivative is A x + B (u + push).
+func (l Linear) Derivative(rates, x, u []float64, push float64) {
+	clear(rates)
+	dense.AddProduct(rates, l.A, x)
+	for i, row := range l.B {
+		for j, gain := range row {
+			rates[i] += gain * (u[j] + push)
+		}
+	}
+}
+
+// Linearize returns A and B.
+func (l Linear) Linearize() (a, b [][]float64) { return l.A, l.B }
+
+// NewIntegrator returns one that is exact.
+func (l Linear) NewIntegrator() Integrator { return newExactIntegrator(&Spec{A: l.A, B: l.B}) }
+
+// exactIntegrator moves a linear plant. A part of a step is made up of powers of two of a nanosecond.
+type exactIntegrator struct {
 	whole       transition
 	powers      []transition
 	next, input []float64
@@ -51,8 +58,8 @@ type linear struct {
 
 type transition struct{ a, b [][]float64 }
 
-func newLinear(s *Spec) *linear {
-	l := &linear{next: make([]float64, s.States()), input: make([]float64, s.Inputs())}
+func newExactIntegrator(s *Spec) *exactIntegrator {
+	l := &exactIntegrator{next: make([]float64, s.States()), input: make([]float64, s.Inputs())}
 	l.whole.a, l.whole.b = s.Discretize(Step)
 	for span := time.Nanosecond; span < Step; span *= 2 {
 		a, b := s.Discretize(span)
@@ -61,9 +68,9 @@ func newLinear(s *Spec) *linear {
 	return l
 }
 
-func (l *linear) move(x, u []float64, force float64, span time.Duration) {
+func (l *exactIntegrator) Move(x, u []float64, push float64, span time.Duration) {
 	for i := range u {
-		l.input[i] = u[i] + force
+		l.input[i] = u[i] + push
 	}
 	if span == Step {
 		l.apply(l.whole, x)
@@ -74,42 +81,9 @@ func (l *linear) move(x, u []float64, force float64, span time.Duration) {
 	}
 }
 
-func (l *linear) apply(t transition, x []float64) {
+func (l *exactIntegrator) apply(t transition, x []float64) {
 	clear(l.next)
 	dense.AddProduct(l.next, t.a, x)
 	dense.AddProduct(l.next, t.b, l.input)
 	copy(x, l.next)
-}
-
-// kicks returns vectors whose sum, each weighted by a standard normal draw, is one step's process noise.
-func (s *Spec) kicks() [][]float64 {
-	var kicks [][]float64
-	for i, deviation := range s.ProcessNoise {
-		if deviation > 0 {
-			kick := make([]float64, s.States())
-			kick[i] = deviation * math.Sqrt(Step.Seconds())
-			kicks = append(kicks, kick)
-		}
-	}
-	if s.CartPole != nil || kicks == nil {
-		return kicks
-	}
-	covariance := dense.From(s.NoiseCovariance(Step))
-	var eigen mat.EigenSym
-	if !dense.Finite(covariance) || !eigen.Factorize(dense.Symmetric(covariance), true) {
-		return kicks // such a plant diverges within its first step
-	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	kicks = nil
-	for i, variance := range eigen.Values(nil) {
-		if variance > 0 {
-			kick := mat.Col(nil, i, &vectors)
-			for j := range kick {
-				kick[j] *= math.Sqrt(variance)
-			}
-			kicks = append(kicks, kick)
-		}
-	}
-	return kicks
 }

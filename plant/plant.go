@@ -14,19 +14,17 @@ type Plant struct {
 	State
 
 	spec                       *Spec
-	dynamics                   dynamics
+	integrator                 Integrator
+	encoders                   []Encoder
+	filterTime                 time.Duration
+	measurer                   Measurer      // nil if the sensors show the state
 	agenda                     *vtime.Agenda // of the pushes and holds
-	kicks                      [][]float64
+	noiseFactors               [][]float64
 	processKey, measurementKey draw.Key
 	limits                     []float64 // by state: its limit, or else the runaway threshold
 	recordEvery                time.Duration
 	rows                       []float64
-	falls                      []Failure
-}
-
-type dynamics interface {
-	// move advances x by a span of at most one Step, under a constant input and force.
-	move(x, u []float64, force float64, span time.Duration)
+	failures                   []Failure
 }
 
 // State is all of a plant that changes.
@@ -34,6 +32,7 @@ type State struct {
 	Now         time.Duration
 	X, U        []float64
 	Sensor      Sensor
+	Filter      VelocityFilter
 	Disturbance Disturbance
 	Down        bool // it has failed, and stands still
 	DownSince   time.Duration
@@ -64,23 +63,22 @@ type Failure struct {
 // is a multiple of Step, or zero for none. Its noise is keyed by its name, so adding another plant
 // to a scenario leaves this one's alone.
 func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
-	n, m := spec.States(), spec.Inputs()
+	n, m, description := spec.States(), spec.Inputs(), spec.Describe()
 	p := &Plant{
 		State:          State{Tally: Tally{SumSquares: make([]float64, n), MaxState: make([]float64, n), MaxInput: make([]float64, m)}},
 		spec:           spec,
 		agenda:         spec.agenda(),
-		kicks:          spec.kicks(),
+		integrator:     newIntegrator(spec, n),
+		encoders:       description.Encoders,
+		filterTime:     description.VelocityFilter,
+		noiseFactors:   spec.noiseFactors(description.Linear && spec.Linearized()),
 		processKey:     draw.New(seed, draw.ProcessNoise).WithText(spec.Name),
 		measurementKey: draw.New(seed, draw.MeasurementNoise).WithText(spec.Name),
 		recordEvery:    recordEvery,
 		limits:         make([]float64, n),
 	}
 	p.resetLimits()
-	if spec.CartPole != nil {
-		p.dynamics = spec.CartPole.mechanics()
-	} else {
-		p.dynamics = newLinear(spec)
-	}
+	p.measurer, _ = spec.model().(Measurer)
 	p.reset()
 	p.observe()
 	p.record()
@@ -91,10 +89,7 @@ func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
 func (p *Plant) reset() {
 	p.X, p.U, p.Down = slices.Clone(p.spec.Initial), make([]float64, p.spec.Inputs()), false
 	p.LastFirst, p.Disturbance = p.X[0], Disturbance{}
-	if p.spec.CartPole != nil {
-		p.Sensor.Last, p.Sensor.Replaceable = p.encoders(), false
-		copy(p.Sensor.Last.X[Velocity:], p.X[Velocity:])
-	}
+	p.resetEncoders()
 }
 
 // Apply advances the plant to now and holds the input u from then on, within its limits.
@@ -138,28 +133,28 @@ func (p *Plant) Advance(to time.Duration) {
 		if p.Disturbance.Held {
 			p.carry(next)
 		} else {
-			p.dynamics.move(p.X, p.U, p.Disturbance.Force, next-p.Now)
+			p.integrator.Move(p.X, p.U, p.Disturbance.Force, next-p.Now)
 		}
 		p.Now = next
 		if next != grid {
 			continue
 		}
 		if !p.Disturbance.Held {
-			p.shake()
+			p.addProcessNoise()
 		}
 		p.observe()
 		p.record()
-		if p.spec.CartPole != nil && p.Now-p.Sensor.Last.At >= filterInterval-filterSlack {
-			p.sample()
+		if len(p.encoders) > 0 && p.Now-p.Filter.Last.At >= filterInterval-filterSlack {
+			p.sampleEncoders()
 		}
 	}
 }
 
-func (p *Plant) shake() {
+func (p *Plant) addProcessNoise() {
 	key := p.processKey.With(int64(p.Now / Step))
-	for k, kick := range p.kicks {
-		z, x := key.With(int64(k)).Normal(), p.X[:len(kick)]
-		for i, size := range kick {
+	for k, factor := range p.noiseFactors {
+		z, x := key.With(int64(k)).Normal(), p.X[:len(factor)]
+		for i, size := range factor {
 			x[i] += z * size
 		}
 	}
@@ -199,7 +194,7 @@ func (p *Plant) fail(f Failure) {
 	if p.Failure == nil {
 		p.Failure = &f
 	}
-	p.Down, p.DownSince, p.falls = true, p.Now, append(p.falls, f)
+	p.Down, p.DownSince, p.failures = true, p.Now, append(p.failures, f)
 }
 
 func (p *Plant) record() {
@@ -210,16 +205,17 @@ func (p *Plant) record() {
 
 // TakeFailures returns the failures since the last call.
 func (p *Plant) TakeFailures() []Failure {
-	falls := p.falls
-	p.falls = nil
-	return falls
+	failures := p.failures
+	p.failures = nil
+	return failures
 }
 
 // Restore puts the plant in a state that another one, of the same seed, was in. Its spec is the
 // same but for further disturbances that have yet to begin.
 func (p *Plant) Restore(state State) {
-	p.State, p.rows, p.falls = state, nil, nil
+	p.State, p.rows, p.failures = state, nil, nil
 	p.Disturbance.Until, p.agenda = 0, p.spec.agenda()
+	p.migrateSensor()
 	p.resetLimits()
 }
 

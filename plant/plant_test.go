@@ -153,7 +153,7 @@ func TestSensorsCountInStepsAndDifferenceOver10To20ms(t *testing.T) {
 		p.Apply(0, []float64{1})
 		for k := time.Duration(1); k <= 40; k++ {
 			y := p.Read(k*interval+(k%3-1)*20*time.Microsecond, nil)
-			if span := p.Sensor.Last.At - p.Sensor.Before.At; span < 9700*time.Microsecond || span > 20*ms {
+			if span := p.Filter.Last.At - p.Filter.Before.At; span < 9700*time.Microsecond || span > 20*ms {
 				t.Fatalf("every %v, reading %d spans %v", interval, k, span)
 			}
 			counts := y[Position] / c.PositionCount

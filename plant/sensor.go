@@ -2,6 +2,7 @@ package plant
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -15,17 +16,20 @@ const (
 // Sensor is the state of a plant's sensors.
 type Sensor struct {
 	Samples int64
+	// Replaceable says that the velocity filter took its last sample by itself. A reading replaces such
+	// a sample if that lies less than an interval back, so differences span 10 to 20 ms whatever the loop's interval is.
+	Replaceable bool
 
-	// A cart-pole's filter. A reading replaces a sample of the filter's own that lies less than an
-	// interval back, so differences span 10 to 20 ms whatever the loop's interval is.
 	Last, Before Estimate
-	Replaceable  bool
 }
 
-// Estimate is a cart-pole's state as its encoders and velocity filter saw it at one time.
-type Estimate struct {
+// VelocityFilter is the last two samples of a plant's encoders.
+type VelocityFilter struct{ Last, Before Sample }
+
+// Sample is what the encoders and the velocity filter saw at one time. X has an entry for each state.
+type Sample struct {
 	At time.Duration
-	X  [4]float64
+	X  []float64
 }
 
 // Read advances the plant to now and returns a measurement of its state in dst. A failed plant is
@@ -33,51 +37,76 @@ type Estimate struct {
 func (p *Plant) Read(now time.Duration, dst []float64) []float64 {
 	p.Advance(now)
 	dst = append(dst[:0], p.X...)
-	switch s := &p.Sensor; {
-	case p.Down:
+	if p.Down {
 		clear(dst)
-	case p.spec.CartPole == nil:
-		s.Samples++
-		for i := range dst {
-			dst[i] += p.measurementNoise(i)
+		return dst
+	}
+	if len(p.encoders) == 0 {
+		p.Sensor.Samples++
+	} else {
+		p.readEncoders(now, dst)
+	}
+	for state := range dst {
+		if !slices.ContainsFunc(p.encoders, func(e Encoder) bool { return e.Position == state }) {
+			dst[state] += p.measurementNoise(state)
 		}
-	default:
-		if s.Replaceable && now-s.Last.At < filterInterval-filterSlack {
-			s.Last = s.Before
-		}
-		if now > s.Last.At {
-			p.sample()
-		}
-		s.Replaceable = false
-		copy(dst, s.Last.X[:])
-		dst[Velocity] += p.measurementNoise(Velocity)
-		dst[AngularVelocity] += p.measurementNoise(AngularVelocity)
+	}
+	if p.measurer != nil {
+		p.measurer.Measure(dst)
 	}
 	return dst
 }
 
-// sample reads the encoders and passes their differences through a first-order low-pass.
-func (p *Plant) sample() {
-	s := &p.Sensor
-	s.Samples++
-	s.Before, s.Last, s.Replaceable = s.Last, p.encoders(), true
-	span := (s.Last.At - s.Before.At).Seconds()
-	memory := math.Exp(-span / p.spec.CartPole.VelocityFilter.Seconds())
-	for _, i := range [...]int{Position, Angle} {
-		difference := (s.Last.X[i] - s.Before.X[i]) / span
-		s.Last.X[i+Velocity] = memory*s.Before.X[i+Velocity] + (1-memory)*difference
+func (p *Plant) readEncoders(now time.Duration, dst []float64) {
+	f := &p.Filter
+	if p.Sensor.Replaceable && now-f.Last.At < filterInterval-filterSlack {
+		f.Last.At = f.Before.At
+		copy(f.Last.X, f.Before.X)
+	}
+	if now > f.Last.At {
+		p.sampleEncoders()
+	}
+	p.Sensor.Replaceable = false
+	for _, e := range p.encoders {
+		dst[e.Position], dst[e.Velocity] = f.Last.X[e.Position], f.Last.X[e.Velocity]
 	}
 }
 
-func (p *Plant) encoders() Estimate {
-	e := Estimate{At: p.Now}
-	for i, count := range [...]float64{Position: p.spec.CartPole.PositionCount, Angle: p.spec.CartPole.AngleCount} {
-		e.X[i] = p.X[i] + p.measurementNoise(i)
-		if count > 0 {
-			e.X[i] = math.Round(e.X[i]/count) * count
-		}
+// resetEncoders begins with the true velocities.
+func (p *Plant) resetEncoders() {
+	if len(p.encoders) == 0 {
+		return
 	}
-	return e
+	p.Sensor.Replaceable = false
+	p.Filter = VelocityFilter{Last: Sample{p.Now, slices.Clone(p.X)}, Before: Sample{X: make([]float64, len(p.X))}}
+	for _, e := range p.encoders {
+		p.Filter.Last.X[e.Position] = p.count(e)
+	}
+}
+
+// sampleEncoders reads the encoders and passes their differences through a first-order low-pass.
+func (p *Plant) sampleEncoders() {
+	p.Sensor.Samples++
+	p.Sensor.Replaceable = true
+	f := &p.Filter
+	f.Before, f.Last = f.Last, f.Before
+	f.Last.At = p.Now
+	span := (f.Last.At - f.Before.At).Seconds()
+	memory := math.Exp(-span / p.filterTime.Seconds())
+	for _, e := range p.encoders {
+		f.Last.X[e.Position] = p.count(e)
+		difference := (f.Last.X[e.Position] - f.Before.X[e.Position]) / span
+		f.Last.X[e.Velocity] = memory*f.Before.X[e.Velocity] + (1-memory)*difference
+	}
+}
+
+// count returns an encoder's reading.
+func (p *Plant) count(e Encoder) float64 {
+	position := p.X[e.Position] + p.measurementNoise(e.Position)
+	if e.Resolution > 0 {
+		return math.Round(position/e.Resolution) * e.Resolution
+	}
+	return position
 }
 
 func (p *Plant) measurementNoise(state int) float64 {
@@ -86,4 +115,40 @@ func (p *Plant) measurementNoise(state int) float64 {
 		return 0
 	}
 	return deviation * p.measurementKey.With(p.Sensor.Samples).With(int64(state)).Normal()
+}
+
+// ReadingNoise returns the standard deviation of each state's reading. It takes in the rounding of the
+// encoders, as uniform errors, and what the velocity filter makes of that.
+func (s *Spec) ReadingNoise() []float64 {
+	d, span := s.Describe(), filterInterval.Seconds()
+	memory := math.Exp(-span / d.VelocityFilter.Seconds())
+	noise := slices.Clone(s.MeasurementNoise)
+	for _, e := range d.Encoders {
+		noise[e.Position] = math.Hypot(noise[e.Position], e.Resolution/math.Sqrt(12))
+		filtered := noise[e.Position] * (1 - memory) / span * math.Sqrt(2/(1+memory))
+		noise[e.Velocity] = math.Hypot(noise[e.Velocity], filtered)
+	}
+	return noise
+}
+
+// SensorVariances returns the variance of each state's reading, for a Kalman filter. If the first states
+// have encoders and the rest are their velocities, it leaves the velocities out, since they tell nothing more.
+func (s *Spec) SensorVariances() []float64 {
+	const ideal = 1e-18 // an ideal encoder still gives no velocity
+	encoders := s.Describe().Encoders
+	var variances []float64
+	for i, e := range encoders {
+		if e.Position == i {
+			deviation := s.MeasurementNoise[i]
+			variances = append(variances, max(ideal, deviation*deviation+e.Resolution*e.Resolution/12))
+		}
+	}
+	if 2*len(variances) == s.States() {
+		return variances
+	}
+	variances = nil
+	for _, deviation := range s.ReadingNoise() {
+		variances = append(variances, deviation*deviation)
+	}
+	return variances
 }

@@ -1,13 +1,8 @@
-// Package plant integrates the physical systems under control and models their sensors.
-//
-// A plant moves on a fixed grid of virtual time. Inputs, disturbances and readings may fall between
-// grid points and then split a step. Process noise enters, limits are checked and statistics are
-// taken at grid points only, so looking at a plant or recording it never changes its path.
-//
-// All quantities are in SI units, and angles in radians.
 package plant
 
 import (
+	"cmp"
+	"math"
 	"time"
 
 	"github.com/floodloop/floodloop/internal/vtime"
@@ -19,9 +14,10 @@ const Step = time.Millisecond
 // Spec is all that defines one plant. Each vector has one entry per state, or per input.
 type Spec struct {
 	Name string
-	// CartPole is nil for a linear plant.
+	// Model gives the dynamics. Without one, the plant is the CartPole if that is set, and otherwise linear.
+	Model    Model
 	CartPole *CartPole
-	// A and B give ẋ = A x + B u. For a cart-pole they are its linearisation, used for design only.
+	// A and B give the linearisation ẋ = A x + B u. They are nil if the model has none.
 	A, B [][]float64
 
 	Initial          []float64
@@ -37,13 +33,49 @@ type Spec struct {
 	Holds  []Hold
 }
 
+// NewSpec returns a plant of some model, with the model's defaults. Use Check on a model that may be wrong.
+func NewSpec(name string, m Model) Spec {
+	s := Spec{Name: name, Model: m}
+	if linearizer, can := m.(Linearizer); can {
+		s.A, s.B = linearizer.Linearize()
+	}
+	d := m.Describe()
+	for _, q := range d.States {
+		s.Initial = append(s.Initial, q.Initial)
+		s.MeasurementNoise = append(s.MeasurementNoise, q.MeasurementNoise)
+		s.ProcessNoise = append(s.ProcessNoise, q.ProcessNoise)
+		s.StateLimit = append(s.StateLimit, cmp.Or(q.Limit, math.Inf(1)))
+	}
+	for _, q := range d.Inputs {
+		s.InputLimit = append(s.InputLimit, cmp.Or(q.Limit, math.Inf(1)))
+	}
+	return s
+}
+
+// Describe returns the description of the plant's model.
+func (s *Spec) Describe() Description { return Describe(s.model()) }
+
+// Linearized reports whether the plant has a linearisation, which designs and proofs need.
+func (s *Spec) Linearized() bool { return s.A != nil }
+
 // States is the size of the state.
-func (s *Spec) States() int { return len(s.A) }
+func (s *Spec) States() int {
+	if s.Linearized() {
+		return len(s.A)
+	}
+	return len(s.Initial)
+}
 
 // Inputs is the size of the input.
-func (s *Spec) Inputs() int { return len(s.B[0]) }
+func (s *Spec) Inputs() int {
+	if s.Linearized() {
+		return len(s.B[0])
+	}
+	return len(s.InputLimit)
+}
 
-// Push is a force on the cart in newtons. On a linear plant it adds to each input.
+// Push acts on a plant from outside. It is a force on a cart-pole's cart in newtons, and adds to each
+// input of a linear plant.
 type Push struct {
 	vtime.Window
 	Force float64

@@ -33,32 +33,11 @@ func (r Remote) Step(sensor, control, both float64) Step {
 	dense.SetBlock(lost, uHat, uHat, dense.Mul(r.F, r.NominalB))
 
 	// An arrival adds n rows of change to x̂, or m rows to u. Those two lie side by side.
-	change, into := mat.NewDense(n+m, size, nil), mat.NewDense(size, n+m, nil)
+	change := mat.NewDense(n+m, size, nil)
 	dense.SetBlock(change, 0, x, r.NominalA)
 	dense.SetBlock(change, 0, xHat, dense.Scaled(-1, r.NominalA))
 	dense.SetBlock(change, n, 0, dense.Sum(lost.Slice(uHat, size, 0, size), -1, lost.Slice(u, uHat, 0, size)))
-	dense.SetBlock(into, xHat, 0, dense.Identity(n+m))
-
-	chances, cov := mat.NewDense(n+m, n+m, nil), mat.NewDense(n+m, n+m, nil)
-	for i := range n + m {
-		chance := control
-		if i < n {
-			chance = sensor
-		}
-		chances.Set(i, i, chance)
-		for j := range n + m {
-			if (i < n) == (j < n) {
-				cov.Set(i, j, chance*(1-chance))
-			} else {
-				cov.Set(i, j, both-sensor*control)
-			}
-		}
-	}
-
-	step := Step{A: dense.Sum(lost, 1, dense.Mul(into, chances, change))}
-	if mat.Norm(cov, 1) > 0 {
-		step.In, step.Out, step.Cov = change, into, cov
-	}
+	step := TwoMessages{lost, change, xHat, func(row int) bool { return row < n }}.Step(sensor, control, both)
 	if r.Process != nil {
 		step.Noise = mat.NewDense(size, size, nil)
 		dense.SetBlock(step.Noise, x, x, r.Process)
@@ -67,30 +46,8 @@ func (r Remote) Step(sensor, control, both float64) Step {
 	return step
 }
 
-// CriticalDelivery returns the delivery, the same for both messages and independent, at which the loop
-// first becomes unstable on the way down from 1. It reports false if the loop is unstable without loss.
-//
-// It descends in steps of 0.02 and then bisects, so it would miss an unstable band narrower than that.
+// CriticalDelivery is the function of that name, for this loop.
 func (r Remote) CriticalDelivery() (float64, bool) {
 	r.Process = nil
-	stable := func(delivery float64) bool {
-		return Operator{r.Step(delivery, delivery, delivery*delivery)}.Below(1)
-	}
-	if !stable(1) {
-		return 0, false
-	}
-	const steps = 50
-	above := steps
-	for above > 1 && stable(float64(above-1)/steps) {
-		above--
-	}
-	low, high := float64(above-1)/steps, float64(above)/steps
-	for high-low > 1e-7 {
-		if middle := (low + high) / 2; stable(middle) {
-			high = middle
-		} else {
-			low = middle
-		}
-	}
-	return high, true
+	return CriticalDelivery(r.Step)
 }

@@ -1,4 +1,7 @@
-// Package control designs state feedback and runs the paper's control laws.
+// Package control designs state feedback and runs control laws.
+//
+// To design, make a [Model] and call [Place], [LQR] or [Synchronize] for a gain, or [Kalman] for a filter.
+// To control, give a [Law] the [Loop] that it is for, and call Step on the [Controller] that it returns.
 //
 // Models are in discrete time, x(k+1) = A x(k) + B u(k), and every gain is for u = F x, with the
 // sign inside F. Callers pass matrices of matching sizes.

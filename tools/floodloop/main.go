@@ -1,10 +1,6 @@
 // Floodloop emulates feedback control over multi-hop low-power wireless networks.
 package main
 
-import (
-	"os"
+import "github.com/floodloop/floodloop/tools/emulate"
 
-	"github.com/floodloop/floodloop/tools/internal/cli"
-)
-
-func main() { os.Exit(cli.Main()) }
+func main() { emulate.Main() }

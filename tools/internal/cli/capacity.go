@@ -10,6 +10,8 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/describe"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -30,11 +32,11 @@ is stable. With --seeds, the answers hold on the networks of all those seeds.`,
 		Example: `  floodloop capacity stabilize
   floodloop capacity stabilize --vary network.hops=1,3,6 --vary network.transmissions=1,2
   floodloop capacity scaling --intervals 50ms,100ms,500ms --seeds 10`,
-		Args: oneArgument,
+		Args: command.OneArgument,
 	}
-	flags, vary, out, asJSON := addScenarioFlags(cmd), varyFlag(cmd), addOutputFlags(cmd, "print only"), jsonFlag(cmd, "the answers")
+	flags, vary, out, asJSON := command.AddScenarioFlags(cmd), command.VaryFlag(cmd), command.AddOutputFlags(cmd, "print only"), command.JSONFlag(cmd, "the answers")
 	texts := cmd.Flags().StringSlice("intervals", []string{"20ms", "50ms", "100ms"}, "ask about the update intervals in `LIST`")
-	flags.shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
+	flags.Shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
 	seeds := cmd.Flags().Int("seeds", 1, "ask about the networks of `N` seeds in a row")
 	schedulesOnly := cmd.Flags().Bool("schedules-only", false, "do not ask whether the answers are stable, which takes most of the time")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -43,20 +45,20 @@ is stable. With --seeds, the answers hold on the networks of all those seeds.`,
 		}
 		var intervals []time.Duration
 		for _, text := range *texts {
-			var interval durationFlag
+			var interval command.DurationFlag
 			if err := interval.Set(text); err != nil {
 				return fmt.Errorf("--intervals: %w", err)
 			}
 			intervals = append(intervals, time.Duration(interval))
 		}
-		spec, err := flags.specify(args[0], func(file textfile.File, overrides []scenario.Override) (*study.Spec, error) {
+		spec, err := flags.Specify(args[0], func(file textfile.File, overrides []scenario.Override) (*study.Spec, error) {
 			return study.NewCapacity(file, overrides, *vary, *seeds)
 		})
 		if err != nil {
 			return err
 		}
-		if out.dir != "" {
-			unlock, err := out.claim(args[0], "")
+		if out.Dir != "" {
+			unlock, err := out.Claim(args[0], "")
 			if err != nil {
 				return err
 			}
@@ -64,16 +66,16 @@ is stable. With --seeds, the answers hold on the networks of all those seeds.`,
 		}
 		summary, fault := askCapacity(cmd, spec, study.CapacityOptions{Intervals: intervals, SchedulesOnly: *schedulesOnly})
 		if fault != nil && !errors.Is(fault, actors.ErrInterrupted) {
-			return machinery(fault)
+			return command.Machinery(fault)
 		}
-		if out.dir != "" {
-			if err := spec.WriteCapacity(out.dir, summary); err != nil {
-				return machinery(err)
+		if out.Dir != "" {
+			if err := spec.WriteCapacity(out.Dir, summary); err != nil {
+				return command.Machinery(err)
 			}
 		}
-		err = printEither(cmd, *asJSON, summary, func(s *study.CapacitySummary) string { return describeCapacity(spec, *texts, s) })
+		err = command.Print(cmd, *asJSON, summary, func(s *study.CapacitySummary) string { return describe.Capacity(spec, *texts, s) })
 		if err == nil && fault != nil {
-			return exitError{result.ExitInterrupted, fmt.Errorf("interrupted after %s", phrase.Plural(len(summary.Points), "point"))}
+			return command.ExitError{Status: result.ExitInterrupted, Cause: fmt.Errorf("interrupted after %s", phrase.Plural(len(summary.Points), "point"))}
 		}
 		return err
 	}
@@ -81,14 +83,14 @@ is stable. With --seeds, the answers hold on the networks of all those seeds.`,
 }
 
 func askCapacity(cmd *cobra.Command, spec *study.Spec, options study.CapacityOptions) (*study.CapacitySummary, error) {
-	ctx, stop := interruptible()
+	ctx, stop := command.Interruptible()
 	defer stop()
-	bar := newProgress()
-	defer bar.clear()
+	bar := command.NewProgress()
+	defer bar.Clear()
 	options.Options = study.Options{
-		Workers: runtime.GOMAXPROCS(0), Log: logger(),
-		Warn:     func(text string) { bar.warn(cmd, text) },
-		Progress: func(share float64, done int) { bar.show(share, phrase.Plural(done, "point")) },
+		Workers: runtime.GOMAXPROCS(0), Log: command.Logger(),
+		Warn:     func(text string) { bar.Warn(cmd, text) },
+		Progress: func(share float64, done int) { bar.Show(share, phrase.Plural(done, "point")) },
 	}
 	return spec.Capacity(ctx, options)
 }

@@ -1,8 +1,9 @@
-// Package cli is the floodloop command: its subcommands, what they print, and its exit statuses.
+// Package cli is the floodloop command: each subcommand parses its flags, calls one function, and prints the result.
+//
+// Main runs it. Package runner does the work of runs and studies, and package describe words the results.
 package cli
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -10,27 +11,13 @@ import (
 	"runtime/debug"
 	"strings"
 
-	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 
+	"github.com/floodloop/floodloop/tools/internal/cli/clustercmd"
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
-	"github.com/floodloop/floodloop/tools/internal/result"
 )
-
-// exitError sets the exit status. Any other error is bad input. Without a cause, all has been said.
-type exitError struct {
-	status int
-	cause  error
-}
-
-func (e exitError) Error() string {
-	if e.cause == nil {
-		return ""
-	}
-	return e.cause.Error()
-}
-
-func (e exitError) Unwrap() error { return e.cause }
 
 // Main runs the command line and returns the exit status.
 func Main() int {
@@ -44,15 +31,15 @@ func Main() int {
 	if text := err.Error(); text != "" {
 		fmt.Fprintln(os.Stderr, text)
 	}
-	if exit, ok := errors.AsType[exitError](err); ok {
-		return exit.status
+	if exit, ok := errors.AsType[command.ExitError](err); ok {
+		return exit.Status
 	}
 	return planner.ExitStatus(err)
 }
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
-		Use:   "floodloop",
+		Use:   phrase.Program,
 		Short: "Emulate feedback control over multi-hop low-power wireless networks",
 		Long: `Floodloop emulates feedback control over multi-hop low-power wireless networks.
 One scenario and seed give one result, on one process or many.
@@ -74,8 +61,8 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 	}{
 		{"Scenarios:", []*cobra.Command{newRun(), newCheck(), newExamples(), newTopology(), newSchedule(), newVerify(), newSchema()}},
 		{"Studies and results:", []*cobra.Command{newSweep(), newSoak(), newCapacity(), newPaper(), newResume(), newReport()}},
-		{"Using a cluster:", []*cobra.Command{newSubmit(), newJobs(), newFetch(), newCancel(), newDelete()}},
-		{"Running a cluster:", []*cobra.Command{newServe(), newWorker(), newNATS(), newTeam()}},
+		{"Using a cluster:", clustercmd.ForUsers()},
+		{"Running a cluster:", clustercmd.ForOperators()},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, cmd := range group.commands {
@@ -84,8 +71,18 @@ Exit status: 0 all held; 1 something did not hold; 2 bad input;
 			root.AddCommand(cmd)
 		}
 	}
-	root.AddCommand(newRunWorker(), newRunTask())
+	root.AddCommand(newRunWorker())
+	root.AddCommand(clustercmd.Hidden()...)
+	nameProgram(root)
 	return root
+}
+
+// nameProgram puts the program's own name into the examples of the help text.
+func nameProgram(cmd *cobra.Command) {
+	cmd.Example = strings.ReplaceAll(cmd.Example, "  floodloop ", "  "+phrase.Program+" ")
+	for _, sub := range cmd.Commands() {
+		nameProgram(sub)
+	}
 }
 
 func version() string {
@@ -93,51 +90,4 @@ func version() string {
 		return info.Main.Version
 	}
 	return "(devel)"
-}
-
-// oneArgument requires the argument that a command's usage line names.
-func oneArgument(cmd *cobra.Command, args []string) error {
-	if len(args) != 1 {
-		return fmt.Errorf("%s takes one %s and got %d; for example:\n%s", cmd.CommandPath(), strings.Fields(cmd.Use)[1], len(args), cmd.Example)
-	}
-	return nil
-}
-
-func jsonFlag(cmd *cobra.Command, what string) *bool {
-	return cmd.Flags().Bool("json", false, "print "+what+" as one JSON document")
-}
-
-func printJSON[T any](cmd *cobra.Command, document T) error {
-	encoder := json.NewEncoder(cmd.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(document); err != nil {
-		return exitError{result.ExitMachinery, err}
-	}
-	return nil
-}
-
-func printText(cmd *cobra.Command, text string) error {
-	if _, err := fmt.Fprint(cmd.OutOrStdout(), text); err != nil {
-		return exitError{result.ExitMachinery, err}
-	}
-	return nil
-}
-
-// printEither prints a document as JSON or for people.
-func printEither[T any](cmd *cobra.Command, asJSON bool, document T, describe func(T) string) error {
-	if asJSON {
-		return printJSON(cmd, document)
-	}
-	return printText(cmd, describe(document))
-}
-
-func warn(cmd *cobra.Command, warnings []string) {
-	for _, w := range warnings {
-		cmd.PrintErrln("warning:", w)
-	}
-}
-
-// logger is for the libraries, which have nothing to say to a user unless something is wrong.
-func logger() zerolog.Logger {
-	return zerolog.New(zerolog.ConsoleWriter{Out: os.Stderr, NoColor: true}).Level(zerolog.WarnLevel).With().Timestamp().Logger()
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/examples"
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
@@ -18,9 +19,9 @@ func newSchema() *cobra.Command {
 		Short:   "Print the JSON Schema of a scenario, for editors",
 		Example: "  floodloop schema > floodloop.schema.json",
 		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return printJSON(cmd, scenario.JSONSchema()) },
+		RunE:    func(cmd *cobra.Command, _ []string) error { return command.PrintJSON(cmd, scenario.JSONSchema()) },
 	}
-	jsonFlag(cmd, "it, as it does anyway,")
+	command.JSONFlag(cmd, "it, as it does anyway,")
 	return cmd
 }
 
@@ -44,7 +45,11 @@ func complete(cmd *cobra.Command) {
 func completePath(_ *cobra.Command, _ []string, typed string) (paths []string, _ cobra.ShellCompDirective) {
 	done := typed[:strings.LastIndex(typed, ".")+1]
 	for key, hasMore := range scenario.KeysAfter(strings.FieldsFunc(done, func(r rune) bool { return r == '.' })) {
-		if path := done + key + map[bool]string{true: ".", false: "="}[hasMore]; strings.HasPrefix(path, typed) {
+		path := done + key + "="
+		if hasMore {
+			path = done + key + "."
+		}
+		if strings.HasPrefix(path, typed) {
 			paths = append(paths, path)
 		}
 	}

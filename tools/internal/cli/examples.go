@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/examples"
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/describe"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
@@ -26,7 +28,7 @@ func newExamples() *cobra.Command {
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: examples.Names(),
 	}
-	asJSON := jsonFlag(cmd, "the list or the example")
+	asJSON := command.JSONFlag(cmd, "the list or the example")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return listExamples(cmd, *asJSON)
@@ -39,29 +41,25 @@ func newExamples() *cobra.Command {
 		case !found:
 			return fmt.Errorf("there is no example %q; %s", args[0], scenario.Suggest(args[0], examples.Names()))
 		case *asJSON:
-			return printJSON(cmd, exampleDocument{args[0], firstComment(text), text})
+			return command.PrintJSON(cmd, exampleDocument{args[0], firstComment(text), text})
 		}
-		return printText(cmd, text)
+		return command.PrintText(cmd, text)
 	}
 	return cmd
 }
 
 func listExamples(cmd *cobra.Command, asJSON bool) error {
 	var all []exampleDocument
-	t := newTable()
+	var scenarios [][2]string
 	for _, name := range examples.Names() {
 		text, _ := examples.Text(name)
 		all = append(all, exampleDocument{Name: name, Summary: firstComment(text)})
-		t.row("%s\t%s", name, firstComment(text))
+		scenarios = append(scenarios, [2]string{name, firstComment(text)})
 	}
 	if asJSON {
-		return printJSON(cmd, map[string][]exampleDocument{"examples": all})
+		return command.PrintJSON(cmd, map[string][]exampleDocument{"examples": all})
 	}
-	t.row("\nThese are printed in the same way:")
-	for _, tool := range examples.Tools() {
-		t.row("%s\t%s", tool[0], tool[1])
-	}
-	return printText(cmd, t.String())
+	return command.PrintText(cmd, describe.Examples(scenarios, examples.Tools()))
 }
 
 func firstComment(text string) string {

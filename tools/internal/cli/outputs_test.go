@@ -104,7 +104,12 @@ func TestAnotherProgramFollowsARun(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		b := decode[bulletin](t, message.Data)
+		b := decode[struct {
+			Format, Run, Name, Status, Mode, Digest string
+			TimeS                                   float64 `json:"time_s"`
+			Plants                                  map[string]struct{ X, U []float64 }
+			Events                                  []result.Event
+		}](t, message.Data)
 		for _, e := range b.Events {
 			if e.Event == "mode_changed" {
 				changes = append(changes, e.Mode)

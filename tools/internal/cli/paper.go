@@ -3,12 +3,13 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"runtime"
 
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/describe"
 	"github.com/floodloop/floodloop/tools/internal/paper"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
@@ -24,8 +25,8 @@ that differs is a finding, so the exit status is 0 all the same.`,
   floodloop paper --seeds 500 --out results/thorough`,
 		Args: cobra.NoArgs,
 	}
-	out, asJSON := addOutputFlags(cmd, newFolderUnderResults), jsonFlag(cmd, "the claims")
-	options := paper.Options{Log: logger()}
+	out, asJSON := command.AddOutputFlags(cmd, command.NewFolderUnderResults), command.JSONFlag(cmd, "the claims")
+	options := paper.Options{Log: command.Logger()}
 	cmd.Flags().IntVar(&options.Seeds, "seeds", 50, "run the loss experiments with `N` seeds, and the longer ones with a share of that")
 	cmd.Flags().IntVar(&options.Workers, "workers", min(runtime.GOMAXPROCS(0), actors.MaxWorkers), "do `N` runs at once; the result is the same")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -33,39 +34,26 @@ that differs is a finding, so the exit status is 0 all the same.`,
 		if options.Seeds < 2 || options.Seeds > mostSeeds {
 			return fmt.Errorf("--seeds %d is out of range; write a value from 2 to %d", options.Seeds, mostSeeds)
 		}
-		if err := checkWorkers(options.Workers); err != nil {
+		if err := command.CheckWorkers(options.Workers); err != nil {
 			return err
 		}
-		ctx, stop := interruptible()
+		ctx, stop := command.Interruptible()
 		defer stop()
-		unlock, err := out.claim("paper", "")
+		unlock, err := out.Claim("paper", "")
 		if err != nil {
 			return err
 		}
 		defer unlock()
-		bar := newProgress()
-		options.Progress = bar.show
-		summary, err := paper.Run(ctx, out.dir, options)
-		bar.clear()
+		bar := command.NewProgress()
+		options.Progress = bar.Show
+		summary, err := paper.Run(ctx, out.Dir, options)
+		bar.Clear()
 		if errors.Is(err, actors.ErrInterrupted) {
-			return exitError{result.ExitInterrupted, err}
+			return command.ExitError{Status: result.ExitInterrupted, Cause: err}
 		} else if err != nil {
-			return machinery(err)
+			return command.Machinery(err)
 		}
-		return conclude(cmd, *asJSON, out.dir, result.StatusOK, summary, func(s *paper.Summary) string { return describePaper(s, out.dir) })
+		return conclude(cmd, *asJSON, out.Dir, result.StatusOK, summary, func(s *paper.Summary) string { return describe.Paper(s, out.Dir) })
 	}
 	return cmd
-}
-
-func describePaper(s *paper.Summary, dir string) string {
-	claims, laws := newTable(), newTable()
-	claims.row("section\tverdict\tthe paper\tfloodloop\tagrees if")
-	for _, c := range s.Claims {
-		claims.row("%s\t%s\t%s\t%s\t%s", c.Section, c.Judgement(), c.Claim, c.Ours, c.Tolerance)
-	}
-	laws.row("loss at 20 ms\tplant\tpredictor\tlaw: buffered")
-	for _, l := range s.Laws {
-		laws.row("%s\t%s\t%d of %d hold\t%d", l.Loss, l.Plant, l.Predictor, l.Seeds, l.Buffered)
-	}
-	return fmt.Sprintf("%s\n%s\nA fitted agreement rests on constants that were chosen to match the paper.\nThe figures are in %s\n", claims, laws, filepath.Join(dir, result.ReportFile))
 }

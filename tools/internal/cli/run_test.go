@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"testing"
-	"time"
 
 	"github.com/floodloop/floodloop/internal/lossynats"
 	"github.com/floodloop/floodloop/tools/internal/result"
@@ -96,11 +95,5 @@ func TestOneResultWhenNATSDropsRepeatsAndDelays(t *testing.T) {
 		if workers != "1" && min(proxy.Dropped.Load(), proxy.Repeated.Load(), proxy.Delayed.Load()) < 10 {
 			t.Errorf("%s workers: the proxy did too little harm", workers)
 		}
-	}
-}
-
-func TestProgressLine(t *testing.T) {
-	if got, want := progressLine(0, 0.25, "15 of 60 s", 2*time.Second), "[######------------------]  25%  15 of 60 s, 6s left"; got != want {
-		t.Errorf("%q, want %q", got, want)
 	}
 }

@@ -9,9 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/describe"
 	"github.com/floodloop/floodloop/tools/internal/durable"
-	"github.com/floodloop/floodloop/tools/internal/phrase"
-	"github.com/floodloop/floodloop/tools/internal/report"
+	"github.com/floodloop/floodloop/tools/internal/runner"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
@@ -26,11 +27,11 @@ or has no schedule is a row like any other, and makes the exit status 1.`,
 		Example: `  floodloop sweep loss --vary events.0.drop.probability=0.15,0.45,0.75 --seeds 20
   floodloop sweep stabilize --vary network.transmissions=1,2 --vary network.host=1,10
   floodloop sweep scaling`,
-		Args: oneArgument,
+		Args: command.OneArgument,
 	}
-	flags, vary := addScenarioFlags(cmd), varyFlag(cmd)
-	flags.shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
-	flags.shorthand("duration", "duration", "emulate each run for the time `D`")
+	flags, vary := command.AddScenarioFlags(cmd), command.VaryFlag(cmd)
+	flags.Shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
+	flags.Shorthand("duration", "duration", "emulate each run for the time `D`")
 	seeds := cmd.Flags().Int("seeds", 0, "run each point with `N` seeds in a row (default: the scenario's sweep.seeds, else 1)")
 	asStudy(cmd, flags, "-sweep", func(file textfile.File, overrides []scenario.Override) (*study.Spec, error) {
 		if cmd.Flags().Changed("seeds") && *seeds < 1 {
@@ -39,10 +40,6 @@ or has no schedule is a row like any other, and makes the exit status 1.`,
 		return study.NewSweep(file, overrides, *vary, *seeds)
 	})
 	return cmd
-}
-
-func varyFlag(cmd *cobra.Command) *[]string {
-	return cmd.Flags().StringArray("vary", nil, "give a path each of some values, as `PATH=A,B`; may be repeated (default: the scenario's sweep.vary)")
 }
 
 func newSoak() *cobra.Command {
@@ -55,11 +52,11 @@ scenario file that run reproduces. Plants that fall under an outage are counted 
 upright again. The scenario's soak section sets the mix.`,
 		Example: `  floodloop soak modes --duration 1h
   floodloop soak lab.yaml --budget 8h --out results/overnight`,
-		Args: oneArgument,
+		Args: command.OneArgument,
 	}
-	flags := addScenarioFlags(cmd)
-	flags.shorthand("seed", "seed", "draw from the seed `N` in place of the scenario's")
-	var duration, budget durationFlag
+	flags := command.AddScenarioFlags(cmd)
+	flags.Shorthand("seed", "seed", "draw from the seed `N` in place of the scenario's")
+	var duration, budget command.DurationFlag
 	cmd.Flags().Var(&duration, "duration", "soak for the virtual time `D` in all (default: the scenario's duration)")
 	cmd.Flags().Var(&budget, "budget", "start no more episodes after the wall-clock time `D`")
 	asStudy(cmd, flags, "-soak", func(file textfile.File, overrides []scenario.Override) (*study.Spec, error) {
@@ -68,38 +65,16 @@ upright again. The scenario's soak section sets the mix.`,
 	return cmd
 }
 
-// durationFlag is a positive duration, spelt as in a scenario.
-type durationFlag time.Duration
-
-func (f *durationFlag) Type() string { return "duration" }
-
-func (f *durationFlag) String() string {
-	if *f == 0 {
-		return ""
-	}
-	return time.Duration(*f).String()
-}
-
-func (f *durationFlag) Set(text string) error {
-	const longest = 3650 * 24 * time.Hour
-	d, err := scenario.ParseDuration(text)
-	*f = durationFlag(d)
-	if err == nil && (d < time.Millisecond || d > longest) {
-		return fmt.Errorf("%s is out of range; write a value from 1ms to 3650d", text)
-	}
-	return err
-}
-
-// asStudy makes a command specify a study, save it in a new folder and pursue it.
-func asStudy(cmd *cobra.Command, flags *scenarioFlags, suffix string, specify func(textfile.File, []scenario.Override) (*study.Spec, error)) {
-	out, asJSON := addOutputFlags(cmd, newFolderUnderResults), jsonFlag(cmd, "the summary")
+// asStudy makes a command specify a study, save it in a new folder and run it.
+func asStudy(cmd *cobra.Command, flags *command.ScenarioFlags, suffix string, specify command.Specifier) {
+	out, asJSON := command.AddOutputFlags(cmd, command.NewFolderUnderResults), command.JSONFlag(cmd, "the summary")
 	controller := addControllerFlags(cmd)
 	workers := cmd.Flags().Int("workers", min(runtime.GOMAXPROCS(0), 256), "do `N` runs at once; the result is the same")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := checkWorkers(*workers); err != nil {
+		if err := command.CheckWorkers(*workers); err != nil {
 			return err
 		}
-		spec, err := flags.specify(args[0], specify)
+		spec, err := flags.Specify(args[0], specify)
 		if err != nil {
 			return err
 		}
@@ -109,53 +84,36 @@ func asStudy(cmd *cobra.Command, flags *scenarioFlags, suffix string, specify fu
 			return err
 		}
 		defer stopController()
-		ctx, stop := interruptible()
+		ctx, stop := command.Interruptible()
 		defer stop()
-		unlock, err := out.claim(args[0], suffix)
+		unlock, err := out.Claim(args[0], suffix)
 		if err != nil {
 			return err
 		}
 		defer unlock()
-		if err := spec.Save(out.dir); err != nil {
-			return machinery(err)
+		if err := spec.Save(out.Dir); err != nil {
+			return command.Machinery(err)
 		}
-		return pursue(ctx, cmd, spec, out.dir, options, *asJSON)
+		return runStudy(ctx, cmd, spec, out.Dir, options, *asJSON)
 	}
 }
 
-// pursue takes a study in a locked folder to its end.
-func pursue(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir string, options study.Options, asJSON bool) error {
-	bar, noun, first := newProgress(), "run", true
-	options.Log, options.Warn = logger(), func(text string) { bar.warn(cmd, text) }
-	options.Progress = func(share float64, done int) {
-		if first && done > 0 {
-			cmd.PrintErrln("going on after", phrase.Plural(done, "finished "+noun))
-		}
-		first = false
-		bar.show(share, phrase.Plural(done, noun))
-	}
+// runStudy takes a study in a locked folder to its end.
+func runStudy(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir string, options study.Options, asJSON bool) error {
+	options.Log = command.Logger()
 	switch spec.Kind {
 	case study.SweepFormat:
-		summary, err := spec.Sweep(ctx, dir, options)
-		bar.clear()
-		if err == nil {
-			err = drawReport(ctx, cmd, dir, reportGrace, func() error { return report.Write(dir) })
-		}
+		summary, err := runner.Sweep(ctx, spec, dir, options, listener(cmd))
 		if err != nil {
-			return stopped(err, dir)
+			return exitOf(err, dir)
 		}
-		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SweepSummary) string { return describeSweep(spec, s, dir) })
+		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SweepSummary) string { return describe.Sweep(spec, s, dir) })
 	case study.SoakFormat:
-		noun = "episode"
-		summary, err := spec.Soak(ctx, dir, options)
-		bar.clear()
-		if err == nil {
-			err = drawReport(ctx, cmd, dir, reportGrace, func() error { return report.Write(dir) })
-		}
+		summary, err := runner.Soak(ctx, spec, dir, options, listener(cmd))
 		if err != nil {
-			return stopped(err, dir)
+			return exitOf(err, dir)
 		}
-		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SoakSummary) string { return describeSoak(s, dir) })
+		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SoakSummary) string { return describe.Soak(s, dir) })
 	}
 	return fmt.Errorf("the study in %s is a %q, which %w", dir, spec.Kind, durable.ErrTooNew)
 }

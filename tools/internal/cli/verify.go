@@ -1,13 +1,15 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/describe"
 	"github.com/floodloop/floodloop/tools/internal/proof"
 	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/runner"
 )
 
 func newVerify() *cobra.Command {
@@ -20,9 +22,9 @@ gives the verdict, and names what it did not judge. With --json it prints the ce
 for anyone to check.`,
 		Example: `  floodloop verify modes
   floodloop verify loss --delivery 0.55 --json`,
-		Args: oneArgument,
+		Args: command.OneArgument,
 	}
-	flags, asJSON := addScenarioFlags(cmd), jsonFlag(cmd, "the verdicts and certificates")
+	flags, asJSON := command.AddScenarioFlags(cmd), command.JSONFlag(cmd, "the verdicts and certificates")
 	delivery := cmd.Flags().Float64("delivery", 0, "assume that each message arrives with probability `P` (default: measure it on the scenario's network)")
 	rounds := cmd.Flags().Int("rounds", 0, "measure delivery over `N` emulated rounds (default: up to 20000, fewer on a large network)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -36,25 +38,20 @@ for anyone to check.`,
 		if *rounds < 0 {
 			return fmt.Errorf("--rounds %d is out of range; write a positive number", *rounds)
 		}
-		// The proofs need no schedule, so they are given even where one is lacking.
-		setup, unscheduled := flags.plan(args[0])
+		setup, unscheduled := flags.Plan(args[0])
 		if setup == nil {
 			return unscheduled
 		}
-		source.Given = cmp.Or(source.Given, setup.Scenario.Dwell.Delivery)
-		done := showBusy("measuring delivery and proving")
-		d := setup.Subject().Verify(source)
+		done := command.ShowBusy("measuring delivery and proving")
+		d := runner.Verify(setup, source)
 		done()
-		if unscheduled != nil {
-			d.Conclude("a mode has no schedule")
-		}
 		if *asJSON && len(d.NotJudged) > 0 {
-			warn(cmd, []string{d.Summary})
+			command.Warn(cmd, []string{d.Summary})
 		}
-		if err := printEither(cmd, *asJSON, d, describeProofs); err != nil || d.Holds {
+		if err := command.Print(cmd, *asJSON, d, describe.Proofs); err != nil || d.Holds {
 			return err
 		}
-		return exitError{result.ExitNotHeld, unscheduled}
+		return command.ExitError{Status: result.ExitNotHeld, Cause: unscheduled}
 	}
 	return cmd
 }

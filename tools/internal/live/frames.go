@@ -6,6 +6,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
@@ -15,6 +16,7 @@ const (
 	maxLinks  = 4200
 	maxFloods = 12
 	maxPlants = 12
+	maxStates = 6
 )
 
 // stage is what stays the same through a run.
@@ -30,10 +32,36 @@ type stage struct {
 }
 
 type stagePlant struct {
-	Name     string  `json:"name"`
-	Node     int     `json:"node"`
-	CartPole bool    `json:"cart_pole"`
-	Limit    float64 `json:"limit"` // of the first state; 0 for none
+	Name string `json:"name"`
+	Node int    `json:"node"`
+	// CartPole says that the page has a drawing of the plant.
+	CartPole bool         `json:"cart_pole"`
+	Limit    float64      `json:"limit"` // of the first state; 0 for none
+	PushUnit string       `json:"push_unit"`
+	States   []stageState `json:"states"` // the first maxStates
+}
+
+type stageState struct {
+	Name   string  `json:"name"`
+	Unit   string  `json:"unit"`
+	Factor float64 `json:"factor"`
+}
+
+func newStagePlant(p *actors.Plant) stagePlant {
+	d := p.Describe()
+	shown := stagePlant{Name: p.Name, Node: p.Node, PushUnit: d.PushUnit}
+	_, shown.CartPole = p.Model.(*plant.CartPole)
+	if !math.IsInf(p.StateLimit[0], 1) {
+		shown.Limit = p.StateLimit[0]
+	}
+	for _, q := range d.States[:min(len(d.States), maxStates)] {
+		state := stageState{Name: q.Name, Factor: 1}
+		if q.Unit != "" {
+			state.Unit, state.Factor = q.Shown()
+		}
+		shown.States = append(shown.States, state)
+	}
+	return shown
 }
 
 func (v *View) stage() stage {
@@ -48,12 +76,8 @@ func (v *View) stage() stage {
 	for _, m := range plan.Modes {
 		s.Modes = append(s.Modes, m.Name)
 	}
-	for _, p := range plan.Plants {
-		shown := stagePlant{p.Name, p.Node, p.CartPole != nil, p.StateLimit[0]}
-		if math.IsInf(shown.Limit, 1) {
-			shown.Limit = 0
-		}
-		s.Plants = append(s.Plants, shown)
+	for i := range plan.Plants {
+		s.Plants = append(s.Plants, newStagePlant(&plan.Plants[i]))
 	}
 	return s
 }

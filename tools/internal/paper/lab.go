@@ -144,9 +144,9 @@ func (t *trial) values(of func(run) float64) []float64 {
 
 func (t *trial) mean(of func(run) float64) study.Estimate { return study.Student(t.values(of)) }
 
-func rmsAngle(r run) float64  { return r.Plants["A"].RMSAngleDeg }
-func distance(r run) float64  { return r.Plants["A"].DistanceM }
-func peakInput(r run) float64 { return r.Plants["A"].MaxInputV }
+func rmsAngle(r run) float64  { return r.Plants["A"].Figures["rms_angle_deg"] }
+func distance(r run) float64  { return r.Plants["A"].Figures["distance_m"] }
+func peakInput(r run) float64 { return r.Plants["A"].Figures["max_input_v"] }
 func dutyOfA(r run) float64   { return 100 * r.Nodes["1"].DutyCycle }
 
 // dutyCycle is the mean of a pair of nodes.

@@ -6,11 +6,11 @@ import (
 	"strconv"
 
 	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/tools/internal/chart"
-	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
-const buffered = "modes.remote.loops.0.law=" + scenario.Buffered
+const buffered = "modes.remote.loops.0.law=" + catalog.BufferedLaw
 
 func (l *lab) messageLoss() error {
 	shares, percents, bursts := []float64{0.15, 0.45, 0.6, 0.75}, []float64{15, 45, 60, 75}, []float64{10, 20, 30, 40}

@@ -40,3 +40,15 @@ func ShellWord(text string) string {
 	}
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
+
+// Program is the name of the command. A program with models or laws of its own sets it before it starts.
+var Program = "floodloop"
+
+// Command returns a shell command that calls this program.
+func Command(arguments ...string) string {
+	words := []string{ShellWord(Program)}
+	for _, argument := range arguments {
+		words = append(words, ShellWord(argument))
+	}
+	return strings.Join(words, " ")
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/floodloop/floodloop/node"
 	"github.com/floodloop/floodloop/plant/control"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
@@ -24,25 +25,28 @@ const (
 // MostPlants bounds the answers of Capacity.
 const MostPlants = 100
 
-// arrange returns a mode with plants of the size of the scenario's first, or else of a cart-pole,
+// arrange returns a mode with plants of the size of the scenario's first, or else of the default model,
 // or false if the network has too few nodes or Bolt too small a message.
 func (p *Setup) arrange(a Arrangement, plants int, interval time.Duration) (*Mode, bool) {
-	states, inputs := 4, 1
+	model, _ := catalog.Models.New(catalog.DefaultModel)
+	states, inputs := len(model.Describe().States), len(model.Describe().Inputs)
 	if len(p.Plan.Plants) > 0 {
 		states, inputs = p.Plan.Plants[0].States(), p.Plan.Plants[0].Inputs()
 	}
+	valueBytes := p.Plan.Platform.ValueBytes
+	messages := control.Messages{ReportBytes: states * valueBytes, AnswerBytes: inputs * valueBytes, AnswerValues: inputs}
 	gain := slices.Repeat([][]float64{make([]float64, states)}, inputs)
 	all := Loop{Type: scenario.Remote, Controller: plants, Interval: interval, LocalInterval: min(defaultLocalInterval, interval)}
 	for i := range plants {
 		all.Sites = append(all.Sites, node.Site{Node: i, Name: strconv.Itoa(i)})
-		all.Feedback = append(all.Feedback, control.Predictor{Model: control.Model{A: make([][]float64, states)}, Gain: gain})
+		all.Laws = append(all.Laws, control.Binding{Messages: messages})
 		all.Joint = append(all.Joint, slices.Repeat([][][]float64{gain}, plants))
 	}
 	m, nodes, values := new(Mode), plants+1, max(states, inputs)
 	switch a {
 	case OwnControllers:
 		for i := range plants {
-			m.Loops = append(m.Loops, Loop{Type: scenario.Remote, Controller: plants + i, Interval: interval, Sites: all.Sites[i : i+1], Feedback: all.Feedback[:1]})
+			m.Loops = append(m.Loops, Loop{Type: scenario.Remote, Controller: plants + i, Interval: interval, Sites: all.Sites[i : i+1], Laws: all.Laws[:1]})
 		}
 		nodes = 2 * plants
 	case OneController:

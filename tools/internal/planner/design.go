@@ -14,29 +14,38 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
-// likeCartPole reports whether the paper's designs fit a plant's size.
-func likeCartPole(spec *plant.Spec) bool { return spec.States() == 4 && spec.Inputs() == 1 }
+// modelDesign returns the default design of a plant's model, which is empty if it has none.
+func modelDesign(spec *plant.Spec) plant.Design {
+	return *cmp.Or(spec.Describe().Design, &plant.Design{})
+}
 
-// defaultDesign is the paper's (its appendix), or LQR with unit weights for a plant of another size.
+// defaultDesign has the model's poles if there are any, and is otherwise LQR.
 func defaultDesign(spec *plant.Spec, loopType string) *scenario.Design {
-	if likeCartPole(spec) && loopType != scenario.Sync {
-		return &scenario.Design{Poles: []complex128{0.8, 0.85, 0.9, 0.9}, At: 40 * time.Millisecond}
+	if own := modelDesign(spec); own.Poles != nil && loopType != scenario.Sync {
+		return &scenario.Design{Poles: own.Poles, At: own.At}
 	}
 	return &scenario.Design{LQR: &scenario.LQR{}}
 }
 
-// defaultWeights returns the diagonals of Q, R and Q_sync. The manufacturer has published two Q for
-// the cart-pole; with this one, synchronized carts follow a held one as the paper reports.
+// defaultWeights returns the diagonals of Q, R and Q_sync.
 func defaultWeights(spec *plant.Spec) (q, r, qSync []float64) {
+	own := modelDesign(spec)
+	orOnes := func(weights []float64, count int) []float64 {
+		if len(weights) == count {
+			return weights
+		}
+		return slices.Repeat([]float64{1}, count)
+	}
 	qSync = make([]float64, spec.States())
 	qSync[0] = 5
-	if likeCartPole(spec) {
-		return []float64{0.75, 4, 0, 0}, []float64{0.1}, qSync
-	}
-	return slices.Repeat([]float64{1}, spec.States()), slices.Repeat([]float64{1}, spec.Inputs()), qSync
+	return orOnes(own.Q, spec.States()), orOnes(own.R, spec.Inputs()), qSync
 }
 
+// discretize returns an empty model for a plant without a linearisation.
 func (p *Setup) discretize(at scenario.Place, spec *plant.Spec, interval time.Duration) (control.Model, bool) {
+	if !spec.Linearized() {
+		return control.Model{}, true
+	}
 	a, b := spec.Discretize(interval)
 	finite := dense.Finite(dense.From(a)) && dense.Finite(dense.From(b)) && mat.Norm(dense.From(a), math.Inf(1)) < 1e50
 	if !finite {
@@ -46,12 +55,8 @@ func (p *Setup) discretize(at scenario.Place, spec *plant.Spec, interval time.Du
 }
 
 // gain designs state feedback for one plant.
-func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec) (control.Model, [][]float64, bool) {
+func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec, model control.Model) ([][]float64, bool) {
 	at, design := loop.Key("design"), cmp.Or(given.Design, defaultDesign(spec, given.Type))
-	model, ok := p.discretize(loop, spec, given.Interval)
-	if !ok {
-		return model, nil, false
-	}
 	var gain [][]float64
 	var err error
 	switch n := spec.States(); {
@@ -60,16 +65,18 @@ func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec
 		if flat := column(gain); spec.Inputs() == 1 && flat != nil {
 			gain = [][]float64{flat}
 		}
-		return model, gain, p.matrix(at.Key("gain"), "gain", gain, spec.Inputs(), n)
+		return gain, p.matrix(at.Key("gain"), "gain", gain, spec.Inputs(), n)
+	case !p.requireLinearization(at, spec):
+		return nil, false
 	case design.LQR != nil:
 		cost, _, ok := p.weights(at.Key("lqr"), design.LQR, spec)
 		if !ok {
-			return model, nil, false
+			return nil, false
 		}
 		gain, err = control.LQR(model, cost)
 	case len(design.Poles) != n:
 		p.errorf(at.Key("poles"), "poles has %d values; give %d, one for each state of plant %q", len(design.Poles), n, spec.Name)
-		return model, nil, false
+		return nil, false
 	default:
 		var poles []complex128
 		if poles, err = control.MovePoles(design.Poles, cmp.Or(design.At, given.Interval), given.Interval); err == nil {
@@ -79,29 +86,15 @@ func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec
 	if err != nil {
 		p.errorf(at, "no controller for plant %q: %w; %s", spec.Name, err, designAdvice(err, given, spec))
 	}
-	return model, gain, err == nil
+	return gain, err == nil
 }
 
-// buffering designs the filter of a buffered loop. A cart-pole's reads only the encoders, whose
-// rounding has the variance of a uniform error.
-func (p *Setup) buffering(at scenario.Place, given *scenario.Loop, spec *plant.Spec, predictor control.Predictor) *control.Buffering {
-	var variances []float64
-	for _, deviation := range spec.MeasurementNoise {
-		variances = append(variances, deviation*deviation)
+func (p *Setup) requireLinearization(at scenario.Place, spec *plant.Spec) bool {
+	if !spec.Linearized() {
+		p.errorf(at, "no controller can be designed for plant %q, since its model has no linearisation; "+
+			"give the model a Linearize method, or the loop a law that needs no design", spec.Name)
 	}
-	if c := spec.CartPole; c != nil {
-		const exact = 1e-18 // an ideal encoder still gives no velocity
-		variances = []float64{
-			max(exact, variances[plant.Position]+c.PositionCount*c.PositionCount/12),
-			max(exact, variances[plant.Angle]+c.AngleCount*c.AngleCount/12),
-		}
-	}
-	filter, err := control.Kalman(predictor.Model, spec.NoiseCovariance(given.Interval), variances)
-	if err != nil {
-		p.errorf(at.Key("law"), "no filter for plant %q: %w; change the plant, or use law: predictor", spec.Name, err)
-	}
-	given.Buffer = cmp.Or(given.Buffer, new(scenario.DefaultBuffer()))
-	return control.NewBuffering(predictor, filter, given.Buffer.Inputs, given.Buffer.InputBytes, p.Plan.Platform.ValueBytes)
+	return spec.Linearized()
 }
 
 // syncGains designs the joint LQR, at the interval of the local loops that apply it.
@@ -117,6 +110,9 @@ func (p *Setup) syncGains(loop scenario.Place, given *scenario.Loop, specs []*pl
 	for i, spec := range specs {
 		if spec.States() != specs[0].States() {
 			p.errorf(loop.Key("plants").Item(i), "plant %q has %d states and %q has %d; synchronize plants of one size", spec.Name, spec.States(), specs[0].Name, specs[0].States())
+			return nil, false
+		}
+		if !p.requireLinearization(at, spec) {
 			return nil, false
 		}
 		model, finite := p.discretize(loop, spec, given.LocalInterval)

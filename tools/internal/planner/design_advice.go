@@ -14,17 +14,21 @@ import (
 	"github.com/floodloop/floodloop/internal/dense"
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/plant/control"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
-// unitLQR is the design with unit weights for a plant of the cart-pole's size.
-const unitLQR = "design: {lqr: {Q: [1, 1, 1, 1], R: [1]}}"
+// unitLQR spells out the design with unit weights for a plant.
+func unitLQR(spec *plant.Spec) string {
+	ones := func(count int) string { return formatRow(slices.Repeat([]float64{1}, count), "%g") }
+	return fmt.Sprintf("design: {lqr: {Q: %s, R: %s}}", ones(spec.States()), ones(spec.Inputs()))
+}
 
 // designAdvice says what to do about a design's error.
 func designAdvice(err error, given *scenario.Loop, spec *plant.Spec) string {
 	design := given.Design
-	if design == nil && given.Type != scenario.Sync && likeCartPole(spec) && spec.CartPole == nil {
-		return "without a design it gets the cart-pole's poles, so check A and B, or write " + unitLQR
+	if lender := modelDesign(spec).BorrowedFrom; design == nil && given.Type != scenario.Sync && lender != "" {
+		return fmt.Sprintf("without a design it gets the %s's poles, so check A and B, or write %s", lender, unitLQR(spec))
 	}
 	if design != nil && continuousLooking(design.Poles) && !errors.Is(err, control.ErrUnpaired) {
 		return "poles are in discrete time, inside the unit circle; " + offerDiscrete(design.Poles, cmp.Or(design.At, given.Interval))
@@ -46,33 +50,41 @@ func designAdvice(err error, given *scenario.Loop, spec *plant.Spec) string {
 	return "bring the sizes of the weights and of the states closer together, or change the interval"
 }
 
-// warnOfDesign warns of a design that is valid, but likely not what was meant. The gains are by plant, and nil for a sync loop.
-func (p *Setup) warnOfDesign(loop scenario.Place, given *scenario.Loop, specs []*plant.Spec, feedback []control.Predictor) {
+// warnOfDesign warns of a design that is valid, but likely not what was meant. The laws are by plant, and nil for a sync loop.
+func (p *Setup) warnOfDesign(loop scenario.Place, given *scenario.Loop, specs []*plant.Spec, laws []control.Binding) {
 	design := given.Design
 	if design != nil && design.Poles != nil {
 		p.warnOfPoles(loop.Key("design", "poles"), design.Poles, cmp.Or(design.At, given.Interval))
 		return
 	}
-	// The defaults go by a plant's size, so a linear plant may get the cart-pole's. The first such plant stands for all.
-	i := slices.IndexFunc(specs, func(spec *plant.Spec) bool { return spec.CartPole == nil && likeCartPole(spec) })
+	// The first plant with another model's default design stands for all.
+	i := slices.IndexFunc(specs, func(spec *plant.Spec) bool { return modelDesign(spec).BorrowedFrom != "" })
+	if i < 0 {
+		return
+	}
+	spec, borrowed := specs[i], modelDesign(specs[i])
+	subject := fmt.Sprintf("plant %q has %s, %s", spec.Name, phrase.Plural(spec.States(), "state"), phrase.Plural(spec.Inputs(), "input"))
 	switch {
-	case i < 0:
 	case design == nil && given.Type != scenario.Sync:
-		p.warnOfDefaultPoles(loop, specs[i].Name, feedback[i])
+		var poles []string
+		for _, pole := range borrowed.Poles {
+			poles = append(poles, formatComplex(pole, 'g', -1))
+		}
+		p.warnf(loop, "%s and no design, so it gets the %s's poles %s at %v, with a gain of norm %.2g; %s", subject, borrowed.BorrowedFrom,
+			list(poles, "and"), borrowed.At, dense.Norm2(dense.From(laws[i].Loop.Gain)), offerUnitLQR(spec, laws[i].Loop.Model))
 	case design == nil || design.LQR != nil && design.LQR.Q == nil:
-		p.warnf(loop.Key("design"), "plant %q has 4 states, 1 input and no Q, so it gets the cart-pole's weights "+
-			"Q = diag(0.75, 4, 0, 0); for unit weights write %s", specs[i].Name, unitLQR)
+		p.warnf(loop.Key("design"), "%s and no Q, so it gets the %s's weights Q = diag(%s); for unit weights write %s",
+			subject, borrowed.BorrowedFrom, strings.Trim(formatRow(borrowed.Q, "%g"), "[]"), unitLQR(spec))
 	}
 }
 
-func (p *Setup) warnOfDefaultPoles(loop scenario.Place, name string, feedback control.Predictor) {
-	offer := "for LQR with unit weights write " + unitLQR
-	gain, err := control.LQR(feedback.Model, control.Cost{Q: dense.Diagonal(1, 1, 1, 1), R: dense.Diagonal(1)})
+func offerUnitLQR(spec *plant.Spec, model control.Model) string {
+	offer := "for LQR with unit weights write " + unitLQR(spec)
+	gain, err := control.LQR(model, control.Cost{Q: dense.Rows(dense.Identity(spec.States())), R: dense.Rows(dense.Identity(spec.Inputs()))})
 	if err == nil {
 		offer += ", which gives F = " + formatRow(gain[0], "%.5g")
 	}
-	p.warnf(loop, "plant %q has 4 states, 1 input and no design, so it gets the cart-pole's poles 0.8, 0.85, 0.9 and 0.9 "+
-		"at 40ms, with a gain of norm %.2g; %s", name, dense.Norm2(dense.From(feedback.Gain)), offer)
+	return offer
 }
 
 func (p *Setup) warnOfPoles(at scenario.Place, poles []complex128, interval time.Duration) {

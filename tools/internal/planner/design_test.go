@@ -33,7 +33,7 @@ func containsAll(text string, parts []string) bool {
 func TestSeveralInputsGetTheirPolesWithAGainNearSciPys(t *testing.T) {
 	for name, want := range map[string]float64{"six-coupled-rods": 128.3, "five-axes": 21.96} {
 		setup := mustPlan(t, plantCase(t, name))
-		feedback := setup.Modes[0].Loops[0].Feedback[0]
+		feedback := setup.Modes[0].Loops[0].Laws[0].Loop
 		reached := dense.Eigenvalues(feedback.ClosedLoop(feedback.Gain))
 		for _, pole := range setup.Scenario.Modes[0].Loops[0].Design.Poles {
 			if !slices.ContainsFunc(reached, func(z complex128) bool { return cmplx.Abs(z-pole) < 1e-9 }) {
@@ -61,7 +61,7 @@ func TestSingleInputGainsAreSciPys(t *testing.T) {
 		{"s-plane-poles", []string{setDesign + "{poles: [0.904837418 0.860707976]}"}, []float64{-0.57749, -2.66861}},
 	} {
 		setup := mustPlan(t, plantCase(t, c.name), c.sets...)
-		gain := setup.Modes[0].Loops[0].Feedback[0].Gain[0]
+		gain := setup.Modes[0].Loops[0].Laws[0].Loop.Gain[0]
 		if !floats.EqualApprox(gain, c.want, 1e-5) || len(setup.Warnings) > 0 {
 			t.Errorf("%s: F = %v, want %v; warnings %q", c.name, gain, c.want, setup.Warnings)
 		}
@@ -73,8 +73,8 @@ func TestADesignThatIsLikelyAMistakeGetsAWarning(t *testing.T) {
 		name       string
 		sets, want []string
 	}{
-		{"four-tanks-default", nil, []string{"the cart-pole's poles", "norm 8.6e+07", unitLQR, "F = [-0.75033, -0.35471, -0.1113, "}},
-		{"four-tanks-default", []string{setDesign + "{lqr: {}}"}, []string{"the cart-pole's weights", unitLQR}},
+		{"four-tanks-default", nil, []string{"the cart-pole's poles", "norm 8.6e+07", "design: {lqr: {Q: [1, 1, 1, 1], R: [1]}}", "F = [-0.75033, -0.35471, -0.1113, "}},
+		{"four-tanks-default", []string{setDesign + "{lqr: {}}"}, []string{"the cart-pole's weights", "design: {lqr: {Q: [1, 1, 1, 1], R: [1]}}"}},
 		{"s-plane-poles", nil, []string{"discrete time", "inside the unit circle", "exp(sT) for T = 50ms: [0.90484, 0.86071]"}},
 		{"s-plane-poles", []string{setDesign + "{poles: [-2+1i, -2-1i]}"}, []string{"[0.90371+0.04522i, 0.90371-0.04522i]"}},
 		{"s-plane-poles", []string{setDesign + "{poles: [-0.2, -0.5]}"}, []string{"swing", "[0.990050, 0.97531]"}},

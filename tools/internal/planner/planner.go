@@ -34,7 +34,8 @@ type Setup struct {
 
 	// These are worked out when they are first needed.
 	plantNames, modeNames *names
-	senders               map[int]bool // the nodes with a data slot in some mode
+	descriptions          []*plant.Description // by plant
+	senders               map[int]bool         // the nodes with a data slot in some mode
 }
 
 // maxErrors is how many mistakes are reported at once.

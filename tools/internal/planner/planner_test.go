@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/examples"
+	"github.com/floodloop/floodloop/plant"
 )
 
 const ms = time.Millisecond
@@ -50,7 +51,7 @@ func TestOverridesSetAddAndRemove(t *testing.T) {
 	if p.Timing.PowerDBm != 12 || p.Faults[0].Probability != 0.45 || p.Plants[0].Pushes[0].At != time.Minute || len(p.Modes[0].Jobs) != 4 || p.Duration != 26*time.Hour {
 		t.Errorf("%+v", p)
 	}
-	if a, b, c := p.Plants[0], p.Plants[2], p.Plants[3]; a.Node != 0 || b.Node != 4 || c.Node != 5 || a.CartPole.CartMass != 0.57 || b.CartPole.CartMass != 0.94 {
+	if a, b, c := p.Plants[0], p.Plants[2], p.Plants[3]; a.Node != 0 || b.Node != 4 || c.Node != 5 || a.Model.(*plant.CartPole).CartMass != 0.57 || b.CartPole.CartMass != 0.94 {
 		t.Errorf("%+v", p.Plants)
 	}
 }

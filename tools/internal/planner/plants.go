@@ -9,6 +9,7 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/dense"
 	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
@@ -44,35 +45,44 @@ func (p *Setup) believed(at scenario.Place, given *scenario.Plant, spec plant.Sp
 		return spec
 	}
 	other := scenario.Plant{Model: given.Model, Params: given.Nominal.Params, A: given.Nominal.A, B: given.Nominal.B}
-	model, valid := p.model(at, &other)
+	nominal, valid := p.model(at, &other)
 	given.Nominal.Params = other.Params
-	if valid && p.matrix(at.Key("B"), "B", model.B, spec.States(), spec.Inputs()) {
-		spec.A, spec.B = model.A, model.B
+	switch {
+	case !valid:
+	case nominal.Linearized() && !p.matrix(at.Key("B"), "B", nominal.B, spec.States(), spec.Inputs()):
+	case nominal.States() != spec.States() || nominal.Inputs() != spec.Inputs():
+		p.errorf(at, "the nominal model has other numbers of states or inputs than the plant; make them agree")
+	default:
+		spec.Model, spec.A, spec.B = nominal.Model, nominal.A, nominal.B
 	}
 	return spec
 }
 
 // model returns a plant's dynamics, with that model's defaults for everything else.
 func (p *Setup) model(at scenario.Place, given *scenario.Plant) (plant.Spec, bool) {
-	if given.Model == scenario.CartPole {
-		if given.A != nil || given.B != nil {
-			p.errorf(at.Key("A"), "a cart-pole takes params, not A and B; write model: linear to use them")
+	if given.Model == catalog.LinearModel {
+		if !p.checkMatrices(at, given) {
+			return plant.Spec{}, false
 		}
-		if given.Params == nil {
-			given.Params = new(plant.IP02())
-		}
-		spec := given.Params.Spec(given.Name)
-		// Beyond about 2.8 per step, Runge-Kutta itself becomes unstable.
-		if rate := -spec.A[plant.Velocity][plant.Velocity] - spec.A[plant.AngularVelocity][plant.AngularVelocity]; !(rate*plant.Step.Seconds() < 1) {
-			p.errorf(at.Key("params"), "these params give a time constant of %.2g ms, shorter than the %v step of a cart-pole; check their units, or use model: linear", 1000/rate, plant.Step)
-		}
-		return spec, true
+		return plant.NewSpec(given.Name, plant.Linear{A: given.A, B: given.B}), true
 	}
+	if given.A != nil || given.B != nil {
+		p.errorf(at.Key("A"), "a %s takes params, not A and B; write model: linear to use them", given.Model)
+	}
+	if given.Params == nil {
+		given.Params, _ = catalog.Models.New(given.Model) // the decoder has checked the name
+	}
+	if err := plant.Check(given.Params); err != nil {
+		p.errorf(at.Key("params"), "%w", err)
+		return plant.Spec{}, false
+	}
+	return plant.NewSpec(given.Name, given.Params), true
+}
 
+// checkMatrices reports whether a linear plant's A and B fit each other.
+func (p *Setup) checkMatrices(at scenario.Place, given *scenario.Plant) bool {
 	n, before := len(given.A), len(p.errs)
 	switch {
-	case given.Params != nil:
-		p.errorf(at.Key("params"), "a linear plant takes A and B, not params; remove them")
 	case n == 0 || len(given.B) == 0:
 		p.errorf(at, "a linear plant needs the matrices A and B; add them")
 	case n > 1 && column(given.A) != nil:
@@ -83,14 +93,7 @@ func (p *Setup) model(at scenario.Place, given *scenario.Plant) (plant.Spec, boo
 		}
 		p.inputMatrix(at.Key("B"), given.B, n)
 	}
-	if len(p.errs) > before || len(p.errs) == maxErrors {
-		return plant.Spec{}, false
-	}
-	return plant.Spec{
-		Name: given.Name, A: given.A, B: given.B,
-		Initial: make([]float64, n), MeasurementNoise: make([]float64, n), ProcessNoise: make([]float64, n),
-		StateLimit: slices.Repeat([]float64{math.Inf(1)}, n), InputLimit: slices.Repeat([]float64{math.Inf(1)}, len(given.B[0])),
-	}, true
+	return len(p.errs) == before && len(p.errs) < maxErrors
 }
 
 // inputMatrix checks that B has a row for each state.

@@ -14,6 +14,11 @@ func (p *Setup) Subject() *proof.Subject {
 			s.Loops = append(s.Loops, loop.toProve(mode)...)
 		}
 	}
+	for i, loop := range s.Loops {
+		for _, plant := range loop.Plants {
+			s.Loops[i].CheckPlant(&p.Plan.Plants[plant].Spec)
+		}
+	}
 	return s
 }
 
@@ -28,15 +33,8 @@ func (l Loop) toProve(mode int) []proof.Loop {
 	}
 	var loops []proof.Loop
 	for i, site := range l.Sites {
-		one := proof.Loop{Kind: proof.Remote, Mode: mode, Plants: []int{site.Plant}, Controller: l.Controller, Interval: l.Interval, Feedback: l.Feedback[i]}
-		switch {
-		case l.Type == scenario.Local:
-			one.Kind = proof.Local
-		case l.External:
-			one.Kind = proof.External
-		case one.Feedback.Buffering != nil:
-			one.Kind = proof.Buffered
-		}
+		one := proof.Loop{Mode: mode, Plants: []int{site.Plant}, Controller: l.Controller, Interval: l.Interval}
+		one.SetLaw(l.LawName, l.Laws[i], l.Controllers[i])
 		loops = append(loops, one)
 	}
 	return loops

@@ -82,16 +82,11 @@ func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 		switch loop.Type {
 		case scenario.Local:
 			for i, site := range loop.Sites {
-				b.AddLocal(site, loop.Interval, loop.Feedback[i].Gain)
+				b.AddLocalLaw(site, loop.Interval, loop.Laws[i])
 			}
 			continue
 		case scenario.Remote:
-			task := b.AddRemote(loop.Sites, loop.Controller, loop.Interval, loop.Feedback)
-			for _, site := range loop.Sites {
-				if loop.External {
-					b.Jobs[task].External = append(b.Jobs[task].External, site.Plant)
-				}
-			}
+			b.AddRemoteLaws(loop.Sites, loop.Controller, loop.Interval, loop.Laws)
 		default:
 			b.AddSync(loop.Sites, loop.Interval, loop.LocalInterval, loop.Joint)
 		}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/transport/topology"
 )
@@ -19,14 +20,14 @@ const (
 )
 
 // Trial returns a setup that runs one of Capacity's answers on the scenario's network, without its events.
-// The plants are copies of the scenario's first, or else cart-poles, and are spread over the nodes.
+// The plants are copies of the scenario's first, or else of the default model, and are spread over the nodes.
 func (p *Setup) Trial(a Arrangement, plants int, interval time.Duration) (*Setup, error) {
 	controllers := map[Arrangement]int{OwnControllers: plants, OneController: 1}[a]
 	nodes := p.spreadNodes(plants + controllers)
 	if nodes == nil {
 		return nil, errors.New("the host's beacon reaches too few nodes")
 	}
-	model := scenario.Plant{Model: scenario.CartPole}
+	model := scenario.Plant{Model: catalog.DefaultModel}
 	if len(p.Scenario.Plants) > 0 {
 		model = p.Scenario.Plants[0]
 	}

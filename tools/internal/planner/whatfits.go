@@ -80,7 +80,7 @@ func (p *Setup) mostThatFit(m *Mode, count int) int {
 func (l Loop) first(n int) Loop {
 	l.Sites = l.Sites[:n]
 	if l.Type != scenario.Sync {
-		l.Feedback = l.Feedback[:n]
+		l.Laws = l.Laws[:n]
 		return l
 	}
 	l.Joint = slices.Clone(l.Joint[:n])

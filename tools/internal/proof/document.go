@@ -55,6 +55,9 @@ type LoopProof struct {
 	// The predictor's model, if that is not the plant.
 	NominalA [][]float64 `json:"nominal_A,omitempty"`
 	NominalB [][]float64 `json:"nominal_B,omitempty"`
+	// A law other than the predictor has these in place of F.
+	Law   string             `json:"law,omitempty"`
+	Steps []certificate.Step `json:"steps,omitempty"`
 
 	Delivery         Delivery `json:"delivery"`
 	SpectralRadius   float64  `json:"spectral_radius"`

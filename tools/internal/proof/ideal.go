@@ -30,7 +30,7 @@ func (s idealSearch) prove(proof *DwellProof, plant int, loops []int) {
 	proof.Modes = []string{}
 	for _, i := range loops {
 		l := s.Loops[i]
-		if l.Kind != Remote || !slices.Contains(l.Plants, plant) {
+		if l.Kind != Remote || l.Law != nil || !slices.Contains(l.Plants, plant) {
 			continue
 		}
 		claim := remoteClaim(s.remote(l), s.survey.chances(l, lower))
@@ -49,7 +49,7 @@ func (s idealSearch) prove(proof *DwellProof, plant int, loops []int) {
 	result, known := s.found[all.sum()]
 	switch {
 	case len(models) < 2:
-		proof.Reason = "Theorem 3 is for changes between remote loops"
+		proof.Reason = "Theorem 3 is for changes between remote loops under the predictor"
 	case offModel:
 		proof.Reason = "Theorem 3 takes the controller's model for the plant itself"
 	case len(distinct) > maxIdealModes:

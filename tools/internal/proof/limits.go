@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 )
 
@@ -21,10 +20,10 @@ func (p *prover) nearLimits() []bool {
 		if p.judged[i] != Stable || l.Kind == Sync || math.IsInf(slices.Min(spec.StateLimit), 1) {
 			continue
 		}
-		spec.MeasurementNoise = sensorNoise(&spec)
+		spec.MeasurementNoise = spec.ReadingNoise()
 		f := newFingerprinter()
-		f.numbers(float64(l.Kind), float64(l.Interval))
-		f.rows(spec.A, spec.B, l.Feedback.A, l.Feedback.B, l.Feedback.Gain, [][]float64{spec.MeasurementNoise, spec.ProcessNoise, spec.StateLimit})
+		f.controller(l)
+		f.rows(spec.A, spec.B, [][]float64{spec.MeasurementNoise, spec.ProcessNoise, spec.StateLimit})
 		if _, done := known[f.sum()]; !done && p.afford(analysisCost/10*cubed(2*(spec.States()+spec.Inputs()))) {
 			known[f.sum()] = reachesLimit(p.losslessCovariance(l, closedloop.NewPlant(&spec)), spec.StateLimit)
 		}
@@ -36,12 +35,12 @@ func (p *prover) nearLimits() []bool {
 // losslessCovariance returns a covariance that begins with the plant's state, or nil.
 func (p *prover) losslessCovariance(l Loop, noisy *closedloop.Plant) *mat.Dense {
 	if l.Kind == Remote {
-		r := closedloop.Remote{Plant: noisy, Predictor: l.Feedback, Interval: l.Interval, SameRound: []bool{true}}
+		r := closedloop.Remote{Plant: noisy, Predictor: l.Feedback, Law: l.Law, Interval: l.Interval, SameRound: []bool{true}}
 		return r.Cycle(closedloop.Chances{Sensor: 1, Control: 1, Both: 1}, true).Covariance()
 	}
-	g, _ := p.group(l)
-	g.Members[0].Plant = noisy
-	return g.Restarted(nil, closedloop.Midway(g.Period), true).Covariance()
+	model := p.local(l)
+	model.Plant = noisy
+	return model.Restarted(closedloop.Midway(l.Interval), true).Covariance()
 }
 
 func reachesLimit(covariance *mat.Dense, limits []float64) bool {
@@ -51,22 +50,4 @@ func reachesLimit(covariance *mat.Dense, limits []float64) bool {
 		}
 	}
 	return false
-}
-
-// sensorNoise returns a plant's measurement noise. A cart-pole's takes in the rounding of its encoders, as
-// uniform errors, and what the velocity filter makes of them with a sample every 10 ms.
-func sensorNoise(spec *plant.Spec) []float64 {
-	c := spec.CartPole
-	if c == nil {
-		return spec.MeasurementNoise
-	}
-	const span = 0.01
-	memory := math.Exp(-span / c.VelocityFilter.Seconds())
-	noise := slices.Clone(spec.MeasurementNoise)
-	for i, count := range []float64{plant.Position: c.PositionCount, plant.Angle: c.AngleCount} {
-		noise[i] = math.Hypot(noise[i], count/math.Sqrt(12))
-		filtered := noise[i] * (1 - memory) / span * math.Sqrt(2/(1+memory))
-		noise[i+plant.Velocity] = math.Hypot(noise[i+plant.Velocity], filtered)
-	}
-	return noise
 }

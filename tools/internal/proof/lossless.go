@@ -25,25 +25,22 @@ func newLossless(m *models) *lossless { return &lossless{m, map[fingerprint]floa
 // radius returns a loop's largest eigenvalue, by size, for one interval. It is NaN if that is not known.
 func (m *lossless) radius(l Loop) float64 {
 	switch l.Kind {
-	case External:
+	case External, Opaque:
 		return math.NaN()
 	case Sync:
 		return m.groupRadius(l)
 	default:
 	}
 	spec, f := &m.Plan.Plants[l.Plants[0]], newFingerprinter()
-	f.numbers(float64(l.Kind), float64(l.Interval))
-	f.rows(spec.A, spec.B, l.Feedback.A, l.Feedback.B, l.Feedback.Gain)
-	if l.Kind == Buffered {
-		f.rows(l.Feedback.Buffering.Filter.Gain)
-	}
+	f.rows(spec.A, spec.B)
+	f.controller(l)
 	radius, known := m.radii[f.sum()]
 	switch {
 	case known:
 	case l.Kind == Local:
-		radius = m.groupRadius(l)
+		radius = dense.SpectralRadius(m.local(l).Restarted(closedloop.Midway(l.Interval), false).Cycle()[0].A)
 	default:
-		radius = closedloop.Remote{Plant: m.plants[l.Plants[0]], Predictor: l.Feedback, Interval: l.Interval}.LosslessRadius()
+		radius = closedloop.Remote{Plant: m.plants[l.Plants[0]], Predictor: l.Feedback, Law: l.Law, Interval: l.Interval}.LosslessRadius()
 	}
 	m.radii[f.sum()] = radius
 	return min(radius, math.MaxFloat64)
@@ -57,7 +54,7 @@ func (m *lossless) groupRadius(l Loop) float64 {
 		return math.NaN()
 	case g.Symmetric():
 		loop = g.Reduced(1, nil, closedloop.Midway(g.Period), false)
-	case len(l.Plants) > 1 && g.Size(false) > maxLosslessSize:
+	case g.Size(false) > maxLosslessSize:
 		return math.NaN()
 	default:
 		loop = g.Restarted(nil, closedloop.Midway(g.Period), false)
@@ -69,7 +66,7 @@ func (m *lossless) groupRadius(l Loop) float64 {
 // openGrowth returns the largest real part of a plant's eigenvalues, and the verdict on the plant without control.
 func openGrowth(a [][]float64) (growth float64, verdict string) {
 	var eigen mat.Eigen
-	if !eigen.Factorize(dense.From(a), mat.EigenNone) {
+	if a == nil || !eigen.Factorize(dense.From(a), mat.EigenNone) {
 		return 0, NotProven
 	}
 	growth, largest := math.Inf(-1), 0.0
@@ -95,7 +92,7 @@ func (s *Subject) unstableIn(l Loop) string {
 	return fmt.Sprintf("mode %q is unstable for %s", s.Modes[l.Mode], plantList(s.names(l.Plants)))
 }
 
-// UnstableWithoutLoss describes the loops that diverge even if every message arrives, and the linear
+// UnstableWithoutLoss describes the loops that diverge even if every message arrives, and the
 // plants that diverge in a mode which has no loop for them.
 func (s *Subject) UnstableWithoutLoss() []Warning {
 	var warnings []Warning
@@ -108,7 +105,7 @@ func (s *Subject) UnstableWithoutLoss() []Warning {
 	}
 	for plant, modes := range s.withoutLoop() {
 		spec := &s.Plan.Plants[plant]
-		if modes == nil || spec.CartPole != nil { // the planner warns of a cart-pole
+		if modes == nil || spec.Describe().WithoutControl != "" { // the planner warns of such a plant
 			continue
 		}
 		if growth, verdict := openGrowth(spec.A); verdict == Unstable {

@@ -100,7 +100,7 @@ func shortestPattern[T any](list []T, equal func(a, b T) bool) []T {
 
 // remote returns a remote loop's model. Without a schedule, its two messages are taken to share a round.
 func (m *models) remote(l Loop) closedloop.Remote {
-	r := closedloop.Remote{Plant: m.plants[l.Plants[0]], Predictor: l.Feedback, Interval: l.Interval, SameRound: []bool{true}}
+	r := closedloop.Remote{Plant: m.plants[l.Plants[0]], Predictor: l.Feedback, Law: l.Law, Interval: l.Interval, SameRound: []bool{true}}
 	t := m.modes[l.Mode]
 	if t == nil {
 		return r
@@ -119,29 +119,32 @@ func (m *models) remote(l Loop) closedloop.Remote {
 // maxLocalSteps bounds the local tasks of one plant in a group's period, which its model goes through one by one.
 const maxLocalSteps = 20_000
 
-// group returns the model of a local loop or a synchronized group. If it has none, it says why.
+// localDelay is the time from a local task's sample to its input.
+func (m *models) localDelay(interval time.Duration) time.Duration {
+	times := m.Plan.Platform.Tasks
+	return min(times.Sense+times.Control+times.Actuate, interval)
+}
+
+// local returns the model of a local loop.
+func (m *models) local(l Loop) closedloop.LocalLaw {
+	model := closedloop.LocalLaw{Plant: m.plants[l.Plants[0]], Law: l.Law, Interval: l.Interval, Delay: m.localDelay(l.Interval)}
+	if t := m.modes[l.Mode]; t != nil {
+		model.FirstSample = t.Offsets[t.tasks[taskOf{node.Local, l.Plants[0]}]]
+	}
+	return model
+}
+
+// group returns the model of a synchronized group. If it has none, it says why.
 func (m *models) group(l Loop) (g *closedloop.Group, why string) {
-	times, t := m.Plan.Platform.Tasks, m.modes[l.Mode]
-	g = &closedloop.Group{Gains: l.Joint, Interval: l.Interval, LocalInterval: l.LocalInterval}
-	if l.Kind == Local {
-		g.Gains, g.LocalInterval, g.Period = [][][][]float64{{l.Feedback.Gain}}, l.Interval, l.Interval
-	}
-	g.Delay = min(times.Sense+times.Control+times.Actuate, g.LocalInterval)
-	for _, plant := range l.Plants {
-		member := closedloop.Member{Plant: m.plants[plant]}
-		if t != nil {
-			member.Local = t.Offsets[t.tasks[taskOf{node.Local, plant}]]
-		}
-		if t != nil && l.Kind == Sync {
-			member.Share, member.Gather = t.Offsets[t.tasks[taskOf{node.Share, plant}]], t.Offsets[t.tasks[taskOf{node.Gather, plant}]]
-		}
-		g.Members = append(g.Members, member)
-	}
-	switch {
-	case l.Kind == Local:
-		return g, ""
-	case t == nil:
+	t := m.modes[l.Mode]
+	if t == nil {
 		return nil, "its timing is not known without a schedule"
+	}
+	g = &closedloop.Group{Gains: l.Joint, Interval: l.Interval, LocalInterval: l.LocalInterval, Delay: m.localDelay(l.LocalInterval)}
+	for _, plant := range l.Plants {
+		offset := func(kind node.Kind) time.Duration { return t.Offsets[t.tasks[taskOf{kind, plant}]] }
+		member := closedloop.Member{Plant: m.plants[plant], Local: offset(node.Local), Share: offset(node.Share), Gather: offset(node.Gather)}
+		g.Members = append(g.Members, member)
 	}
 	g.Batches, g.Period = t.batches(l)
 	if g.Period/g.LocalInterval > maxLocalSteps {

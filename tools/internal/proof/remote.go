@@ -39,6 +39,9 @@ func (p *prover) remoteModel(l Loop) closedloop.Remote {
 func (p *prover) judgeRemote(l Loop) (verdict, reason string) {
 	r := p.remoteModel(l)
 	at := func(s side) moment.Operator { return r.Cycle(p.survey.chances(l, s), false) }
+	if l.Law != nil {
+		return p.verdictOn(l, at, func(lyapunov [][]float64) error { return certificate.CheckCycle(printable(at(lower)), lyapunov) })
+	}
 	return p.verdictOn(l, at, remoteClaim(r, p.survey.chances(l, lower)).Check)
 }
 
@@ -47,9 +50,18 @@ func perStep(cycle *analysis, r closedloop.Remote) float64 {
 	return math.Pow(cycle.spectralRadius(2e-9), 1/float64(len(r.SameRound)))
 }
 
+// variables is about how many the model of a single plant's loop has.
+func (m *models) variables(l Loop) int {
+	count := 2 * m.plants[l.Plants[0]].Held()
+	if l.Law != nil {
+		count = max(count, count/2+l.Law.MemorySize)
+	}
+	return count
+}
+
 // remoteCost is that of judging a loop and describing it. One like an earlier one costs next to nothing.
 func (p *prover) remoteCost(l Loop) float64 {
-	cost := analysisCost * cubed(2*p.plants[l.Plants[0]].Held())
+	cost := analysisCost * cubed(p.variables(l))
 	if cost > quickItem {
 		return cost
 	}
@@ -71,7 +83,9 @@ func (p *prover) proveRemote(l Loop, criticals map[fingerprint]*float64) LoopPro
 		SpectralRadius: perStep(worst, r),
 		Jitter:         JitterBound{bound(l.Interval), bound(2 * l.Interval)},
 	}
-	if !onModel(claim) {
+	if l.Law != nil {
+		proof.Law, proof.Steps = l.LawName, printable(worst.op)
+	} else if !onModel(claim) {
 		proof.NominalA, proof.NominalB = claim.NominalA, claim.NominalB
 	}
 	proof.Verdict, proof.Reason = p.judgeRemote(l)
@@ -80,10 +94,11 @@ func (p *prover) proveRemote(l Loop, criticals map[fingerprint]*float64) LoopPro
 	}
 
 	design := newFingerprinter()
-	design.rows(claim.A, claim.B, claim.NominalA, claim.NominalB, claim.F)
+	design.rows(claim.A, claim.B)
+	design.controller(l)
 	if _, known := criticals[design.sum()]; !known {
 		criticals[design.sum()] = nil
-		if critical, exists := r.Matrices().CriticalDelivery(); exists {
+		if critical, exists := moment.CriticalDelivery(r.Stepper(false)); exists {
 			criticals[design.sum()] = &critical
 		}
 	}

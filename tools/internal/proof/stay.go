@@ -123,7 +123,7 @@ func (p *prover) chooseModes(s *stay, open [][]int, entered []bool) {
 		}
 		_, verdict := openGrowth(p.plants[plant].A)
 		for _, mode := range open[plant] {
-			if verdict != Stable && entered[mode] {
+			if verdict != Stable && entered[mode] && p.plants[plant].Linearized() {
 				obstruct("plant %q is in no loop of mode %q, and does not settle by itself", p.plants[plant].Name, p.Modes[mode])
 			}
 			excluded[mode] = excluded[mode] || verdict != Stable
@@ -203,8 +203,7 @@ func (p *prover) restartedLoop(l Loop, ends closedloop.Ends, noisy bool) (*momen
 	case Remote:
 		return p.remoteModel(l).Restarted(p.survey.chances(l, lower), ends, noisy), l.Plants
 	case Local:
-		g, _ := p.group(l)
-		return g.Restarted(nil, ends, noisy), l.Plants
+		return p.local(l).Restarted(ends, noisy), l.Plants
 	default:
 		g, _ := p.syncModel(l)
 		loop := p.restarted(l, g, lower, ends, noisy)

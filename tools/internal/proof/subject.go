@@ -12,6 +12,7 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/plant/control"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 )
 
 // Subject is a system to reason about. Its plan may lack the schedules of some modes.
@@ -35,6 +36,7 @@ const (
 	Sync
 	Buffered // remote, by the buffered law
 	External // remote, by a program of the user's
+	Opaque   // there is no linear model of its law or of a plant
 )
 
 // Loop is the control of one plant in one mode, or of a synchronized group. Plants that only share a
@@ -45,7 +47,12 @@ type Loop struct {
 	Plants     []int
 	Controller int // the node, for a remote loop
 	Interval   time.Duration
-	Feedback   control.Predictor // not for a group
+
+	// A single plant has a predictor, or else a linear law.
+	LawName   string
+	Feedback  control.Predictor
+	Law       *closedloop.Law
+	WhyOpaque string
 
 	LocalInterval time.Duration   // of a group
 	Joint         [][][][]float64 // its gains

@@ -36,7 +36,7 @@ func (p *prover) largeSwings() []Swing {
 	var loops []swinging
 	known := map[fingerprint]*mat.Dense{}
 	for i, l := range p.Loops {
-		if p.judged[i] != Stable || !p.unlimited(l.Plants[0]) || !p.afford(analysisCost/3*cubed(2*p.plants[l.Plants[0]].Held())) {
+		if p.judged[i] != Stable || !p.unlimited(l.Plants[0]) || !p.afford(analysisCost/3*cubed(p.variables(l))) {
 			continue
 		}
 		loops = append(loops, p.swinging(l, known))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/plant"
 )
 
 // noiseAtLimits is the one omission that the summary line makes a sentence of.
@@ -53,8 +54,8 @@ func (p *prover) unaddressed() []Unaddressed {
 		spec := &plan.Plants[plant]
 		return loops[plant] != nil && slices.ContainsFunc(slices.Concat(spec.InputLimit, spec.StateLimit), bounded)
 	})
-	add("nonlinear dynamics and sensors", "a cart-pole is proven as its linearisation, without friction, encoders or velocity filter",
-		func(plant int) bool { return loops[plant] != nil && plan.Plants[plant].CartPole != nil })
+	add("nonlinear dynamics and sensors", "a plant is proven as its linearisation, without friction, encoders or velocity filter",
+		func(plant int) bool { return loops[plant] != nil && !isLinear(&plan.Plants[plant].Spec) })
 	add("disturbances", "pushes and holds are not part of the model",
 		func(plant int) bool { return len(plan.Plants[plant].Pushes)+len(plan.Plants[plant].Holds) > 0 })
 	add("injected faults", "the proofs know only of independent drops that last, and only where delivery is measured",
@@ -70,6 +71,13 @@ func (p *prover) unaddressed() []Unaddressed {
 			return slices.ContainsFunc(loops[plant], func(l Loop) bool { return math.Pow(p.beaconLoss(l), fewestRounds) > negligible })
 		})
 	return all
+}
+
+// isLinear reports whether a plant and its sensors are just what the proofs take them for.
+func isLinear(spec *plant.Spec) bool {
+	_, ownSensor := spec.Model.(plant.Measurer)
+	d := spec.Describe()
+	return d.Linear && d.Encoders == nil && !ownSensor
 }
 
 // failingNodes returns those that crash, join late or misbehave.

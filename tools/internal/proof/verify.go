@@ -55,6 +55,8 @@ func (p *prover) proveLoops(d *Document) {
 			why = "there is no proof for the buffered law under loss"
 		case External:
 			why = "nothing is known of an external law"
+		case Opaque:
+			why = l.WhyOpaque
 		}
 		if p.judged[i] != "" {
 			continue
@@ -76,6 +78,11 @@ func (p *prover) proveOpenLoops(d *Document) {
 		}
 		proof := OpenProof{Plant: p.plants[plant].Name, Modes: p.modeNames(modes)}
 		proof.Entered = slices.ContainsFunc(modes, func(mode int) bool { return entered[mode] })
+		if !p.plants[plant].Linearized() {
+			reason := "it is in no loop there, and its model gives no linearisation"
+			d.NotJudged = append(d.NotJudged, Unjudged{Mode: proof.Modes[0], Plants: []string{proof.Plant}, Reason: reason})
+			continue
+		}
 		proof.GrowthPerS, proof.Verdict = openGrowth(p.plants[plant].A)
 		d.OpenLoops = append(d.OpenLoops, proof)
 	}

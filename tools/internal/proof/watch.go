@@ -66,7 +66,7 @@ func (w *Watch) examine(l Loop) string {
 		}
 		return fmt.Sprintf("at a delivery of at most %.3g its second moment grows", slices.Max(p.survey.loss(l, upper).Chances))
 	}
-	if !p.afford(cost * cubed(2*p.plants[l.Plants[0]].Held())) {
+	if !p.afford(cost * cubed(p.variables(l))) {
 		return ""
 	}
 	r, chances := p.remoteModel(l), p.survey.chances(l, upper)

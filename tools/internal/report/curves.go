@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,7 +10,6 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/node"
-	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
@@ -63,23 +61,28 @@ func (h *History) Events() *chart.Figure {
 
 // Curves returns the plants' paths, with the modes and faults behind them.
 func (h *History) Curves() []*chart.Figure {
-	figures := []*chart.Figure{
-		h.curve("position", "cart position (cm)", true, plant.Position, 100),
-		h.curve("angle", "pole angle (°)", true, plant.Angle, 180/math.Pi),
-		h.curve("input", "input (V)", true, drawnStates, 1),
+	if h.plan.RecordEvery == 0 {
+		return nil
 	}
-	for i := range drawnStates + drawnInputs {
-		name := "x" + strconv.Itoa(i+1)
-		if i >= drawnStates {
-			name = "u" + strconv.Itoa(i-drawnStates+1)
+	var figures []*chart.Figure
+	used := map[string]int{}
+	for _, c := range h.curves {
+		f := h.draw(c)
+		used[f.Name]++
+		if count := used[f.Name]; count > 1 {
+			f.Name += "-" + strconv.Itoa(count)
 		}
-		figures = append(figures, h.curve(name, name+" (the plant's unit)", false, i, 1))
+		figures = append(figures, f)
 	}
-	return slices.DeleteFunc(figures, func(f *chart.Figure) bool { return f == nil })
+	return figures
 }
 
-func (h *History) curve(name, label string, ofCarts bool, trace int, factor float64) *chart.Figure {
-	f := &chart.Figure{Name: name, X: h.timeAxis(), Y: chart.Axis{Label: label}, Height: 130}
+func (h *History) draw(c *curve) *chart.Figure {
+	f := &chart.Figure{Name: strings.ReplaceAll(c.Key, "_", "-"), X: h.timeAxis(), Y: chart.Axis{Label: c.Label()}, Height: 130}
+	unit, factor := c.Shown()
+	if c.OperatingPoint != 0 {
+		f.Caption = fmt.Sprintf("The deviation of %s from %s %s.", c.Name, short(factor*c.OperatingPoint), unit)
+	}
 	for i, spans := range h.modes {
 		if len(h.modes) > 1 && i < chart.Colors {
 			f.Boxes("", chart.Tint(chart.Color(i), 0.09), spans.Columns()...)
@@ -93,18 +96,14 @@ func (h *History) curve(name, label string, ofCarts bool, trace int, factor floa
 			f.Boxes("fault or disturbance", shade, columns...)
 		}
 	}
-	shown := slices.DeleteFunc(slices.Clone(h.order), func(i int) bool {
-		return (h.plan.Plants[i].CartPole != nil) != ofCarts || !h.drawn(i, trace)
-	})
-	named := slices.DeleteFunc(slices.Clone(shown), func(i int) bool { return !slices.Contains(h.order[:min(len(h.order), chart.Colors)], i) })
-	if len(shown) == 0 || h.plan.RecordEvery == 0 {
-		return nil
+	named := slices.Index(c.traces, c.shared)
+	if named < 0 {
+		named = len(c.traces)
+	} else {
+		f.Line(fmt.Sprintf("the range of %d more", len(c.traces)-named), chart.Tint(chart.Grey, 0.6), chart.Stroke, c.shared.Points(factor))
 	}
-	if rest := shown[len(named):]; len(rest) > 0 {
-		f.Line(fmt.Sprintf("the range of %d more", len(rest)), chart.Tint(chart.Grey, 0.6), chart.Stroke, h.traces[rest[0]][trace].Points(factor))
-	}
-	for _, i := range named {
-		f.Line(h.plan.Plants[i].Name, chart.Color(slices.Index(h.order, i)), chart.Stroke, h.traces[i][trace].Points(factor))
+	for i, owner := range c.plants[:named] {
+		f.Line(h.plan.Plants[owner].Name, chart.Color(slices.Index(h.order, owner)), chart.Stroke, c.traces[i].Points(factor))
 	}
 	var falls []float64
 	for _, box := range h.failures.Columns() {

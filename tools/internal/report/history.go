@@ -3,6 +3,7 @@ package report
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -11,8 +12,10 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
@@ -23,9 +26,11 @@ type History struct {
 	span  float64
 	order []int // of the plants: those that failed come first
 
-	// traces are by plant, and then by state and input. Plants beyond those that get a colour share
-	// theirs, one set for cart-poles and one for the rest.
-	traces [][]*chart.Trace
+	curves []*curve
+	// traces are by plant. Plants beyond those that get a colour share one for each curve.
+	traces [][]plantTrace
+	// undrawn says that some plant has more states or inputs than are drawn.
+	undrawn bool
 
 	modes    []*chart.Spans
 	mode     int
@@ -34,8 +39,50 @@ type History struct {
 	failures *chart.Spans
 }
 
-// The states and inputs of a linear plant that are drawn. With them a cart-pole's fit too.
+// curve is the figure of one state or input, for all plants that have one of that name.
+type curve struct {
+	plant.Quantity
+	plants []int // in the history's order
+	traces []*chart.Trace
+	shared *chart.Trace
+}
+
+// plantTrace is where one of a plant's columns in plants.csv goes.
+type plantTrace struct {
+	input bool
+	index int
+	*chart.Trace
+}
+
+// The most states and inputs of a plant that are drawn.
 const drawnStates, drawnInputs = 4, 2
+
+// addCurves makes the traces of the plant that has some rank in the order.
+func (h *History) addCurves(rank int, quantities []plant.Quantity, inputs bool, most int) {
+	for index, q := range quantities {
+		if q.Hidden {
+			continue
+		}
+		if most == 0 {
+			h.undrawn = true
+			return
+		}
+		most--
+		at := slices.IndexFunc(h.curves, func(c *curve) bool { return c.Label() == q.Label() && c.OperatingPoint == q.OperatingPoint })
+		if at < 0 {
+			at = len(h.curves)
+			h.curves = append(h.curves, &curve{Quantity: q, shared: chart.NewTrace(h.span)})
+		}
+		c, owner := h.curves[at], h.order[rank]
+		trace := c.shared
+		if rank < chart.Colors {
+			trace = chart.NewTrace(h.span)
+		}
+		c.plants = append(c.plants, owner)
+		c.traces = append(c.traces, trace)
+		h.traces[owner] = append(h.traces[owner], plantTrace{inputs, index, trace})
+	}
+}
 
 func newHistory(plan *actors.Plan, s *result.Summary) *History {
 	h := &History{plan: plan, span: s.DurationS, mode: plan.StartMode, faults: map[string]*chart.Spans{}, failures: chart.NewSpans(s.DurationS)}
@@ -49,19 +96,11 @@ func newHistory(plan *actors.Plan, s *result.Summary) *History {
 			}
 		}
 	}
-	h.traces = make([][]*chart.Trace, len(plan.Plants))
-	shared := map[bool][]*chart.Trace{}
+	h.traces = make([][]plantTrace, len(plan.Plants))
 	for rank, i := range h.order {
-		isCart := plan.Plants[i].CartPole != nil
-		h.traces[i] = shared[isCart]
-		if h.traces[i] == nil {
-			for range drawnStates + drawnInputs {
-				h.traces[i] = append(h.traces[i], chart.NewTrace(h.span))
-			}
-		}
-		if rank >= chart.Colors {
-			shared[isCart] = h.traces[i]
-		}
+		d := plan.Plants[i].Describe()
+		h.addCurves(rank, d.States, false, drawnStates)
+		h.addCurves(rank, d.Inputs, true, drawnInputs)
 	}
 	return h
 }
@@ -162,16 +201,15 @@ func (h *History) rowReader() func([]byte) error {
 			byCells[string(names)] = plant
 		}
 		at, err := result.ParseValue(first)
-		for i, trace := range h.traces[plant] {
-			column := i
-			if i >= drawnStates {
-				column = states + i - drawnStates
+		for _, trace := range h.traces[plant] {
+			column := trace.index
+			if trace.input {
+				column += states
 			}
-			if err == nil && h.drawn(plant, i) {
-				var value float64
-				if value, err = result.ParseValue(cells[column]); math.Abs(value) < math.MaxFloat64 {
-					trace.Add(at, value)
-				}
+			value, valueErr := result.ParseValue(cells[column])
+			err = cmp.Or(err, valueErr)
+			if err == nil && math.Abs(value) < math.MaxFloat64 {
+				trace.Add(at, value)
 			}
 		}
 		if err != nil || math.IsNaN(at) {
@@ -179,13 +217,4 @@ func (h *History) rowReader() func([]byte) error {
 		}
 		return nil
 	}
-}
-
-// drawn reports whether a plant has a trace's quantity, and it is one that a report shows.
-func (h *History) drawn(plant, trace int) bool {
-	p := &h.plan.Plants[plant]
-	if trace >= drawnStates {
-		return trace-drawnStates < p.Inputs()
-	}
-	return trace < p.States() && (p.CartPole == nil || trace <= 1)
 }

@@ -1,9 +1,13 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/chart"
@@ -51,9 +55,10 @@ func Run(dir string, setup *planner.Setup) error {
 	}
 	proofs(p, setup.Subject().Verify(proof.Source{Given: setup.Scenario.Dwell.Delivery, Quick: true}))
 	repeat := p.Section("To repeat it", "In this folder, the command below gives the digest "+s.Digest+".")
-	repeat.Command = "floodloop run " + result.ScenarioFile
+	repeat.Command = phrase.Command("run", result.ScenarioFile)
 	if s.Status == result.StatusInterrupted {
-		repeat.Text, repeat.Command = []string{"In this folder, the first command goes on with the run, and the second begins it again."}, "floodloop resume .\n"+repeat.Command
+		repeat.Text = []string{"In this folder, the first command goes on with the run, and the second begins it again."}
+		repeat.Command = phrase.Command("resume", ".") + "\n" + repeat.Command
 	}
 	return p.Write(dir)
 }
@@ -70,24 +75,42 @@ func overTime(p *page.Page, plan *actors.Plan, s *result.Summary, history *Histo
 	case plan.RecordEvery == 0:
 		section.Text = []string{"The plants' paths were not recorded, since record.interval is 0s."}
 	}
-	if slices.ContainsFunc(plan.Plants, func(p actors.Plant) bool { return p.States() > drawnStates || p.Inputs() > drawnInputs }) {
+	if history.undrawn {
 		section.Text = append(section.Text, fmt.Sprintf("Only the first %d states and %d inputs of a plant are drawn; %s has all.",
 			drawnStates, drawnInputs, result.PlantsFile))
 	}
-	carts := section.Table("", "Cart-pole", "Outcome", "Largest position (cm)", "Largest angle (°)", "RMS angle (°)", "Largest input (V)", "Distance (m)")
-	others := section.Table("", "Plant", "Outcome", "RMS of each state", "Largest of each state")
-	for _, i := range history.order {
-		name := plan.Plants[i].Name
-		summary, outcome := s.Plants[name], "held"
+	plantTables(section, plan, s, history.order)
+}
+
+// plantTables gives each kind of plant a table, with its model's figures.
+func plantTables(section *page.Section, plan *actors.Plan, s *result.Summary, order []int) {
+	tables := map[string]*page.Table{}
+	for _, i := range order {
+		name, d := plan.Plants[i].Name, plan.Plants[i].Describe()
+		summary := s.Plants[name]
+		header, row := []string{capital(d.Noun), "Outcome"}, []string{name, "held"}
 		if summary.FailedAtS != nil {
-			outcome = fmt.Sprintf("%s at %g s", summary.Failure, *summary.FailedAtS)
+			row[1] = fmt.Sprintf("%s at %g s", summary.Failure, *summary.FailedAtS)
 		}
-		if c := summary.CartPole; c != nil {
-			carts.Add(name, outcome, short(100*c.MaxPositionM), short(c.MaxAngleDeg), short(c.RMSAngleDeg), short(c.MaxInputV), short(c.DistanceM))
-		} else {
-			others.Add(name, outcome, shorts(summary.RMS), shorts(summary.Max))
+		for _, f := range d.Figures {
+			header = append(header, capital(cmp.Or(f.Label, f.Key)))
+			row = append(row, short(summary.Figures[f.Key]*cmp.Or(f.ShownFactor, 1)))
 		}
+		if len(d.Figures) == 0 {
+			header = append(header, "RMS of each state", "Largest of each state")
+			row = append(row, shorts(summary.RMS), shorts(summary.Max))
+		}
+		kind := strings.Join(header, "\n")
+		if tables[kind] == nil {
+			tables[kind] = section.Table("", header...)
+		}
+		tables[kind].Add(row...)
 	}
+}
+
+func capital(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + text[size:]
 }
 
 // short gives three significant digits, and whole numbers in full.

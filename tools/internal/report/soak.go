@@ -10,6 +10,7 @@ import (
 
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/page"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
@@ -28,7 +29,7 @@ func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 		section := p.Section("Violations")
 		section.Figures = counts("violations", "violations", s.ViolationCount)
 		if s.Reproducer != nil {
-			section.Command = "floodloop run " + result.ReproducerFile
+			section.Command = phrase.Command("run", result.ReproducerFile)
 		}
 		t := section.Table("The first of each episode", "Episode", "Time (s)", "Invariant", "Node", "Detail")
 		for _, v := range s.Violations {

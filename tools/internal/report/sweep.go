@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -38,12 +39,24 @@ type metric struct {
 
 const held = "held"
 
-var drawnMetrics = []metric{
-	{held, "runs that held (%)", 100}, {"delivery", "delivery (%)", 100}, {"duty_cycle", "mean duty cycle (%)", 100},
-	{"rms_angle_deg", "RMS pole angle (°)", 1}, {"max_position_m", "largest position (cm)", 100}, {"distance_m", "cart travel (m)", 1},
-	{"rms_first_state", "RMS of x1 (plant's unit)", 1}, {"first_failure_s", "first failure (s)", 1},
-	{"whole_passes", "passes without loss (%)", 100}, {"hops", "depth (hops)", 1}, {"jitter_max_us", "largest jitter (µs)", 1},
-	{"min_battery_life_days", "battery life (days)", 1}, {"missed_changes", "missed changes (count)", 1}, {"violations", "violations (count)", 1},
+// drawnMetrics lists what a sweep's report can draw. The figures of its plants' models come after the first three.
+func drawnMetrics(s *study.SweepSummary) []metric {
+	metrics := []metric{{held, "runs that held (%)", 100}, {"delivery", "delivery (%)", 100}, {"duty_cycle", "mean duty cycle (%)", 100}}
+	figures := s.PlantFigures()
+	for _, f := range figures {
+		metrics = append(metrics, metric{f.Key, cmp.Or(f.Label, f.Key), cmp.Or(f.ShownFactor, 1)})
+	}
+	if len(figures) == 0 {
+		metrics = append(metrics, metric{"rms_first_state", "RMS of x1 (plant's unit)", 1})
+	}
+	return append(metrics,
+		metric{"first_failure_s", "first failure (s)", 1},
+		metric{"whole_passes", "instances without loss (%)", 100},
+		metric{"hops", "depth (hops)", 1},
+		metric{"jitter_max_us", "largest jitter (µs)", 1},
+		metric{"min_battery_life_days", "battery life (days)", 1},
+		metric{"missed_changes", "missed changes (count)", 1},
+		metric{"violations", "violations (count)", 1})
 }
 
 // of returns a point's estimate in the figure's unit, and whether it has one.
@@ -54,7 +67,7 @@ func (m metric) of(p study.Point) (chart.Estimate, bool) {
 	}
 	low, high := e.Mean, e.Mean
 	if e.Low != nil && e.High != nil {
-		low, high = max(0, *e.Low), *e.High // no metric is negative
+		low, high = *e.Low, *e.High
 	}
 	return chart.Estimate{Y: m.factor * e.Mean, Low: m.factor * low, High: m.factor * high}, e.N > 0
 }
@@ -74,9 +87,7 @@ func sweepPage(spec *study.Spec, s *study.SweepSummary) *page.Page {
 	has := func(m metric) bool {
 		return slices.ContainsFunc(s.Points, func(p study.Point) bool { e, ok := m.of(p); return ok && (e.Y != 0 || m.name == held) })
 	}
-	metrics := slices.DeleteFunc(slices.Clone(drawnMetrics), func(m metric) bool {
-		return !has(m) || m.name == "rms_first_state" && has(metric{"rms_angle_deg", "", 1})
-	})
+	metrics := slices.DeleteFunc(drawnMetrics(s), func(m metric) bool { return !has(m) })
 	curves := p.Section("Curves", "Means over the seeds, with 95% confidence intervals. A plant's figures count up to its failure.")
 	if others := seriesCount(spec); others > chart.Colors {
 		curves.Text = append(curves.Text, fmt.Sprintf("Of %d combinations of the other paths, the first %d are drawn.", others, chart.Colors))

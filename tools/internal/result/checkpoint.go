@@ -22,7 +22,7 @@ import (
 
 const (
 	checkpointFormat  = "floodloop-checkpoint"
-	checkpointVersion = 1
+	checkpointVersion = 2
 	checkpointEnding  = ".checkpoint"
 	// keptCheckpoints leaves one to fall back on.
 	keptCheckpoints = 2

@@ -3,15 +3,12 @@ package result
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"io"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/vtime"
-	"github.com/floodloop/floodloop/plant"
 )
 
 // Event is a line of events.jsonl.
@@ -134,18 +131,4 @@ func Describe(plan *actors.Plan, e actors.Event) Event {
 		line.Silent = plan.Network.Nodes[e.Trigger.Node]
 	}
 	return line
-}
-
-func describeFailure(spec *plant.Spec, f plant.Failure) string {
-	switch {
-	case f.Diverged && math.IsInf(spec.StateLimit[f.State], 1):
-		return fmt.Sprintf("state %d diverged beyond ±%.4g", f.State+1, spec.RunawayThreshold(f.At))
-	case f.Diverged:
-		return fmt.Sprintf("state %d diverged", f.State+1)
-	case spec.CartPole != nil && f.State == plant.Position:
-		return "the cart left the track"
-	case spec.CartPole != nil && f.State == plant.Angle:
-		return "the pole fell"
-	}
-	return fmt.Sprintf("state %d passed its limit of ±%g", f.State+1, spec.StateLimit[f.State])
 }

@@ -11,9 +11,8 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/plant"
 )
-
-var cartPoleColumns = []string{"position_m", "angle_rad", "velocity_m_s", "angular_velocity_rad_s", "input_v"}
 
 // rowWriter writes plants.csv, by time and then by plant. Numbers need no quoting and make up nearly
 // all of it, so only the names pass through encoding/csv, once each.
@@ -39,20 +38,35 @@ func newRowWriter(out *bufio.Writer, plan *actors.Plan) *rowWriter {
 	return w
 }
 
+// writeHeader gives the columns their names, if all plants have the same ones. Otherwise it numbers them.
 func (w *rowWriter) writeHeader() {
-	cartPoles := !slices.ContainsFunc(w.plan.Plants, func(p actors.Plant) bool { return p.CartPole == nil })
-	header := []string{"time_s", "plant", "mode"}
-	for i := range w.states + w.inputs {
-		switch {
-		case cartPoles:
-			header = append(header, cartPoleColumns[i])
-		case i < w.states:
-			header = append(header, "x"+strconv.Itoa(i+1))
-		default:
-			header = append(header, "u"+strconv.Itoa(i-w.states+1))
+	var columns []string
+	for i := range w.plan.Plants {
+		own := columnsOf(&w.plan.Plants[i].Spec)
+		if i > 0 && !slices.Equal(own, columns) {
+			columns = slices.Concat(numbered("x", w.states), numbered("u", w.inputs))
+			break
 		}
+		columns = own
 	}
-	_, _ = w.out.WriteString(strings.Join(header, ",") + "\n")
+	_, _ = w.out.WriteString(strings.Join(slices.Concat([]string{"time_s", "plant", "mode"}, columns), ",") + "\n")
+}
+
+func columnsOf(spec *plant.Spec) []string {
+	var columns []string
+	d := spec.Describe()
+	for _, q := range slices.Concat(d.States, d.Inputs) {
+		columns = append(columns, q.Column())
+	}
+	return columns
+}
+
+func numbered(letter string, count int) []string {
+	var names []string
+	for i := range count {
+		names = append(names, letter+strconv.Itoa(i+1))
+	}
+	return names
 }
 
 // Inert returns a user's text so that a spreadsheet will not take it for a formula.

@@ -1,12 +1,10 @@
 package result
 
 import (
-	"math"
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/vtime"
-	"github.com/floodloop/floodloop/plant"
 )
 
 const maxViolations = 100
@@ -87,18 +85,6 @@ func summarizeNetwork(plan *actors.Plan, t actors.Tally) Network {
 		n.Delivery = float64(t.Receptions) / float64(possible)
 	}
 	return n
-}
-
-func summarizePlant(spec *plant.Spec, t plant.Tally) Plant {
-	p := Plant{Failures: t.Failures, RMS: t.RMS(), Max: t.MaxState}
-	if t.Failure != nil {
-		p.FailedAtS, p.Failure = new(vtime.Seconds(t.Failure.At)), describeFailure(spec, *t.Failure)
-	}
-	if spec.CartPole != nil {
-		const degrees = 180 / math.Pi
-		p.CartPole = &CartPole{t.MaxState[plant.Position], t.MaxState[plant.Angle] * degrees, p.RMS[plant.Angle] * degrees, t.MaxInput[0], t.Distance}
-	}
-	return p
 }
 
 func summarizeTasks(plan *actors.Plan, r *actors.Report) (Jitter, []Chain) {

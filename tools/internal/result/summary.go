@@ -91,25 +91,6 @@ type Node struct {
 	BatteryLifeDays float64 `json:"battery_life_days"` // at the run's mean current
 }
 
-// Plant sums up one plant, up to its failure if it had one.
-type Plant struct {
-	FailedAtS *float64  `json:"failed_at_s"`
-	Failure   string    `json:"failure,omitempty"`
-	Failures  int64     `json:"failures"` // more than one only if it is reset
-	RMS       []float64 `json:"rms"`
-	Max       []float64 `json:"max"`
-	*CartPole
-}
-
-// CartPole is the figures that only a cart-pole has.
-type CartPole struct {
-	MaxPositionM float64 `json:"max_position_m"`
-	MaxAngleDeg  float64 `json:"max_angle_deg"`
-	RMSAngleDeg  float64 `json:"rms_angle_deg"`
-	MaxInputV    float64 `json:"max_input_v"`
-	DistanceM    float64 `json:"distance_m"`
-}
-
 // Chain is one remote loop, one pair of synchronized plants, or one app, from end to end.
 type Chain struct {
 	Mode      string  `json:"mode"`

@@ -21,6 +21,7 @@ const maxErrors = 10
 type decoder struct {
 	errs   []error
 	fields fieldCache
+	owner  string // the model or law of the plant or loop that is being read
 }
 
 func decode(root Place) (*Scenario, error) {
@@ -51,6 +52,10 @@ func (d *decoder) value(at Place, v reflect.Value, f field) {
 		d.value(at, v.Elem(), f)
 	case v.Type() == reflect.TypeFor[radio.Profile]():
 		d.radio(at, v, f)
+	case kind == reflect.Interface:
+		d.params(at, v, f)
+	case kind == reflect.Array:
+		d.array(at, v, f)
 	case kind == reflect.Struct:
 		d.mapping(at, v, f)
 	case kind == reflect.Slice && f.named:
@@ -59,7 +64,7 @@ func (d *decoder) value(at Place, v reflect.Value, f field) {
 		d.list(at, v, f)
 	case at.value.Kind != yaml.ScalarNode:
 		d.errorf(at, "%s takes a single value here, not a list or a mapping", f.key)
-	case keyShapes[f.key] != notNumbers && isNotation(at.value.Value):
+	case keyShapes[f.key] != notNumbers && kind != reflect.String && isNotation(at.value.Value):
 		d.errorf(at, "%s has the item %q, which is not one number; part numbers by commas, and leave out units",
 			f.key, shorten(at.value.Value))
 	case isNull(at.value) && kind == reflect.Float64 && f.most == "inf":
@@ -95,6 +100,7 @@ func (d *decoder) pairs(at Place, f field, visit func(key string, value Place)) 
 }
 
 func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
+	d.noteOwner(at, v.Type())
 	fields := d.fields.of(v.Type())
 	given, misspelt := make([]bool, len(fields)), false
 	isMapping := d.pairs(at, parent, func(key string, value Place) {
@@ -109,7 +115,8 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 			}
 			d.errorf(value, "unknown key %q in %s; %s", key, parent.key, adviseOnKey(v.Type(), key, known))
 			misspelt = true
-		} else if given[i] = !isNull(value.value); given[i] {
+		} else if !isNull(value.value) {
+			given[i] = true
 			d.value(value, v.Field(fields[i].index), fields[i])
 		}
 	})
@@ -179,6 +186,15 @@ func (d *decoder) list(at Place, v reflect.Value, f field) {
 	for i := range count {
 		d.item(at.Item(i), v.Index(i), f)
 	}
+}
+
+func (d *decoder) array(at Place, v reflect.Value, f field) {
+	list, before := reflect.New(reflect.SliceOf(v.Type().Elem())).Elem(), len(d.errs)
+	d.list(at, list, f)
+	if list.Len() != v.Len() && len(d.errs) == before {
+		d.errorf(at, "%s has %d items; give %d", f.key, list.Len(), v.Len())
+	}
+	reflect.Copy(v, list)
 }
 
 func (d *decoder) item(at Place, v reflect.Value, f field) {

@@ -5,7 +5,8 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/node"
-	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/plant/control"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/transport/radio"
 	"github.com/floodloop/floodloop/transport/topology"
 )
@@ -33,11 +34,9 @@ func fresh(t reflect.Type) reflect.Value {
 	case *topology.Replay:
 		p.Speed = 1
 	case *Plant:
-		p.Model = CartPole
-	case *plant.CartPole:
-		*p = plant.IP02()
-	case *Buffer:
-		*p = DefaultBuffer()
+		p.Model = catalog.DefaultModel
+	case *control.BufferedLaw:
+		*p = control.DefaultBufferedLaw()
 	case *Jam:
 		p.PowerDBm = -30
 	case *Misbehave:

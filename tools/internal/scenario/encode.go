@@ -28,6 +28,8 @@ type encoder struct {
 	out    bytes.Buffer
 	fields fieldCache
 	quoted map[string]string
+	// inParams is set within the params of a model or law. An empty list is written there, since its default may not be empty.
+	inParams bool
 }
 
 func newEncoder() *encoder { return &encoder{fields: fieldCache{}, quoted: map[string]string{}} }
@@ -51,19 +53,24 @@ func (e *encoder) members(v reflect.Value) []member {
 	fields := e.fields.of(v.Type())
 	members = make([]member, 0, len(fields))
 	for _, f := range fields {
-		if value := v.Field(f.index); !absent(value, f) {
+		if value := v.Field(f.index); !e.absent(value, f) {
+			if value.Kind() == reflect.Interface {
+				value, f.params = value.Elem(), true
+			}
 			members = append(members, member{f.key, reflect.Indirect(value), f})
 		}
 	}
 	return members
 }
 
-func absent(v reflect.Value, f field) bool {
+func (e *encoder) absent(v reflect.Value, f field) bool {
 	switch v.Kind() {
 	case reflect.Pointer, reflect.String:
 		return v.IsZero()
+	case reflect.Interface:
+		return v.IsNil() || !hasKeys(v.Elem())
 	case reflect.Slice:
-		return v.Len() == 0
+		return v.Len() == 0 && !e.inParams
 	default:
 		return f.optional && v.IsZero()
 	}
@@ -73,7 +80,7 @@ func absent(v reflect.Value, f field) bool {
 func (e *encoder) fitsALine(v reflect.Value) bool {
 	switch v.Kind() {
 	case reflect.Slice:
-		return v.Type().Elem().Kind() != reflect.Struct
+		return v.Type().Elem().Kind() != reflect.Struct || e.inParams
 	case reflect.Struct:
 		members := e.members(v)
 		for _, m := range members {
@@ -101,6 +108,8 @@ func (e *encoder) block(v reflect.Value, f field, first, indent string) {
 		return
 	}
 	for _, m := range e.members(v) {
+		outer := e.inParams
+		e.inParams = outer || m.field.params
 		key := e.text(m.key)
 		if len(key) > longestPlainKey {
 			key = "? " + key + "\n" + indent
@@ -111,7 +120,7 @@ func (e *encoder) block(v reflect.Value, f field, first, indent string) {
 			e.out.WriteString(first + key + ":\n")
 			e.block(m.value, m.field, indent+"  ", indent+"  ")
 		}
-		first = indent
+		first, e.inParams = indent, outer
 	}
 }
 
@@ -135,10 +144,13 @@ func (e *encoder) flow(v reflect.Value) {
 			comma(i)
 			e.out.WriteString(m.key)
 			e.out.WriteString(": ")
+			outer := e.inParams
+			e.inParams = outer || m.field.params
 			e.flow(m.value)
+			e.inParams = outer
 		}
 		e.out.WriteByte('}')
-	case reflect.Slice:
+	case reflect.Slice, reflect.Array:
 		e.out.WriteByte('[')
 		for i := range v.Len() {
 			comma(i)

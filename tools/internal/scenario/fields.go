@@ -1,10 +1,12 @@
 package scenario
 
 import (
+	"maps"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 )
 
 // field is what a struct field's tags say of its key.
@@ -15,6 +17,7 @@ type field struct {
 	required bool
 	optional bool // its zero means that it was not given
 	named    bool // a mapping from names to items, kept in the file's order
+	params   bool // of a model or law
 
 	least, most string
 	oneOf       []string
@@ -42,7 +45,13 @@ func fieldsOf(t reflect.Type) []field {
 		f := field{index: i, key: key, required: option == "required", optional: option == "optional", named: option == "named"}
 		f.least, f.most, _ = strings.Cut(tag.Get("range"), ",")
 		f.items, _ = strconv.Atoi(tag.Get("items"))
-		if names := tag.Get("oneof"); names != "" {
+		switch names := tag.Get("oneof"); names {
+		case "":
+		case "@models":
+			f.oneOf = catalog.Models.Names()
+		case "@laws":
+			f.oneOf = catalog.Laws.Names()
+		default:
 			f.oneOf = strings.Split(names, ",")
 		}
 		fields = append(fields, f)
@@ -51,30 +60,38 @@ func fieldsOf(t reflect.Type) []field {
 }
 
 // KeysAfter returns the keys that can follow a path, and for each whether it has keys of its own.
-func KeysAfter(path []string) map[string]bool {
-	t, keys := reflect.TypeFor[Scenario](), map[string]bool{}
-	plain := func(t reflect.Type) reflect.Type {
-		if t.Kind() == reflect.Pointer {
-			return t.Elem()
+func KeysAfter(path []string) map[string]bool { return keysAfter(reflect.TypeFor[Scenario](), path) }
+
+func keysAfter(t reflect.Type, path []string) map[string]bool {
+	keys := map[string]bool{}
+	switch t.Kind() {
+	case reflect.Pointer:
+		return keysAfter(t.Elem(), path)
+	case reflect.Slice:
+		if len(path) > 0 {
+			return keysAfter(t.Elem(), path[1:]) // past a name or an index
 		}
-		return t
-	}
-	for _, part := range path {
-		if t.Kind() == reflect.Slice {
-			t = t.Elem() // the part is a name or an index
-		} else if t.Kind() != reflect.Struct {
-			return nil
-		} else if i := slices.IndexFunc(fieldsOf(t), func(f field) bool { return f.key == part }); i >= 0 {
-			t = plain(t.Field(fieldsOf(t)[i].index).Type)
-		} else {
-			return nil
+	case reflect.Interface:
+		for _, params := range paramsWithKeys(t) {
+			maps.Copy(keys, keysAfter(params.Type(), path))
 		}
-	}
-	if t.Kind() == reflect.Struct {
+	case reflect.Struct:
 		for _, f := range fieldsOf(t) {
-			inner := plain(t.Field(f.index).Type)
-			keys[f.key] = inner.Kind() == reflect.Struct || inner.Kind() == reflect.Slice && inner.Elem().Kind() == reflect.Struct
+			inner := t.Field(f.index).Type
+			if len(path) == 0 {
+				keys[f.key] = holdsKeys(inner)
+			} else if f.key == path[0] {
+				return keysAfter(inner, path[1:])
+			}
 		}
+	default:
 	}
 	return keys
+}
+
+func holdsKeys(t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice {
+		t = t.Elem()
+	}
+	return t.Kind() == reflect.Struct || t.Kind() == reflect.Interface
 }

@@ -37,14 +37,7 @@ func (o Override) apply(root *yaml.Node, src *source) error {
 	if err != nil {
 		return errors.New("the value is not valid YAML; check its brackets and quotes")
 	}
-	var claim func(n *yaml.Node) *yaml.Node
-	claim = func(n *yaml.Node) *yaml.Node {
-		src.flags[n] = o.Flag
-		for _, child := range n.Content {
-			claim(child)
-		}
-		return n
-	}
+	claim := func(n *yaml.Node) *yaml.Node { return src.claim(n, o.Flag) }
 
 	at, walked := root, "the scenario"
 	for rest := strings.Split(o.Path, "."); ; {
@@ -106,4 +99,13 @@ func step(at *yaml.Node, path []string, claim func(*yaml.Node) *yaml.Node) (slot
 	}
 	at.Content = append(at.Content, claim(textNode(path[0])), empty)
 	return len(at.Content) - 1, 1, nil
+}
+
+// claim has errors about a node, and all in it, name a flag in place of a line.
+func (s *source) claim(n *yaml.Node, flag string) *yaml.Node {
+	s.flags[n] = flag
+	for _, child := range n.Content {
+		s.claim(child, flag)
+	}
+	return n
 }

@@ -59,9 +59,19 @@ func (p Place) String() string {
 	return p.source.file + ":" + strconv.Itoa(max(1, p.mark.Line))
 }
 
-// Errorf returns an error that begins with the place.
+// Error is something wrong at one place of a scenario.
+type Error struct {
+	Place string // FILE:LINE, or the override that the value came from
+	Err   error
+}
+
+func (e *Error) Error() string { return e.Place + ": " + e.Err.Error() }
+
+func (e *Error) Unwrap() error { return e.Err }
+
+// Errorf returns an Error at the place.
 func (p Place) Errorf(format string, args ...any) error {
-	return fmt.Errorf("%s: %w", p, fmt.Errorf(format, args...))
+	return &Error{p.String(), fmt.Errorf(format, args...)}
 }
 
 func findKey(mapping *yaml.Node, name string) int {
@@ -73,7 +83,7 @@ func findKey(mapping *yaml.Node, name string) int {
 	return -1
 }
 
-// Suggest says how to mend a wrong name: with the nearest known one, or else with one of the list.
+// Suggest says how to fix a wrong name: with the nearest known one, or else with one of the list.
 func Suggest(wrong string, known []string) string {
 	best, least := "", max(2, len(wrong)/3)+1
 	for _, name := range known {

@@ -1,5 +1,8 @@
 // Package scenario reads and writes scenario files.
 //
+// Load returns the Scenario of a file or a built-in example, with any overrides applied. Its YAML
+// method writes it again.
+//
 // The structs here are the format: their tags give each key and its range, and one decoder and one
 // encoder follow them. What needs more than one key to judge is the planner's to check, which asks
 // this package for the place to name.
@@ -11,6 +14,8 @@ import (
 
 	"github.com/floodloop/floodloop/node"
 	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/plant/control"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/transport/radio"
 	"github.com/floodloop/floodloop/transport/topology"
 )
@@ -117,20 +122,14 @@ type Link struct {
 	At       *time.Duration `yaml:"at" range:"0s,365d"` // from when it has these values, in place of its others
 }
 
-// The models of a plant.
-const (
-	CartPole = "cart-pole"
-	Linear   = "linear"
-)
-
 // Plant is a physical system and its node.
 type Plant struct {
 	Name   string
-	Model  string          `yaml:"model" oneof:"cart-pole,linear"`
-	Node   string          `yaml:"node,required"`
-	Params *plant.CartPole `yaml:"params"`
-	A      [][]float64     `yaml:"A" items:"500" range:"-1e9,1e9"`
-	B      [][]float64     `yaml:"B" items:"500" range:"-1e9,1e9"`
+	Model  string      `yaml:"model" oneof:"@models"`
+	Node   string      `yaml:"node,required"`
+	Params plant.Model `yaml:"params"`
+	A      [][]float64 `yaml:"A" items:"500" range:"-1e9,1e9"`
+	B      [][]float64 `yaml:"B" items:"500" range:"-1e9,1e9"`
 	// Nominal is what its controllers take it for, if that is not the plant itself.
 	Nominal *Nominal `yaml:"nominal"`
 
@@ -143,9 +142,9 @@ type Plant struct {
 
 // Nominal is a plant's constants as its designer believes them to be.
 type Nominal struct {
-	Params *plant.CartPole `yaml:"params"`
-	A      [][]float64     `yaml:"A" items:"500" range:"-1e9,1e9"`
-	B      [][]float64     `yaml:"B" items:"500" range:"-1e9,1e9"`
+	Params plant.Model `yaml:"params"`
+	A      [][]float64 `yaml:"A" items:"500" range:"-1e9,1e9"`
+	B      [][]float64 `yaml:"B" items:"500" range:"-1e9,1e9"`
 }
 
 // Limits bound a plant's absolute values.
@@ -171,31 +170,16 @@ const (
 
 // Loop is feedback control of some plants.
 type Loop struct {
-	Type          string        `yaml:"type,required" oneof:"local,remote,sync"`
-	Plants        []string      `yaml:"plants,required" items:"10000"`
-	Controller    string        `yaml:"controller"`
-	Interval      time.Duration `yaml:"interval,required" range:"100us,1d"`
-	LocalInterval time.Duration `yaml:"local_interval,optional" range:"100us,1d"`
-	Law           string        `yaml:"law" oneof:"predictor,buffered,external"`
-	Buffer        *Buffer       `yaml:"buffer"`
-	Design        *Design       `yaml:"design"`
+	Type          string               `yaml:"type,required" oneof:"local,remote,sync"`
+	Plants        []string             `yaml:"plants,required" items:"10000"`
+	Controller    string               `yaml:"controller"`
+	Interval      time.Duration        `yaml:"interval,required" range:"100us,1d"`
+	LocalInterval time.Duration        `yaml:"local_interval,optional" range:"100us,1d"`
+	Law           string               `yaml:"law" oneof:"@laws"`
+	Params        control.Law          `yaml:"params"`
+	Buffer        *control.BufferedLaw `yaml:"buffer"` // another name for the params of the buffered law
+	Design        *Design              `yaml:"design"`
 }
-
-// The laws of a remote loop.
-const (
-	Predictor = "predictor"
-	Buffered  = "buffered"
-	External  = "external"
-)
-
-// Buffer sizes the control message of the buffered law.
-type Buffer struct {
-	Inputs     int `yaml:"inputs" range:"1,1000"`
-	InputBytes int `yaml:"input_bytes" range:"1,16"`
-}
-
-// DefaultBuffer codes inputs in 16 bits. In 32, a cart-pole's round would no longer fit 20 ms.
-func DefaultBuffer() Buffer { return Buffer{Inputs: 8, InputBytes: 2} }
 
 // Design has one of Poles, LQR and Gain.
 type Design struct {
@@ -228,7 +212,7 @@ type Step struct {
 	Sends int           `yaml:"sends,optional" range:"0,65535"`
 }
 
-// Dwell says how mode changes are held to the average dwell time of Theorem 3.
+// Dwell says how mode changes are held to the stay that is proven safe.
 type Dwell struct {
 	Defer        bool     `yaml:"defer"`
 	ChatterBound int      `yaml:"chatter_bound" range:"1,1000000"`
@@ -249,6 +233,6 @@ type Record struct {
 // External reports whether a loop has the external law.
 func (s *Scenario) External() bool {
 	return slices.ContainsFunc(s.Modes, func(m Mode) bool {
-		return slices.ContainsFunc(m.Loops, func(l Loop) bool { return l.Law == External })
+		return slices.ContainsFunc(m.Loops, func(l Loop) bool { return l.Law == catalog.ExternalLaw })
 	})
 }

@@ -44,6 +44,14 @@ func describe(v reflect.Value, f field, isSet bool) *Schema {
 	switch t := v.Type(); {
 	case t.Kind() == reflect.Pointer:
 		return describe(reflect.New(t.Elem()).Elem(), f, false)
+	case t.Kind() == reflect.Interface:
+		for _, params := range paramsWithKeys(t) {
+			s.AnyOf = append(s.AnyOf, describe(params, f, true))
+		}
+		if len(s.AnyOf) == 1 {
+			return s.AnyOf[0]
+		}
+		return s
 	case t.Kind() == reflect.Struct:
 		if !isSet || v.IsZero() {
 			v = fresh(t).Elem()
@@ -60,7 +68,7 @@ func describe(v reflect.Value, f field, isSet bool) *Schema {
 	case t.Kind() == reflect.Slice && f.named:
 		s.Type = []string{"object"}
 		s.Additional, _ = json.Marshal(describe(reflect.New(t.Elem()).Elem(), field{}, false)) // a schema always can be
-	case t.Kind() == reflect.Slice:
+	case t.Kind() == reflect.Slice, t.Kind() == reflect.Array:
 		item := describe(reflect.New(t.Elem()).Elem(), f, false)
 		if shape := shapeOf(t, f); shape == vectorShape || shape == rowShape {
 			// The notation may be a whole value, a row, or a piece that YAML has cut at commas.

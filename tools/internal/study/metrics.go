@@ -1,18 +1,23 @@
 package study
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
 // Metrics are the figures of a sweep's run, in the order of their columns. Add new ones at the end.
+// Those of other models than the default follow in columns of their own.
 var Metrics = []string{
 	"nodes", "hops", "delivery", "duty_cycle", "max_duty_cycle", "whole_passes", "jitter_max_us",
 	"mode_changes", "missed_changes", "violations", "plants_failed", "first_failure_s",
@@ -34,7 +39,8 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 	}
 	mean := func(values []float64) float64 { return stat.Mean(values, nil) }
 
-	var duties, energies, lives, failures, first, angles, positions, distances []float64
+	var duties, energies, lives, failures, first []float64
+	figures := map[string][]float64{}
 	for _, label := range plan.Network.Nodes {
 		n := s.Nodes[label]
 		duties, energies, lives = append(duties, n.DutyCycle), append(energies, n.EnergyJ), append(lives, n.BatteryLifeDays)
@@ -45,8 +51,10 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 		if p.FailedAtS != nil {
 			failures = append(failures, *p.FailedAtS)
 		}
-		if p.CartPole != nil {
-			angles, positions, distances = append(angles, p.RMSAngleDeg), append(positions, p.MaxPositionM), append(distances, p.DistanceM)
+		for _, key := range spec.Describe().Swept {
+			if value, has := p.Figures[key]; has {
+				figures[key] = append(figures[key], value)
+			}
 		}
 	}
 	m["plants_failed"] = float64(len(failures))
@@ -56,9 +64,15 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 	set("min_battery_life_days", lives, slices.Min)
 	set("first_failure_s", failures, slices.Min)
 	set("rms_first_state", first, mean)
-	set("rms_angle_deg", angles, mean)
-	set("max_position_m", positions, slices.Max)
-	set("distance_m", distances, mean)
+	for key, values := range figures {
+		reduce := mean
+		if strings.HasPrefix(key, "max_") {
+			reduce = slices.Max
+		}
+		if _, taken := m[key]; !taken {
+			set(key, values, reduce)
+		}
+	}
 
 	var instances, completed int64
 	for _, c := range s.Chains {
@@ -113,7 +127,7 @@ func (e Estimate) within(least, most float64) Estimate {
 	return e
 }
 
-// largest returns the most that a metric can be. None is negative.
+// largest returns the most that a metric can be.
 func largest(metric string) float64 {
 	if slices.Contains([]string{"delivery", "duty_cycle", "max_duty_cycle", "whole_passes"}, metric) {
 		return 1
@@ -147,22 +161,63 @@ func (s *Spec) summarizePoints(runs []Run) []Point {
 		}
 		p.Held = Wilson(held, p.Runs)
 		for name, values := range samples {
-			p.Metrics[name] = Student(values).within(0, largest(name))
+			p.Metrics[name] = Student(values)
+			if slices.Min(values) >= 0 {
+				p.Metrics[name] = p.Metrics[name].within(0, largest(name))
+			}
 		}
 		points = append(points, p)
 	}
 	return points
 }
 
+// furtherMetrics returns the points' metrics that are not among Metrics, in alphabetical order.
+func furtherMetrics(points []Point) []string {
+	further := map[string]bool{}
+	for _, p := range points {
+		for name := range p.Metrics {
+			if !slices.Contains(Metrics, name) {
+				further[name] = true
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(further))
+}
+
+// PlantFigures returns those of a sweep's metrics that are figures of its plants' models.
+func (s *SweepSummary) PlantFigures() []plant.Figure {
+	var figures []plant.Figure
+	add := func(f plant.Figure) {
+		measured := slices.ContainsFunc(s.Points, func(p Point) bool { return p.Metrics[f.Key].N > 0 })
+		if measured && !slices.ContainsFunc(figures, func(other plant.Figure) bool { return other.Key == f.Key }) {
+			figures = append(figures, f)
+		}
+	}
+	for _, name := range catalog.Models.Names() {
+		model, _ := catalog.Models.New(name)
+		d := plant.Describe(model)
+		for _, key := range d.Swept {
+			if i := slices.IndexFunc(d.Figures, func(f plant.Figure) bool { return f.Key == key }); i >= 0 {
+				add(d.Figures[i])
+			}
+		}
+	}
+	for _, key := range furtherMetrics(s.Points) { // those that only other params than the defaults give
+		add(plant.Figure{Key: key})
+	}
+	return figures
+}
+
 func (s *Spec) pointsTable(points []Point) []byte {
-	header := append(cells(s.Paths()...), "runs")
-	for _, name := range append([]string{"held"}, Metrics...) {
+	header := append(s.Paths(), "runs")
+	metrics := slices.Concat(Metrics, furtherMetrics(points))
+	for _, name := range append([]string{"held"}, metrics...) {
 		header = append(header, name+"_mean", name+"_low", name+"_high")
 	}
-	rows := [][]string{header}
+	rows := [][]string{cells(header...)}
 	for _, p := range points {
 		row := append(append(cells(s.Labels(p.Index)...), strconv.Itoa(p.Runs)), p.Held.cells()...)
-		for _, name := range Metrics {
+		for _, name := range metrics {
 			row = append(row, p.Metrics[name].cells()...)
 		}
 		rows = append(rows, row)

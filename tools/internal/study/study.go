@@ -22,6 +22,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/tools/internal/durable"
 	"github.com/floodloop/floodloop/tools/internal/interrupt"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
@@ -180,7 +181,7 @@ func pursue[R any](ctx context.Context, dir string, options Options, jobs iter.S
 
 // Command returns a shell command that asks for the same study.
 func (s *Spec) Command() string {
-	words := []string{"floodloop", strings.TrimPrefix(s.Kind, "floodloop-"), s.Name}
+	words := []string{strings.TrimPrefix(s.Kind, "floodloop-"), s.Name}
 	for _, o := range s.Overrides {
 		flag, value, _ := strings.Cut(o.Flag, " ")
 		words = append(words, flag, value)
@@ -197,17 +198,14 @@ func (s *Spec) Command() string {
 	if s.Budget > 0 {
 		words = append(words, "--budget", s.Budget.String())
 	}
-	for i, word := range words {
-		words[i] = phrase.ShellWord(word)
-	}
-	return strings.Join(words, " ")
+	return phrase.Command(words...)
 }
 
 // External reports whether the scenario, or one of the values that it is given, asks for the external law.
 func (s *Spec) External() bool {
 	for _, axis := range s.Axes {
 		if slices.ContainsFunc(axis.Values, func(text string) bool {
-			return strings.Contains(text, scenario.External) && strings.Contains(axis.Path+text, "law")
+			return strings.Contains(text, catalog.ExternalLaw) && strings.Contains(axis.Path+text, "law")
 		}) {
 			return true
 		}

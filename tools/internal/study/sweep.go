@@ -109,7 +109,7 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 		summary.Status = result.StatusInterrupted
 	}
 	summary.Points, summary.Digest = s.summarizePoints(summary.Runs), hex.EncodeToString(digest.Sum(nil))
-	if err := cmp.Or(durable.WriteFile(filepath.Join(dir, result.RunsFile), s.runsTable(summary.Runs)),
+	if err := cmp.Or(durable.WriteFile(filepath.Join(dir, result.RunsFile), s.runsTable(summary.Runs, furtherMetrics(summary.Points))),
 		durable.WriteFile(filepath.Join(dir, result.PointsFile), s.pointsTable(summary.Points))); err != nil {
 		return nil, err
 	}
@@ -185,18 +185,22 @@ func oneLine(err error) string {
 	return line
 }
 
-func (s *Spec) runsTable(runs []Run) []byte {
-	rows := [][]string{slices.Concat(cells(s.Paths()...), []string{"seed", "status", "digest"}, Metrics, []string{"detail"})}
+func (s *Spec) runsTable(runs []Run, further []string) []byte {
+	rows := [][]string{cells(slices.Concat(s.Paths(), []string{"seed", "status", "digest"}, Metrics, []string{"detail"}, further)...)}
 	for _, r := range runs {
-		row := append(cells(s.Labels(r.Index/s.Seeds)...), strconv.FormatInt(r.Seed, 10), r.Status, r.Digest)
-		for _, name := range Metrics {
-			if x, applies := r.Metrics[name]; applies {
-				row = append(row, number(x))
-			} else {
-				row = append(row, "")
-			}
-		}
-		rows = append(rows, append(row, cells(r.Detail)...))
+		head := append(cells(s.Labels(r.Index/s.Seeds)...), strconv.FormatInt(r.Seed, 10), r.Status, r.Digest)
+		rows = append(rows, slices.Concat(head, r.cells(Metrics), cells(r.Detail), r.cells(further)))
 	}
 	return result.CSV(rows...)
+}
+
+// cells leaves those metrics empty that do not apply to the run.
+func (r Run) cells(metrics []string) []string {
+	row := make([]string, len(metrics))
+	for i, name := range metrics {
+		if x, applies := r.Metrics[name]; applies {
+			row[i] = number(x)
+		}
+	}
+	return row
 }

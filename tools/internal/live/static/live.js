@@ -38,6 +38,8 @@ $('network').onclick = event => { if (frame) $('crash').node.value = network.nod
 document.title = $('name').textContent = stage.name;
 $('request').mode.append(...stage.modes.map(name => new Option(name, name)));
 $('push').plant.append(...stage.plants.map(({ name }) => new Option(name, name)));
+$('push').plant.onchange = () => { $('push-unit').textContent = stage.plants[$('push').plant.selectedIndex]?.push_unit ?? ''; };
+$('push').plant.onchange();
 $('push').hidden = stage.plants.length === 0;
 $('crash').node.value = stage.nodes.at(-1);
 for (const [name, color] of legend(stage.modes)) {

@@ -15,14 +15,20 @@ function drawCartPole(canvas, plant, state) {
   return `${(100 * state.x[0]).toFixed(1)} cm, ${(state.x[1] * 180 / Math.PI).toFixed(2)}°, ${state.u[0].toFixed(2)} V`;
 }
 
-// drawStates gives each state a bar, to the scale of the largest value so far.
+// drawStates gives each state its name, its value and a bar, to the scale of the largest value so far.
 function drawStates(canvas, plant, state) {
-  const { pen, width, height } = clear(canvas), shown = state.x.slice(0, 8), row = height / shown.length;
-  plant.largest = Math.max(plant.largest ?? 1e-12, ...shown.map(Math.abs));
+  const { pen, width, height } = clear(canvas), row = height / plant.states.length;
+  const values = plant.states.map(({ factor }, i) => factor * state.x[i]);
+  plant.largest = Math.max(plant.largest ?? 1e-12, ...values.map(Math.abs));
+  segments(pen, state.down ? '#ffb3ad' : '#a6d0e8', Math.min(16, row - 2),
+    values.map((x, i) => [width / 2, (i + 0.5) * row, width / 2 * (1 + x / plant.largest), (i + 0.5) * row]));
   segments(pen, GREY, 1, [[width / 2, 0, width / 2, height]]);
-  segments(pen, state.down ? RED : '#0072b2', Math.min(10, row - 2),
-    shown.map((x, i) => [width / 2, (i + 0.5) * row, width / 2 * (1 + x / plant.largest), (i + 0.5) * row]));
-  return 'x = ' + shown.map(x => x.toPrecision(3)).join(', ');
+  Object.assign(pen, { font: '11px sans-serif', fillStyle: INK, textBaseline: 'middle' });
+  plant.states.forEach(({ name, unit }, i) => {
+    Object.assign(pen, { textAlign: 'left' }).fillText(name, 0, (i + 0.5) * row, width / 2 - 2);
+    Object.assign(pen, { textAlign: 'right' }).fillText(`${values[i].toPrecision(3)} ${unit}`, width, (i + 0.5) * row, width / 2 - 2);
+  });
+  return 'u = ' + state.u.map(u => u.toPrecision(3)).join(', ');
 }
 
 // showPlants returns what draws a frame's plants, each on a card of its own.

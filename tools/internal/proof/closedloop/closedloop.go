@@ -1,7 +1,7 @@
 // Package closedloop writes a plant's control, as the nodes really run it, as linear steps with
 // random coefficients: from the restart at a mode change to each moment at which the mode can end.
 //
-// A Remote loop is the paper's. A Group is plants under local control that may exchange their states.
+// A Remote loop is the paper's, and a LocalLaw runs on the plant's node. A Group is plants that exchange their states.
 // Open is a plant without control. Times count from the start of the mode, by perfect clocks.
 package closedloop
 

@@ -11,10 +11,11 @@ import (
 	"github.com/floodloop/floodloop/plant/control"
 )
 
-// Remote is a plant under the paper's predictor, whose model may be another than the plant.
+// Remote is a plant under the paper's predictor, whose model may be another than the plant, or under any linear law.
 type Remote struct {
 	Plant     *Plant
 	Predictor control.Predictor
+	Law       *Law // in place of the predictor, if it is set
 	Interval  time.Duration
 	// FirstSample is when the plant is first measured. The first input follows two intervals later.
 	FirstSample time.Duration
@@ -25,7 +26,7 @@ type Remote struct {
 // Chances is how often a remote loop's measurement arrives, its input, and both if they share a round.
 type Chances struct{ Sensor, Control, Both float64 }
 
-// Matrices returns the loop in discrete time, without noise.
+// Matrices returns a predictor's loop in discrete time, without noise.
 func (r Remote) Matrices() moment.Remote {
 	a, b := r.Plant.Discrete(r.Interval)
 	p := r.Predictor
@@ -45,15 +46,26 @@ func (r Remote) Both(c Chances) []float64 {
 	return both
 }
 
-// Cycle returns the steps that repeat, with the plant's noise if asked.
-func (r Remote) Cycle(c Chances, noisy bool) moment.Operator {
+// Stepper returns what gives one step for some chances, with the plant's noise if asked.
+func (r Remote) Stepper(noisy bool) func(sensor, control, both float64) moment.Step {
+	if r.Law != nil {
+		return func(sensor, control, both float64) moment.Step {
+			return r.Law.remoteStep(r.Plant, r.Interval, noisy, sensor, control, both)
+		}
+	}
 	loop := r.Matrices()
 	if noisy {
 		loop.Process, loop.Measurement = r.Plant.processNoise(r.Interval), r.Plant.measurementNoise()
 	}
+	return loop.Step
+}
+
+// Cycle returns the steps that repeat.
+func (r Remote) Cycle(c Chances, noisy bool) moment.Operator {
+	step := r.Stepper(noisy)
 	var cycle moment.Operator
 	for _, both := range r.Both(c) {
-		cycle = append(cycle, loop.Step(c.Sensor, c.Control, both))
+		cycle = append(cycle, step(c.Sensor, c.Control, both))
 	}
 	return cycle
 }
@@ -62,11 +74,15 @@ func (r Remote) Cycle(c Chances, noisy bool) moment.Operator {
 // the first sample. The predictor then begins at zero, and its first step has no input to send.
 func (r Remote) Restarted(c Chances, ends Ends, noisy bool) *moment.Restarted {
 	n, m := r.Plant.States(), r.Plant.Inputs()
-	embed := mat.NewDense(2*(n+m), n+m, nil) // puts w = (x, u) into z = (x, x̂, u, û)
+	memory := n
+	if r.Law != nil {
+		memory = r.Law.MemorySize
+	}
+	embed := mat.NewDense(n+memory+2*m, n+m, nil) // puts w = (x, u) into z = (x, x̂, u, û)
 	dense.SetBlock(embed, 0, 0, dense.Identity(n))
-	dense.SetBlock(embed, 2*n, n, dense.Identity(m))
+	dense.SetBlock(embed, n+memory, n, dense.Identity(m))
 
-	first, toFirstSample := r.Matrices().Step(c.Sensor, 0, 0), dense.Mul(embed, r.Plant.flow(r.FirstSample))
+	first, toFirstSample := r.Stepper(false)(c.Sensor, 0, 0), dense.Mul(embed, r.Plant.flow(r.FirstSample))
 	first.A = dense.Mul(first.A, toFirstSample)
 	if first.Cov != nil {
 		first.In = dense.Mul(first.In, toFirstSample)
@@ -97,6 +113,9 @@ func (r Remote) Restarted(c Chances, ends Ends, noisy bool) *moment.Restarted {
 // LosslessRadius returns the largest eigenvalue, by size, of the loop when every message arrives. That
 // holds for the buffered law too, whose measurements pass through its filter.
 func (r Remote) LosslessRadius() float64 {
+	if r.Law != nil {
+		return dense.SpectralRadius(r.Stepper(false)(1, 1, 1).A)
+	}
 	loop := r.Matrices()
 	if mat.Equal(loop.A, loop.NominalA) && mat.Equal(loop.B, loop.NominalB) {
 		// The predictor is then exact, and adds only eigenvalues of zero. A filter's own are stable by design.

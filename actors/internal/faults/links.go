@@ -1,0 +1,140 @@
+package faults
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/actors/plans"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+const (
+	// moveInterval is how often the links of a travelling node are worked out afresh.
+	moveInterval = 100 * time.Millisecond
+	// maxDetours is how many moves, each cut short by the next, still count toward a position.
+	maxDetours = 50
+)
+
+// Links keeps a worker's air in step with the changing links, cuts, jams and moves of the plan. All of it follows
+// from the time alone, so a snapshot holds nothing of it.
+type Links struct {
+	plan   *plans.Plan
+	medium func(*topology.Network) *glossy.Medium
+	Air    *glossy.Air
+	moves  map[int]*itinerary // by node
+
+	jamming, cutting, travelling *vtime.Agenda
+
+	until   time.Duration
+	current *topology.Network // after so many of its own changes
+	changes int
+	cuts    []int
+	places  map[int]place
+}
+
+// place is where a node is that has moved.
+type place struct {
+	point topology.Point
+	visit int
+}
+
+// NewLinks takes what lays a network out for the worker.
+func NewLinks(plan *plans.Plan, medium func(*topology.Network) *glossy.Medium) *Links {
+	l := &Links{plan: plan, medium: medium, current: plan.Network, moves: itineraries(plan.Faults)}
+	l.jamming, l.cutting, l.travelling = agenda(plan, plans.Jam), agenda(plan, plans.Cut), agenda(plan, plans.Move)
+	l.Air = glossy.NewAir(medium(plan.Network), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+	return l
+}
+
+// Update sets the air for a round that starts now.
+func (l *Links) Update(now time.Duration) {
+	if now < l.until {
+		return
+	}
+	l.until = vtime.Never
+	for _, agenda := range []*vtime.Agenda{l.jamming, l.cutting, l.travelling} {
+		agenda.Advance(now)
+		l.until = min(l.until, agenda.Until())
+	}
+	jams, cuts := l.jamming.Open(), slices.Clone(l.cutting.Open())
+	if len(l.travelling.Open()) > 0 {
+		l.until = min(l.until, now.Truncate(moveInterval)+moveInterval)
+	}
+
+	var jamming []float64
+	for _, i := range jams {
+		jamming = append(jamming, make([]float64, len(l.plan.Network.Nodes)-len(jamming))...)
+		for node := range jamming {
+			if f := &l.plan.Faults[i]; f.Hits(node) {
+				jamming[node] += radio.LevelOf(f.PowerDBm).Milliwatts()
+			}
+		}
+	}
+	l.Air.SetJamming(jamming)
+
+	places := map[int]place{}
+	for node := range l.moves {
+		if p := l.locate(node, now, maxDetours); p != l.home(node) {
+			places[node] = p
+		}
+	}
+	changes, all := l.current.ChangesBy(now), l.current.Changes
+	if changes < len(all) {
+		l.until = min(l.until, all[changes].At)
+	}
+	if changes > l.changes {
+		l.current = l.current.Changed(all[l.changes:changes])
+	}
+	if changes > l.changes || !slices.Equal(cuts, l.cuts) || !maps.Equal(places, l.places) {
+		l.changes, l.cuts, l.places = changes, cuts, places
+		l.Air.SetMedium(l.medium(l.network()))
+	}
+}
+
+func (l *Links) home(node int) place {
+	if positions := l.plan.Network.Positions; positions != nil {
+		return place{point: positions[node]}
+	}
+	return place{visit: node}
+}
+
+// locate follows a node's latest move, from where the one before had brought it.
+func (l *Links) locate(node int, now time.Duration, detours int) place {
+	move, began := l.moves[node].latest(now)
+	if move == nil || detours == 0 {
+		return l.home(node)
+	}
+	to := place{move.To, move.Visit}
+	if now >= began+move.For {
+		return to
+	}
+	from, share := l.locate(node, began-1, detours-1), float64(max(0, now.Truncate(moveInterval)-began))/float64(move.For)
+	if share < 0.5 {
+		to.visit = from.visit
+	}
+	along := func(from, to float64) float64 { return from + share*(to-from) }
+	to.point = topology.Point{X: along(from.point.X, to.point.X), Y: along(from.point.Y, to.point.Y), Z: along(from.point.Z, to.point.Z)}
+	return to
+}
+
+func (l *Links) network() *topology.Network {
+	network, points, visits := l.current, map[int]topology.Point{}, map[int]int{}
+	for node, p := range l.places {
+		points[node], visits[node] = p.point, p.visit
+	}
+	switch {
+	case len(l.places) == 0:
+	case network.Positions != nil:
+		network = network.Moved(points, &l.plan.Timing.Profile)
+	default:
+		network = network.Visiting(visits, &l.plan.Timing.Profile)
+	}
+	for _, i := range l.cuts {
+		network = network.Cut(l.plan.Faults[i].Nodes)
+	}
+	return network
+}

@@ -1,0 +1,82 @@
+package wire
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/floodloop/floodloop/actors/plans"
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/internal/property"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
+	sent := News{
+		Opening: &Opening{host.Beacon{Round: 1 << 40, Mode: 2, Epoch: 3, Since: time.Hour, Index: 4, Next: 1, Countdown: 5, Restart: true}, true},
+		Frames: []Frame{{7, node.Frame{Slot: 1, Message: node.Message{
+			Epoch: 3, Task: 2, Instance: 9, Values: []float64{-1.5, math.Inf(1), 5e-324}, Stamps: []node.Stamp{{Chain: 1, At: time.Minute}},
+		}}}},
+		Live:   true,
+		relays: [][]glossy.Relay{nil, {{Node: 7, Frame: 7, Sent: 1, Sends: true}, {Node: 2, Frame: glossy.NoFrame}, {Node: 9, Frame: 1, Sent: 255}}},
+	}
+	data := sent.encode()
+	for size := range len(data) + 1 {
+		got := News{relays: make([][]glossy.Relay, 2)}
+		if ok := got.merge(data[:size], 2, 10); ok != (size == len(data)) || ok && !reflect.DeepEqual(got, sent) {
+			t.Errorf("%d of %d bytes: %v, %+v", size, len(data), ok, got)
+		}
+	}
+}
+
+func TestOutcomesCrossTheWireWholeOrNotAtAll(t *testing.T) {
+	steps := rapid.OneOf(rapid.Int16Range(0, 9), rapid.Int16Range(0, glossy.MaxSteps))
+	outcome := rapid.Custom(func(t *rapid.T) glossy.Outcome {
+		return glossy.Outcome{
+			Frame: rapid.SampledFrom([]int32{7, 7, 7, 99_999, glossy.NoFrame}).Draw(t, "frame"), Hops: steps.Draw(t, "hops"), Awake: steps.Draw(t, "awake"),
+			Sent: rapid.SampledFrom([]uint8{2, 2, 2, 255}).Draw(t, "sent"), Collided: rapid.Bool().Draw(t, "collided"),
+		}
+	})
+	property.Check(t, func(t *rapid.T) {
+		sent := rapid.SliceOf(outcome).Draw(t, "outcomes")
+		var data writer
+		data.putOutcomes(sent[:len(sent)/2])
+		data.putOutcomes(sent)
+		read := func(size, count int) ([]glossy.Outcome, bool) {
+			r, got := reader{data: data[:size]}, make([]glossy.Outcome, count)
+			r.skipOutcomes()
+			r.getOutcomes(got)
+			return got, r.whole()
+		}
+		for size := range len(data) + 1 {
+			if got, ok := read(size, len(sent)); ok != (size == len(data)) || ok && !slices.Equal(got, sent) {
+				t.Fatalf("%d of %d bytes: %v, %+v", size, len(data), ok, got)
+			}
+		}
+		for _, count := range []int{len(sent) / 2, len(sent) + 1} {
+			if _, ok := read(len(data), count); ok && count != len(sent) {
+				t.Fatalf("%d outcomes pass for %d", len(sent), count)
+			}
+		}
+	})
+}
+
+func TestAPlanCrossesTheWireWithItsLinksAndKeepsThem(t *testing.T) {
+	plan := &plans.Plan{Network: topology.Office(new(radio.CC430()))}
+	links := slices.Clone(plan.Network.Links)
+	data, err := Envelope{Plan: plan}.Encode()
+	got, err := DecodeEnvelope(data, err)
+	if err != nil || !reflect.DeepEqual(got.Plan.Network, plan.Network) || !slices.Equal(plan.Network.Links, links) {
+		t.Fatalf("%v, %+v", err, got.Plan)
+	}
+	if _, err := DecodeEnvelope(data[:len(data)-1], nil); err == nil {
+		t.Error("a plan that is cut short passes")
+	}
+}

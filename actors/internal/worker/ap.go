@@ -1,0 +1,107 @@
+package worker
+
+import (
+	"slices"
+
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/floodloop/floodloop/actors/internal/monitor"
+	"github.com/floodloop/floodloop/node"
+)
+
+// apActor owns a node's AP.
+type apActor struct {
+	clock       *clock
+	log         *eventLog
+	monitor     *monitor.Monitor
+	ask         Asker
+	ap          *node.AP
+	node, local int
+	cp          *actor.PID
+	plants      []wiredPlant
+	timer       *timer
+
+	actuation actuation
+	write     boltWrite
+}
+
+type wiredPlant struct {
+	index, inputs int
+	pid           *actor.PID
+}
+
+func (a *apActor) Receive(ctx actor.Context) {
+	switch msg := ctx.Message().(type) {
+	case timerFired:
+		a.act(ctx, a.ap.Wake(a.clock.now))
+	case *measurement:
+		a.act(ctx, a.ap.Measured(msg.values))
+	case *syncEdge:
+		a.ap.Synchronize(msg.Sync)
+		a.setTimer()
+	case *restart:
+		a.ap.Restart(a.clock.now, msg.Mode, msg.Epoch, msg.Since)
+		a.releasePlants(ctx)
+	case *power:
+		a.ap.Halt()
+		a.releasePlants(ctx)
+	case *boltWrite:
+		a.monitor.Delivered(a.local, &msg.Message)
+		if !a.ap.Write(msg.Entry) {
+			a.monitor.Overflowed(a.local, "from CP to AP")
+		}
+	case *collect:
+		tally := a.ap.APTally
+		tally.Chains = slices.Clone(tally.Chains)
+		msg.into.APs = append(msg.into.APs, tally)
+	case *save:
+		msg.node(a.node).AP = &a.ap.APState
+	case *load:
+		a.ap.Restore(*msg.from.Nodes[a.node].AP)
+		a.setTimer()
+	}
+}
+
+// releasePlants follows a new set of tasks. A plant that none of them drives gets no more input.
+func (a *apActor) releasePlants(ctx actor.Context) {
+	for _, p := range a.plants {
+		if !a.ap.Drives(p.index) {
+			ctx.Send(p.pid, &actuation{make([]float64, p.inputs)})
+		}
+	}
+	a.setTimer()
+}
+
+func (a *apActor) act(ctx actor.Context, action node.Action) {
+	if action.Actuation != nil {
+		a.monitor.Actuated(a.local, a.ap.Mode, action.Actuation)
+	}
+	switch {
+	case action.Err != nil:
+		a.log.fail(action.Err)
+		return
+	case action.Sample:
+		ctx.Send(a.plant(action.Plant), sample{})
+		return // until the measurement comes
+	case action.Ask != nil:
+		if answers, err := a.ask(a.clock.now, a.ap.Mode, a.node, action.Ask); err != nil {
+			a.log.fail(err)
+		} else {
+			a.act(ctx, a.ap.Answered(answers))
+		}
+		return
+	case len(action.Input) > 0:
+		a.actuation.input = action.Input
+		ctx.Send(a.plant(action.Plant), &a.actuation)
+	case action.Write != nil:
+		a.write.Entry = *action.Write
+		ctx.Send(a.cp, &a.write)
+	}
+	a.setTimer()
+}
+
+func (a *apActor) plant(index int) *actor.PID {
+	return a.plants[slices.IndexFunc(a.plants, func(p wiredPlant) bool { return p.index == index })].pid
+}
+
+func (a *apActor) setTimer() { a.clock.set(a.timer, max(a.clock.now, a.ap.NextWake())) }

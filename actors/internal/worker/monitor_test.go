@@ -1,0 +1,125 @@
+package worker
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/floodloop/floodloop/actors/plans"
+	"github.com/floodloop/floodloop/actors/reports"
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/node"
+)
+
+func violations(r *reports.Report) (invariants []string) {
+	for _, e := range r.Events {
+		if e.Kind == reports.Violation && !slices.Contains(invariants, e.Invariant) {
+			invariants = append(invariants, e.Invariant)
+		}
+	}
+	return invariants
+}
+
+// stray makes node 5 miss every request for the first change, at about 500 ms.
+var stray = plans.Fault{Window: vtime.Window{Series: vtime.Once(450 * ms), For: 150 * ms}, Probability: 1, Beacons: true, Nodes: []int{5}}
+
+// Each case plants one bug in the protocol, by tampering with a message or with an actor's state.
+func TestTheMonitorCatchesEachInvariantBrokenOnPurpose(t *testing.T) {
+	var kept []node.Entry
+	for _, c := range []struct {
+		bug, invariant string
+		sabotage       tap
+	}{
+		{"a CP takes its neighbour's slot", reports.OwnSlot, watch(func(_ *Worker, _ *radioActor, m *initiate) { m.frames[0].Slot ^= 1 })},
+		{"a CP sends without the beacon", reports.OwnSlot, watch(func(w *Worker, cp *cpActor, m *beaconEnded) {
+			if m.Beacon == nil && cp.node == 5 {
+				m.Beacon = new(cp.cp.Own)
+				w.system.Root.Send(w.radio, &initiate{cp.local, []node.Frame{{}}})
+			}
+		})},
+		{"a CP counts one round too many", reports.ChangeOnTime, watch(func(_ *Worker, cp *cpActor, m *beaconEnded) {
+			if cp.node == 3 && m.Beacon != nil && m.Beacon.Countdown > 0 {
+				m.Beacon = new(*m.Beacon)
+				m.Beacon.Countdown++
+			}
+		})},
+		{"a CP counts one round too few", reports.ChangeOnTime, watch(func(_ *Worker, cp *cpActor, m *beaconEnded) {
+			if cp.node == 3 && m.Beacon != nil && m.Beacon.Countdown == 2 {
+				m.Beacon = new(*m.Beacon)
+				m.Beacon.Countdown--
+			}
+		})},
+		{"the host's counter sticks", reports.ChangeOnTime, watch(func(_ *Worker, h *hostActor, _ roundBegins) {
+			if h.host.Coming.Countdown == 1 {
+				h.host.Coming.Countdown = 2
+			}
+		})},
+		{"a CP sends in a mode's first round", reports.FirstRound, watch(func(w *Worker, cp *cpActor, m *beaconEnded) {
+			if cp.node == 0 && m.Beacon != nil && m.Beacon.Changes() {
+				w.system.Root.Send(w.radio, &initiate{cp.local, []node.Frame{{Message: node.Message{Epoch: m.Beacon.Epoch}}}})
+			}
+		})},
+		{"a CP does not flush Bolt", reports.ModeBoundary, watch(func(_ *Worker, cp *cpActor, m *beaconEnded) {
+			if cp.node == 0 && m.Beacon != nil && m.Beacon.Index == 1 && m.Beacon.Epoch == 0 {
+				kept = slices.Clone(cp.cp.FromAP)
+			} else if cp.node == 0 && m.Beacon != nil && m.Beacon.Changes() {
+				cp.cp.FromAP = slices.Clone(kept)
+			}
+		})},
+		{"a CP hands on a message of the old mode", reports.ModeBoundary, watch(func(_ *Worker, _ *apActor, m *boltWrite) { m.Epoch = 0 })},
+		{"a CP writes a message twice", reports.MessageOrder, watch(func(_ *Worker, _ *apActor, m *boltWrite) { m.Instance &^= 1 })},
+		{"a message overtakes another", reports.MessageOrder, watch(func(_ *Worker, _ *apActor, m *boltWrite) { m.Instance ^= 1 })},
+		{"a stray CP ignores a beacon", reports.Rejoin, watch(func(_ *Worker, cp *cpActor, m *beaconEnded) {
+			if m.Beacon != nil && !cp.cp.Matches(*m.Beacon) {
+				m.Beacon = nil
+			}
+		})},
+		{"a CP that has rejoined stays out", reports.Rejoin, func(w *Worker, _ actor.Actor, message any) bool {
+			m, sets := message.(*setRadio)
+			return !sets || m.local != 5 || !m.Data || w.clock.now < 600*ms
+		}},
+		{"a stray CP never falls back to listening", reports.Rejoin, watch(func(w *Worker, cp *cpActor, _ roundBegins) {
+			if cp.node == 5 && w.clock.now > 500*ms {
+				cp.cp.Follower = host.Follower{Coming: host.Beacon{Since: time.Hour}}
+			}
+		})},
+		{"SYNC comes late now and then", reports.JitterBound, watch(func(_ *Worker, _ *apActor, m *syncEdge) {
+			if m.Nominal/(30*ms)%4 == 0 {
+				m.Actual += 70 * time.Microsecond
+			}
+		})},
+		{"an AP stops reading Bolt", reports.BoltOverflow, func(_ *Worker, to actor.Actor, _ any) bool {
+			if ap, isAP := to.(*apActor); isAP && ap.node == 13 && len(ap.ap.FromCP) > 0 {
+				ap.ap.FromCP[0].ReadyAt = vtime.Never
+			}
+			return true
+		}},
+	} {
+		r := alternating(t, 2*time.Second, 500*ms, 2)
+		r.Faults, r.Platform.Bolt.Capacity = []plans.Fault{stray}, 5
+		if found := violations(r.run()); found != nil {
+			t.Fatalf("without a bug: %v", found)
+		}
+		if found := violations(r.run(c.sabotage)); !slices.Contains(found, c.invariant) {
+			t.Errorf("%s: the monitor found %v, and not %s", c.bug, found, c.invariant)
+		}
+	}
+}
+
+func TestANodeThatIgnoresModeChangesIsCaughtAndCollides(t *testing.T) {
+	r := alternating(t, 3*time.Second, time.Second, 2)
+	honest := r.run()
+	r.Faults = []plans.Fault{{Kind: plans.Misbehave, Window: always, Nodes: []int{13}}}
+	report := r.run()
+	for _, invariant := range []string{reports.ChangeOnTime, reports.OwnSlot, reports.FirstRound, reports.Rejoin} {
+		if !slices.Contains(violations(report), invariant) {
+			t.Errorf("%s is not among %v", invariant, violations(report))
+		}
+	}
+	if report.Tally.Lost[reports.Collision] <= 10+honest.Tally.Lost[reports.Collision] {
+		t.Errorf("lost %v", report.Tally.Lost)
+	}
+}

@@ -1,0 +1,44 @@
+package worker
+
+import (
+	"slices"
+
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/floodloop/floodloop/actors/reports"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// plantActor owns a plant. It needs no timer: the plant catches up whenever it is addressed.
+type plantActor struct {
+	clock *clock
+	log   *eventLog
+	plant *plant.Plant
+	index int
+	ap    *actor.PID
+
+	reading measurement
+}
+
+func (a *plantActor) Receive(ctx actor.Context) {
+	switch msg := ctx.Message().(type) {
+	case sample:
+		a.reading.values = a.plant.Read(a.clock.now, a.reading.values)
+		ctx.Send(a.ap, &a.reading)
+	case *actuation:
+		a.plant.Apply(a.clock.now, msg.input)
+	case *collect:
+		a.plant.CatchUp(a.clock.now)
+		for _, failure := range a.plant.TakeFailures() {
+			a.log.events = append(a.log.events, reports.Event{At: failure.At, Kind: reports.PlantFailed, Plant: a.index, Failure: failure})
+		}
+		msg.into.Plants = append(msg.into.Plants, reports.PlantReport{
+			Plant: a.index, Tally: a.plant.CopyTally(), Rows: a.plant.TakeRows(),
+			X: slices.Clone(a.plant.X), U: slices.Clone(a.plant.U), Down: a.plant.Down,
+		})
+	case *save:
+		msg.into.Plants[a.index] = a.plant.State
+	case *load:
+		a.plant.Restore(msg.from.Plants[a.index])
+	}
+}

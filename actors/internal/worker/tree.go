@@ -1,0 +1,136 @@
+package worker
+
+import (
+	"fmt"
+	"log/slog"
+	"math"
+	"runtime/debug"
+	"strconv"
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+	"github.com/rs/zerolog"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// dispatcher runs a receiver inside Send, which gives all messages one fixed order.
+var dispatcher = actor.NewSynchronizedDispatcher(math.MaxInt)
+
+func (w *Worker) startActors(config Config) {
+	w.system = actor.NewActorSystem(
+		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(zerolog.NewSlogHandler(config.Log)) }),
+		// The throttle of the dead-letter log is a goroutine that would outlive the run.
+		actor.WithDeadLetterThrottleInterval(time.Millisecond))
+	w.system.EventStream.Subscribe(func(event any) {
+		if dead, ok := event.(*actor.DeadLetterEvent); ok {
+			w.log.fail(fmt.Errorf("a %T was sent to the stopped actor %s", dead.Message, dead.PID.GetId()))
+		}
+	})
+	root := &supervisor{log: &w.log, spawn: func(ctx actor.Context) { w.spawnAll(ctx, config) }}
+	w.nextChild = root
+	w.childProps = w.props()
+	if len(config.Taps) > 0 {
+		w.childProps.Configure(actor.WithReceiverMiddleware(config.Taps...))
+	}
+	w.root = w.system.Root.SpawnPrefix(w.props(actor.WithGuardian(root)), "worker")
+}
+
+// props returns those of actors that are made beforehand, and handed over in w.nextChild.
+func (w *Worker) props(options ...actor.PropsOption) *actor.Props {
+	options = append(options, actor.WithDispatcher(dispatcher), actor.WithMailbox(newMailbox))
+	return actor.PropsFromProducer(func() actor.Actor { return w.nextChild }, options...)
+}
+
+// spawn starts a child. Names are made of indices, never of users' text, and so are unique.
+func (w *Worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID {
+	w.nextChild = a
+	pid, err := ctx.SpawnNamed(w.childProps, name)
+	if err != nil {
+		w.log.fail(fmt.Errorf("cannot start actor %s: %w", name, err))
+	}
+	switch a := a.(type) {
+	case *supervisor:
+	case *apActor:
+		if w.firmware.HasTasks(a.node) {
+			w.members = append(w.members, pid)
+		}
+	default:
+		w.members = append(w.members, pid)
+	}
+	return pid
+}
+
+func (w *Worker) spawnAll(ctx actor.Context, config Config) {
+	radio := w.newRadioActor(config.Peers)
+	injector := &injectorActor{clock: &w.clock, plan: w.plan, cps: radio.cps, locals: radio.locals}
+	injector.timer = w.clock.add(w.spawn(ctx, "injector", injector))
+	injector.start()
+	w.radio = w.spawn(ctx, "radio", radio)
+	radio.timer = w.clock.add(w.radio)
+	w.clock.set(radio.timer, 0)
+
+	plantsOn := map[int][]int{}
+	for i, p := range w.plan.Plants {
+		plantsOn[p.Node] = append(plantsOn[p.Node], i)
+	}
+	// Each round visits the CPs in order. With each kind of actor started in a pass of its own, they
+	// lie side by side in memory.
+	cps, nodes := make([]cpActor, len(w.own)), make([]actor.Context, len(w.own))
+	for local, n := range w.own {
+		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{log: &w.log, spawn: func(ctx actor.Context) { nodes[local] = ctx }})
+	}
+	for local, n := range w.own {
+		cps[local] = cpActor{
+			clock: &w.clock, log: &w.log, monitor: w.monitor, radio: w.radio, beaconEnd: w.plan.Timing.BeaconEnd(),
+			cp: node.NewCP(w.firmware, int(n), int(n) == w.plan.Host), node: int(n), local: local, busyAP: w.firmware.HasTasks(int(n)),
+		}
+		radio.cps[local] = w.spawn(nodes[local], "cp", &cps[local])
+	}
+	for local, n := range w.own {
+		w.spawnAP(nodes[local], &cps[local], radio.cps[local], plantsOn[int(n)], config.Ask)
+		if int(n) == w.plan.Host {
+			radio.host = w.spawn(ctx, "host", &hostActor{&w.clock, &w.log, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Orders), radio.cps[local]})
+			cps[local].host = radio.host
+		}
+	}
+}
+
+// spawnAP starts a node's AP and the plants wired to it.
+func (w *Worker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, plants []int, ask Asker) {
+	ap := &apActor{clock: &w.clock, log: &w.log, monitor: w.monitor, ask: ask, ap: node.NewAP(w.firmware, cp.node), node: cp.node, local: cp.local}
+	ap.cp, cp.ap = cpPID, w.spawn(ctx, "ap", ap)
+	for _, i := range plants {
+		spec := &w.plan.Plants[i].Spec
+		p := &plantActor{clock: &w.clock, log: &w.log, plant: plant.New(spec, w.plan.Seed, w.plan.RecordEvery), index: i, ap: cp.ap}
+		ap.plants = append(ap.plants, wiredPlant{i, spec.Inputs(), w.spawn(ctx, "plant"+strconv.Itoa(i), p)})
+	}
+	if cp.busyAP {
+		ap.timer = w.clock.add(cp.ap)
+		w.clock.set(ap.timer, max(0, ap.ap.NextWake()))
+	}
+}
+
+// supervisor is the parent of a node's actors, or of all of a worker's.
+type supervisor struct {
+	log   *eventLog
+	spawn func(actor.Context)
+}
+
+func (s *supervisor) Receive(ctx actor.Context) {
+	if _, started := ctx.Message().(*actor.Started); started {
+		s.spawn(ctx)
+	}
+}
+
+// HandleFailure stops a child that panicked and fails the run, where the default would restart it
+// with blank state and go on to a wrong result. It runs inside the child's recover, so the stack
+// still shows the panic.
+func (s *supervisor) HandleFailure(
+	_ *actor.ActorSystem, parent actor.Supervisor, child *actor.PID, _ *actor.RestartStatistics, reason, _ any,
+) {
+	s.log.fail(fmt.Errorf("actor %s panicked at %v of virtual time: %v\n%s", child.GetId(), s.log.clock.now, reason, debug.Stack()))
+	parent.StopChildren(child)
+}

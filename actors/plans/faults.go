@@ -1,0 +1,48 @@
+package plans
+
+import (
+	"slices"
+
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// FaultKind is what a Fault does while its window is open.
+type FaultKind int
+
+// The kinds of fault. Those of the air take effect from the next round, and those of a node at once.
+const (
+	Drop      FaultKind = iota // nodes discard messages that they have received and relayed
+	Cut                        // no link crosses between the nodes and the rest
+	Jam                        // the nodes hear interference
+	Move                       // a node travels for the length of the window, and stays there
+	Crash                      // nodes are off, and then boot
+	Join                       // the same, from the start of the run
+	Misbehave                  // nodes ignore mode changes, and take part all the same
+)
+
+func (k FaultKind) String() string {
+	return [...]string{"drop", "cut", "jam", "move", "crash", "join", "misbehave"}[k]
+}
+
+// Fault is something that a scenario does to the network. Which fields count depends on its kind.
+type Fault struct {
+	Kind FaultKind
+	vtime.Window
+	Nodes []int // ascending; empty for all
+
+	Probability float64 // of each discard
+	Burst       int     // or: discard everything in so many rounds from each opening
+	Beacons     bool    // as well as data
+
+	PowerDBm float64 // of the interference, at the nodes
+
+	To    topology.Point // in a network with positions
+	Visit int            // in one without: the node whose place it takes
+}
+
+// Hits reports whether a node is among a fault's.
+func (f *Fault) Hits(node int) bool {
+	_, listed := slices.BinarySearch(f.Nodes, node)
+	return listed || len(f.Nodes) == 0
+}

@@ -1,0 +1,49 @@
+// Package plans holds what a run is to do: its network, plants, schedules, requests and faults.
+//
+// Package emulate makes a Plan from a scenario. To build one by hand, give it a network from package
+// topology and a Program for each mode from package node. Then pass it to actors.Run.
+package plans
+
+import (
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// Plan is a scenario with everything worked out: links, schedules, gains and events. It is computed
+// once and shipped to the workers. Nodes, plants and modes go by their indices.
+type Plan struct {
+	Seed        int64
+	Duration    time.Duration
+	RecordEvery time.Duration // between the plants' rows; zero for none
+
+	Network  *topology.Network
+	Timing   radio.Timing
+	Platform node.Platform
+	Host     int
+
+	Plants    []Plant
+	Modes     []node.Program
+	StartMode int
+
+	host.Orders
+	Faults []Fault
+}
+
+// Plant is a plant and the node that it is wired to.
+type Plant struct {
+	plant.Spec
+	Node int
+}
+
+// External reports whether a loop has the external law, so that a run needs a program to ask.
+func (p *Plan) External() bool {
+	return slices.ContainsFunc(p.Modes, func(m node.Program) bool {
+		return slices.ContainsFunc(m.Jobs, func(j node.Job) bool { return j.External != nil })
+	})
+}

@@ -1,0 +1,53 @@
+package reports
+
+import (
+	"time"
+
+	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/plant"
+)
+
+// EventKind is what an Event tells of.
+type EventKind int
+
+// The kinds of event, in their order within one instant. A plant's failure is known a moment before
+// the rest, so it must come first for the order to be the same wherever a report ends.
+const (
+	PlantFailed    EventKind = iota
+	ModeChanged              // the host began a mode
+	ChangeCounted            // one worker's share of that event, which Merge folds into it
+	HostRestarted            // it began its mode afresh after a reboot
+	ModeRequested            // it began a countdown
+	RequestSkipped           // it was asked for the mode that it was in
+	Booted                   // a node was switched on
+	Listening                // a node fell back to listening
+	Rejoined                 // a node learned from a beacon that it had missed a change
+	Violation
+)
+
+// Event is something that happened at one time. Which fields count depends on its kind.
+type Event struct {
+	At   time.Duration
+	Kind EventKind
+
+	Node, Plant, Mode int
+	Round             int64
+	Due               time.Duration // of a request
+	Rounds            int           // the r of a request or a change
+	Trigger           *host.Silence // that made the request
+	Missed, Unheard   int           // of a change: the nodes that heard no request, and the requests that nodes did not hear
+	Failure           plant.Failure
+	Invariant, Detail string
+}
+
+// The invariants.
+const (
+	OwnSlot      = "own-slot"             // a node sends only in its own slots of the host's mode, having heard the beacon
+	ChangeOnTime = "change-on-time"       // all who heard a request change in the round that it named
+	FirstRound   = "first-round-no-data"  // a mode's first round carries no data
+	ModeBoundary = "message-crosses-mode" // no message outlives the mode that it was made in
+	MessageOrder = "message-order"        // no message repeats or overtakes another
+	Rejoin       = "rejoin"               // one beacon brings a stray node back
+	JitterBound  = "jitter"               // equation 1 holds for synchronized nodes
+	BoltOverflow = "bolt-overflow"
+)

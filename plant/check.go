@@ -1,0 +1,133 @@
+package plant
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/floodloop/floodloop/internal/dense"
+)
+
+// Check finds the mistakes in a model that would give a wrong result in silence: a description that
+// contradicts itself, dynamics that are too fast for the grid, and a linearisation of other equations.
+func Check(m Model) (err error) {
+	defer func() {
+		if reason := recover(); reason != nil {
+			err = fmt.Errorf("the model panicked: %v", reason)
+		}
+	}()
+	if checker, has := m.(Checker); has {
+		if err := checker.Check(); err != nil {
+			return err
+		}
+	}
+	d := Describe(m)
+	if err := d.check(); err != nil {
+		return err
+	}
+	spec := NewSpec("", m)
+	if _, has := m.(Linearizer); has && !(hasShape(spec.A, len(d.States), len(d.States)) && hasShape(spec.B, len(d.States), len(d.Inputs))) {
+		return fmt.Errorf("the model's Linearize must return finite matrices of %[1]d by %[1]d and %[1]d by %d", len(d.States), len(d.Inputs))
+	}
+	if _, own := m.(SelfIntegrating); !own {
+		if err := checkSpeed(m, &d); err != nil {
+			return err
+		}
+	}
+	if spec.Linearized() && !d.Jumps {
+		return checkLinearization(m, &spec, &d)
+	}
+	return nil
+}
+
+func hasShape(m [][]float64, rows, cols int) bool {
+	return len(m) == rows && !slices.ContainsFunc(m, func(row []float64) bool { return len(row) != cols }) && dense.Finite(dense.From(m))
+}
+
+func (d *Description) check() error {
+	if len(d.States) == 0 || len(d.Inputs) == 0 {
+		return errors.New("the model's Describe must name at least one state and one input")
+	}
+	keys := map[string]bool{}
+	for _, q := range slices.Concat(d.States, d.Inputs) {
+		if q.Key == "" || keys[q.Key] {
+			return fmt.Errorf("the model's states and inputs each need a name of their own, and %q is none", q.Name)
+		}
+		if !(q.Limit >= 0 && q.MeasurementNoise >= 0 && q.ProcessNoise >= 0) {
+			return fmt.Errorf("the model gives %q a negative limit or noise", q.Name)
+		}
+		keys[q.Key] = true
+	}
+	for _, e := range d.Encoders {
+		if min(e.Position, e.Velocity) < 0 || max(e.Position, e.Velocity) >= len(d.States) || e.Position == e.Velocity {
+			return errors.New("each of the model's encoders must name two of its states")
+		}
+	}
+	if slices.ContainsFunc(d.Figures, func(f Figure) bool { return f.Key == "" || f.Of == nil }) {
+		return errors.New("each of the model's figures needs its Key and Of")
+	}
+	return nil
+}
+
+// checkSpeed refuses a time constant below the step. Beyond about 2.8 per step, Runge-Kutta itself becomes unstable.
+func checkSpeed(m Model, d *Description) error {
+	n, rate := len(d.States), math.Inf(1)
+	// A jump, as from dry friction, has a steep slope only from close by.
+	for _, width := range []float64{1e-6, 1e-2} {
+		if slopes := jacobian(m, n, len(d.Inputs), width); dense.Finite(slopes) {
+			rate = min(rate, dense.SpectralRadius(slopes.Slice(0, n, 0, n)))
+		}
+	}
+	if rate*Step.Seconds() >= 1 && !math.IsInf(rate, 1) {
+		return fmt.Errorf("the model has a time constant of %.2g ms, shorter than the %v step; "+
+			"check the units of its params, or give it an integrator of its own", 1000/rate, Step)
+	}
+	return nil
+}
+
+func checkLinearization(m Model, spec *Spec, d *Description) error {
+	n := len(d.States)
+	slopes := jacobian(m, n, len(d.Inputs), 1e-6)
+	if !dense.Finite(slopes) {
+		return errors.New("the model's Derivative is not finite around x = 0 and u = 0; check its params")
+	}
+	atRest, quantities := make([]float64, n), slices.Concat(d.States, d.Inputs)
+	m.Derivative(atRest, make([]float64, n), make([]float64, len(d.Inputs)), 0)
+	for i, state := range d.States {
+		given := slices.Concat(spec.A[i], spec.B[i])
+		scale := max(mat.Norm(slopes.RowView(i), math.Inf(1)), 1e-9)
+		if math.Abs(atRest[i]) > 1e-6*scale {
+			return fmt.Errorf("at x = 0 and u = 0, %s changes by %.3g a second, so the linearisation there proves nothing; "+
+				"write the model in deviations from an equilibrium", state.Name, atRest[i])
+		}
+		for j, slope := range given {
+			if math.Abs(slope-slopes.At(i, j)) > 1e-3*math.Abs(slope)+1e-5*scale {
+				return fmt.Errorf("the model's Linearize has %.6g for how %s drives %s, and its Derivative has %.6g; make them agree",
+					slope, quantities[j].Name, state.Name, slopes.At(i, j))
+			}
+		}
+	}
+	return nil
+}
+
+// jacobian returns [A B] at the origin, by central differences of some width.
+func jacobian(m Model, states, inputs int, width float64) *mat.Dense {
+	slopes, point := mat.NewDense(states, states+inputs, nil), make([]float64, states+inputs)
+	ratesAt := func(j int, value float64) []float64 {
+		rates := make([]float64, states)
+		clear(point)
+		point[j] = value
+		m.Derivative(rates, point[:states], point[states:], 0)
+		return rates
+	}
+	for j := range point {
+		above, below := ratesAt(j, width), ratesAt(j, -width)
+		for i := range states {
+			slopes.Set(i, j, (above[i]-below[i])/(2*width))
+		}
+	}
+	return slopes
+}

@@ -1,0 +1,86 @@
+package plant
+
+import "time"
+
+// Model is a kind of plant with its constants. Many plants and goroutines share one value, so its
+// methods must not change it.
+//
+// A model may also be a [Linearizer], [Measurer], [Checker] or [SelfIntegrating].
+type Model interface {
+	// Describe names the states and inputs, and gives their defaults.
+	Describe() Description
+	// Derivative writes the rate of change of the state x, per second, into rates. The input is u. The
+	// push is the sum of the push events that act now, and the model decides what it means.
+	Derivative(rates, x, u []float64, push float64)
+}
+
+// Linearizer is a model that knows its linearisation. Only such a model gets designs and proofs.
+type Linearizer interface {
+	// Linearize returns the matrices of ẋ = A x + B u at x = 0 and u = 0, row by row.
+	Linearize() (a, b [][]float64)
+}
+
+// Measurer is a model whose sensors do not simply show the state.
+type Measurer interface {
+	// Measure changes a reading in place. On entry it is the state with measurement noise, or
+	// what the encoders made of that.
+	Measure(reading []float64)
+}
+
+// Checker is a model whose constants can be wrong together, though each is within its range.
+type Checker interface {
+	// Check says what is wrong, and how to fix it.
+	Check() error
+}
+
+// SelfIntegrating is a model that is not left to the classical Runge-Kutta method, since it is stiff or
+// not smooth, or has a faster way.
+type SelfIntegrating interface {
+	// NewIntegrator is called once for each plant.
+	NewIntegrator() Integrator
+}
+
+// Integrator moves one plant. It may keep scratch space, but nothing that a later call depends on.
+type Integrator interface {
+	// Move advances x by a span of at most one Step, under a constant input and push.
+	Move(x, u []float64, push float64, span time.Duration)
+}
+
+func newIntegrator(s *Spec, states int) Integrator {
+	model := s.model()
+	if own, has := model.(SelfIntegrating); has {
+		return own.NewIntegrator()
+	}
+	return newRungeKutta(model, states)
+}
+
+// rungeKutta is the classical method of the fourth order.
+type rungeKutta struct {
+	model Model
+	rates [4][]float64
+	trial []float64
+}
+
+func newRungeKutta(model Model, states int) *rungeKutta {
+	r := &rungeKutta{model: model, trial: make([]float64, states)}
+	for stage := range r.rates {
+		r.rates[stage] = make([]float64, states)
+	}
+	return r
+}
+
+func (r *rungeKutta) Move(x, u []float64, push float64, span time.Duration) {
+	h := span.Seconds()
+	copy(r.trial, x)
+	for stage, ahead := range [4]float64{h / 2, h / 2, h, 0} {
+		rates := r.rates[stage]
+		clear(rates)
+		r.model.Derivative(rates, r.trial, u, push)
+		for i := range x {
+			r.trial[i] = x[i] + ahead*rates[i]
+		}
+	}
+	for i := range x {
+		x[i] += h / 6 * (r.rates[0][i] + 2*r.rates[1][i] + 2*r.rates[2][i] + r.rates[3][i])
+	}
+}

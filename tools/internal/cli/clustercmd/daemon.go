@@ -1,0 +1,195 @@
+package clustercmd
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io/fs"
+	stdlog "log"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+
+	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/cluster/broker"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/transport/bus"
+)
+
+// What the commands have in common that run until they are stopped.
+
+// secret is a token from a file that a flag names, or else from the environment. It is never an
+// argument, which other users could read.
+type secret struct{ file, variable string }
+
+func secretFlag(cmd *cobra.Command, flag, variable, what string) *secret {
+	s := &secret{variable: variable}
+	cmd.Flags().StringVar(&s.file, flag, "", "read "+what+" from `FILE` (default: $"+variable+")")
+	return s
+}
+
+func (s *secret) read() (string, error) {
+	if s.file == "" {
+		return strings.TrimSpace(os.Getenv(s.variable)), nil
+	}
+	file, err := textfile.Read(s.file)
+	if words := strings.Fields(file.Text); len(words) == 1 {
+		return words[0], nil
+	}
+	return "", cmp.Or(err, fmt.Errorf("%s must hold one token and nothing else", s.file))
+}
+
+// readOrMake falls back on a file of its own, with a random token that only this user can read.
+func (s *secret) readOrMake(path string) (string, error) {
+	if token, err := s.read(); token != "" || err != nil {
+		return token, err
+	}
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		if err := durable.WriteSecret(path, []byte(rand.Text()+"\n")); err != nil {
+			return "", err
+		}
+	}
+	return (&secret{file: path}).read()
+}
+
+// natsFlags say where a cluster's NATS servers are and how to get in.
+type natsFlags struct {
+	bus.Address
+	token *secret
+}
+
+func natsTokenFlag(cmd *cobra.Command) *secret {
+	return secretFlag(cmd, "nats-token-file", "FLOODLOOP_NATS_TOKEN", "the token for NATS")
+}
+
+func addNATSFlags(cmd *cobra.Command, byDefault string) *natsFlags {
+	f := &natsFlags{token: natsTokenFlag(cmd)}
+	cmd.Flags().StringVar(&f.URL, "nats", "", "use the NATS servers at `URL`, or at several joined by commas"+byDefault)
+	cmd.Flags().StringVar(&f.Credentials, "nats-creds", "", "log in to NATS with the credentials in `FILE`")
+	cmd.Flags().StringVar(&f.CA, "nats-ca", "", "use TLS to NATS, and trust the authorities in `FILE`")
+	return f
+}
+
+// connect waits for a server that is not up yet, but not for one that refuses.
+func (f *natsFlags) connect(ctx context.Context, name string, log zerolog.Logger) (conn *nats.Conn, err error) {
+	if f.Token == "" {
+		if f.Token, err = f.token.read(); err != nil {
+			return nil, err
+		}
+	}
+	const patience = 30 * time.Second
+	for began := time.Now(); ; time.Sleep(200 * time.Millisecond) {
+		conn, err = bus.Connect(f.Address, name,
+			nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
+				if err != nil {
+					log.Warn().Err(err).Msg("lost NATS")
+				}
+			}),
+			nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("NATS is back") }))
+		if !errors.Is(err, bus.ErrUnreachable) || ctx.Err() != nil {
+			break
+		} else if time.Since(began) > patience {
+			return nil, command.Machinery(err)
+		}
+	}
+	if err != nil || conn.AuthRequired() || conn.TLSRequired() && f.Credentials != "" {
+		return conn, err
+	}
+	// Whoever reaches such a server can read and change every team's jobs.
+	if host, _, _ := net.SplitHostPort(conn.ConnectedAddr()); !net.ParseIP(host).IsLoopback() {
+		conn.Close()
+		return nil, fmt.Errorf("the NATS server at %s lets anybody in; give it a token or users first", f.Address)
+	}
+	log.Warn().Msg("the NATS server lets anybody on this machine in")
+	return conn, nil
+}
+
+func addTLSFlags(cmd *cobra.Command, of string) *broker.TLS {
+	t := new(broker.TLS)
+	cmd.Flags().StringVar(&t.Cert, "tls-cert", "", "switch TLS on for "+of+", with the certificate in `FILE`")
+	cmd.Flags().StringVar(&t.Key, "tls-key", "", "that certificate's key is in `FILE`")
+	return t
+}
+
+// logFlag returns what gives the command's log: a line of JSON for each entry, on standard error.
+func logFlag(cmd *cobra.Command) func() zerolog.Logger {
+	verbose := cmd.Flags().Bool("verbose", false, "log every request and task")
+	return func() zerolog.Logger {
+		level := zerolog.InfoLevel
+		if *verbose {
+			level = zerolog.DebugLevel
+		}
+		return zerolog.New(os.Stderr).Level(level).With().Timestamp().Logger()
+	}
+}
+
+func listen(address string) (net.Listener, error) {
+	listener, err := net.Listen("tcp", command.OnLoopback(address))
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen on %s: %w; choose another HOST:PORT", address, err)
+	}
+	return listener, nil
+}
+
+// serveHTTP serves in the background, and returns what ends that.
+func serveHTTP(listener net.Listener, handler http.Handler, config *tls.Config, log zerolog.Logger) (stop func()) {
+	server := &http.Server{
+		Handler: handler, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 2 * time.Minute, IdleTimeout: 2 * time.Minute,
+		MaxHeaderBytes: 1 << 16, ErrorLog: stdlog.New(log, "", 0),
+	}
+	if config != nil {
+		listener = tls.NewListener(listener, config)
+	}
+	go func() { _ = server.Serve(listener) }() // it retries what can be retried, and a probe finds the rest
+	return func() {
+		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+		defer cancel()
+		if server.Shutdown(ctx) != nil {
+			_ = server.Close()
+		}
+	}
+}
+
+// probesFlag returns what serves /healthz and /readyz, if the flag asks for them.
+func probesFlag(cmd *cobra.Command) func(ready func() error, log zerolog.Logger) (stop func(), err error) {
+	address := cmd.Flags().String("health-listen", "", "serve /healthz and /readyz on `HOST:PORT`")
+	return func(ready func() error, log zerolog.Logger) (func(), error) {
+		if *address == "" {
+			return func() {}, nil
+		}
+		mux := http.NewServeMux()
+		mux.HandleFunc("GET /healthz", func(http.ResponseWriter, *http.Request) {})
+		mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+			if err := ready(); err != nil {
+				log.Debug().Err(err).Msg("not ready")
+				http.Error(w, "not ready", http.StatusServiceUnavailable)
+			}
+		})
+		listener, err := listen(*address)
+		if err != nil {
+			return nil, err
+		}
+		return serveHTTP(listener, mux, nil, log), nil
+	}
+}
+
+// lockData makes a folder that only this user can enter, and keeps other processes out of it.
+func lockData(dir string) (unlock func(), err error) {
+	if err = os.MkdirAll(dir, 0o700); err == nil {
+		unlock, err = durable.Lock(dir)
+	}
+	if err != nil {
+		return nil, command.BadUnlessFull(fmt.Errorf("--data: %w", err))
+	}
+	return unlock, nil
+}

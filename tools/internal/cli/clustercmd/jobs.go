@@ -1,0 +1,139 @@
+package clustercmd
+
+import (
+	"archive/zip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/floodloop/floodloop/tools/internal/cli/command"
+	"github.com/floodloop/floodloop/tools/internal/cluster/api"
+	"github.com/floodloop/floodloop/tools/internal/describe"
+	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/tools/internal/study"
+)
+
+func newJobs() *cobra.Command {
+	cmd := &cobra.Command{Use: "jobs [ID]", Short: "List your team's jobs, or show one", Example: "  floodloop jobs\n  floodloop jobs 3f9c2a7b51d04e68 --json", Args: cobra.MaximumNArgs(1)}
+	return asClient(cmd, func(ctx context.Context, client *api.Client, args []string, asJSON bool) error {
+		if len(args) == 1 {
+			job, err := client.Job(ctx, args[0], 0)
+			if err != nil {
+				return err
+			}
+			return command.Print(cmd, asJSON, job, describe.Job)
+		}
+		list, err := client.Jobs(ctx)
+		if err != nil {
+			return err
+		}
+		return command.Print(cmd, asJSON, list, describe.Jobs)
+	})
+}
+
+func newCancel() *cobra.Command {
+	cmd := &cobra.Command{Use: "cancel ID", Short: "End a job; one that has ended stays as it is", Example: "  floodloop cancel 3f9c2a7b51d04e68", Args: command.OneArgument}
+	return asking(cmd, func(ctx context.Context, c *api.Client, args []string) (api.Job, error) {
+		return c.Cancel(ctx, args[0])
+	}, describe.Job)
+}
+
+func newDelete() *cobra.Command {
+	cmd := &cobra.Command{Use: "delete ID", Short: "Delete a job and its result from the cluster", Example: "  floodloop delete 3f9c2a7b51d04e68", Args: command.OneArgument}
+	return asking(cmd, func(ctx context.Context, c *api.Client, args []string) (api.Job, error) {
+		return c.Delete(ctx, args[0])
+	},
+		func(j api.Job) string { return "deleted job " + j.ID + "\n" })
+}
+
+func newFetch() *cobra.Command {
+	cmd := &cobra.Command{Use: "fetch ID", Short: "Download a job's result folder", Example: "  floodloop fetch 3f9c2a7b51d04e68 --out results/lab", Args: command.OneArgument}
+	out, wait := command.AddOutputFlags(cmd, command.NewFolderUnderResults), cmd.Flags().Bool("wait", false, "first wait until the job has ended")
+	return asClient(cmd, func(ctx context.Context, client *api.Client, args []string, asJSON bool) error {
+		job, err := client.Job(ctx, args[0], 0)
+		if err == nil && *wait {
+			job, err = await(ctx, client, job)
+		}
+		if err != nil {
+			return err
+		}
+		// Nothing is replaced before the whole result is here.
+		download, err := os.CreateTemp("", "floodloop-fetch-")
+		if err != nil {
+			return command.Machinery(err)
+		}
+		defer func() { _ = errors.Join(download.Close(), os.Remove(download.Name())) }()
+		var size int64
+		if err := client.Result(ctx, job.ID, func(body io.Reader) (err error) {
+			size, err = io.Copy(io.NewOffsetWriter(download, 0), body)
+			return command.Machinery(err)
+		}); err != nil {
+			return err
+		}
+		archive, err := zip.NewReader(download, size)
+		if err != nil {
+			return command.Machinery(fmt.Errorf("the result of job %s: %w", job.ID, err))
+		}
+		unlock, err := out.Claim(job.Name, "-"+job.ID)
+		if err != nil {
+			return err
+		}
+		defer unlock()
+		if err := unpack(archive, out.Dir); err != nil {
+			return command.Machinery(err)
+		}
+		type fetched struct {
+			api.Job
+			Dir string `json:"dir"`
+		}
+		return command.Print(cmd, asJSON, fetched{job, out.Dir}, func(fetched) string { return fmt.Sprintf("%s\nresult in %s\n", describe.JobStatus(job), out.Dir) })
+	})
+}
+
+// unpack writes an archive's files into a folder and nowhere else. The summary comes last, as in a local run.
+func unpack(archive *zip.Reader, dir string) error {
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = root.Close() }()
+	for _, f := range slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool { return !f.Mode().IsRegular() || f.Name == result.SummaryFile }) {
+		if err := unpackFile(f, root); err != nil {
+			return err
+		}
+	}
+	summary, err := fs.ReadFile(archive, result.SummaryFile)
+	if err == nil {
+		err = durable.WriteFile(filepath.Join(dir, result.SummaryFile), summary)
+	}
+	if soak, _ := result.ReadJSON[study.SoakSummary](dir, result.SummaryFile, study.SoakFormat, study.Version); err == nil && soak != nil && soak.Reproducer != nil {
+		*soak.Reproducer = filepath.Join(dir, result.ReproducerFile) // the one path in a result
+		err = result.WriteJSON(dir, result.SummaryFile, soak)
+	}
+	return err
+}
+
+func unpackFile(f *zip.File, root *os.Root) error {
+	from, err := f.Open()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = from.Close() }()
+	if err := root.MkdirAll(filepath.Dir(f.Name), 0o777); err != nil {
+		return err
+	}
+	to, err := root.Create(f.Name)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(to, from)
+	return errors.Join(err, to.Close())
+}

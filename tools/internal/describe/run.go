@@ -1,0 +1,88 @@
+package describe
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/floodloop/floodloop/plant"
+	"github.com/floodloop/floodloop/tools/internal/phrase"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// Run sums up a run whose result is in a folder.
+func Run(setup *planner.Setup, s *result.Summary, dir string) string {
+	t := newTable()
+	t.row("%s: %s", setup.Scenario.Name, s.Verdict())
+	t.row("")
+	t.row("time\t%g s emulated in %.2f s (%.0f times real time), seed %d", s.DurationS, s.WallS, s.DurationS/s.WallS, s.Seed)
+	t.row("network\t%s, %s, %s, %s, delivery %s", phrase.Plural(s.Network.Nodes, "node"), phrase.Plural(s.Network.Hops, "hop"),
+		phrase.Plural(s.Rounds, "round"), phrase.Plural(s.Floods, "flood"), phrase.Percent(s.Network.Delivery))
+	if lost := s.Network.Lost; lost != (result.Losses{}) {
+		t.row("lost\t%s", countsText(map[string]int64{
+			"link": lost.Link, "collision": lost.Collision, "missed beacon": lost.MissedBeacon,
+			"wrong mode": lost.WrongMode, "injected": lost.Injected, "node down": lost.NodeDown,
+		}))
+	}
+	var duties, lives []float64
+	for _, n := range s.Nodes {
+		duties, lives = append(duties, 100*n.DutyCycle), append(lives, n.BatteryLifeDays)
+	}
+	if len(duties) > 0 {
+		t.row("duty cycle\t%.1f%% to %.1f%%, so the first battery is empty after %.1f days", slices.Min(duties), slices.Max(duties), slices.Min(lives))
+	}
+	if s.Jitter.UpdateMaxUs > 0 {
+		t.row("jitter\tat most %.1f µs on the update interval, %.1f µs on the delay", s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs)
+	}
+	if s.ModeChanges.Count > 0 {
+		t.row("mode changes\t%d, with %d missed by a node", s.ModeChanges.Count, s.ModeChanges.Missed)
+	}
+	plantRows(t, setup, s)
+	var instances, completed int64
+	for _, c := range s.Chains {
+		instances, completed = instances+c.Instances, completed+c.Completed
+	}
+	if instances > 0 {
+		t.row("end to end\t%d of %d instances of loops and apps lost no message", completed, instances)
+	}
+	for _, v := range s.Violations[:min(len(s.Violations), fewRows)] {
+		t.row("violation\t%s at %g s on node %s: %s", v.Invariant, v.TimeS, v.Node, v.Detail)
+	}
+	t.row("digest\t%s", s.Digest)
+	t.row("result\t%s", dir)
+	return t.String()
+}
+
+func plantRows(t *table, setup *planner.Setup, s *result.Summary) {
+	var failed, held []string
+	for _, spec := range setup.Plan.Plants {
+		switch p, ran := s.Plants[spec.Name]; {
+		case !ran:
+		case p.FailedAtS != nil:
+			failed = append(failed, fmt.Sprintf("plant %s\tfailed at %g s: %s", spec.Name, *p.FailedAtS, p.Failure))
+		default:
+			held = append(held, fmt.Sprintf("plant %s\t%s", spec.Name, heldText(spec.Describe(), p)))
+		}
+	}
+	rows := slices.Concat(failed, held)
+	for _, row := range rows[:min(len(rows), fewRows)] {
+		t.row("%s", row)
+	}
+	if len(rows) > fewRows {
+		t.row("\tand %d more plants in %s", len(rows)-fewRows, result.SummaryFile)
+	}
+}
+
+// heldText gives the largest size of each state, or their RMS if they have no units.
+func heldText(d plant.Description, p result.Plant) string {
+	var sizes []string
+	for i, q := range d.States {
+		if unit, factor := q.Shown(); q.Unit != "" && !q.Hidden {
+			sizes = append(sizes, fmt.Sprintf("%s %.3g %s", q.Name, factor*p.Max[i], unit))
+		}
+	}
+	if sizes == nil {
+		return fmt.Sprintf("held, rms %.3g", p.RMS[:min(len(p.RMS), fewRows)])
+	}
+	return "held within: " + phrase.List(sizes)
+}

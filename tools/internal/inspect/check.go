@@ -1,0 +1,71 @@
+// Package inspect makes the documents that tell of a scenario without running it.
+//
+// NewCheck and NewSchedules take a planned scenario, and NewTopology a network. Their results are printed
+// as JSON, or handed to package describe.
+package inspect
+
+import (
+	"strings"
+
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+)
+
+// Check says whether a scenario is valid, and what it comes to.
+type Check struct {
+	Valid    bool                   `json:"valid"`
+	Errors   []string               `json:"errors"`
+	Warnings []string               `json:"warnings"`
+	Nodes    int                    `json:"nodes,omitempty"`
+	Hops     int                    `json:"hops,omitempty"`
+	Plants   int                    `json:"plants,omitempty"`
+	Modes    map[string]CheckedMode `json:"modes,omitempty"`
+}
+
+// CheckedMode is a mode's rounds and gains.
+type CheckedMode struct {
+	HyperperiodS float64   `json:"hyperperiod_s"`
+	RoundsS      []float64 `json:"round_lengths_s"`
+	Gains        []Gain    `json:"gains"`
+}
+
+// Gain leads from one plant's state to the input of the same plant, or of another.
+type Gain struct {
+	Plant string      `json:"plant"`
+	Of    string      `json:"state_of"`
+	F     [][]float64 `json:"F"`
+}
+
+// NewCheck takes the results of planner.Plan.
+func NewCheck(setup *planner.Setup, err error) Check {
+	d := Check{Valid: err == nil, Errors: []string{}, Warnings: []string{}}
+	if setup != nil {
+		d.Warnings = append(d.Warnings, setup.Warnings...)
+	}
+	if err != nil {
+		d.Errors = strings.Split(err.Error(), "\n")
+		return d
+	}
+	d.Nodes, d.Hops, d.Plants = len(setup.Plan.Network.Nodes), setup.Plan.Timing.Hops, len(setup.Plan.Plants)
+	d.Modes = map[string]CheckedMode{}
+	for _, m := range setup.Modes {
+		mode := CheckedMode{HyperperiodS: vtime.Seconds(m.Result.Schedule.Period), Gains: []Gain{}}
+		for _, r := range m.Result.Schedule.Rounds {
+			mode.RoundsS = append(mode.RoundsS, vtime.Seconds(r.Length))
+		}
+		for _, loop := range m.Loops {
+			for i, law := range loop.Laws {
+				if law.Loop.Gain != nil {
+					mode.Gains = append(mode.Gains, Gain{loop.Sites[i].Name, loop.Sites[i].Name, law.Loop.Gain})
+				}
+			}
+			for i, row := range loop.Joint {
+				for j, gain := range row {
+					mode.Gains = append(mode.Gains, Gain{loop.Sites[i].Name, loop.Sites[j].Name, gain})
+				}
+			}
+		}
+		d.Modes[m.Name] = mode
+	}
+	return d
+}

@@ -1,0 +1,105 @@
+package runner
+
+import (
+	"crypto/rand"
+	"encoding/json"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/result"
+	"github.com/floodloop/floodloop/transport/bus"
+)
+
+// What one message holds at most, which keeps it below the default payload of NATS.
+const (
+	broadcastValues = 10_000
+	broadcastEvents = 1000
+)
+
+// liveMessage is a message on floodloop.live.RUN.
+type liveMessage struct {
+	Format    string               `json:"format"`
+	Version   int                  `json:"version"`
+	Run       string               `json:"run"`
+	Name      string               `json:"name"`
+	Status    string               `json:"status"` // running, until the last has the summary's
+	TimeS     float64              `json:"time_s"`
+	DurationS float64              `json:"duration_s"`
+	Rounds    int64                `json:"rounds"`
+	Mode      string               `json:"mode"`
+	Plants    map[string]livePlant `json:"plants"`
+	Events    []result.Event       `json:"events"`
+	Digest    string               `json:"digest,omitempty"`
+}
+
+type livePlant struct {
+	X      []float64 `json:"x"`
+	U      []float64 `json:"u"`
+	Failed bool      `json:"failed"`
+}
+
+// broadcast tells other programs how a run goes. It has a connection of its own and waits for
+// nobody, so followers cannot disturb the run. A nil one does nothing.
+type broadcast struct {
+	conn *nats.Conn
+	plan *actors.Plan
+	last liveMessage
+}
+
+// newBroadcast returns nil without an outside server. One that cannot be reached is the run's to report.
+func newBroadcast(url string, setup *planner.Setup) *broadcast {
+	if url == "" {
+		return nil
+	}
+	conn, err := bus.Connect(bus.Address{URL: url}, "floodloop broadcast")
+	if err != nil {
+		return nil
+	}
+	return &broadcast{conn, setup.Plan, liveMessage{
+		Format: "floodloop-live", Version: 1, Run: rand.Text(), Name: setup.Scenario.Name,
+		Status: "running", DurationS: vtime.Seconds(setup.Plan.Duration),
+	}}
+}
+
+func (b *broadcast) publish() {
+	if data, err := json.Marshal(b.last); err == nil {
+		_ = b.conn.Publish("floodloop.live."+b.last.Run, data) // at most once is all that is promised
+	}
+	b.last.Events = []result.Event{}
+}
+
+func (b *broadcast) show(r *actors.Report) {
+	if b == nil {
+		return
+	}
+	m, values := &b.last, 0
+	m.TimeS, m.Rounds, m.Mode = vtime.Seconds(r.Until), r.Tally.Rounds, b.plan.Modes[r.Round.Mode].Name
+	m.Plants, m.Events = map[string]livePlant{}, []result.Event{}
+	for _, p := range r.Plants {
+		values += len(p.X) + len(p.U)
+		if values <= broadcastValues {
+			m.Plants[b.plan.Plants[p.Plant].Name] = livePlant{p.X, p.U, p.Down}
+		}
+	}
+	for _, e := range r.Events {
+		m.Events = append(m.Events, result.Describe(b.plan, e))
+		if len(m.Events) == broadcastEvents {
+			b.publish()
+		}
+	}
+	b.publish()
+}
+
+func (b *broadcast) end(s *result.Summary) {
+	if b == nil {
+		return
+	}
+	b.last.Status, b.last.Digest = s.Status, s.Digest
+	b.publish()
+	_ = b.conn.FlushTimeout(time.Second)
+	b.conn.Close()
+}

@@ -1,0 +1,67 @@
+package runner
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/url"
+	"os"
+	"os/exec"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/transport/bus"
+)
+
+// StartController runs a command as the program of the external law, and returns what ends it. If the
+// controller has no address yet, it is given that of an embedded NATS server.
+func StartController(words []string, c *actors.Controller) (stop func(), err error) {
+	if c.Address.URL != "" {
+		return startProgram(words, c)
+	}
+	server, err := bus.StartServer()
+	if err != nil {
+		return nil, &Fault{Err: err}
+	}
+	address, _ := url.Parse(server.Address.URL) // the server's own is valid
+	address.User = url.User(server.Address.Token)
+	c.Address.URL = address.String()
+	stopProgram, err := startProgram(words, c)
+	if err != nil {
+		server.Close()
+		return nil, err
+	}
+	return func() {
+		stopProgram()
+		server.Close()
+	}, nil
+}
+
+// startProgram runs a command without a shell. Its output goes to standard error, which keeps --json clean.
+func startProgram(words []string, c *actors.Controller) (stop func(), err error) {
+	conn, err := bus.Connect(c.Address, "floodloop stand-in")
+	if err != nil {
+		return nil, &Fault{Err: err}
+	}
+	cmd := exec.Command(words[0], words[1:]...)
+	cmd.Stdout, cmd.Stderr = os.Stderr, os.Stderr
+	cmd.Env = append(os.Environ(), "FLOODLOOP_NATS_URL="+c.Address.URL, "FLOODLOOP_CONTROL_SUBJECT="+c.Subject)
+	kill := ownProcessGroup(cmd)
+	if err := cmd.Start(); err != nil {
+		conn.Close()
+		return nil, err
+	}
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		_ = cmd.Wait()
+		// Whoever still waits for the program hears why, and need not wait for the timeout.
+		reply, _ := json.Marshal(actors.ControlReply{Error: fmt.Sprintf("its program has ended with %v", cmd.ProcessState)})
+		_, _ = conn.Subscribe(c.Subject, func(m *nats.Msg) { _ = m.Respond(reply) })
+	}()
+	return func() {
+		conn.Close()
+		kill()
+		<-ended
+	}, nil
+}

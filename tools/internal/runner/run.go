@@ -1,0 +1,138 @@
+package runner
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/tools/internal/interrupt"
+	"github.com/floodloop/floodloop/tools/internal/live"
+	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/proof"
+	"github.com/floodloop/floodloop/tools/internal/report"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// Options say how a single run takes place. None of them changes its result.
+type Options struct {
+	actors.Options
+	Listener
+	// Dir is a folder that has been claimed. Without one, the run writes nothing.
+	Dir    string
+	Extras result.Extras
+	// View is the live view that steers the run, or nil. It needs a folder.
+	View *live.View
+}
+
+// ErrCapture says that the capture file cannot be made.
+var ErrCapture = errors.New("choose another place")
+
+// Run emulates a scenario from its start. If ctx ends, it returns the summary of the part that has run.
+func Run(ctx context.Context, setup *planner.Setup, options Options) (*result.Summary, error) {
+	options.Listener = options.complete()
+	if options.Dir == "" {
+		return runUnrecorded(ctx, setup, options)
+	}
+	done := options.Busy("writing the scenario")
+	resolved, err := interrupt.Await(ctx, stopGrace, func() ([]byte, error) { return setup.Scenario.YAML(), nil })
+	done()
+	if err != nil {
+		return nil, actors.ErrInterrupted
+	}
+	folder, err := result.Create(options.Dir, resolved, setup.Plan, options.Extras)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w; %w", err, ErrCapture)
+	}
+	if err != nil {
+		return nil, &Fault{Err: err}
+	}
+	return runInFolder(ctx, setup, folder, options)
+}
+
+func runUnrecorded(ctx context.Context, setup *planner.Setup, options Options) (*result.Summary, error) {
+	plan := *setup.Plan
+	plan.RecordEvery = 0
+	summarizer, follower := result.NewSummarizer(&plan), newFollower(setup, options.Listener)
+	err := runPromptly(ctx, &plan, options.Options, func(r *actors.Report) error {
+		follower.show(r)
+		summarizer.Record(r)
+		return nil
+	})
+	follower.end()
+	if err != nil && !errors.Is(err, actors.ErrInterrupted) {
+		return nil, &Fault{Err: err}
+	}
+	return summarizer.Summary(), nil
+}
+
+func runInFolder(ctx context.Context, setup *planner.Setup, folder *result.Folder, options Options) (*result.Summary, error) {
+	options.Trace = folder.Tracing()
+	options.Restarting = func(cause error, from time.Duration) {
+		options.Warn(fmt.Sprintf("%v; restarting from %s", cause, vtime.Text(from)))
+	}
+	follower, broadcast := newFollower(setup, options.Listener), newBroadcast(options.NATS, setup)
+	record := func(r *actors.Report) error {
+		follower.show(r)
+		broadcast.show(r)
+		return folder.Record(r)
+	}
+	var fault error
+	if options.View == nil {
+		fault = runPromptly(ctx, setup.Plan, options.Options, record)
+	} else {
+		setup, fault = runWatched(ctx, setup, folder, options, record)
+	}
+	follower.end()
+	if errors.Is(fault, actors.ErrInterrupted) {
+		fault = nil
+	}
+
+	summary, err := folder.Close(fault)
+	broadcast.end(summary)
+	if options.View != nil {
+		options.View.End(summary.Verdict())
+	}
+	if err == nil {
+		grace := reportGrace
+		if slowToStop(setup.Plan) {
+			grace = 0 // the run has had it
+		}
+		err = options.drawReport(ctx, options.Dir, grace, func() error { return report.Run(options.Dir, setup) })
+	}
+	if err = cmp.Or(fault, err); err != nil {
+		return nil, &Fault{Err: err, Resumable: true}
+	}
+	return summary, nil
+}
+
+// follower tells a listener of a run's progress, and of loops that are unstable on its network.
+type follower struct {
+	Listener
+	duration  time.Duration
+	stability *proof.Watch
+	started   func()
+	share     float64
+}
+
+func newFollower(setup *planner.Setup, l Listener) *follower {
+	return &follower{Listener: l, duration: setup.Plan.Duration, stability: setup.Subject().NewWatch(), started: l.Busy("starting the nodes")}
+}
+
+func (f *follower) show(r *actors.Report) {
+	f.started()
+	for _, text := range f.stability.Follow(r) {
+		f.Warn(text)
+	}
+	f.share = float64(r.Until) / float64(f.duration)
+	f.Progress(f.share, fmt.Sprintf("%.0f of %.0f s", r.Until.Seconds(), f.duration.Seconds()))
+}
+
+func (f *follower) end() {
+	f.started()
+	f.Progress(f.share, "")
+}
