@@ -7,10 +7,11 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-// overlap returns a chain's tasks that send, and after how many periods the first of their messages
-// can only travel once the last has arrived.
+// overlap returns a chain's tasks that send, and the number of periods over which instances of the chain
+// can overlap: the first message of instance k + periods must travel after the last message of instance k.
 func (p *Problem) overlap(c Chain) (senders []int, periods int) {
-	window, tail := c.Deadline, time.Duration(0)
+	window := c.Deadline
+	var tail time.Duration // the time of the tasks after the last message
 	for i, t := range c.Tasks {
 		if len(senders) == 0 {
 			window -= p.Tasks[t].Time
@@ -18,7 +19,8 @@ func (p *Problem) overlap(c Chain) (senders []int, periods int) {
 			tail += p.Tasks[t].Time
 		}
 		if p.Tasks[t].Sends > 0 && i+1 < len(c.Tasks) {
-			senders, tail = append(senders, t), 0
+			senders = append(senders, t)
+			tail = 0
 		}
 	}
 	return senders, int(max(1, vtime.CeilDiv(window-tail, p.Tasks[c.Tasks[0]].Period)))
@@ -37,11 +39,12 @@ func (p *Problem) demand(h time.Duration) (messages int, airtime time.Duration) 
 // fewestRounds is a lower bound on the rounds in the time h.
 func (p *Problem) fewestRounds(h time.Duration) int {
 	fewest := int(vtime.CeilDiv(h, p.BeaconPeriod))
-	if messages, _ := p.demand(h); p.MaxSlots > 0 {
+	if p.MaxSlots > 0 {
+		messages, _ := p.demand(h)
 		fewest = max(fewest, (messages+p.MaxSlots-1)/p.MaxSlots)
 	}
 	for _, c := range p.Chains {
-		// The k messages of a chain need k rounds, one after another, before the chain overlaps itself.
+		// A chain with k messages needs k different rounds within each span in which its instances overlap.
 		if senders, periods := p.overlap(c); len(senders) > 0 {
 			instances := int(h / p.Tasks[c.Tasks[0]].Period)
 			fewest = max(fewest, instances, (instances*len(senders)+periods-1)/periods)
@@ -58,8 +61,9 @@ func (p *Problem) mostRounds(h time.Duration) int {
 	return min(useful, int(vtime.FloorDiv(h-airtime, p.Timing.Round())))
 }
 
-// obstacle looks for a plain reason why there is no schedule, and returns it with its figures.
-func (p *Problem) obstacle(h time.Duration) string {
+// quickInfeasibility tests necessary conditions that need no search. It returns the first that fails as
+// a message for the user, or "" if all hold.
+func (p *Problem) quickInfeasibility(h time.Duration) string {
 	text := vtime.Text
 	for _, t := range p.Tasks {
 		if t.Time > t.Period {
@@ -72,7 +76,7 @@ func (p *Problem) obstacle(h time.Duration) string {
 	if rounds := p.fewestRounds(h); rounds > p.mostRounds(h) {
 		_, airtime := p.demand(h)
 		airtime += time.Duration(rounds) * p.Timing.Round()
-		// Where the demand repeats sooner, the figures of one repeat say the same more plainly.
+		// If the messages repeat sooner than the hyperperiod, the figures for that shorter time are easier to read.
 		if short := p.messagePeriod(); rounds == int(h/short) {
 			return fmt.Sprintf("the messages need a %s round, the interval is %s", text(airtime/(h/short)), text(short))
 		}
@@ -80,13 +84,14 @@ func (p *Problem) obstacle(h time.Duration) string {
 	}
 	for _, t := range p.senders() {
 		if round := p.Timing.Round(p.Tasks[t].Sends); round > p.BeaconPeriod {
-			return fmt.Sprintf("a round with the message of %q takes %s, and the beacon period is %s", p.Tasks[t].Name, text(round), text(p.BeaconPeriod))
+			return fmt.Sprintf("a round with the message of %q takes %s, and the beacon period is %s",
+				p.Tasks[t].Name, text(round), text(p.BeaconPeriod))
 		}
 	}
 	for _, c := range p.Chains {
 		delay := p.Tasks[c.Tasks[len(c.Tasks)-1]].Time
 		for _, t := range c.Tasks[:len(c.Tasks)-1] {
-			delay += p.handover(t)
+			delay += p.minSuccessorGap(t)
 		}
 		if delay > c.Deadline {
 			return fmt.Sprintf("the tasks and rounds of %q take at least %s, and its deadline is %s", c.Name, text(delay), text(c.Deadline))
@@ -95,19 +100,21 @@ func (p *Problem) obstacle(h time.Duration) string {
 	return p.overload(h)
 }
 
-// overload looks for a processor with more work than time.
+// overload returns a message if the tasks of some processor cannot fit on it, or else "".
 func (p *Problem) overload(h time.Duration) string {
 	busy := map[int]time.Duration{}
 	for _, t := range p.Tasks {
 		busy[t.Node] += t.Time * (h / t.Period)
 		if busy[t.Node] > h {
-			return fmt.Sprintf("task %q and those before it need %s of their processor in every %s", t.Name, vtime.Text(busy[t.Node]), vtime.Text(h))
+			return fmt.Sprintf("task %q and those before it need %s of their processor in every %s",
+				t.Name, vtime.Text(busy[t.Node]), vtime.Text(h))
 		}
 	}
 	for _, pair := range p.sharedNodes() {
 		a, b := p.Tasks[pair[0]], p.Tasks[pair[1]]
 		if divisor := vtime.GCD(a.Period, b.Period); a.Time+b.Time > divisor {
-			return fmt.Sprintf("tasks %q and %q share a processor and take %s together, but periods of %s and %s bring them within %s of each other",
+			return fmt.Sprintf("tasks %q and %q share a processor and take %s together, "+
+				"but periods of %s and %s bring them within %s of each other",
 				a.Name, b.Name, vtime.Text(a.Time+b.Time), vtime.Text(a.Period), vtime.Text(b.Period), vtime.Text(divisor))
 		}
 	}

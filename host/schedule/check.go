@@ -31,7 +31,8 @@ func (s *Schedule) checkTasks() error {
 			for rest := b.Period; rest != 0; {
 				divisor, rest = rest, divisor%rest
 			}
-			if after := ((s.Offsets[j]-s.Offsets[i])%divisor + divisor) % divisor; after < a.Time || after+b.Time > divisor {
+			after := ((s.Offsets[j]-s.Offsets[i])%divisor + divisor) % divisor
+			if after < a.Time || after+b.Time > divisor {
 				return fmt.Errorf("tasks %s and %s overlap on their node", b.Name, a.Name)
 			}
 		}
@@ -74,7 +75,8 @@ func (s *Schedule) checkMessages() error {
 	usable := make([]time.Duration, len(s.Tasks))
 	served := make([]map[int64]bool, len(s.Tasks))
 	for t, task := range s.Tasks {
-		usable[t], served[t] = s.Offsets[t]+task.Time, map[int64]bool{}
+		usable[t] = s.Offsets[t] + task.Time
+		served[t] = map[int64]bool{}
 	}
 	for i, r := range s.Rounds {
 		for _, slot := range r.Slots {

@@ -19,22 +19,23 @@ func (s *Schedule) totalDelay() time.Duration {
 // shortestDelays returns the least sum of delays that the constraints so far allow.
 //
 // Minimising a sum of differences under difference constraints is a linear program. Its dual is a
-// heaviest matching of the chains' first tasks to their last ones, weighted by the least gap between
-// the two, and a solution is optimal exactly where the matched gaps are at their least.
+// maximum-weight matching of the chains' first tasks to their last ones, weighted by the least gap between
+// the two. A solution is optimal if and only if every matched gap is at its least.
 func (s *search) shortestDelays() (total time.Duration, matched [][2]int) {
 	first := func(c int) int { return s.offset(s.Chains[c].Tasks[0]) }
 	last := func(c int) int { return s.offset(s.Chains[c].Tasks[len(s.Chains[c].Tasks)-1]) }
 	n := len(s.Chains)
 	s.budget.spend(2 * n * n * n)
-	for j, i := range cheapestMatching(n, func(i, j int) time.Duration { return -s.gaps.least(first(i), last(j)) }) {
+	cost := func(i, j int) time.Duration { return -s.gaps.least(first(i), last(j)) }
+	for j, i := range cheapestMatching(n, cost) {
 		total += s.gaps.least(first(i), last(j)) + s.Tasks[last(j)-s.offset(0)].Time
 		matched = append(matched, [2]int{first(i), last(j)})
 	}
 	return total, matched
 }
 
-// promising reports whether this branch may still hold a better schedule than the best so far.
-func (s *search) promising() bool {
+// mayImprove reports whether this branch may still hold a better schedule than the best so far.
+func (s *search) mayImprove() bool {
 	if s.best == nil {
 		return true
 	}
@@ -59,17 +60,20 @@ func cheapestMatching(n int, cost func(row, column int) time.Duration) []int {
 	for row := range n {
 		rowOf[n] = row
 		slack := slices.Repeat([]time.Duration{vtime.Never}, n)
-		via, reached := make([]int, n), make([]bool, n+1)
+		via := make([]int, n)
+		reached := make([]bool, n+1)
 		column := n
 		for rowOf[column] != free {
 			reached[column] = true
-			from, nearest := rowOf[column], free
+			from := rowOf[column]
+			nearest := free
 			for j := range n {
 				if reached[j] {
 					continue
 				}
 				if reduced := cost(from, j) - rowPrice[from] - columnPrice[j]; reduced < slack[j] {
-					slack[j], via[j] = reduced, column
+					slack[j] = reduced
+					via[j] = column
 				}
 				if nearest == free || slack[j] < slack[nearest] {
 					nearest = j

@@ -9,7 +9,7 @@ import (
 
 const (
 	unbounded = -vtime.Never
-	// maxTrail bounds the memory of a search. One that reaches it has spent its budget.
+	// maxTrail bounds the undo log, and so the memory of a search. A search that reaches it ends as if its budget were spent.
 	maxTrail = 1 << 23
 )
 
@@ -26,11 +26,11 @@ func (b *budget) spent() bool     { return b.left <= 0 }
 type gaps struct {
 	n      int
 	matrix []time.Duration
-	trail  []overwritten
-	marked bool // nothing before the first mark is ever undone
+	trail  []overwritten // the undo log
+	marked bool          // mark has been called; changes before that are never undone, and need no log
 	budget *budget
 
-	columns []int
+	columns []int // scratch space of require
 }
 
 type overwritten struct {
@@ -98,7 +98,7 @@ func (g *gaps) between(a, b int, low, high time.Duration) bool {
 	return g.require(a, b, low) && g.require(b, a, -high)
 }
 
-// mark returns a point that undo can go back to.
+// mark returns a position in the undo log, which undo can go back to.
 func (g *gaps) mark() int {
 	g.marked = true
 	return len(g.trail)

@@ -24,7 +24,8 @@ func (p *Problem) addApp(period, deadline, taskTime time.Duration, bytes int, st
 	for i, s := range steps {
 		t := slices.IndexFunc(p.Tasks, func(t Task) bool { return t.Name == s.name })
 		if t < 0 {
-			t, p.Tasks = len(p.Tasks), append(p.Tasks, Task{Name: s.name, Node: s.node, Time: taskTime, Period: period})
+			t = len(p.Tasks)
+			p.Tasks = append(p.Tasks, Task{Name: s.name, Node: s.node, Time: taskTime, Period: period})
 		}
 		chain.Tasks = append(chain.Tasks, t)
 		if i+1 < len(steps) {
@@ -35,7 +36,8 @@ func (p *Problem) addApp(period, deadline, taskTime time.Duration, bytes int, st
 }
 
 func ttnet() *Problem {
-	return &Problem{Timing: radio.Timing{Profile: radio.CC430(), Hops: 4, Transmissions: 2, BeaconBytes: 2}, MaxSlots: 5, BeaconPeriod: 30 * time.Second}
+	timing := radio.Timing{Profile: radio.CC430(), Hops: 4, Transmissions: 2, BeaconBytes: 2}
+	return &Problem{Timing: timing, MaxSlots: 5, BeaconPeriod: 30 * time.Second}
 }
 
 // The instances published with TTW (github.com/romain-jacob/TTW-Scheduler), and their round counts.
@@ -106,7 +108,8 @@ func randomProblem(seed int64) *Problem {
 		var steps []step
 		if app > 0 && pick(0, 0, 1) == 1 {
 			shared := p.Tasks[pick(0, len(p.Tasks)-1)]
-			steps, period = append(steps, step{shared.Name, shared.Node}), shared.Period
+			steps = append(steps, step{shared.Name, shared.Node})
+			period = shared.Period
 		}
 		for length := pick(2, 2, 3); len(steps) < length; {
 			steps = append(steps, step{fmt.Sprint(app, ".", len(steps)), pick(0, 1, 2, 3)})

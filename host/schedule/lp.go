@@ -15,8 +15,8 @@ const maxChoices = 500_000
 
 // Program is an integer linear program whose optimum is the fewest rounds, summed over its modes.
 //
-// It states the rules afresh and takes no lower bound from the search, so a solver's answer is an
-// independent check of that. Times are in milliseconds.
+// It states the rules independently of the search and takes no lower bound from it, so a solver's answer
+// is a check of the search. Call Add for each mode, and then Text. Times are in milliseconds.
 type Program struct {
 	notes, rows, bounds bytes.Buffer
 	objective           []string
@@ -43,7 +43,8 @@ func (l *Program) row(relation string, bound float64, terms ...term) {
 		}
 		sign := "+"
 		if t.factor < 0 {
-			sign, t.factor = "-", -t.factor
+			sign = "-"
+			t.factor = -t.factor
 		}
 		fmt.Fprintf(&l.rows, " %s %s %s", sign, number(t.factor), t.variable)
 	}
@@ -54,7 +55,7 @@ func (l *Program) bound(variable string, low, high float64) {
 	fmt.Fprintf(&l.bounds, " %s <= %s <= %s\n", number(low), variable, number(high))
 }
 
-// Add adds a mode with room for at most so many rounds. With 0 it has room for as many as a best
+// Add adds a mode with room for the given number of rounds. With 0 it has room for as many as a best
 // schedule could ever need.
 func (l *Program) Add(name string, p *Problem, rounds int) error {
 	h := p.Hyperperiod()
@@ -65,7 +66,8 @@ func (l *Program) Add(name string, p *Problem, rounds int) error {
 		rounds = max(1, p.mostRounds(h))
 	}
 	if messages, _ := p.demand(h); messages*rounds > maxChoices {
-		return fmt.Errorf("mode %q has %d messages for %d rounds, which is more than the limit of %d choices", name, messages, rounds, maxChoices)
+		return fmt.Errorf("mode %q has %d messages for %d rounds, which is more than the limit of %d choices",
+			name, messages, rounds, maxChoices)
 	}
 	l.modes++
 	m := lpMode{Program: l, Problem: p, prefix: "m" + strconv.Itoa(l.modes) + "_", period: h, rounds: rounds}
@@ -81,10 +83,15 @@ func (l *Program) Text() []byte {
 		return " " + strings.Join(words, "\n "+separator) + "\n"
 	}
 	return []byte("\\ A Time-Triggered Wireless schedule with the fewest rounds. Times are in milliseconds.\n" + l.notes.String() +
-		"Minimize\n rounds:" + lines(l.objective, "+ ") + "Subject To\n" + l.rows.String() + "Bounds\n" + l.bounds.String() +
-		"Binaries\n" + lines(l.binaries, "") + "Generals\n" + lines(l.integers, "") + "End\n")
+		"Minimize\n rounds:" + lines(l.objective, "+ ") +
+		"Subject To\n" + l.rows.String() +
+		"Bounds\n" + l.bounds.String() +
+		"Binaries\n" + lines(l.binaries, "") +
+		"Generals\n" + lines(l.integers, "") +
+		"End\n")
 }
 
+// lpMode adds the variables and constraints of one mode to a Program.
 type lpMode struct {
 	*Program
 	*Problem
@@ -111,7 +118,8 @@ func (m *lpMode) integer(variable string, reach, unit time.Duration) {
 func (m *lpMode) addTasks() {
 	// A group of tasks can be moved by whole periods until its first starts within one period. Its
 	// other tasks then follow within the deadlines of its chains.
-	groups, spread := m.groups(), make([]time.Duration, len(m.Tasks))
+	groups := m.groups()
+	spread := make([]time.Duration, len(m.Tasks))
 	for _, c := range m.Chains {
 		spread[groups[c.Tasks[0]]] += c.Deadline
 	}
@@ -130,7 +138,8 @@ func (m *lpMode) addTasks() {
 			m.row(">=", millis(m.Tasks[c.Tasks[i]].Time), apart(c.Tasks[i], t)...)
 		}
 		first, last := c.Tasks[0], c.Tasks[len(c.Tasks)-1]
-		delay, relation := []term{{0, m.name("offset", first)}}, "<="
+		delay := []term{{0, m.name("offset", first)}}
+		relation := "<="
 		if first != last {
 			delay = apart(first, last)
 		}
@@ -141,7 +150,8 @@ func (m *lpMode) addTasks() {
 	}
 	for _, pair := range m.sharedNodes() {
 		a, b := m.Tasks[pair[0]], m.Tasks[pair[1]]
-		divisor, lane := vtime.GCD(a.Period, b.Period), m.name("lane", pair[0], pair[1])
+		divisor := vtime.GCD(a.Period, b.Period)
+		lane := m.name("lane", pair[0], pair[1]) // the number of the pair's interleaving
 		m.integer(lane, m.reach, divisor)
 		m.row(">=", millis(a.Time), apart(pair[0], pair[1], term{-millis(divisor), lane})...)
 		m.row("<=", millis(divisor-b.Time), apart(pair[0], pair[1], term{-millis(divisor), lane})...)
@@ -152,12 +162,14 @@ func (m *lpMode) addTasks() {
 // An instance leaves at "from" and has arrived at "to", within the hyperperiod numbered "wrap".
 func (m *lpMode) addMessages() (slots [][]term) {
 	slots = make([][]term, m.rounds)
-	h, next := millis(m.period), m.Successors()
+	h := millis(m.period)
+	next := m.Successors()
 	for _, t := range m.senders() {
 		task := m.Tasks[t]
 		inRound := make([][]term, m.rounds)
 		for k := range int(m.period / task.Period) {
-			from, to, wrap, shift := m.name("from", t, k), m.name("to", t, k), m.name("wrap", t, k), time.Duration(k)*task.Period
+			from, to, wrap := m.name("from", t, k), m.name("to", t, k), m.name("wrap", t, k)
+			shift := time.Duration(k) * task.Period
 			m.integer(wrap, m.reach, m.period)
 			m.row(">=", millis(task.Time+shift), term{1, from}, term{h, wrap}, term{-1, m.name("offset", t)})
 			for _, successor := range next[t] {
@@ -169,7 +181,9 @@ func (m *lpMode) addMessages() (slots [][]term) {
 			var once []term
 			for r := range m.rounds {
 				in := m.name("in", t, k, r)
-				m.binaries, once, inRound[r] = append(m.binaries, in), append(once, term{1, in}), append(inRound[r], term{1, in})
+				m.binaries = append(m.binaries, in)
+				once = append(once, term{1, in})
+				inRound[r] = append(inRound[r], term{1, in})
 				slots[r] = append(slots[r], term{millis(m.Timing.SlotCost(task.Sends)), in})
 				m.row("<=", h, term{1, from}, term{-1, m.name("start", r)}, term{h, in})
 				m.row("<=", h, term{1, m.name("end", r)}, term{-1, to}, term{h, in})
@@ -183,11 +197,14 @@ func (m *lpMode) addMessages() (slots [][]term) {
 	return slots
 }
 
-// addRounds orders the rounds. Those that are not used stand, with no length, at the hyperperiod's end.
+// addRounds orders the rounds. Unused rounds have length 0 and lie at the end of the hyperperiod.
 func (m *lpMode) addRounds(slots [][]term) {
 	for r := range m.rounds {
-		used, start, end, following := m.name("used", r), m.name("start", r), m.name("end", r), m.name("start", r+1)
-		m.objective, m.binaries = append(m.objective, used), append(m.binaries, used)
+		used := m.name("used", r)
+		start, end := m.name("start", r), m.name("end", r)
+		following := m.name("start", r+1)
+		m.objective = append(m.objective, used)
+		m.binaries = append(m.binaries, used)
 		m.row("=", 0, append(slots[r], term{millis(m.Timing.Round()), used}, term{1, start}, term{-1, end})...)
 		m.row(">=", 0, term{1, following}, term{-1, end})
 		m.row("<=", 0, term{1, following}, term{-1, start}, term{-millis(min(m.BeaconPeriod, m.period)), used})

@@ -36,7 +36,8 @@ func cbc(tb testing.TB, p *Problem, rounds, seconds int) int {
 	solution, _ := os.ReadFile(output)
 	verdict, _, _ := strings.Cut(string(solution), "\n")
 	var objective float64
-	switch _, scanErr := fmt.Sscanf(verdict, "Optimal - objective value %g", &objective); {
+	_, scanErr := fmt.Sscanf(verdict, "Optimal - objective value %g", &objective)
+	switch {
 	case scanErr == nil:
 		return int(math.Round(objective))
 	case strings.Contains(strings.ToLower(verdict), "infeasible"):
@@ -59,13 +60,16 @@ func TestVerdictAndRoundCountEqualCBCs(t *testing.T) {
 	kinds := map[string]int{}
 	for seed := range int64(*oracleCases) {
 		p := randomProblem(seed)
-		result, rounds := mustSolve(t, p, generous), 0
+		result := mustSolve(t, p, generous)
+		rounds := 0
 		switch h := p.Hyperperiod(); {
 		case result.Verdict == Minimal && len(result.Schedule.Rounds) > p.fewestRounds(h):
-			rounds, kinds["above the lower bound"] = len(result.Schedule.Rounds), kinds["above the lower bound"]+1
+			rounds = len(result.Schedule.Rounds)
+			kinds["above the lower bound"]++
 		case result.Verdict == Minimal:
-			rounds, kinds["at the lower bound"] = len(result.Schedule.Rounds), kinds["at the lower bound"]+1
-		case result.Verdict == Infeasible && p.obstacle(h) == "":
+			rounds = len(result.Schedule.Rounds)
+			kinds["at the lower bound"]++
+		case result.Verdict == Infeasible && p.quickInfeasibility(h) == "":
 			kinds["infeasible by search"]++
 		case result.Verdict == Infeasible:
 			kinds["plainly infeasible"]++

@@ -8,18 +8,18 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-// lanes is the ways in which two tasks can share a processor. In lane k the second starts between
-// k·width + low and k·width + high after the first, where width is the greatest common divisor of
-// their periods.
-type lanes struct {
-	a, b             int // points
+// interleavings are the ways in which two tasks can share a processor. In interleaving k, the second task
+// starts between k·width + low and k·width + high after the first, where width is the greatest common
+// divisor of their periods.
+type interleavings struct {
+	a, b             int // the points in time of the two tasks' offsets
 	width, low, high time.Duration
-	first, last      int64 // the lanes that the constraints leave open
+	first, last      int64 // the values of k that the constraints leave open
 }
 
-func (s *search) lanes(pair [2]int) lanes {
+func (s *search) interleavings(pair [2]int) interleavings {
 	a, b := &s.Tasks[pair[0]], &s.Tasks[pair[1]]
-	l := lanes{a: s.offset(pair[0]), b: s.offset(pair[1]), width: vtime.GCD(a.Period, b.Period), low: a.Time}
+	l := interleavings{a: s.offset(pair[0]), b: s.offset(pair[1]), width: vtime.GCD(a.Period, b.Period), low: a.Time}
 	l.high = l.width - b.Time
 	l.first = vtime.CeilDiv(s.gaps.least(l.a, l.b)-l.high, l.width)
 	l.last = vtime.FloorDiv(s.gaps.most(l.a, l.b)-l.low, l.width)
@@ -27,14 +27,15 @@ func (s *search) lanes(pair [2]int) lanes {
 	return l
 }
 
-func (s *search) keepWithin(l lanes, first, last int64) bool {
+func (s *search) keepWithin(l interleavings, first, last int64) bool {
 	return first <= last && s.gaps.between(l.a, l.b, time.Duration(first)*l.width+l.low, time.Duration(last)*l.width+l.high)
 }
 
 // separateTasks cuts off the offsets at the ends of their ranges at which two tasks would overlap.
 func (s *search) separateTasks() bool {
 	for _, pair := range s.pairs {
-		if l := s.lanes(pair); !s.keepWithin(l, l.first, l.last) {
+		l := s.interleavings(pair)
+		if !s.keepWithin(l, l.first, l.last) {
 			return false
 		}
 	}
@@ -42,11 +43,11 @@ func (s *search) separateTasks() bool {
 }
 
 // place picks times for a complete assignment of messages. Where two tasks then overlap, it
-// branches over their lanes, the nearest first.
+// branches over their interleavings, the nearest first.
 func (s *search) place() {
 	times := s.pickTimes()
 	for _, pair := range s.pairs {
-		l := s.lanes(pair)
+		l := s.interleavings(pair)
 		apart := times[l.b] - times[l.a]
 		nearest := vtime.FloorDiv(apart, l.width)
 		if phase := apart - time.Duration(nearest)*l.width; l.low <= phase && phase <= l.high {
@@ -56,7 +57,8 @@ func (s *search) place() {
 		for away := int64(0); (nearest-away >= l.first || nearest+away <= l.last) && !s.done(); away++ {
 			for _, k := range slices.Compact([]int64{nearest + away, nearest - away}) {
 				mark := s.gaps.mark()
-				if l.first <= k && k <= l.last && !s.done() && s.keepWithin(l, k, k) && s.separateTasks() && s.promising() {
+				allowed := l.first <= k && k <= l.last
+				if allowed && !s.done() && s.keepWithin(l, k, k) && s.separateTasks() && s.mayImprove() {
 					s.place()
 				}
 				s.gaps.undo(mark)
@@ -65,7 +67,8 @@ func (s *search) place() {
 		return
 	}
 	if found := s.assemble(times); found != nil {
-		s.best, s.bestDelay = found, found.totalDelay()
+		s.best = found
+		s.bestDelay = found.totalDelay()
 	}
 }
 
@@ -73,7 +76,8 @@ func (s *search) place() {
 // as late as it can be, and the others as early.
 func (s *search) pickTimes() []time.Duration {
 	if s.shorten {
-		defer s.gaps.undo(s.gaps.mark())
+		mark := s.gaps.mark()
+		defer s.gaps.undo(mark)
 		s.pinShortestDelays()
 	}
 	follows := make([]bool, len(s.Tasks))
@@ -95,7 +99,7 @@ func (s *search) pickTimes() []time.Duration {
 			}
 		}
 		switch task := point - s.offset(0); {
-		case earliest == unbounded: // the end of a round that is not there
+		case earliest == unbounded: // the unused end point of a search with no rounds
 		case task < 0 && point == s.start(point/2):
 			times[point] = s.pickStart(point/2, earliest, latest)
 		case task >= 0 && !follows[task] && s.Tasks[task].Sends > 0:
@@ -111,17 +115,17 @@ func (s *search) pickStart(round int, earliest, latest time.Duration) time.Durat
 	even := (s.period / time.Duration(s.rounds) * time.Duration(round)).Round(time.Microsecond)
 	at := min(max(even, earliest), latest)
 	if s.sparse {
-		// Off the beacons' rhythm, a round costs one more beacon.
-		for _, onBeat := range []time.Duration{at.Truncate(s.BeaconPeriod), at.Truncate(s.BeaconPeriod) + s.BeaconPeriod} {
-			if earliest <= onBeat && onBeat <= latest {
-				return onBeat
+		// Prefer a multiple of the beacon period: a round at any other time costs one more beacon.
+		for _, aligned := range []time.Duration{at.Truncate(s.BeaconPeriod), at.Truncate(s.BeaconPeriod) + s.BeaconPeriod} {
+			if earliest <= aligned && aligned <= latest {
+				return aligned
 			}
 		}
 	}
 	return at
 }
 
-// assemble writes down the schedule, with instances numbered so that each group of tasks begins
+// assemble builds the schedule, with instances numbered so that each group of tasks begins
 // within its first period.
 func (s *search) assemble(times []time.Duration) *Schedule {
 	offsets := slices.Clone(times[s.offset(0):])
@@ -141,7 +145,8 @@ func (s *search) assemble(times []time.Duration) *Schedule {
 		for _, i := range carried {
 			in := s.instances[i]
 			_, shift := s.locate(in.round)
-			round.Slots = append(round.Slots, Slot{in.task, int64(in.k) - int64(shift/s.Tasks[in.task].Period) + skipped(in.task)})
+			number := int64(in.k) - int64(shift/s.Tasks[in.task].Period) + skipped(in.task)
+			round.Slots = append(round.Slots, Slot{Task: in.task, Instance: number})
 		}
 		slices.SortFunc(round.Slots, func(a, b Slot) int { return cmp.Compare(a.Task, b.Task) })
 		found.Rounds = append(found.Rounds, round)

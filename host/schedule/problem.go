@@ -10,6 +10,10 @@
 //   - A chain runs from the start of its first task to the end of its last within its deadline.
 //
 // The best schedule has the fewest rounds in a hyperperiod.
+//
+// Describe one mode as a Problem and call Solve. The Result has a verdict, and either a Schedule or the
+// reason why there is none. Schedule.Check tests any schedule against the rules. Program writes problems
+// as an integer linear program, so that another solver can confirm the number of rounds.
 package schedule
 
 import (
@@ -48,7 +52,7 @@ type Problem struct {
 }
 
 // Hyperperiod is the time after which the schedule repeats: the least common multiple of the tasks'
-// periods, and of the beacon period if there are no messages to set the rhythm.
+// periods, and of the beacon period if no task sends a message.
 func (p *Problem) Hyperperiod() time.Duration {
 	h := p.messagePeriod()
 	for _, t := range p.Tasks {
@@ -93,8 +97,8 @@ func (p *Problem) Successors() [][]int {
 	return next
 }
 
-// handover is the least time from a task's start to that of a successor.
-func (p *Problem) handover(task int) time.Duration {
+// minSuccessorGap is the least time from a task's start to that of a successor.
+func (p *Problem) minSuccessorGap(task int) time.Duration {
 	t := p.Tasks[task]
 	if t.Sends == 0 {
 		return t.Time
@@ -102,7 +106,7 @@ func (p *Problem) handover(task int) time.Duration {
 	return t.Time + p.Timing.Round(t.Sends)
 }
 
-// groups returns for each task the lowest task that chains tie it to.
+// groups returns for each task the lowest-numbered task that is connected to it through chains.
 func (p *Problem) groups() []int {
 	root := make([]int, len(p.Tasks))
 	for t := range root {
@@ -110,7 +114,9 @@ func (p *Problem) groups() []int {
 	}
 	find := func(t int) int {
 		for root[t] != t {
-			t, root[t] = root[t], root[root[t]]
+			parent := root[t]
+			root[t] = root[parent] // shortens the path for later calls
+			t = parent
 		}
 		return t
 	}

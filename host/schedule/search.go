@@ -14,15 +14,15 @@ import (
 // such choice only adds difference constraints between task offsets and the starts and ends of
 // rounds, so a partial assignment is a relaxation, and one without a solution ends its branch.
 //
-// Rounds are numbered on through the hyperperiods: number q is round q mod R, ⌊q / R⌋ periods later.
+// Round numbers continue across hyperperiods: number q is round q mod R, ⌊q / R⌋ hyperperiods later.
 type search struct {
 	*Problem
 	period time.Duration
 	rounds int // R; 0 places the tasks alone
-	tactic
+	strategy
 
-	next      [][]int
-	pairs     [][2]int
+	next      [][]int  // by task: its successors
+	pairs     [][2]int // of tasks that share a node
 	gaps      *gaps
 	budget    *budget
 	instances []instance
@@ -35,8 +35,8 @@ type search struct {
 	bestDelay time.Duration
 }
 
-// tactic is how a search goes about its work.
-type tactic struct {
+// strategy holds the options of one search.
+type strategy struct {
 	spread bool // try the shortest round first, rather than the earliest
 	// sparse searches for the rounds with data only, a beacon period or more apart, and fills the
 	// gaps afterwards. It is not exhaustive, but its cost does not grow with the number of beacons.
@@ -52,13 +52,13 @@ type instance struct {
 	assigned bool
 }
 
-// precedence says that instance after travels at least so many rounds later than instance before.
+// precedence says that instance after travels at least the given number of rounds later than instance before.
 type precedence struct{ before, after, rounds int }
 
 // span is the round numbers still open to an instance.
 type span struct{ first, last int }
 
-// The points in time: the origin is the start of round 0.
+// origin is the start of round 0. The methods start, end and offset number the other points in time.
 const origin = 0
 
 func (s *search) start(round int) int { return 2 * round }
@@ -73,7 +73,8 @@ func (s *search) locate(q int) (round int, shift time.Duration) {
 
 // run searches until it has an answer or the budget is spent.
 func (s *search) run() {
-	s.next, s.pairs = s.Successors(), s.sharedNodes()
+	s.next = s.Successors()
+	s.pairs = s.sharedNodes()
 	s.gaps = newGaps(s.offset(len(s.Tasks)), s.budget)
 	if !s.constrainRounds() || !s.constrainChains() {
 		return
@@ -87,10 +88,11 @@ func (s *search) run() {
 			return
 		}
 	}
-	// Nor does it matter which period's instance of a group of tasks is called instance 0.
+	// Shifting a group of tasks by whole periods changes nothing, so each group may start in its first period.
 	groups := s.groups()
 	for t, group := range groups {
-		if group == t && (anchor < 0 || groups[anchor] != t) && !s.gaps.between(origin, s.offset(t), 0, s.Tasks[t].Period-1) {
+		free := group == t && (anchor < 0 || groups[anchor] != t)
+		if free && !s.gaps.between(origin, s.offset(t), 0, s.Tasks[t].Period-1) {
 			return
 		}
 	}
@@ -100,13 +102,17 @@ func (s *search) run() {
 		shift := time.Duration(in.k) * s.Tasks[in.task].Period
 		earliest := s.gaps.least(origin, s.offset(in.task)) + shift
 		latest := s.gaps.most(origin, s.offset(s.next[in.task][0])) + shift
-		spans[i] = span{int(vtime.FloorDiv(earliest, s.period)) * s.rounds, int(vtime.FloorDiv(latest, s.period)+1)*s.rounds - 1}
+		spans[i] = span{
+			first: int(vtime.FloorDiv(earliest, s.period)) * s.rounds,
+			last:  int(vtime.FloorDiv(latest, s.period)+1)*s.rounds - 1,
+		}
 	}
 	s.branch(spans)
 }
 
 func (s *search) constrainRounds() bool {
-	s.length, s.carried = slices.Repeat([]time.Duration{s.Timing.Round()}, s.rounds), make([][]int, s.rounds)
+	s.length = slices.Repeat([]time.Duration{s.Timing.Round()}, s.rounds)
+	s.carried = make([][]int, s.rounds)
 	for r := range s.rounds {
 		following, shift := s.locate(r + 1)
 		least, most := time.Duration(0), s.BeaconPeriod
@@ -126,7 +132,7 @@ func (s *search) constrainRounds() bool {
 func (s *search) constrainChains() bool {
 	for t, successors := range s.next {
 		for _, successor := range successors {
-			if !s.gaps.require(s.offset(t), s.offset(successor), s.handover(t)) {
+			if !s.gaps.require(s.offset(t), s.offset(successor), s.minSuccessorGap(t)) {
 				return false
 			}
 		}
@@ -164,7 +170,11 @@ func (s *search) listInstances() {
 		known[[3]int{before, after, periods}] = true
 		n := count(before)
 		for k := range n {
-			s.order = append(s.order, precedence{first[before] + k, first[after] + (k+periods)%n, 1 - (k+periods)/n*s.rounds})
+			s.order = append(s.order, precedence{
+				before: first[before] + k,
+				after:  first[after] + (k+periods)%n,
+				rounds: 1 - (k+periods)/n*s.rounds,
+			})
 		}
 	}
 	for _, t := range senders {
@@ -180,12 +190,12 @@ func (s *search) listInstances() {
 	}
 }
 
-// done reports whether there is no point in going on.
+// done reports whether the budget is spent, or the search has the schedule that it wanted.
 func (s *search) done() bool { return s.budget.spent() || s.best != nil && !s.shorten }
 
-// branch tries each round for the instance that has the fewest left.
+// branch tries each round for the instance that has the fewest rounds left to choose from.
 func (s *search) branch(spans []span) {
-	if !s.separateTasks() || !s.narrow(spans) || !s.promising() {
+	if !s.separateTasks() || !s.narrow(spans) || !s.mayImprove() {
 		return
 	}
 	pick := -1
@@ -255,19 +265,22 @@ func (s *search) narrow(spans []span) bool {
 		for _, p := range s.order {
 			before, after := &spans[p.before], &spans[p.after]
 			if after.first < before.first+p.rounds {
-				after.first, changed = before.first+p.rounds, true
+				after.first = before.first + p.rounds
+				changed = true
 			}
 			if before.last > after.last-p.rounds {
-				before.last, changed = after.last-p.rounds, true
+				before.last = after.last - p.rounds
+				changed = true
 			}
 		}
 	}
 	return true
 }
 
-// link returns what putting an instance into round number q demands: the round, its least length,
-// and the least gaps from the sender's offset to its start and from its end to a receiver's offset.
-func (s *search) link(i, q int) (round int, ready, length, usable time.Duration) {
+// requirements returns the constraints of putting instance i into round number q. The round must be at
+// least length long, start at least ready after the sender's offset, and end at least usable before each
+// receiver's offset.
+func (s *search) requirements(i, q int) (round int, ready, length, usable time.Duration) {
 	in := s.instances[i]
 	task := &s.Tasks[in.task]
 	round, shift := s.locate(q)
@@ -279,30 +292,37 @@ func (s *search) link(i, q int) (round int, ready, length, usable time.Duration)
 func (s *search) fits(i, q int) bool {
 	s.budget.spend(30)
 	task := s.instances[i].task
-	round, ready, length, usable := s.link(i, q)
+	round, ready, length, usable := s.requirements(i, q)
 	if s.MaxSlots > 0 && len(s.carried[round]) >= s.MaxSlots {
 		return false
 	}
-	g, sender, start, end := s.gaps, s.offset(task), s.start(round), s.end(round)
+	g := s.gaps
+	sender := s.offset(task)
+	start, end := s.start(round), s.end(round)
 	if !g.allows(sender, start, ready) || !g.allows(start, end, length) || !g.allows(sender, end, ready+length) {
 		return false
 	}
 	for _, t := range s.next[task] {
 		receiver := s.offset(t)
-		if !g.allows(end, receiver, usable) || !g.allows(start, receiver, length+usable) || !g.allows(sender, receiver, ready+length+usable) {
+		if !g.allows(end, receiver, usable) ||
+			!g.allows(start, receiver, length+usable) ||
+			!g.allows(sender, receiver, ready+length+usable) {
 			return false
 		}
 	}
 	return !slices.ContainsFunc(s.carried[round], func(other int) bool { return s.instances[other].task == task })
 }
 
-// assign puts an instance into round number q. Whatever it returns, unassign takes it out again.
+// assign puts an instance into round number q. The caller must call unassign later, even if assign fails.
 func (s *search) assign(i, q int) bool {
 	in := &s.instances[i]
-	round, ready, length, usable := s.link(i, q)
-	in.round, in.assigned = q, true
-	s.length[round], s.carried[round] = length, append(s.carried[round], i)
-	ok := s.gaps.require(s.start(round), s.end(round), length) && s.gaps.require(s.offset(in.task), s.start(round), ready)
+	round, ready, length, usable := s.requirements(i, q)
+	in.round = q
+	in.assigned = true
+	s.length[round] = length
+	s.carried[round] = append(s.carried[round], i)
+	ok := s.gaps.require(s.start(round), s.end(round), length) &&
+		s.gaps.require(s.offset(in.task), s.start(round), ready)
 	for _, t := range s.next[in.task] {
 		ok = ok && s.gaps.require(s.end(round), s.offset(t), usable)
 	}

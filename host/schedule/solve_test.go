@@ -63,7 +63,8 @@ func TestASearchThatRunsOutOfTimeNeverSaysInfeasible(t *testing.T) {
 		for limit := time.Microsecond; limit < ms; limit *= 2 {
 			cut := mustSolve(t, p, Options{TimeLimit: limit})
 			if cut.Verdict == Infeasible && full.Verdict != Infeasible || cut.Verdict == Minimal && cut.FewestRounds != full.FewestRounds {
-				t.Fatalf("seed %d within %v: %v with %d rounds; in full: %v with %d", seed, limit, cut.Verdict, cut.FewestRounds, full.Verdict, full.FewestRounds)
+				t.Fatalf("seed %d within %v: %v with %d rounds; in full: %v with %d",
+					seed, limit, cut.Verdict, cut.FewestRounds, full.Verdict, full.FewestRounds)
 			}
 		}
 	}
@@ -117,7 +118,8 @@ func TestShortestDelayKeepsTheRoundCountAndCannotBeBeaten(t *testing.T) {
 				tighter.Chains[i].Deadline = best.Schedule.Delay(p.Chains[i])
 			}
 			tighter.Chains[c].Deadline--
-			if s := mustSolve(t, &tighter, generous).Schedule; !p.Chains[c].Exact && s != nil && len(s.Rounds) <= len(best.Schedule.Rounds) {
+			s := mustSolve(t, &tighter, generous).Schedule
+			if !p.Chains[c].Exact && s != nil && len(s.Rounds) <= len(best.Schedule.Rounds) {
 				t.Fatalf("seed %d: %v can be had, not only %v", seed, s.totalDelay(), total)
 			}
 		}

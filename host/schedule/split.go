@@ -8,31 +8,34 @@ import (
 // part is a problem made of some of another's tasks.
 type part struct {
 	Problem
-	original []int // by task
+	original []int // by task: its index in the whole problem
 }
 
-// split separates the tasks on nodes that send or receive from those on each other node, whose
-// offsets depend on nothing else. Hundreds of local loops then add nothing to the search for rounds.
+// split returns one part for all nodes that send or receive, and one part for each other node. The
+// offsets on those other nodes depend on nothing else, so hundreds of local loops add nothing to the
+// search for rounds.
 func (p *Problem) split() (networked part, alone []part) {
-	talks := map[int]bool{}
+	usesNetwork := map[int]bool{}
 	for t, successors := range p.Successors() {
 		for _, successor := range successors {
 			if p.Tasks[t].Sends > 0 {
-				talks[p.Tasks[t].Node], talks[p.Tasks[successor].Node] = true, true
+				usesNetwork[p.Tasks[t].Node], usesNetwork[p.Tasks[successor].Node] = true, true
 			}
 		}
 	}
 	empty := part{Problem: Problem{Timing: p.Timing, MaxSlots: p.MaxSlots, BeaconPeriod: p.BeaconPeriod}}
 	parts := []part{empty}
-	partOf := map[int]int{} // by node; 0 for those that talk
+	partOf := map[int]int{} // by node; 0 for those that use the network
 	renumbered := make([]int, len(p.Tasks))
 	for t, task := range p.Tasks {
-		if !talks[task.Node] && partOf[task.Node] == 0 {
-			partOf[task.Node], parts = len(parts), append(parts, empty)
+		if !usesNetwork[task.Node] && partOf[task.Node] == 0 {
+			partOf[task.Node] = len(parts)
+			parts = append(parts, empty)
 		}
 		into := &parts[partOf[task.Node]]
 		renumbered[t] = len(into.Tasks)
-		into.Tasks, into.original = append(into.Tasks, task), append(into.original, t)
+		into.Tasks = append(into.Tasks, task)
+		into.original = append(into.original, t)
 	}
 	for _, c := range p.Chains {
 		into := &parts[partOf[p.Tasks[c.Tasks[0]].Node]]
@@ -45,8 +48,8 @@ func (p *Problem) split() (networked part, alone []part) {
 	return parts[0], parts[1:]
 }
 
-// adopt copies the schedule of a part into that of the whole.
-func (s *Schedule) adopt(p part, found *Schedule) {
+// copyPart copies the schedule of a part into that of the whole.
+func (s *Schedule) copyPart(p part, found *Schedule) {
 	for t, offset := range found.Offsets {
 		s.Offsets[p.original[t]] = offset
 	}
@@ -64,7 +67,8 @@ func (s *Schedule) repeated(period time.Duration) *Schedule {
 	long := &Schedule{Problem: s.Problem, Period: period, Offsets: s.Offsets}
 	for index := range int64(len(s.Rounds)) * int64(period/s.Period) {
 		round := s.Rounds[index%int64(len(s.Rounds))]
-		round.Start, round.Slots = s.RoundStart(index), slices.Clone(round.Slots)
+		round.Start = s.RoundStart(index)
+		round.Slots = slices.Clone(round.Slots)
 		for i, slot := range round.Slots {
 			round.Slots[i].Instance = s.Instance(slot, index)
 		}

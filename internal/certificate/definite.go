@@ -1,6 +1,9 @@
-// Package certificate checks proofs of mean-square stability. It uses nothing of the searches that
-// find them: it writes each expectation out, and asks a Cholesky factorization whether a difference
+// Package certificate checks proofs of mean-square stability. It shares no code with the searches that
+// find them: it writes out each expectation, and tests by Cholesky factorization whether a difference
 // is positive definite. docs/proofs.md derives the conditions.
+//
+// There is one check for each kind of proof, and each returns nil if the proof holds: Remote.Check for
+// the paper's loop, CheckCycle for any steps that repeat, and CheckDwell and Stay.Check for mode changes.
 package certificate
 
 import (
@@ -17,7 +20,7 @@ type Matrix = [][]float64
 // roundingMargin, times the size of P, is how far from singular a matrix must be to count as definite.
 const roundingMargin = 1e-14
 
-// matrix copies rows, which must have this shape.
+// matrix copies rows into a gonum matrix. It fails if they do not have the given height and width.
 func matrix(name string, rows Matrix, height, width int) (*mat.Dense, error) {
 	wrong := fmt.Errorf("the matrix %s is not %d by %d", name, height, width)
 	if len(rows) != height || height == 0 || width == 0 {
@@ -33,7 +36,7 @@ func matrix(name string, rows Matrix, height, width int) (*mat.Dense, error) {
 	return m, nil
 }
 
-// definite copies rows, which must be symmetric and positive definite.
+// definite copies rows into a gonum matrix. It fails unless that is symmetric and positive definite.
 func definite(name string, rows Matrix, size int) (*mat.Dense, error) {
 	m, err := matrix(name, rows, size, size)
 	switch {

@@ -12,9 +12,9 @@ import (
 // Remote is the paper's loop. The plant moves by A and B, and the predictor by the nominal model.
 type Remote struct {
 	A, B, NominalA, NominalB, F Matrix
-	// Sensor and Control are the chances that the measurement and the input of a step arrive.
+	// Sensor and Control are the probabilities that the measurement and the input of a step arrive.
 	Sensor, Control float64
-	// Both is the chance that they both do, in each step of a pattern that repeats.
+	// Both is the probability that both arrive, for each step of a pattern that repeats.
 	Both []float64
 }
 
@@ -88,19 +88,19 @@ func CheckDwell(loops []Remote, matrices []Matrix, alpha, mu float64, steps int)
 	if len(matrices) != len(loops) || !(alpha > 0 && alpha < 1 && mu > 1) {
 		return errors.New("a certificate needs a P for each mode, 0 < α < 1 and μ > 1")
 	}
-	var all []*mat.Dense
+	var distinct []*mat.Dense
 	for i, loop := range loops {
 		p, err := loop.checkDecay(matrices[i], 1-alpha)
 		if err != nil {
 			return fmt.Errorf("mode %d: %w", i, err)
 		}
-		// Modes with the same P need no comparison, and one of them stands for all in the others.
-		if !slices.ContainsFunc(all, func(other *mat.Dense) bool { return mat.Equal(p, other) }) {
-			all = append(all, p)
+		// Each distinct P is compared only once, since a change between modes with equal P cannot raise zᵀ P z.
+		if !slices.ContainsFunc(distinct, func(other *mat.Dense) bool { return mat.Equal(p, other) }) {
+			distinct = append(distinct, p)
 		}
 	}
-	for i, p := range all {
-		for j, other := range all {
+	for i, p := range distinct {
+		for j, other := range distinct {
 			if i != j && !exceeds(mu, p, other) {
 				return errors.New("a change of mode can grow by more than μ")
 			}

@@ -20,26 +20,26 @@ type Stay struct {
 	Loops  []Restarted    `json:"loops"`
 }
 
-// Restarted is a loop from the start of its mode to each moment at which the mode can end.
+// Restarted describes a loop from the start of its mode to each moment at which the mode can end.
 type Restarted struct {
 	// For names the loops that these steps stand for.
 	For []Place `json:"for"`
 	// Blocks says which P belongs to each part of w.
 	Blocks []int `json:"blocks"`
-	// Steps begin with w. Those from Repeat on recur with the period.
+	// Steps start from the state w. The steps from index Repeat on recur every PeriodS seconds.
 	Steps   []Step  `json:"steps"`
 	Repeat  int     `json:"repeat"`
 	PeriodS float64 `json:"period_s"`
 	Exits   []Exit  `json:"exits"`
 }
 
-// Place is a loop in a scenario.
+// Place names a loop of a scenario by its mode and its plants.
 type Place struct {
 	Mode   string   `json:"mode"`
 	Plants []string `json:"plants"`
 }
 
-// Exit is a moment at which the mode can end: Map leads to w from the state after so many steps.
+// Exit is a moment at which the mode can end. Map turns the state after the first After steps into w.
 type Exit struct {
 	AtS   float64 `json:"at_s"`
 	After int     `json:"after"`
@@ -101,9 +101,9 @@ func (s *Stay) checkLoop(loop Restarted) error {
 	return nil
 }
 
-// checkStay tests one length of stay, whose V at the end is wᵀ v w for the w at its start.
+// checkStay tests the claim for one length of stay. V at the end of the stay is wᵀ v w, for w at its start.
 func (s *Stay) checkStay(seconds float64, p, v *mat.Dense) error {
-	// Times are whole nanoseconds, and half of one allows for their rounding to seconds.
+	// Times are whole nanoseconds. The margin of half a nanosecond covers their rounding to seconds.
 	if s.RatePerS == 0 && seconds < s.StayS-0.5e-9 {
 		return nil
 	}
@@ -126,7 +126,7 @@ func (s *Stay) checkRecurring(start, cycle []step, period float64, exit Exit, p,
 	if err != nil {
 		return err
 	}
-	// Y bounds the exit with the factor exp(rate · t) taken in.
+	// Y must bound V at this exit, weighted by exp(rate · t), in all remaining periods.
 	last := exit.AtS + float64(exit.Periods)*period
 	switch {
 	case !exceeds(math.Exp(-s.RatePerS*last), y, x):

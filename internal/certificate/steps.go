@@ -18,8 +18,8 @@ type Step struct {
 // step is a Step whose shapes have been checked.
 type step struct{ a, in, out, cov *mat.Dense }
 
-// chain checks that steps fit one another, from a state of some size on. It returns the size of the
-// state before each step, and after the last.
+// chain checks that the shapes of the steps fit together, starting from a state of the given size. It
+// returns the size of the state before each step, and after the last.
 func chain(given []Step, size int) (steps []step, sizes []int, err error) {
 	sizes = []int{size}
 	for _, g := range given {
@@ -32,7 +32,8 @@ func chain(given []Step, size int) (steps []step, sizes []int, err error) {
 			return nil, nil, err
 		}
 		size = len(g.A)
-		steps, sizes = append(steps, s), append(sizes, size)
+		steps = append(steps, s)
+		sizes = append(sizes, size)
 	}
 	return steps, sizes, nil
 }
@@ -46,7 +47,8 @@ func (s *step) readRandom(g Step, size int) error {
 	if err := errors.Join(inErr, outErr, covErr); err != nil {
 		return err
 	}
-	// Every conclusion rests on the steps keeping the order of matrices, which a covariance ensures.
+	// The proofs need each step to be monotone: P ≤ Q must imply E[Ãᵀ P Ã] ≤ E[Ãᵀ Q Ã]. That holds if
+	// cov is positive semidefinite.
 	raised := mat.DenseCopyOf(s.cov)
 	for i := range rank {
 		raised.Set(i, i, raised.At(i, i)+1e-12)

@@ -2,6 +2,7 @@ package dense
 
 import (
 	"math"
+	"math/cmplx"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -32,4 +33,27 @@ func Norm2(m mat.Matrix) float64 {
 		return math.Inf(1)
 	}
 	return values[0]
+}
+
+// SpectralRadius returns the largest modulus of an eigenvalue, or +Inf if none can be computed.
+func SpectralRadius(m mat.Matrix) float64 {
+	values := Eigenvalues(m)
+	if values == nil {
+		return math.Inf(1)
+	}
+	radius := 0.0
+	for _, v := range values {
+		radius = max(radius, cmplx.Abs(v))
+	}
+	return radius
+}
+
+// Spectrum returns the eigenvalues of the symmetric part of m in ascending order, or nil if they
+// cannot be computed.
+func Spectrum(m mat.Matrix) []float64 {
+	var eigen mat.EigenSym
+	if !Finite(m) || !eigen.Factorize(Symmetric(m), false) {
+		return nil
+	}
+	return eigen.Values(nil)
 }

@@ -6,19 +6,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Scaled returns factor·m.
-func Scaled(factor float64, m mat.Matrix) *mat.Dense {
-	var product mat.Dense
-	product.Scale(factor, m)
-	return &product
-}
-
 // Whitener returns the W with Wᵀ m W = I, or nil if m is not positive definite.
 func Whitener(m *mat.Dense) *mat.Dense {
 	if !Finite(m) {
 		return nil
 	}
-	// With a unit diagonal, states of very different scales do not look like a singular matrix.
+	// Scale m to a unit diagonal first, so that states of very different magnitudes do not make it look singular.
 	n, _ := m.Dims()
 	scale := mat.NewDiagDense(n, nil)
 	for i := range n {
@@ -42,7 +35,7 @@ func Growth(a, b *mat.Dense) float64 {
 	return WhitenedGrowth(a, whiten)
 }
 
-// WhitenedGrowth is Growth for the b whose Whitener is given.
+// WhitenedGrowth is Growth with Whitener(b) already computed, for callers that use one b many times.
 func WhitenedGrowth(a, whiten *mat.Dense) float64 {
 	spectrum := Spectrum(Mul(whiten.T(), a, whiten))
 	if spectrum == nil {

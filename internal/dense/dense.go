@@ -1,11 +1,11 @@
-// Package dense joins the two forms that matrices take here: rows of numbers, which serialise and
-// are cheap to apply, and gonum's matrices, which design and analysis need.
+// Package dense converts between the project's two forms of a matrix, and adds short forms of gonum's
+// operations. Rows of numbers are easy to serialise and cheap to apply. Design and analysis need gonum's
+// matrices: convert with From, compute with Mul, Sum, Solve and the others, and convert back with Rows.
 package dense
 
 import (
 	"errors"
 	"math"
-	"math/cmplx"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -53,6 +53,13 @@ func Mul(first, second mat.Matrix, more ...mat.Matrix) *mat.Dense {
 	return Mul(&product, more[0], more[1:]...)
 }
 
+// Scaled returns factor·m.
+func Scaled(factor float64, m mat.Matrix) *mat.Dense {
+	var product mat.Dense
+	product.Scale(factor, m)
+	return &product
+}
+
 // Sum returns a + scale·b.
 func Sum(a mat.Matrix, scale float64, b mat.Matrix) *mat.Dense {
 	var sum mat.Dense
@@ -79,7 +86,7 @@ func Symmetric(m mat.Matrix) *mat.SymDense {
 	return s
 }
 
-// Finite reports whether no entry is infinite or NaN. LAPACK's iterations may not end on others.
+// Finite reports whether no entry is infinite or NaN. LAPACK may loop for ever on such entries.
 func Finite(m mat.Matrix) bool {
 	r, c := m.Dims()
 	for i := range r {
@@ -93,37 +100,15 @@ func Finite(m mat.Matrix) bool {
 }
 
 // Solve sets dst to a⁻¹b, in the least-squares sense if a is tall, and reports whether it could. It
-// accepts a poor condition number, so its callers check what they make of the result.
+// accepts a poor condition number, so callers must check the accuracy of the result.
 func Solve(dst *mat.Dense, a, b mat.Matrix) bool {
 	if !Finite(a) || !Finite(b) {
 		return false
 	}
 	err := dst.Solve(a, b)
-	condition, poor := errors.AsType[mat.Condition](err)
-	return (err == nil || poor && condition < 1e300) && Finite(dst)
-}
-
-// SpectralRadius returns the largest modulus of an eigenvalue, or +Inf if none can be computed.
-func SpectralRadius(m mat.Matrix) float64 {
-	var eigen mat.Eigen
-	if !Finite(m) || !eigen.Factorize(m, mat.EigenNone) {
-		return math.Inf(1)
-	}
-	radius := 0.0
-	for _, v := range eigen.Values(nil) {
-		radius = max(radius, cmplx.Abs(v))
-	}
-	return radius
-}
-
-// Spectrum returns the eigenvalues of the symmetric part of m in ascending order, or nil if they
-// cannot be computed.
-func Spectrum(m mat.Matrix) []float64 {
-	var eigen mat.EigenSym
-	if !Finite(m) || !eigen.Factorize(Symmetric(m), false) {
-		return nil
-	}
-	return eigen.Values(nil)
+	condition, illConditioned := errors.AsType[mat.Condition](err)
+	solved := err == nil || illConditioned && condition < 1e300
+	return solved && Finite(dst)
 }
 
 // AddProduct adds m·x to dst, which must not share memory with x.

@@ -1,6 +1,10 @@
 // Package draw gives keyed random numbers. A draw is a hash of the seed, a purpose and the
 // coordinates of what is drawn, so neither the order of evaluation nor the division of nodes among
 // workers can change it, and there is no generator state to save.
+//
+// Start with New, add each coordinate with Key.With, and end with Uniform, Signed or Normal:
+//
+//	lost := draw.New(seed, draw.Drop).With(node).With(round).Uniform() < lossRate
 package draw
 
 import "math"
@@ -8,7 +12,7 @@ import "math"
 // Purpose keeps the draws of one mechanism apart from those of all others.
 type Purpose uint64
 
-// The values are part of every result: append, never reorder.
+// The purposes. Every result depends on their values, so append new ones and never reorder them.
 const (
 	Reception Purpose = iota + 1
 	Drop
@@ -67,6 +71,7 @@ func (k Key) Signed() float64 { return 2*k.Uniform() - 1 }
 
 // Normal is the key's draw from the standard normal distribution.
 func (k Key) Normal() float64 {
-	x := k.Signed() // whose sign, taken apart, costs no branch that is mispredicted half the time
+	// Erfinv branches on the sign, which would be mispredicted half the time. Copysign has no branch.
+	x := k.Signed()
 	return math.Sqrt2 * math.Copysign(math.Erfinv(math.Abs(x)), x)
 }

@@ -26,7 +26,8 @@ func TestNormalDrawsAreStandardAndUnrelated(t *testing.T) {
 	}
 	limit := 4 / math.Sqrt(n)
 	mean, deviation := stat.MeanStdDev(columns[0], nil)
-	if kurtosis := stat.ExKurtosis(columns[0], nil); math.Abs(mean) > limit || math.Abs(deviation-1) > limit || math.Abs(kurtosis) > 5*limit {
+	kurtosis := stat.ExKurtosis(columns[0], nil)
+	if math.Abs(mean) > limit || math.Abs(deviation-1) > limit || math.Abs(kurtosis) > 5*limit {
 		t.Errorf("mean %v, deviation %v, excess kurtosis %v", mean, deviation, kurtosis)
 	}
 	for c, name := range []string{"coordinate", "seed", "purpose"} {

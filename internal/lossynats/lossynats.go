@@ -1,5 +1,5 @@
-// Package lossynats is a test's stand-in for a bad network: a proxy in front of a real NATS server
-// that drops, repeats and delays the messages on their way to subscribers.
+// Package lossynats gives tests a bad network: a proxy in front of a real NATS server that drops,
+// repeats and delays messages on their way to subscribers. Call Start, and connect to Proxy.URL.
 package lossynats
 
 import (
@@ -17,7 +17,7 @@ import (
 	"github.com/floodloop/floodloop/transport/bus"
 )
 
-// Proxy does each kind of harm to a share of the messages, and counts it.
+// Proxy drops, repeats and delays messages, each with the probability given to Start, and counts them.
 type Proxy struct {
 	// URL has the server's token in it.
 	URL                        string
@@ -67,7 +67,8 @@ func (p *Proxy) serve(client net.Conn, address string) {
 		_, _ = io.Copy(server, client)
 		_ = server.Close()
 	})
-	for from := bufio.NewReader(server); ; {
+	from := bufio.NewReader(server)
+	for {
 		frame, err := from.ReadBytes('\n')
 		if err != nil {
 			return
@@ -82,14 +83,15 @@ func (p *Proxy) serve(client net.Conn, address string) {
 		if _, err := io.ReadFull(from, payload); err != nil {
 			return
 		}
-		p.harm(client, append(frame, payload...))
+		p.forward(client, append(frame, payload...))
 	}
 }
 
-// harm relies on each Write to a connection going out whole.
-func (p *Proxy) harm(client net.Conn, frame []byte) {
+// forward sends a message to the client, or drops, delays or repeats it. Delayed messages need no lock,
+// because concurrent writes to a connection do not interleave.
+func (p *Proxy) forward(client net.Conn, frame []byte) {
 	key := draw.Key(1).With(p.seen.Add(1))
-	later := func() {
+	sendLater := func() {
 		p.running.Go(func() {
 			time.Sleep(time.Duration(key.With(0).Uniform() * float64(20*time.Millisecond)))
 			_, _ = client.Write(frame)
@@ -100,10 +102,10 @@ func (p *Proxy) harm(client net.Conn, frame []byte) {
 		p.Dropped.Add(1)
 	case u < 2*p.share:
 		p.Delayed.Add(1)
-		later()
+		sendLater()
 	case u < 3*p.share:
 		p.Repeated.Add(1)
-		later()
+		sendLater()
 		fallthrough
 	default:
 		_, _ = client.Write(frame)

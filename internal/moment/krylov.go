@@ -16,7 +16,7 @@ import (
 const (
 	maxKrylov       = 240
 	krylovTolerance = 1e-12
-	// checkEvery is how many directions are added between two looks at the answer.
+	// checkEvery is how many basis vectors are added between two tests of convergence.
 	checkEvery = 4
 )
 
@@ -34,12 +34,13 @@ func newArnoldi(apply func([]float64) []float64, start []float64) *arnoldi {
 	return &arnoldi{apply: apply, basis: [][]float64{first}}
 }
 
-// grow adds some directions, and returns the Hessenberg matrix with its extra row.
+// grow adds up to checkEvery basis vectors, and returns the Hessenberg matrix with its extra row.
 func (a *arnoldi) grow() *mat.Dense {
 	for i := 0; i < checkEvery && !a.ended; i++ {
 		next := a.apply(a.basis[len(a.basis)-1])
-		column, before := make([]float64, len(a.basis)+1), floats.Norm(next, 2)
-		for range 2 { // the second pass removes what rounding left of the first
+		column := make([]float64, len(a.basis)+1)
+		before := floats.Norm(next, 2)
+		for range 2 { // Gram-Schmidt runs twice, to remove the rounding error of the first run
 			for j, q := range a.basis {
 				along := floats.Dot(next, q)
 				column[j] += along
@@ -64,16 +65,19 @@ func (a *arnoldi) grow() *mat.Dense {
 	return h
 }
 
-// dominantEigenvalue returns the spectral radius of a map that keeps a cone, which is then itself an eigenvalue.
+// dominantEigenvalue returns the spectral radius of a linear map that maps a cone into itself. By the
+// Perron-Frobenius theorem, the radius of such a map is its eigenvalue with the largest real part.
 func dominantEigenvalue(apply func([]float64) []float64, start []float64) float64 {
-	for a := newArnoldi(apply, start); ; {
+	a := newArnoldi(apply, start)
+	for {
 		h := a.grow()
 		_, k := h.Dims()
 		var eigen mat.Eigen
 		if !dense.Finite(h) || !eigen.Factorize(h.Slice(0, k, 0, k), mat.EigenRight) {
 			return math.Inf(1)
 		}
-		values, largest := eigen.Values(nil), 0
+		values := eigen.Values(nil)
+		largest := 0
 		for i, v := range values {
 			if real(v) > real(values[largest]) {
 				largest = i
@@ -82,7 +86,8 @@ func dominantEigenvalue(apply func([]float64) []float64, start []float64) float6
 		var vectors mat.CDense
 		eigen.VectorsTo(&vectors)
 		value := max(0, real(values[largest]))
-		if a.ended || h.At(k, k-1)*cmplx.Abs(vectors.At(k-1, largest)) <= krylovTolerance*value {
+		residual := h.At(k, k-1) * cmplx.Abs(vectors.At(k-1, largest))
+		if a.ended || residual <= krylovTolerance*value {
 			return value
 		}
 	}
@@ -90,11 +95,13 @@ func dominantEigenvalue(apply func([]float64) []float64, start []float64) float6
 
 // fixedPoint returns the y with y = T y + b by GMRES, or nil.
 func fixedPoint(apply func([]float64) []float64, b []float64) []float64 {
-	y, length := make([]float64, len(b)), floats.Norm(b, 2)
+	y := make([]float64, len(b))
+	length := floats.Norm(b, 2)
 	if length == 0 {
 		return y
 	}
-	for a := newArnoldi(apply, b); ; {
+	a := newArnoldi(apply, b)
+	for {
 		h := a.grow()
 		_, k := h.Dims()
 		h.Scale(-1, h)

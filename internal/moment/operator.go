@@ -9,15 +9,17 @@ import (
 	"github.com/floodloop/floodloop/internal/dense"
 )
 
-// Operator is steps that follow one another. Its methods other than Apply and Adjoint need steps that
-// can repeat: at least one, with the last ending in the state that the first begins with.
+// Operator is a sequence of steps, seen as the map Γ from the second moment before them to the one
+// after. Most methods need a sequence that can repeat: it has at least one step, and the state after
+// the last step has the size of the state before the first. Apply, Adjoint and Cost take any sequence.
 //
-// Call the part of Γ that the steps' means give L, and the rest Π. Then λ exceeds the spectral radius
-// exactly if it exceeds that of L, and Π (λ − L)⁻¹ has a radius below 1 (Damm, "Rational Matrix
-// Equations in Stochastic Control", 2004). That map acts on the steps' small variances alone.
+// Write Γ = L + Π, where L is the part that the steps' means give. Then λ exceeds the spectral radius of
+// Γ if and only if it exceeds that of L, and Π (λ − L)⁻¹ has a radius below 1 (Damm, "Rational Matrix
+// Equations in Stochastic Control", 2004). That map is cheap, as it acts only on the steps' variances,
+// which are much smaller matrices than the second moment.
 type Operator []Step
 
-// Size is that of the state before the first step.
+// Size returns the size of the state before the first step.
 func (op Operator) Size() int {
 	_, cols := op[0].A.Dims()
 	return cols
@@ -40,7 +42,7 @@ func (op Operator) Apply(x *mat.Dense) *mat.Dense {
 	return x
 }
 
-// Cost is about the multiplications that Apply takes.
+// Cost estimates the number of multiplications in one Apply.
 func (op Operator) Cost() float64 {
 	total := 0.0
 	for _, s := range op {
@@ -61,22 +63,23 @@ func (op Operator) mean() *mat.Dense {
 	return product
 }
 
-// gather returns the variances of the random steps, one after another, on the way from the moment x.
-func (op Operator) gather(x *mat.Dense) []float64 {
-	var small []float64
+// variances returns the variances of the random steps as one vector, starting from the second moment x.
+func (op Operator) variances(x *mat.Dense) []float64 {
+	var stacked []float64
 	for i, s := range op {
 		if s.Cov != nil {
-			small = append(small, s.variance(x).RawMatrix().Data...)
+			stacked = append(stacked, s.variance(x).RawMatrix().Data...)
 		}
 		if i < len(op)-1 {
 			x = s.Apply(x)
 		}
 	}
-	return small
+	return stacked
 }
 
-// spread returns what such variances add to the moment after the last step. So Π is spread after gather.
-func (op Operator) spread(small []float64) *mat.Dense {
+// propagate returns what the variances add to the second moment after the last step, so that
+// Π(x) = propagate(variances(x)).
+func (op Operator) propagate(stacked []float64) *mat.Dense {
 	rows, _ := op[0].A.Dims()
 	sum := mat.NewDense(rows, rows, nil)
 	for i, s := range op {
@@ -85,8 +88,8 @@ func (op Operator) spread(small []float64) *mat.Dense {
 		}
 		if s.Cov != nil {
 			rank, _ := s.Cov.Dims()
-			sum.Add(sum, dense.Mul(s.Out, mat.NewDense(rank, rank, small[:rank*rank]), s.Out.T()))
-			small = small[rank*rank:]
+			sum.Add(sum, dense.Mul(s.Out, mat.NewDense(rank, rank, stacked[:rank*rank]), s.Out.T()))
+			stacked = stacked[rank*rank:]
 		}
 	}
 	return sum
@@ -118,14 +121,14 @@ func (r resolvent) apply(x *mat.Dense) *mat.Dense {
 
 // feedback is Π (λ − L)⁻¹ on the variances.
 func (op Operator) feedback(lambda float64, r resolvent) func([]float64) []float64 {
-	return func(small []float64) []float64 {
-		x := r.apply(op.spread(small))
+	return func(stacked []float64) []float64 {
+		x := r.apply(op.propagate(stacked))
 		x.Scale(1/lambda, x)
-		return op.gather(x)
+		return op.variances(x)
 	}
 }
 
-// excess is negative exactly if λ exceeds the spectral radius, and falls smoothly with λ. It is the
+// excess is negative if and only if λ exceeds the spectral radius, and falls smoothly with λ. It is the
 // logarithm of the feedback's radius, or +Inf if λ does not even exceed the radius of L.
 func (op Operator) excess(lambda float64) float64 {
 	r := op.resolvent(lambda)
@@ -135,7 +138,8 @@ func (op Operator) excess(lambda float64) float64 {
 	case !op.random():
 		return math.Inf(-1)
 	}
-	// A positive definite start has a part along the dominant eigenvector of a positive map.
+	// Identity matrices are a safe start: being positive definite, they have a component along the
+	// dominant eigenvector of a positive map.
 	var start []float64
 	for _, s := range op {
 		if s.Cov != nil {
@@ -156,13 +160,16 @@ func (op Operator) Radius(tolerance float64) float64 {
 	if math.IsInf(low, 1) || !op.random() {
 		return low
 	}
-	lowExcess, high := math.Inf(1), low+tolerance/2*max(low, 1)
+	lowExcess := math.Inf(1)
+	high := low + tolerance/2*max(low, 1)
 	highExcess := op.excess(high)
 	for gap := 1e-4 * max(low, 1); !(highExcess < 0) && high < 1e100; gap *= 10 {
-		low, lowExcess, high = high, highExcess, high+gap
+		low, lowExcess = high, highExcess
+		high += gap
 		highExcess = op.excess(high)
 	}
-	for i, side := 0, 0; high-low > tolerance*max(high, 1) && i < 200; i++ {
+	side := 0 // the sign of the excess at the last point tried
+	for i := 0; high-low > tolerance*max(high, 1) && i < 200; i++ {
 		middle := (low*highExcess - high*lowExcess) / (highExcess - lowExcess)
 		if !(low < middle && middle < high) {
 			middle = (low + high) / 2
@@ -172,12 +179,14 @@ func (op Operator) Radius(tolerance float64) float64 {
 			if side < 0 {
 				lowExcess /= 2
 			}
-			high, highExcess, side = middle, excess, -1
+			high, highExcess = middle, excess
+			side = -1
 		} else {
 			if side > 0 {
 				highExcess /= 2
 			}
-			low, lowExcess, side = middle, excess, 1
+			low, lowExcess = middle, excess
+			side = 1
 		}
 	}
 	return (low + high) / 2
@@ -189,13 +198,15 @@ func (op Operator) Solve(lambda float64, q *mat.Dense) *mat.Dense {
 	if r == nil {
 		return nil
 	}
-	x, residual := mat.NewDense(op.Size(), op.Size(), nil), q
-	for range 2 { // the second pass refines the first
-		small := fixedPoint(op.feedback(lambda, r), op.gather(r.apply(residual)))
-		if small == nil {
+	x := mat.NewDense(op.Size(), op.Size(), nil)
+	residual := q
+	for range 2 { // the second iteration refines the first
+		stacked := fixedPoint(op.feedback(lambda, r), op.variances(r.apply(residual)))
+		if stacked == nil {
 			return nil
 		}
-		x = symmetric(dense.Sum(x, 1, r.apply(dense.Sum(residual, 1/lambda, op.spread(small)))))
+		correction := r.apply(dense.Sum(residual, 1/lambda, op.propagate(stacked)))
+		x = symmetric(dense.Sum(x, 1, correction))
 		residual = dense.Sum(dense.Sum(q, -1, x), 1/lambda, op.Apply(x))
 	}
 	if !dense.Finite(x) {
@@ -204,11 +215,12 @@ func (op Operator) Solve(lambda float64, q *mat.Dense) *mat.Dense {
 	return x
 }
 
-// Lyapunov returns a P > 0 with E[Ãᵀ P Ã] < P, or nil if it finds none. That is the solution of
-// P − E[Ãᵀ P Ã] = I, unless the states differ so much in scale that rounding swallows the unit matrix.
-// The diagonal of that solution then takes its place.
+// Lyapunov returns a P > 0 with E[Ãᵀ P Ã] < P, or nil if it finds none. It solves P − E[Ãᵀ P Ã] = Q for
+// Q = I. If the states differ so much in scale that I is lost in rounding, it solves again with the
+// diagonal of that solution as Q.
 func (op Operator) Lyapunov() *mat.Dense {
-	adjoint, q := op.Adjoint(), dense.Identity(op.Size())
+	adjoint := op.Adjoint()
+	q := dense.Identity(op.Size())
 	for range 3 {
 		p := adjoint.Solve(1, q)
 		if p == nil {
@@ -245,7 +257,7 @@ func (op Operator) withNoise(x *mat.Dense) *mat.Dense {
 	return x
 }
 
-// Covariance returns that of the state before the first step, in the steady state of stable steps.
+// Covariance returns the steady-state covariance of the state before the first step, for stable steps.
 // It is nil if it cannot be computed.
 func (op Operator) Covariance() *mat.Dense {
 	return op.Solve(1, op.withNoise(mat.NewDense(op.Size(), op.Size(), nil)))

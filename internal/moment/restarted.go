@@ -10,10 +10,10 @@ import (
 	"github.com/floodloop/floodloop/internal/dense"
 )
 
-// Restarted is a loop from one mode change to the next. A change wipes all memory but w, which is
-// each plant's state and the input that it holds. So the steps begin with w, and the exits end with it.
+// Restarted is a loop from one mode change to the next. A change resets everything except w, which is
+// each plant's state and the input that it holds. So the steps start from w, and each exit leads back to w.
 type Restarted struct {
-	// Steps are taken once up to Repeat. The rest recur with the Period.
+	// Steps before index Repeat are taken once. The rest recur every Period.
 	Steps  Operator
 	Repeat int
 	Period time.Duration
@@ -26,7 +26,7 @@ type Restarted struct {
 // steps that recur.
 type Exit struct {
 	At    time.Duration // since the mode began
-	After int           // steps
+	After int           // the number of steps taken by then
 	// Step leads from the state after those steps to w. It is not random.
 	Step Step
 }
@@ -34,7 +34,8 @@ type Exit struct {
 // Cycle returns the steps that recur.
 func (r *Restarted) Cycle() Operator { return r.Steps[r.Repeat:] }
 
-// Covariance returns that of w in the steady state, as the mean over the exits that recur, or nil.
+// Covariance returns the steady-state covariance of w, averaged over the exits that recur. It returns
+// nil if that cannot be computed.
 func (r *Restarted) Covariance() *mat.Dense {
 	steady := r.Cycle().Covariance()
 	if steady == nil {
@@ -54,7 +55,8 @@ func (r *Restarted) CovarianceAfter(periods int) *mat.Dense {
 }
 
 func (r *Restarted) averageOverExits(steady *mat.Dense) *mat.Dense {
-	sum, count := mat.NewDense(r.Steps.Size(), r.Steps.Size(), nil), 0.0
+	sum := mat.NewDense(r.Steps.Size(), r.Steps.Size(), nil)
+	count := 0.0
 	for _, e := range r.Exits {
 		if e.After >= r.Repeat {
 			sum.Add(sum, r.path(r.Repeat, e).withNoise(steady))
@@ -64,7 +66,7 @@ func (r *Restarted) averageOverExits(steady *mat.Dense) *mat.Dense {
 	return dense.Scaled(1/count, sum)
 }
 
-// path returns the steps from one of them on, and through an exit.
+// path returns the steps from index from up to an exit, followed by the exit's own step.
 func (r *Restarted) path(from int, e Exit) Operator {
 	return slices.Concat(r.Steps[from:e.After], Operator{e.Step})
 }
@@ -72,7 +74,8 @@ func (r *Restarted) path(from int, e Exit) Operator {
 // weighted returns the loop with its second moment at the time t multiplied by exp(rate·t), t in seconds.
 func (r *Restarted) weighted(rate float64) *Restarted {
 	w := *r
-	w.Steps, w.Exits = slices.Clone(r.Steps), slices.Clone(r.Exits)
+	w.Steps = slices.Clone(r.Steps)
+	w.Exits = slices.Clone(r.Exits)
 	last := len(w.Steps) - 1
 	w.Steps[last] = w.Steps[last].times(math.Exp(rate * r.Period.Seconds() / 2))
 	for i, e := range w.Exits {
@@ -81,9 +84,10 @@ func (r *Restarted) weighted(rate float64) *Restarted {
 	return &w
 }
 
-// blockDiagonal returns the loop's matrix on w.
+// blockDiagonal returns the matrix P for the whole of w, with each plant's block from p on its diagonal.
 func (r *Restarted) blockDiagonal(p []*mat.Dense) *mat.Dense {
-	whole, at := mat.NewDense(r.Steps.Size(), r.Steps.Size(), nil), 0
+	whole := mat.NewDense(r.Steps.Size(), r.Steps.Size(), nil)
+	at := 0
 	for _, block := range r.Blocks {
 		dense.SetBlock(whole, at, at, p[block])
 		at += p[block].RawMatrix().Rows
@@ -91,7 +95,8 @@ func (r *Restarted) blockDiagonal(p []*mat.Dense) *mat.Dense {
 	return whole
 }
 
-// addBlocks adds a share of a matrix on w to each plant's, and leaves out what lies between plants.
+// addBlocks adds the diagonal blocks of whole, times weight, to the plants' matrices in p. Plants that
+// share a matrix add their mean. The entries that couple two plants are ignored.
 func (r *Restarted) addBlocks(p []*mat.Dense, weight float64, whole *mat.Dense) {
 	counts := map[int]float64{}
 	for _, block := range r.Blocks {
@@ -106,10 +111,10 @@ func (r *Restarted) addBlocks(p []*mat.Dense, weight float64, whole *mat.Dense) 
 }
 
 // Peaks returns the largest second moment that each entry of w has at any exit, without noise, from the
-// second moment at the start. It follows the loop until it has died down, or for so many periods.
+// second moment at the start. It follows the loop until it has settled, for at most the given number of periods.
 func (r *Restarted) Peaks(start *mat.Dense, periods int) []float64 {
 	peaks := make([]float64, r.Steps.Size())
-	note := func(w *mat.Dense) (settled bool) {
+	record := func(w *mat.Dense) (settled bool) {
 		settled = true
 		for i := range peaks {
 			peaks[i] = max(peaks[i], w.At(i, i))
@@ -117,13 +122,14 @@ func (r *Restarted) Peaks(start *mat.Dense, periods int) []float64 {
 		}
 		return settled
 	}
-	note(start)
-	x, settled := r.Steps[:r.Repeat].Apply(start), false
+	record(start)
+	x := r.Steps[:r.Repeat].Apply(start)
+	settled := false
 	for period := 0; period < periods && !settled; period++ {
 		settled = true
 		for _, e := range r.Exits {
 			if e.After >= r.Repeat {
-				settled = note(r.path(r.Repeat, e).Apply(x)) && settled
+				settled = record(r.path(r.Repeat, e).Apply(x)) && settled
 			}
 		}
 		x = r.Cycle().Apply(x)
@@ -131,7 +137,7 @@ func (r *Restarted) Peaks(start *mat.Dense, periods int) []float64 {
 	return peaks
 }
 
-// After returns the second moment of w after a stay of about some length, without noise.
+// After returns the second moment of w after a stay of about the given length, without noise.
 func (r *Restarted) After(start *mat.Dense, stay time.Duration) *mat.Dense {
 	last := r.Exits[len(r.Exits)-1]
 	x := r.Steps[:r.Repeat].Apply(start)

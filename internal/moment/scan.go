@@ -10,16 +10,16 @@ import (
 )
 
 const (
-	// stayMargin keeps a stay clear of what its P only just allows, so that anybody's rounding leaves it valid.
+	// stayMargin is a safety margin on the growth of V, so that a certificate stays valid under a checker's rounding.
 	stayMargin = 1e-6
-	// tightTailFrom is after how many periods a tail is worth a Lyapunov equation of its own.
+	// tightTailFrom is the number of periods after which it pays to solve a Lyapunov equation for one tail.
 	tightTailFrom = 128
-	// solveCost is about how many applications of an operator such an equation takes.
+	// solveCost estimates the cost of solving a Lyapunov equation, in applications of the operator.
 	solveCost = 200
 )
 
-// Tail covers an exit from some period on, for ever. Y does not grow from period to period, and bounds
-// the exit's E[wᵀ P w] as a function of the state so many periods earlier.
+// Tail bounds an exit in all periods from number Periods on. Y does not grow from period to period, and
+// bounds the exit's E[wᵀ P w] as a function of the state that many periods earlier.
 type Tail struct {
 	Periods int
 	Y       *mat.Dense
@@ -30,8 +30,8 @@ type scanner struct {
 	*Restarted
 	start, cycle Operator // the adjoints of the steps that are taken once, and of those that recur
 	lyapunov     *mat.Dense
-	fromStart    *mat.Dense // the same as a function of w
-	work         *float64   // the multiplications that are left
+	fromStart    *mat.Dense // lyapunov, as a function of w at the start of the mode
+	work         *float64   // the remaining budget, in multiplications
 }
 
 // newScanner returns nil if the loop is not found to be stable.
@@ -46,19 +46,20 @@ func newScanner(r *Restarted, work *float64) *scanner {
 	return s
 }
 
-// scan is what the stays in one loop do to V, for one P.
+// scan is the result of following V through all stays in one loop, for one P.
 type scan struct {
 	lastGrowth time.Duration // the longest stay in which V may fail to shrink; 0 if there is none
 	tails      []Tail        // for each exit that recurs
 
-	// Of the stays that are in focus, the one with the largest growth, and its V as a function of w.
+	// Among the stays of at least focusFrom: the largest growth of V, and that stay's V as a function of w.
 	growth float64
 	worst  *mat.Dense
 }
 
-// scan goes through the stays until the tails show that V shrinks in all longer ones. With bounded, it
-// is enough that V grows less than in the worst stay so far. It reports false if the work runs out.
-func (s *scanner) scan(blocks []*mat.Dense, focus time.Duration, bounded bool) (scan, bool) {
+// scan goes through ever longer stays, until a tail shows that V shrinks in all the rest. If bounded is
+// set, the tail need only show that V grows less than in the worst stay so far. It reports false if the
+// budget runs out.
+func (s *scanner) scan(blocks []*mat.Dense, focusFrom time.Duration, bounded bool) (scan, bool) {
 	var result scan
 	p := s.blockDiagonal(blocks)
 	whiten := dense.Whitener(p)
@@ -66,13 +67,13 @@ func (s *scanner) scan(blocks []*mat.Dense, focus time.Duration, bounded bool) (
 		return result, false
 	}
 	cost := s.start.Cost() + s.cycle.Cost() + 5*Step{A: p}.cost()
-	note := func(at time.Duration, v *mat.Dense) float64 {
+	record := func(at time.Duration, v *mat.Dense) float64 {
 		*s.work -= cost
 		growth := dense.WhitenedGrowth(v, whiten)
 		if !(growth < 1-stayMargin) {
 			result.lastGrowth = max(result.lastGrowth, at)
 		}
-		if at >= focus && growth > result.growth {
+		if at >= focusFrom && growth > result.growth {
 			result.growth, result.worst = growth, v
 		}
 		return growth
@@ -86,12 +87,12 @@ func (s *scanner) scan(blocks []*mat.Dense, focus time.Duration, bounded bool) (
 
 	for _, e := range s.Exits {
 		if e.After < s.Repeat {
-			note(e.At, s.path(0, e).Adjoint().Apply(p))
+			record(e.At, s.path(0, e).Adjoint().Apply(p))
 			continue
 		}
 		x := s.path(s.Repeat, e).Adjoint().Apply(p)
 		for periods := 0; ; periods++ {
-			growth := note(e.At+time.Duration(periods)*s.Period, s.start.Apply(x))
+			growth := record(e.At+time.Duration(periods)*s.Period, s.start.Apply(x))
 			if *s.work < 0 || math.IsInf(growth, 0) {
 				return result, false
 			}
@@ -109,17 +110,18 @@ func (s *scanner) scan(blocks []*mat.Dense, focus time.Duration, bounded bool) (
 
 // tail returns a Y > x that does not grow, and that keeps V below the level, or nil.
 //
-// A multiple of the loop's Lyapunov matrix serves once x has become small. That takes a slow plant very
-// many periods, so from time to time x is also tried itself, with all its future growth added.
+// Once x is small, a multiple of the loop's Lyapunov matrix will do. A slow plant needs very many periods
+// to get there, so at powers of two tail also tries x plus all its future growth.
 func (s *scanner) tail(x *mat.Dense, periods int, whiten *mat.Dense, level float64) *mat.Dense {
-	if periods%max(4, periods/8) != 0 && periods&(periods-1) != 0 {
+	powerOfTwo := periods&(periods-1) == 0
+	if periods%max(4, periods/8) != 0 && !powerOfTwo {
 		return nil
 	}
 	largest := dense.Scaled(0.99*level/dense.WhitenedGrowth(s.fromStart, whiten), s.lyapunov)
 	if clearlyBelow(x, largest) {
 		return largest
 	}
-	if periods < tightTailFrom || periods&(periods-1) != 0 {
+	if periods < tightTailFrom || !powerOfTwo {
 		return nil
 	}
 	*s.work -= solveCost * s.cycle.Cost()
@@ -144,8 +146,11 @@ func (s *scanner) tail(x *mat.Dense, periods int, whiten *mat.Dense, level float
 // eigenvalues that m has in the coordinates where the metric is the unit matrix. It is nil on overflow.
 func positivePart(m, metric *mat.Dense) *mat.Dense {
 	whiten := dense.Whitener(metric)
+	if whiten == nil || !dense.Finite(m) {
+		return nil
+	}
 	var eigen mat.EigenSym
-	if whiten == nil || !dense.Finite(m) || !eigen.Factorize(dense.Symmetric(dense.Mul(whiten.T(), m, whiten)), true) {
+	if !eigen.Factorize(dense.Symmetric(dense.Mul(whiten.T(), m, whiten)), true) {
 		return nil
 	}
 	var vectors mat.Dense

@@ -31,19 +31,19 @@ type Stay struct {
 // StaySearch says what FindStay looks for, and how hard.
 type StaySearch struct {
 	Sizes   []int // of each block's P
-	Average bool  // a Stay with a Rate
+	Average bool  // look for an average dwell time, which is a Stay with a Rate
 	// Enough is a stay so short that the search may end with it.
 	Enough time.Duration
-	Trials int
-	Work   float64 // multiplications
+	Trials int     // the most choices of P to try
+	Work   float64 // the budget, in multiplications
 	// Accept checks a result. The search returns none that it has not accepted.
 	Accept func(*Stay) bool
 }
 
 // FindStay returns the shortest stay that it can certify for some loops, which are each stable.
 //
-// It begins with the sum of the loops' Lyapunov matrices. Each trial then adds to P what the worst
-// stays make of it. For one map that is the power iteration, whose limit is the best P of all.
+// The first P is the sum of the loops' Lyapunov matrices. Each trial then adds to P the matrices of V
+// after the worst stays. For a single map this is the power iteration, which converges to the best P.
 func FindStay(loops []*Restarted, search StaySearch) (*Stay, error) {
 	work := search.Work
 	scanners := newScanners(loops, 0, &work)
@@ -86,7 +86,7 @@ func firstGuess(scanners []*scanner, sizes []int) []*mat.Dense {
 	for _, s := range scanners {
 		s.addBlocks(p, float64(len(s.Blocks))/mat.Trace(s.fromStart), s.fromStart)
 	}
-	// An input that is replaced at once, or is only felt through the state, would leave P singular.
+	// Raise the diagonal: P would be singular for an input that is replaced at once, or that acts only through the state.
 	for _, block := range p {
 		floor := 1e-12 * mat.Trace(block)
 		for i := range block.RawMatrix().Rows {
@@ -96,16 +96,17 @@ func firstGuess(scanners []*scanner, sizes []int) []*mat.Dense {
 	return p
 }
 
-// shortenStay returns stays that get ever shorter.
+// shortenStay improves P trial by trial, and returns each stay that was shorter than all before it.
 func shortenStay(scanners []*scanner, p []*mat.Dense, search StaySearch) []*Stay {
 	var found []*Stay
-	var focus time.Duration
+	var focusFrom time.Duration
 	for trial := range search.Trials {
-		scans, ok := scanAll(scanners, p, focus, false)
+		scans, ok := scanAll(scanners, p, focusFrom, false)
 		if !ok {
 			break
 		}
-		stay, largest := &Stay{P: p}, 0.0
+		stay := &Stay{P: p}
+		largest := 0.0
 		for _, s := range scans {
 			stay.Time = max(stay.Time, s.lastGrowth.Truncate(time.Millisecond)+time.Millisecond)
 			stay.Tails = append(stay.Tails, s.tails)
@@ -118,7 +119,7 @@ func shortenStay(scanners []*scanner, p []*mat.Dense, search StaySearch) []*Stay
 		if best <= search.Enough || largest == 0 {
 			break
 		}
-		// The first trial had no stay to aim at.
+		// The first trial scanned with focusFrom at 0, so its worst stays are not the ones that limit the result.
 		if trial > 0 {
 			p = slices.Clone(p)
 			for i, s := range scans {
@@ -127,15 +128,15 @@ func shortenStay(scanners []*scanner, p []*mat.Dense, search StaySearch) []*Stay
 				}
 			}
 		}
-		focus = best * 3 / 4
+		focusFrom = best * 3 / 4
 	}
 	return found
 }
 
-func scanAll(scanners []*scanner, p []*mat.Dense, focus time.Duration, bounded bool) ([]scan, bool) {
+func scanAll(scanners []*scanner, p []*mat.Dense, focusFrom time.Duration, bounded bool) ([]scan, bool) {
 	var scans []scan
 	for _, s := range scanners {
-		result, ok := s.scan(p, focus, bounded)
+		result, ok := s.scan(p, focusFrom, bounded)
 		if !ok {
 			return nil, false
 		}
@@ -145,7 +146,7 @@ func scanAll(scanners []*scanner, p []*mat.Dense, focus time.Duration, bounded b
 }
 
 // averageStays bounds V by a falling exponential, for some rates below the slowest loop's. It returns
-// stays that get ever shorter.
+// each stay that was shorter than all before it.
 func averageStays(loops []*Restarted, p []*mat.Dense, work *float64) []*Stay {
 	slowest := math.Inf(1)
 	for _, loop := range loops {

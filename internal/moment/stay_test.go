@@ -49,7 +49,8 @@ func TestAStayIsSafeAndLittleLongerThanSwitchingAllows(t *testing.T) {
 		if err != nil || average.Rate <= 0 {
 			t.Fatal(average, err)
 		}
-		for short, both := 1, int(math.Ceil(2*average.Time.Seconds())); short < both; short++ {
+		both := int(math.Ceil(2 * average.Time.Seconds()))
+		for short := 1; short < both; short++ {
 			if alternation(loops, short, both-short) >= 1 {
 				t.Fatalf("pole %v: stays of %d and %d steps are unstable, and the average is %v", pole, short, both-short, average.Time)
 			}
@@ -58,7 +59,8 @@ func TestAStayIsSafeAndLittleLongerThanSwitchingAllows(t *testing.T) {
 }
 
 func TestTheSearchSaysWhyItFindsNoStay(t *testing.T) {
-	stable, refuse := everySecond(0.999, 1, 0, 0.999), search(false, 1e11)
+	stable := everySecond(0.999, 1, 0, 0.999)
+	refuse := search(false, 1e11)
 	refuse.Accept = func(*Stay) bool { return false }
 	if _, err := FindStay([]*Restarted{stable, everySecond(1.01, 0, 0, 0)}, search(false, 1e11)); !errors.Is(err, ErrNoLyapunov) {
 		t.Errorf("with an unstable loop: %v", err)
@@ -94,7 +96,8 @@ func TestSeveralRandomStepsAgreeWithTheirKroneckerMatrix(t *testing.T) {
 				term.Kronecker(part, part)
 				whole.Add(&whole, &term)
 			}
-			op, gamma = append(op, step), dense.Mul(&whole, gamma)
+			op = append(op, step)
+			gamma = dense.Mul(&whole, gamma)
 		}
 		want := dense.SpectralRadius(gamma)
 		if got := op.Radius(1e-9); math.Abs(got-want) > 1e-7*max(1, want) || (op.Lyapunov() != nil) != (want < 1) {

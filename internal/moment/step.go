@@ -1,8 +1,9 @@
 // Package moment analyses linear systems with random coefficients through their second moments.
 //
-// A system is a series of Steps. Steps that repeat form an Operator, Γ(X) = E[Ã X Ãᵀ], and are
-// mean-square stable exactly if the spectral radius of Γ is below 1. A Restarted system begins afresh at
-// each mode change, and FindStay says how long it must run between two changes.
+// Describe a system as a series of Steps; Remote.Step builds the one of the paper's loop. Steps that
+// repeat form an Operator, Γ(X) = E[Ã X Ãᵀ]. They are mean-square stable if and only if the spectral
+// radius of Γ is below 1: ask Operator.Below or Operator.Radius, and get the proof from Operator.Lyapunov.
+// For mode changes, describe each loop as a Restarted, and FindStay says how long each mode must last.
 //
 // Nothing here builds Γ as a matrix, whose size grows with the fourth power of the state's. This
 // package only searches. Package certificate checks what it finds, and shares no code with it.
@@ -35,16 +36,18 @@ func (s Step) Apply(x *mat.Dense) *mat.Dense {
 
 // variance returns the second moment of diag(δ) In z.
 func (s Step) variance(x *mat.Dense) *mat.Dense {
-	small := symmetric(dense.Mul(s.In, x, s.In.T()))
-	small.MulElem(small, s.Cov)
-	return small
+	product := symmetric(dense.Mul(s.In, x, s.In.T()))
+	product.MulElem(product, s.Cov)
+	return product
 }
 
 // adjoint returns the step whose Apply is P ↦ E[Ãᵀ P Ã].
 func (s Step) adjoint() Step {
 	transposed := Step{A: mat.DenseCopyOf(s.A.T())}
 	if s.Cov != nil {
-		transposed.In, transposed.Out, transposed.Cov = mat.DenseCopyOf(s.Out.T()), mat.DenseCopyOf(s.In.T()), s.Cov
+		transposed.In = mat.DenseCopyOf(s.Out.T())
+		transposed.Out = mat.DenseCopyOf(s.In.T())
+		transposed.Cov = s.Cov
 	}
 	return transposed
 }
@@ -58,7 +61,7 @@ func (s Step) times(factor float64) Step {
 	return s
 }
 
-// cost is about the multiplications that Apply takes, with an allowance for each call into gonum.
+// cost estimates the number of multiplications in one Apply, with an allowance for each call into gonum.
 func (s Step) cost() float64 {
 	const overhead = 2000
 	rows, cols := s.A.Dims()

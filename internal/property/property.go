@@ -1,5 +1,5 @@
 // Package property runs rapid's property tests on a fixed seed, so that a test passes or fails the
-// same way every time. The flag -rapid.seed explores others.
+// same way every time. Call Check in place of rapid.Check. The flag -rapid.seed picks another seed.
 package property
 
 import (

@@ -27,7 +27,8 @@ func TestAFilePastTheLimitIsRefusedWithoutBeingHeld(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, err := Read(path)
 		runtime.ReadMemStats(&after)
-		if allocated := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), "limit") || allocated > MaxBytes/16 {
+		allocated := after.TotalAlloc - before.TotalAlloc
+		if err == nil || !strings.Contains(err.Error(), "limit") || allocated > MaxBytes/16 {
 			t.Errorf("%s: %v, after allocating %d bytes", path, err, allocated)
 		}
 	}

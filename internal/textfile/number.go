@@ -9,7 +9,8 @@ import (
 )
 
 var (
-	// Digits in threes before a decimal mark of the other kind, or in three groups or more.
+	// commaGroups and pointGroups match numbers whose marks can only separate thousands: either a decimal
+	// mark of the other kind follows, or there are at least three groups of digits.
 	commaGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+\.\d+|(,\d{3}){2,})$`)
 	pointGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(\.\d{3}){2,})$`)
 	oneGroup    = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
@@ -19,11 +20,11 @@ var (
 // Marks is what is known of a file's decimal marks, which decides what 1,234 and 1.234 are.
 type Marks int
 
-// The choices.
+// The decimal marks that a file may use.
 const (
 	Points Marks = iota // 1,234 is refused
 	Commas              // 1.234 is refused
-	Either              // both are decimal, since no figure reaches a thousand
+	Either              // both are decimal, since no number reaches a thousand
 )
 
 var (
@@ -32,29 +33,31 @@ var (
 	decimalPoint = regexp.MustCompile(`\d\.(\d{1,2}|\d{4,})\b`)
 )
 
-// MarksOf judges a table by its figures that can be read in one way only.
+// MarksOf finds a table's decimal mark from those of its numbers that can be read in only one way.
 func MarksOf(table string, separator rune) Marks {
 	switch {
 	case separator == ',' && quotedComma.MatchString(table), separator != ',' && decimalComma.MatchString(table):
 		return Commas
 	case separator == ';' && !decimalPoint.MatchString(table) && strings.Contains(table, ","):
-		return Commas // which is why its cells are parted by semicolons
+		return Commas // spreadsheets separate cells by semicolons where the decimal mark is a comma
 	}
 	return Points
 }
 
-// HasDecimalPoint says whether a text has a point that cannot be a mark of thousands.
+// HasDecimalPoint says whether a text has a point that cannot be a thousands separator.
 func HasDecimalPoint(text string) bool { return decimalPoint.MatchString(text) }
 
 // Number reads a finite number as people write it: with a decimal point or comma, with thousands
-// marked, with a typesetter's minus, or as a percentage. An error reads on from the number's name.
+// separators, with a Unicode minus sign, or as a percentage. The caller puts the number's name before an error.
 func Number(text string, marks Marks) (float64, error) {
 	if marks == Commas && strings.Contains(text, ".") && oneGroup.MatchString(strings.Replace(text, ".", ",", 1)) {
-		return 0, fmt.Errorf("%q may have a decimal point or a thousands point, since the file has decimal commas; write %s or %s", text, strings.Replace(text, ".", ",", 1), strings.Replace(text, ".", "", 1))
+		return 0, fmt.Errorf("%q may have a decimal point or a thousands point, since the file has decimal commas; write %s or %s",
+			text, strings.Replace(text, ".", ",", 1), strings.Replace(text, ".", "", 1))
 	}
 	x, err := strconv.ParseFloat(text, 64)
 	if err != nil {
-		digits, percent := strings.CutSuffix(strings.TrimSpace(typography.Replace(text)), "%")
+		plain := strings.TrimSpace(typography.Replace(text))
+		digits, percent := strings.CutSuffix(plain, "%")
 		digits = strings.TrimSpace(digits)
 		switch {
 		case commaGroups.MatchString(digits):
@@ -62,7 +65,8 @@ func Number(text string, marks Marks) (float64, error) {
 		case pointGroups.MatchString(digits):
 			digits = strings.ReplaceAll(digits, ".", "")
 		case oneGroup.MatchString(digits) && marks == Points && !percent:
-			return 0, fmt.Errorf("%q may have a decimal comma or a thousands comma; write %s or %s", text, strings.Replace(digits, ",", ".", 1), strings.Replace(digits, ",", "", 1))
+			return 0, fmt.Errorf("%q may have a decimal comma or a thousands comma; write %s or %s",
+				text, strings.Replace(digits, ",", ".", 1), strings.Replace(digits, ",", "", 1))
 		}
 		digits = strings.Replace(digits, ",", ".", 1)
 		if percent {

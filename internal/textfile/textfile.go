@@ -1,5 +1,6 @@
-// Package textfile is the one place where users' files become text: it unpacks gzip, decodes what
-// editors and spreadsheets write, and evens out line ends.
+// Package textfile is the one place where users' files become text. Read unpacks gzip, decodes the
+// encodings that editors and spreadsheets write, and normalises line ends; Decode does the last two for
+// bytes in memory. To read a table's numbers, call MarksOf once and pass its result to Number.
 package textfile
 
 import (
@@ -50,7 +51,7 @@ func readBytes(path string) ([]byte, error) {
 	}
 	defer f.Close()
 	var data bytes.Buffer
-	// A regular file is measured first, so that one past the limit takes no memory, and any other no more than its size.
+	// Measure a regular file first. One past the limit then takes no memory, and any other takes only its own size.
 	if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
 		size, err := unpackedSize(f, info.Size())
 		if err != nil {
@@ -66,7 +67,7 @@ const gzipMagic = "\x1f\x8b"
 
 var errTooLarge = fmt.Errorf("larger than the limit of %d MiB; keep only the rows that are needed", MaxBytes>>20)
 
-// unpackedSize measures a file of some size on disk, without moving its offset.
+// unpackedSize returns the size of a file's content after unpacking, given its size on disk. It does not move the file's offset.
 func unpackedSize(f io.ReaderAt, size int64) (int64, error) {
 	if size > MaxBytes {
 		return 0, errTooLarge
@@ -125,7 +126,7 @@ func Decode(name string, data []byte) (File, error) {
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
 	}
-	// What was copied from a chat or a README keeps its lines' numbers.
+	// Remove the Markdown fence around text that was pasted from a chat or a README. An empty line keeps the line numbers.
 	if first, rest, _ := strings.Cut(text, "\n"); strings.HasPrefix(first, "```") {
 		text = "\n" + strings.TrimSuffix(strings.TrimRight(rest, "\n "), "```")
 	}
@@ -133,8 +134,8 @@ func Decode(name string, data []byte) (File, error) {
 	return file, nil
 }
 
-// wideEncoding knows UTF-16 and UTF-32 by their byte-order marks, and UTF-16 also by the zero bytes
-// of a first character from ASCII.
+// wideEncoding recognises UTF-16 and UTF-32 by their byte-order marks. It also recognises UTF-16 by the
+// zero byte in a first character that is ASCII. It returns nil for any other encoding.
 func wideEncoding(data []byte) encoding.Encoding {
 	switch head := string(data[:min(4, len(data))]); {
 	case len(head) < 2:

@@ -1,63 +1,19 @@
 package vtime
 
 import (
-	"container/heap"
 	"slices"
 	"time"
 )
 
-// Queue holds numbered items by when they are due. Of those due together, the lowest number is first.
-type Queue struct{ entries entries }
-
-type entry struct {
-	due  time.Duration
-	item int
-}
-
-// Push adds an item, unless it is never due.
-func (q *Queue) Push(item int, due time.Duration) {
-	if due < Never {
-		q.entries = append(q.entries, entry{due, item})
-		heap.Fix(&q.entries, len(q.entries)-1)
-	}
-}
-
-// First returns the item that is due first. Its time is Never if the queue is empty.
-func (q *Queue) First() (item int, due time.Duration) {
-	if len(q.entries) == 0 {
-		return 0, Never
-	}
-	return q.entries[0].item, q.entries[0].due
-}
-
-// Pop removes that item.
-func (q *Queue) Pop() { heap.Pop(&q.entries) }
-
-type entries []entry
-
-func (e entries) Len() int      { return len(e) }
-func (e entries) Swap(i, j int) { e[i], e[j] = e[j], e[i] }
-
-func (e entries) Less(i, j int) bool {
-	return e[i].due < e[j].due || e[i].due == e[j].due && e[i].item < e[j].item
-}
-
-func (e *entries) Push(x any) { *e = append(*e, x.(entry)) }
-
-// Pop returns nothing, since First has given the entry already.
-func (e *entries) Pop() any {
-	*e = (*e)[:len(*e)-1]
-	return nil
-}
-
-// Agenda follows many windows forward in time, at a cost that goes by their edges and not by their number.
+// Agenda follows many windows forward in time. An edge is a moment at which a window opens or closes.
+// The cost of Advance depends on the edges that it passes, and not on the number of windows.
 type Agenda struct {
 	windows map[int]Window
 	edges   Queue
 	open    []int
 }
 
-// NewAgenda returns an agenda of numbered windows, before any time.
+// NewAgenda returns an agenda of numbered windows, positioned before the start of time.
 func NewAgenda(windows map[int]Window) *Agenda {
 	a := &Agenda{windows: windows}
 	for item := range windows {
@@ -66,8 +22,8 @@ func NewAgenda(windows map[int]Window) *Agenda {
 	return a
 }
 
-// Advance moves on to a time, which is not before the last. It returns the windows that have had an edge
-// since, in ascending order. The first time, that is all of them.
+// Advance moves to the time now, which must not go backwards. It returns the windows that have had an
+// edge since the last call, in ascending order. The first call returns all windows.
 func (a *Agenda) Advance(now time.Duration) (changed []int) {
 	for item, due := a.edges.First(); due <= now; item, due = a.edges.First() {
 		window := a.windows[item]

@@ -17,7 +17,8 @@ func TestAnAgendaAgreesWithAskingEveryWindow(t *testing.T) {
 		for i := range rapid.IntRange(0, 8).Draw(t, "windows") {
 			windows[i] = Window{Series{span(40, "at"), span(9, "every"), span(80, "until")}, span(12, "for")}
 		}
-		agenda, before := NewAgenda(windows), -Never
+		agenda := NewAgenda(windows)
+		before := -Never
 		for now := time.Duration(-1); now < 100; now += 1 + span(15, "step") {
 			var open, changed []int
 			until := Never
@@ -31,7 +32,8 @@ func TestAnAgendaAgreesWithAskingEveryWindow(t *testing.T) {
 				until = min(until, windows[i].NextEdge(now))
 			}
 			if got := agenda.Advance(now); !slices.Equal(got, changed) || !slices.Equal(agenda.Open(), open) || agenda.Until() != until {
-				t.Fatalf("at %d: %v changed and %v are open until %d; want %v, %v and %d", now, got, agenda.Open(), agenda.Until(), changed, open, until)
+				t.Fatalf("at %d: %v changed and %v are open until %d; want %v, %v and %d",
+					now, got, agenda.Open(), agenda.Until(), changed, open, until)
 			}
 			before = now
 		}

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Text writes a duration for a message, with its unit apart: "61.19 ms", "90 s".
+// Text writes a duration for a message, with a space before its unit: "61.19 ms", "90 s".
 func Text(d time.Duration) string {
 	switch size := d.Abs(); {
 	case size >= 10*time.Second:

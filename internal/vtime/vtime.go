@@ -1,5 +1,8 @@
 // Package vtime describes recurring moments and spans of virtual time. Virtual time is a
 // time.Duration since the start of the run: integer nanoseconds on the clock of the host's CP.
+//
+// A Series is a moment that recurs, and a Window is a span that opens at each moment of a series. To
+// follow many windows through a run, put them in an Agenda and call Advance as time moves on.
 package vtime
 
 import (
@@ -64,32 +67,3 @@ func (w Window) NextEdge(t time.Duration) time.Duration {
 	}
 	return edge
 }
-
-// GCD returns the greatest common divisor of two positive durations.
-func GCD(a, b time.Duration) time.Duration {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
-}
-
-// LCM returns the least common multiple of two positive durations, or Never if it is that large.
-func LCM(a, b time.Duration) time.Duration {
-	a /= GCD(a, b)
-	if a >= Never/b {
-		return Never
-	}
-	return a * b
-}
-
-// FloorDiv returns ⌊a / b⌋ for positive b, also where a is negative.
-func FloorDiv(a, b time.Duration) int64 {
-	q := a / b
-	if a%b < 0 {
-		q--
-	}
-	return int64(q)
-}
-
-// CeilDiv returns ⌈a / b⌉ for positive b, also where a is negative.
-func CeilDiv(a, b time.Duration) int64 { return -FloorDiv(-a, b) }

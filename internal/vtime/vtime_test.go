@@ -44,7 +44,11 @@ func TestArithmetic(t *testing.T) {
 	if LCM(45, 10) != 90 || LCM(1<<40+1, 1<<40) != Never {
 		t.Error("wrong least common multiple")
 	}
-	for d, want := range map[time.Duration]string{61186 * time.Microsecond: "61.19 ms", 1250 * time.Microsecond: "1.25 ms", 90 * time.Second: "90 s"} {
+	for d, want := range map[time.Duration]string{
+		61186 * time.Microsecond: "61.19 ms",
+		1250 * time.Microsecond:  "1.25 ms",
+		90 * time.Second:         "90 s",
+	} {
 		if got := Text(d); got != want {
 			t.Errorf("Text(%v) = %q, want %q", d, got, want)
 		}

@@ -2,6 +2,7 @@ package stability
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,9 +15,9 @@ const (
 	// five modes of a cart-pole, or two of a plant with seven states.
 	maxUnknowns = 280
 
-	// pairWeight makes the barrier press harder on μ than on the other bounds, which speeds it up.
+	// pairWeight weights the bounds on μ more than the others in the barrier, which speeds up convergence.
 	pairWeight = 8
-	// smallestEigenvalue, over the sum of the traces, keeps each P clear of singular.
+	// smallestEigenvalue is the least eigenvalue of any P, relative to the sum of all traces. It keeps each P far from singular.
 	smallestEigenvalue = 1e-9
 	maxCenters         = 40
 	maxNewtonSteps     = 30
@@ -42,41 +43,46 @@ func (q *inequality) at(x []float64) *mat.Dense {
 	return value
 }
 
-// alike lowers the μ of valid matrices P at the rate λ by the method of centers (Boyd and El Ghaoui,
+// minimizeMu lowers the μ of valid matrices P at the rate λ by the method of centers (Boyd and El Ghaoui,
 // Linear Algebra and its Applications 1993): it moves to the analytic center of all P that are valid
-// for some bound on μ, tightens the bound, and repeats. It offers each center, until told to stop.
-func alike(adjoints []moment.Operator, start []*mat.Dense, lambda float64, offer func([]*mat.Dense) bool) {
+// for some bound on μ, tightens the bound, and repeats. It passes each center to consider, and
+// stops when that returns false.
+func minimizeMu(adjoints []moment.Operator, start []*mat.Dense, lambda float64, consider func([]*mat.Dense) bool) {
 	s := newSymmetricSpace(adjoints[0].Size(), len(adjoints))
-	x, total, least := s.flatten(start), 0.0, math.Inf(1)
+	x := s.flatten(start)
+	total := 0.0         // of the traces
+	least := math.Inf(1) // of the eigenvalues
 	for _, p := range start {
 		spectrum := dense.Spectrum(p)
 		if spectrum == nil {
 			return
 		}
-		total, least = total+mat.Trace(p), min(least, spectrum[0])
+		total += mat.Trace(p)
+		least = min(least, spectrum[0])
 	}
 
-	// The inequalities do not care for scale, so one more bounds the traces.
+	// The inequalities hold for any multiple of all P, so one more inequality bounds the sum of the traces.
 	traces := inequality{weight: 1, constant: mat.NewDense(1, 1, []float64{2 * total})}
 	fixed := make([]inequality, 0, 2*len(adjoints)+1)
 	for mode, op := range adjoints {
-		s.involve(&traces, mode, func(e *mat.Dense) *mat.Dense { return mat.NewDense(1, 1, []float64{-mat.Trace(e)}) })
-		decay, positive := s.inequality(1, 0), s.inequality(1, -min(least/2, smallestEigenvalue*total))
-		s.involve(&decay, mode, func(e *mat.Dense) *mat.Dense { return dense.Sum(dense.Scaled(lambda, e), -1, op.Apply(e)) })
-		s.involve(&positive, mode, func(e *mat.Dense) *mat.Dense { return e })
+		s.addTerms(&traces, mode, func(e *mat.Dense) *mat.Dense { return mat.NewDense(1, 1, []float64{-mat.Trace(e)}) })
+		decay := s.inequality(1, 0)
+		positive := s.inequality(1, -min(least/2, smallestEigenvalue*total))
+		s.addTerms(&decay, mode, func(e *mat.Dense) *mat.Dense { return dense.Sum(dense.Scaled(lambda, e), -1, op.Apply(e)) })
+		s.addTerms(&positive, mode, func(e *mat.Dense) *mat.Dense { return e })
 		fixed = append(fixed, decay, positive)
 	}
 	fixed = append(fixed, traces)
 
-	bound := 1.5 * spread(start)
+	bound := 1.5 * leastMu(start)
 	for range maxCenters {
-		if !center(append(fixed[:len(fixed):len(fixed)], s.pairs(bound)...), x) {
+		if !center(slices.Concat(fixed, s.pairs(bound)), x) {
 			return
 		}
 		p := s.matrices(x)
-		mu := spread(p)
-		// Once the bound is within a hundredth of a step of its center, there is no more to gain.
-		if !offer(p) || math.Log(bound/mu) < -0.01*math.Log(lambda) {
+		mu := leastMu(p)
+		// Stop once the gap between the bound and μ is worth less than 0.01 steps of dwell time.
+		if !consider(p) || math.Log(bound/mu) < -0.01*math.Log(lambda) {
 			return
 		}
 		bound = mu * math.Pow(bound/mu, 0.1)
@@ -87,7 +93,8 @@ func alike(adjoints []moment.Operator, start []*mat.Dense, lambda float64, offer
 // stayed inside all inequalities.
 func center(inequalities []inequality, x []float64) bool {
 	for range maxNewtonSteps {
-		gradient, hessian := mat.NewVecDense(len(x), nil), mat.NewSymDense(len(x), nil)
+		gradient := mat.NewVecDense(len(x), nil)
+		hessian := mat.NewSymDense(len(x), nil)
 		for i := range inequalities {
 			if !inequalities[i].addDerivatives(x, gradient, hessian) {
 				return false
@@ -99,7 +106,8 @@ func center(inequalities []inequality, x []float64) bool {
 			return false
 		}
 		_ = cholesky.SolveVecTo(&step, gradient) // a poor condition shows in the line search
-		decrement, before := mat.Dot(&step, gradient), barrier(inequalities, x)
+		decrement := mat.Dot(&step, gradient)
+		before := barrier(inequalities, x)
 		if decrement < 0.1 {
 			return true
 		}
@@ -130,7 +138,7 @@ func barrier(inequalities []inequality, x []float64) float64 {
 	return sum
 }
 
-// addDerivatives adds those of −weight · log det. With the terms whitened by the value, the gradient
+// addDerivatives adds the derivatives of −weight · log det. With the terms whitened by the value, the gradient
 // is minus their traces and the Hessian their inner products.
 func (q *inequality) addDerivatives(x []float64, gradient *mat.VecDense, hessian *mat.SymDense) bool {
 	whiten := dense.Whitener(q.at(x))
@@ -138,7 +146,8 @@ func (q *inequality) addDerivatives(x []float64, gradient *mat.VecDense, hessian
 		return false
 	}
 	size, _ := whiten.Dims()
-	whitened, half := mat.NewDense(len(q.terms), size*size, nil), mat.NewDense(size, size, nil)
+	whitened := mat.NewDense(len(q.terms), size*size, nil)
+	half := mat.NewDense(size, size, nil)
 	for k, term := range q.terms {
 		whole := mat.NewDense(size, size, whitened.RawRowView(k))
 		half.Mul(term, whiten)
@@ -197,13 +206,14 @@ func (s symmetricSpace) inequality(weight, diagonal float64) inequality {
 	return inequality{weight: weight, constant: dense.Scaled(diagonal, dense.Identity(s.size))}
 }
 
-// involve adds a linear map of one mode's P to an inequality.
-func (s symmetricSpace) involve(q *inequality, mode int, linear func(*mat.Dense) *mat.Dense) {
+// addTerms adds a linear map of one mode's P to an inequality.
+func (s symmetricSpace) addTerms(q *inequality, mode int, linear func(*mat.Dense) *mat.Dense) {
 	for k, e := range s.entries {
 		unit := mat.NewDense(s.size, s.size, nil)
 		unit.Set(e[0], e[1], 1)
 		unit.Set(e[1], e[0], 1)
-		q.unknowns, q.terms = append(q.unknowns, mode*len(s.entries)+k), append(q.terms, linear(unit))
+		q.unknowns = append(q.unknowns, mode*len(s.entries)+k)
+		q.terms = append(q.terms, linear(unit))
 	}
 }
 
@@ -214,8 +224,8 @@ func (s symmetricSpace) pairs(bound float64) []inequality {
 		for j := range s.count {
 			if i != j {
 				q := s.inequality(pairWeight, 0)
-				s.involve(&q, j, func(e *mat.Dense) *mat.Dense { return dense.Scaled(bound, e) })
-				s.involve(&q, i, func(e *mat.Dense) *mat.Dense { return dense.Scaled(-1, e) })
+				s.addTerms(&q, j, func(e *mat.Dense) *mat.Dense { return dense.Scaled(bound, e) })
+				s.addTerms(&q, i, func(e *mat.Dense) *mat.Dense { return dense.Scaled(-1, e) })
 				all = append(all, q)
 			}
 		}

@@ -26,18 +26,18 @@ var (
 	ErrNoCertificate = errors.New("no certificate was found that stands up to rounding")
 )
 
-// certificateMargin keeps α and μ clear of what their P only just allows, so that anybody's rounding
-// leaves the certificate valid.
+// certificateMargin is a safety margin on α and μ, so that a certificate stays valid under a checker's rounding.
 const certificateMargin = 1e-6
 
 // DwellTime returns the best certificate that it finds, which has passed Check.
 //
 // For a rate λ = 1 − α, the equation P − Γ*(P)/λ = I gives each mode a valid P. Where the problem is
-// small enough, semidefinite programming then makes them as alike as λ allows. The rate is searched
+// small enough, semidefinite programming then makes μ as small as λ allows. The rate is searched
 // between the slowest mode's radius, where the P are far apart, and 1, where they hardly fall.
 func DwellTime(loops []Loop) (*Dwell, error) { return dwellTime(loops, true) }
 
-// RoughDwellTime is as sound, and several times as fast. It may certify more steps.
+// RoughDwellTime is DwellTime without the semidefinite programming. Its certificate is just as valid and
+// is found several times faster, but may need more steps.
 func RoughDwellTime(loops []Loop) (*Dwell, error) { return dwellTime(loops, false) }
 
 func dwellTime(loops []Loop, refine bool) (*Dwell, error) {
@@ -47,16 +47,20 @@ func dwellTime(loops []Loop, refine bool) (*Dwell, error) {
 	for _, l := range loops {
 		i := slices.IndexFunc(distinct, func(other Loop) bool { return reflect.DeepEqual(l, other) })
 		if i < 0 {
-			i, distinct, s.adjoints = len(distinct), append(distinct, l), append(s.adjoints, l.operator().Adjoint())
+			i = len(distinct)
+			distinct = append(distinct, l)
+			s.adjoints = append(s.adjoints, l.operator().Adjoint())
 			slowest = max(slowest, l.Radius())
 		}
-		s.same = append(s.same, i)
+		s.distinctIndex = append(s.distinctIndex, i)
 	}
 	if slowest >= 1 {
 		return nil, ErrUnstable
 	}
 	s.searchRate(slowest, 10, false)
-	if size := s.adjoints[0].Size(); refine && len(distinct)*size*(size+1)/2 <= maxUnknowns {
+	size := s.adjoints[0].Size()
+	unknowns := len(distinct) * size * (size + 1) / 2
+	if refine && unknowns <= maxUnknowns {
 		s.searchRate(slowest, 7, true)
 	}
 	if s.best == nil {
@@ -66,12 +70,12 @@ func dwellTime(loops []Loop, refine bool) (*Dwell, error) {
 }
 
 type dwellSearch struct {
-	loops    []Loop
-	adjoints []moment.Operator // of the distinct loops
-	same     []int             // by loop: its place among those
+	loops         []Loop
+	adjoints      []moment.Operator // of the distinct loops
+	distinctIndex []int             // by loop: its index in adjoints
 
 	best  *Dwell
-	steps float64 // its own, before rounding up
+	steps float64 // best.Steps, before rounding up
 }
 
 // searchRate is a golden-section search. It ends early once one step is proven to suffice.
@@ -82,7 +86,8 @@ func (s *dwellSearch) searchRate(slowest float64, trials int, refine bool) {
 	for i := 1; i < trials && s.steps > 1; i++ {
 		other := low + high - inner
 		if atOther := s.try(other, refine); atOther < atInner {
-			inner, other, atInner = other, inner, atOther
+			inner, other = other, inner
+			atInner = atOther
 		}
 		if other < inner {
 			low = other
@@ -106,31 +111,31 @@ func (s *dwellSearch) try(lambda float64, refine bool) float64 {
 		p = append(p, solution)
 	}
 	balance(p)
-	steps := s.offer(p)
+	steps := s.consider(p)
 	if refine && len(p) > 1 {
-		alike(s.adjoints, p, lambda, func(better []*mat.Dense) bool {
-			steps = min(steps, s.offer(better))
+		minimizeMu(s.adjoints, p, lambda, func(better []*mat.Dense) bool {
+			steps = min(steps, s.consider(better))
 			return steps > 1
 		})
 	}
 	return steps
 }
 
-// offer makes a certificate of some P, keeps it if it is valid and the best so far, and returns its steps.
-func (s *dwellSearch) offer(p []*mat.Dense) float64 {
+// consider makes a certificate of some P, keeps it if it is valid and the best so far, and returns its steps.
+func (s *dwellSearch) consider(p []*mat.Dense) float64 {
 	rate := 0.0
 	for i, op := range s.adjoints {
 		rate = max(rate, dense.Growth(op.Apply(p[i]), p[i]))
 	}
-	d := &Dwell{Alpha: 1 - rate - certificateMargin, Mu: spread(p) * (1 + certificateMargin)}
+	d := &Dwell{Alpha: 1 - rate - certificateMargin, Mu: leastMu(p) * (1 + certificateMargin)}
 	steps := -math.Log(d.Mu) / math.Log(1-d.Alpha)
 	if !(steps > 0 && steps < 1e9) {
 		return math.Inf(1)
 	}
-	// Of two with the same whole steps the earlier stays, as it is further from singular.
+	// If two certificates need the same whole number of steps, keep the earlier one: its P are further from singular.
 	d.Steps = int(math.Ceil(steps))
 	if s.best == nil || d.Steps < s.best.Steps {
-		for _, i := range s.same {
+		for _, i := range s.distinctIndex {
 			d.P = append(d.P, dense.Rows(dense.Symmetric(p[i])))
 		}
 		if d.Check(s.loops) != nil {
@@ -141,8 +146,8 @@ func (s *dwellSearch) offer(p []*mat.Dense) float64 {
 	return steps
 }
 
-// spread returns the least μ that bounds each P by each other.
-func spread(p []*mat.Dense) float64 {
+// leastMu returns the least μ that bounds each P by each other.
+func leastMu(p []*mat.Dense) float64 {
 	mu := 1.0
 	for i := range p {
 		for j := range p {
@@ -161,7 +166,8 @@ func balance(p []*mat.Dense) {
 			over, under := 0.0, 0.0
 			for j := range p {
 				if i != j {
-					over, under = max(over, dense.Growth(p[i], p[j])), max(under, dense.Growth(p[j], p[i]))
+					over = max(over, dense.Growth(p[i], p[j]))
+					under = max(under, dense.Growth(p[j], p[i]))
 				}
 			}
 			p[i].Scale(math.Sqrt(under/over), p[i])

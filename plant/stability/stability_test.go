@@ -35,7 +35,8 @@ func TestRadiiAndCriticalDeliveriesAreThoseOfNumPy(t *testing.T) {
 		for _, delivery := range []float64{0.999, 0.55, 0.25} {
 			got += fmt.Sprintf("%.6f ", cartPole(t, ms, delivery).Radius())
 		}
-		if critical, _ := cartPole(t, ms, 1).CriticalDelivery(); got+fmt.Sprintf("%.4f", critical) != want {
+		critical, _ := cartPole(t, ms, 1).CriticalDelivery()
+		if got+fmt.Sprintf("%.4f", critical) != want {
 			t.Errorf("%d ms: %s%v, want %s", ms, got, critical, want)
 		}
 	}
@@ -58,11 +59,11 @@ func randomLoop(key draw.Key, n, m int) Loop {
 
 // kronecker is Γ as a matrix, from the matrices and variances as Theorem 1 states them.
 func (l Loop) kronecker() *mat.Dense {
-	mean := l.claim().Transition(l.Sensor, l.Control)
+	mean := l.checkable().Transition(l.Sensor, l.Control)
 	var gamma, term mat.Dense
 	gamma.Kronecker(mean, mean)
 	for i, mu := range []float64{l.Sensor, l.Control} {
-		part := dense.Scaled(-mu, dense.Sum(l.claim().Transition(float64(1-i), float64(i)), -1, l.claim().Transition(0, 0)))
+		part := dense.Scaled(-mu, dense.Sum(l.checkable().Transition(float64(1-i), float64(i)), -1, l.checkable().Transition(0, 0)))
 		term.Kronecker(part, part)
 		gamma = *dense.Sum(&gamma, 1/mu-1, &term)
 	}
@@ -78,8 +79,10 @@ func TestTheOperatorAgreesWithItsKroneckerMatrix(t *testing.T) {
 		want := dense.SpectralRadius(gamma)
 		stable := want < 1
 		verdicts[stable]++
-		if got := l.Radius(); math.Abs(got-want) > 1e-6*max(want, 1) || l.Stable() != stable || (l.CheckLMI(l.Lyapunov()) == nil) != stable {
-			t.Fatalf("radius %v, want %v; stable %v; LMI: %v", got, want, l.Stable(), l.CheckLMI(l.Lyapunov()))
+		got := l.Radius()
+		lmiErr := l.CheckLMI(l.Lyapunov())
+		if math.Abs(got-want) > 1e-6*max(want, 1) || l.Stable() != stable || (lmiErr == nil) != stable {
+			t.Fatalf("radius %v, want %v; stable %v; LMI: %v", got, want, l.Stable(), lmiErr)
 		}
 
 		process, measurement := dense.Rows(dense.Identity(n)), dense.Rows(dense.Scaled(2, dense.Identity(n)))
@@ -99,7 +102,7 @@ func TestTheOperatorAgreesWithItsKroneckerMatrix(t *testing.T) {
 			t.Fatal("the covariance is not a steady state")
 		}
 	})
-	if min(verdicts[true], verdicts[false]) < 10 && !testing.Short() { // which has a fifth of the cases
+	if min(verdicts[true], verdicts[false]) < 10 && !testing.Short() { // -short runs only a fifth of the cases
 		t.Errorf("verdicts %v", verdicts)
 	}
 }
@@ -110,11 +113,11 @@ func TestALargePlant(t *testing.T) {
 	}
 	l := randomLoop(1, 20, 3)
 	critical, stable := l.CriticalDelivery()
-	l.Delivery = (Delivery{critical, critical})
+	l.Delivery = Delivery{critical, critical}
 	if !stable || math.Abs(l.Radius()-1) > 1e-5 {
 		t.Errorf("at the critical delivery %v the radius is %v", critical, l.Radius())
 	}
-	l.Delivery = (Delivery{critical + 0.01, critical + 0.01})
+	l.Delivery = Delivery{critical + 0.01, critical + 0.01}
 	if l.CheckLMI(l.Lyapunov()) != nil {
 		t.Errorf("just above it: %v", l.CheckLMI(l.Lyapunov()))
 	}
@@ -130,15 +133,16 @@ func TestDwellTimesAreFarBelowThePapers(t *testing.T) {
 		if err != nil || d.Check(loops) != nil || d.Steps > c.most {
 			t.Fatalf("%d and %d ms: %+v, %v", c.first, c.second, d, err)
 		}
-		t.Logf("%d and %d ms: %d steps, α = %.4g, μ = %.4g, condition %.2g", c.first, c.second, d.Steps, d.Alpha, d.Mu, mat.Cond(dense.From(d.P[0]), 2))
+		t.Logf("%d and %d ms: %d steps, α = %.4g, μ = %.4g, condition %.2g",
+			c.first, c.second, d.Steps, d.Alpha, d.Mu, mat.Cond(dense.From(d.P[0]), 2))
 	}
 	if _, err := DwellTime([]Loop{cartPole(t, 20, 0.5), cartPole(t, 40, 0.5)}); !errors.Is(err, ErrUnstable) {
 		t.Errorf("with an unstable mode: %v", err)
 	}
 }
 
-// treacherous is two modes that are each stable, and not when they alternate quickly.
-func treacherous() []Loop {
+// unstableWhenAlternating is two modes that are each stable, and not when they alternate quickly.
+func unstableWhenAlternating() []Loop {
 	mode := func(a ...float64) Loop {
 		return Loop{[][]float64{a[:2], a[2:]}, [][]float64{{0}, {0}}, [][]float64{{0, 0}}, Delivery{1, 1}}
 	}
@@ -146,7 +150,7 @@ func treacherous() []Loop {
 }
 
 func TestADwellTimeIsNoShorterThanSwitchingAllows(t *testing.T) {
-	loops := treacherous()
+	loops := unstableWhenAlternating()
 	unstableUpTo := 0
 	for steps := 1; steps < 30; steps++ {
 		var first, second mat.Dense
@@ -162,7 +166,7 @@ func TestADwellTimeIsNoShorterThanSwitchingAllows(t *testing.T) {
 }
 
 func TestTheCheckRejectsCertificatesBrokenOnPurpose(t *testing.T) {
-	loops := treacherous()
+	loops := unstableWhenAlternating()
 	valid, err := DwellTime(loops)
 	if err != nil || valid.Steps < 2 {
 		t.Fatal(valid, err)
@@ -189,7 +193,8 @@ func TestTheCheckRejectsCertificatesBrokenOnPurpose(t *testing.T) {
 func BenchmarkProofs(b *testing.B) {
 	for _, n := range []int{4, 12, 32} {
 		b.Run(fmt.Sprint(n, " states"), func(b *testing.B) {
-			for l := randomLoop(1, n, 1+n/8); b.Loop(); {
+			l := randomLoop(1, n, 1+n/8)
+			for b.Loop() {
 				l.Delivery = Delivery{0.999, 0.999}
 				l.Radius()
 				l.Lyapunov()

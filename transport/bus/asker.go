@@ -10,8 +10,8 @@ import (
 	"github.com/nats-io/nats.go"
 )
 
-// Asker makes requests whose answers depend on nothing else, so that one that may have been lost can
-// be made again. One goroutine uses it.
+// Asker makes idempotent requests, and repeats one whose answer may have been lost. It is not safe
+// for concurrent use.
 type Asker struct {
 	conn           *nats.Conn
 	replies        *nats.Subscription
@@ -37,13 +37,15 @@ func NewAsker(address Address, subject string) (*Asker, error) {
 func (a *Asker) Close() { a.conn.Close() }
 
 // Ask returns the first answer to a request. It waits for a responder that is not there yet, and
-// repeats the request at growing intervals.
+// repeats the request at growing intervals. It gives up after the time patience.
 func (a *Asker) Ask(ctx context.Context, request []byte, patience time.Duration) ([]byte, error) {
 	a.count++
-	replyTo, unheard := a.inbox+strconv.Itoa(a.count), false
+	replyTo := a.inbox + strconv.Itoa(a.count)
+	noResponder := false
 	waiting, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	for pause := time.Second; waiting.Err() == nil; {
+	pause := time.Second
+	for waiting.Err() == nil {
 		if err := a.conn.PublishRequest(a.subject, replyTo, request); err != nil {
 			return nil, fmt.Errorf("cannot send the request: %w", err)
 		}
@@ -52,22 +54,23 @@ func (a *Asker) Ask(ctx context.Context, request []byte, patience time.Duration)
 		case err == nil:
 			return reply, nil
 		case errors.Is(err, nats.ErrNoResponders):
-			unheard = true
+			noResponder = true
 			time.Sleep(10 * time.Millisecond)
 		case waiting.Err() == nil:
-			unheard, pause = false, 2*pause
+			noResponder = false
+			pause *= 2
 		}
 	}
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	if unheard {
+	if noResponder {
 		return nil, fmt.Errorf("nothing has listened on the subject %s for %v", a.subject, patience)
 	}
 	return nil, fmt.Errorf("it has not answered for %v", patience)
 }
 
-// await passes over late answers to earlier requests.
+// await waits for the answer that is addressed to replyTo, and skips late answers to earlier requests.
 func (a *Asker) await(ctx context.Context, replyTo string, longest time.Duration) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, longest)
 	defer cancel()

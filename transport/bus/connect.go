@@ -2,10 +2,13 @@
 //
 // Core NATS may lose, repeat or delay a message. A Group turns it into ordered streams that do none
 // of these, so that trouble on the wire costs time and never changes a result.
+//
+// Each member calls Connect and then Join. In every step it calls Group.Send once, and Group.Receive
+// once for each other member. StartServer starts an embedded server for members on one machine. For
+// plain requests and replies, use an Asker.
 package bus
 
 import (
-	"crypto/rand"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -14,17 +17,16 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 )
 
 const connectTimeout = 5 * time.Second
 
-// Address is where a NATS server is and how to get in.
+// Address is where a NATS server is and how to authenticate.
 type Address struct {
 	URL   string
 	Token string
-	// Credentials and CA are files: a NATS user's, and the authorities that TLS is to trust.
+	// Credentials is the path of a NATS user's credentials file. CA is the path of the certificates that TLS is to trust.
 	Credentials, CA string
 	// ServerName is what the server's certificate must say, if that is not the URL's host.
 	ServerName string
@@ -40,13 +42,14 @@ var ErrUnreachable = errors.New("cannot connect to NATS")
 
 var errRefused = errors.New("cannot get into NATS")
 
-// Connect opens a connection that outlasts its server's restarts, and does not hear itself.
+// Connect opens a connection that reconnects when its server restarts, and does not receive its own messages.
 func Connect(a Address, name string, more ...nats.Option) (*nats.Conn, error) {
 	options := []nats.Option{
 		nats.Name(name), nats.NoEcho(), nats.Timeout(connectTimeout),
 		nats.MaxReconnects(-1), nats.ReconnectWait(100 * time.Millisecond),
-		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(3), // by default a dead connection goes unnoticed for minutes
-		// A dropped message is asked for again, so the library need not print it.
+		// With the default pings, a dead connection goes unnoticed for minutes.
+		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(3),
+		// Receivers request a dropped message again, so the library need not print an error for it.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
 	}
 	if a.Token != "" {
@@ -56,45 +59,18 @@ func Connect(a Address, name string, more ...nats.Option) (*nats.Conn, error) {
 		options = append(options, nats.UserCredentials(a.Credentials))
 	}
 	if a.CA != "" {
-		options = append(options, nats.Secure(&tls.Config{ServerName: a.ServerName, MinVersion: tls.VersionTLS12}), nats.RootCAs(a.CA))
+		config := &tls.Config{ServerName: a.ServerName, MinVersion: tls.VersionTLS12}
+		options = append(options, nats.Secure(config), nats.RootCAs(a.CA))
 	}
 	conn, err := nats.Connect(a.URL, append(options, more...)...)
 	if err != nil {
 		kind := errRefused
-		if _, isNetwork := errors.AsType[*net.OpError](err); isNetwork || errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF) {
+		_, isNetwork := errors.AsType[*net.OpError](err)
+		if isNetwork || errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF) {
 			kind = ErrUnreachable
 		}
-		// The cause may quote the URL.
+		// The library's error may quote the URL, with its credentials.
 		return nil, fmt.Errorf("%w at %s: %s", kind, a, credentials.ReplaceAllString(err.Error(), "$1"))
 	}
 	return conn, nil
-}
-
-// Server is a NATS server inside this process.
-type Server struct {
-	Address Address
-	server  *server.Server
-}
-
-// StartServer starts a server on a free loopback port, closed to all who lack its random token.
-func StartServer() (*Server, error) {
-	token := rand.Text()
-	s, err := server.NewServer(&server.Options{
-		Host: "127.0.0.1", Port: server.RANDOM_PORT, Authorization: token, NoSigs: true, NoLog: true,
-	})
-	if err != nil {
-		return nil, fmt.Errorf("cannot set up the embedded NATS server: %w", err)
-	}
-	s.Start()
-	if !s.ReadyForConnections(connectTimeout) {
-		s.Shutdown()
-		return nil, errors.New("the embedded NATS server cannot listen on 127.0.0.1")
-	}
-	return &Server{Address: Address{URL: s.ClientURL(), Token: token}, server: s}, nil
-}
-
-// Close stops the server and waits until it has.
-func (s *Server) Close() {
-	s.server.Shutdown()
-	s.server.WaitForShutdown()
 }

@@ -15,15 +15,15 @@ import (
 )
 
 const (
-	// DefaultPatience is how long a member may stay silent, though asked again and again.
+	// DefaultPatience is how long a member may leave retransmission requests unanswered.
 	DefaultPatience = 6 * time.Second
 	// stallFactor times the patience is how long a member may answer without sending what is due.
 	stallFactor = 100
 
-	firstAsk   = 3 * time.Millisecond
-	slowestAsk = 200 * time.Millisecond
-	pieceBytes = 256 << 10
-	// window is how far a member can be ahead of another.
+	firstRetry   = 3 * time.Millisecond
+	slowestRetry = 200 * time.Millisecond
+	pieceBytes   = 256 << 10
+	// window is how many messages one member can be ahead of another.
 	window = 2
 )
 
@@ -33,8 +33,8 @@ type Config struct {
 	Name  string // of the group within the run; one subject token
 	Epoch uint32 // messages of another epoch are ignored
 
-	Members  []string // as errors name them
-	Self     int
+	Members  []string      // the members' names, for error messages
+	Self     int           // this member's index in Members
 	Patience time.Duration // zero for DefaultPatience
 }
 
@@ -42,7 +42,7 @@ type Config struct {
 type SilentError struct {
 	Member  string
 	For     time.Duration
-	Stalled bool // it still answered
+	Stalled bool // it answered retransmission requests, but made no progress
 }
 
 func (e *SilentError) Error() string {
@@ -55,18 +55,20 @@ func (e *SilentError) Error() string {
 // Group is one member's end of a lock-step exchange. Each member sends a stream of messages to all
 // the others, and receives one from each of them between any two of its own.
 //
-// A sender pushes the first piece of a message. Receivers ask for each further piece, which keeps a
-// large message from swamping them, and ask again for whatever does not come. The answers double as
-// heartbeats. One goroutine calls Send and Receive.
+// A sender pushes only the first piece of a message. Receivers request each further piece, so that a
+// large message cannot overflow their buffers, and request again any piece that does not arrive.
+// Members send no heartbeats: a reply to such a request shows that a member is alive.
+//
+// Send and Receive must be called from one goroutine.
 type Group struct {
-	config        Config
-	conn          *nats.Conn
-	prefix        string
-	subscriptions []*nats.Subscription
-	pieceBytes    int
-	timer         *time.Timer
-	arrived       chan struct{}
-	asksDue       atomic.Int32 // since the last that got out
+	config          Config
+	conn            *nats.Conn
+	prefix          string
+	subscriptions   []*nats.Subscription
+	pieceBytes      int
+	timer           *time.Timer
+	arrived         chan struct{}
+	pendingRequests atomic.Int32 // retransmission requests that fell due since the last one was published
 
 	mu    sync.Mutex
 	count uint64 // messages sent
@@ -90,7 +92,7 @@ type arrival struct {
 type peer struct {
 	next  uint64 // the message that Receive returns next
 	inbox [window]arrival
-	heard bool // since Receive last looked
+	heard bool // a packet has come from this member since Receive last checked
 }
 
 // Join subscribes to a group. The other members may join before or after.
@@ -120,7 +122,7 @@ func Join(conn *nats.Conn, config Config) (*Group, error) {
 	return g, nil
 }
 
-// Close leaves the group. The others can no longer ask for what they missed.
+// Close leaves the group. The others can no longer request what they missed.
 func (g *Group) Close() {
 	g.timer.Stop()
 	for _, s := range g.subscriptions {
@@ -131,23 +133,24 @@ func (g *Group) Close() {
 // Send sends the next message to all other members. The group keeps data, which must not change.
 func (g *Group) Send(tag Tag, data []byte) {
 	g.mu.Lock()
-	g.sent[g.count%window] = message{tag: tag, data: data, pieces: max(1, (len(data)+g.pieceBytes-1)/g.pieceBytes)}
+	pieces := max(1, (len(data)+g.pieceBytes-1)/g.pieceBytes)
+	g.sent[g.count%window] = message{tag: tag, data: data, pieces: pieces}
 	first := g.piece(g.count, 0)
 	g.count++
 	g.mu.Unlock()
 	g.publish("all", first)
-	// Another goroutine writes the message out. On one thread it would not get to that before this
-	// one blocks, which is a whole step later if the others' messages are here already.
+	// Yield to the NATS library's goroutine that writes the message out. On one thread it would otherwise
+	// wait until this goroutine blocks, which is a whole step later if the others' messages have already arrived.
 	runtime.Gosched()
 }
 
 func (g *Group) piece(number uint64, i int) packet {
 	m := g.sent[number%window]
 	data := m.data[i*g.pieceBytes:]
-	return packet{kind: piece, number: number, tag: m.tag, piece: i, pieces: m.pieces, data: data[:min(len(data), g.pieceBytes)]}
+	return packet{kind: kindPiece, number: number, tag: m.tag, piece: i, pieces: m.pieces, data: data[:min(len(data), g.pieceBytes)]}
 }
 
-// publish treats a failure as one more lost message. If it lasts, a Receive ends with the cause.
+// publish ignores a failure, which is the same as a lost message. If failures go on, Receive times out and names the cause.
 func (g *Group) publish(to string, p packet) {
 	p.from, p.epoch = g.config.Self, g.config.Epoch
 	_ = g.conn.Publish(g.prefix+to, p.encode())
@@ -159,47 +162,49 @@ func (g *Group) handle(msg *nats.Msg) {
 		return
 	}
 	g.mu.Lock()
-	answer, answers := g.take(p)
+	reply, hasReply := g.receivePacket(p)
 	g.mu.Unlock()
-	if answers {
-		g.publish(strconv.Itoa(p.from), answer)
+	if hasReply {
+		g.publish(strconv.Itoa(p.from), reply)
 	}
 }
 
-// take deals with a packet, and returns the answer to it if there is one.
-func (g *Group) take(p packet) (packet, bool) {
+// receivePacket handles a packet, and returns the reply to it if there is one.
+func (g *Group) receivePacket(p packet) (packet, bool) {
 	from := &g.peers[p.from]
 	from.heard = true
 	switch p.kind {
-	case ask:
-		if p.number < g.count && g.count-p.number <= window && p.piece < g.sent[p.number%window].pieces {
+	case kindRequest:
+		stillKept := p.number < g.count && g.count-p.number <= window
+		if stillKept && p.piece < g.sent[p.number%window].pieces {
 			return g.piece(p.number, p.piece), true
 		}
-		return packet{kind: alive}, true
-	case piece:
+		return packet{kind: kindAlive}, true
+	case kindPiece:
 		m := &from.inbox[p.number%window]
 		if p.number < from.next || p.number >= from.next+window || p.piece != len(m.have) {
 			break
 		}
-		m.tag, m.pieces, m.have = p.tag, p.pieces, append(m.have, p.data)
+		m.tag, m.pieces = p.tag, p.pieces
+		m.have = append(m.have, p.data)
 		if len(m.have) < m.pieces {
-			return packet{kind: ask, number: p.number, piece: len(m.have)}, true
+			return packet{kind: kindRequest, number: p.number, piece: len(m.have)}, true
 		}
 		select {
 		case g.arrived <- struct{}{}:
 		default:
 		}
-	case alive:
+	case kindAlive:
 	}
 	return packet{}, false
 }
 
 // Receive waits for a member's next message, which must carry this tag.
 func (g *Group) Receive(ctx context.Context, member int, tag Tag) ([]byte, error) {
-	// Both sums are of timer periods and not read off the clock, so time during which this process
-	// was itself suspended or starved is not held against the other.
+	// silent and waited add up timer periods and do not read the clock. So a member is not blamed for
+	// time during which this process was itself suspended or starved.
 	var silent, waited time.Duration
-	pause := firstAsk
+	pause := firstRetry
 	g.timer.Reset(pause)
 	for {
 		if m, whole := g.pop(member); whole {
@@ -218,14 +223,15 @@ func (g *Group) Receive(ctx context.Context, member int, tag Tag) ([]byte, error
 			continue
 		case <-g.timer.C:
 		}
-		silent, waited = silent+pause, waited+pause
-		if g.askAgain(member) {
+		silent += pause
+		waited += pause
+		if g.requestMissing(member) {
 			silent = 0
 		}
 		if silent >= g.config.Patience || waited >= stallFactor*g.config.Patience {
-			return nil, g.blame(member, silent)
+			return nil, g.timeoutError(member, silent)
 		}
-		pause = min(2*pause, slowestAsk)
+		pause = min(2*pause, slowestRetry)
 		g.timer.Reset(pause)
 	}
 }
@@ -234,7 +240,8 @@ func (g *Group) pop(member int) (m arrival, whole bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	from := &g.peers[member]
-	if m = from.inbox[from.next%window]; len(m.have) == 0 || len(m.have) < m.pieces {
+	m = from.inbox[from.next%window]
+	if len(m.have) == 0 || len(m.have) < m.pieces {
 		return m, false
 	}
 	from.inbox[from.next%window] = arrival{}
@@ -242,30 +249,33 @@ func (g *Group) pop(member int) (m arrival, whole bool) {
 	return m, true
 }
 
-// askAgain asks for the piece that is due, and reports whether the member was heard since last time.
-func (g *Group) askAgain(member int) (heard bool) {
+// requestMissing requests the next piece that is due, and reports whether any packet has come from the
+// member since the last call.
+func (g *Group) requestMissing(member int) (heard bool) {
 	g.mu.Lock()
 	from := &g.peers[member]
-	request := packet{kind: ask, number: from.next, piece: len(from.inbox[from.next%window].have)}
-	heard, from.heard = from.heard, false
+	request := packet{kind: kindRequest, number: from.next, piece: len(from.inbox[from.next%window].have)}
+	heard = from.heard
+	from.heard = false
 	g.mu.Unlock()
-	// The library holds its lock while it reconnects, for as long as a look-up and a dial may hang.
-	// Waiting for that would stretch each period of the silence to many seconds.
-	if g.asksDue.Add(1) == 1 {
+	// Publish in the background. The library holds its lock while it reconnects, and a DNS lookup or a dial
+	// can hang for many seconds. Waiting for that lock would delay the timeout in Receive.
+	if g.pendingRequests.Add(1) == 1 {
 		go func() {
 			g.publish(strconv.Itoa(member), request)
-			g.asksDue.Store(0)
+			g.pendingRequests.Store(0)
 		}()
 	}
 	return heard
 }
 
-func (g *Group) blame(member int, silent time.Duration) error {
-	var err error = &SilentError{Member: g.config.Members[member], For: g.config.Patience}
+func (g *Group) timeoutError(member int, silent time.Duration) error {
+	err := &SilentError{Member: g.config.Members[member], For: g.config.Patience}
 	if silent < g.config.Patience {
-		err = &SilentError{Member: g.config.Members[member], For: stallFactor * g.config.Patience, Stalled: true}
+		err.For *= stallFactor
+		err.Stalled = true
 	}
-	if g.asksDue.Load() > 1 || !g.conn.IsConnected() {
+	if g.pendingRequests.Load() > 1 || !g.conn.IsConnected() {
 		return fmt.Errorf("the connection to NATS is lost, and %w", err)
 	}
 	if last := g.conn.LastError(); errors.Is(last, nats.ErrPermissionViolation) {

@@ -55,7 +55,8 @@ func TestStreamsSurviveLossRepeatsAndDelay(t *testing.T) {
 			for round := range int64(100) {
 				g.Send(bus.Tag{Round: round}, message(self, round))
 				for _, peer := range []int{(self + 1) % 3, (self + 2) % 3} {
-					if got, err := g.Receive(t.Context(), peer, bus.Tag{Round: round}); err != nil || !bytes.Equal(got, message(peer, round)) {
+					got, err := g.Receive(t.Context(), peer, bus.Tag{Round: round})
+					if err != nil || !bytes.Equal(got, message(peer, round)) {
 						t.Errorf("%d from %d in round %d: %d bytes, %v", self, peer, round, len(got), err)
 						return
 					}
@@ -70,7 +71,8 @@ func TestStreamsSurviveLossRepeatsAndDelay(t *testing.T) {
 }
 
 func TestAWaitEndsWithTheSilentMembersName(t *testing.T) {
-	url, members := lossynats.Start(t, 0).URL, []string{"worker 1", "worker 2"}
+	url := lossynats.Start(t, 0).URL
+	members := []string{"worker 1", "worker 2"}
 	g := join(t, url, bus.Config{Members: members, Patience: 50 * time.Millisecond})
 	// What a member of another epoch sends does not count.
 	join(t, url, bus.Config{Members: members, Self: 1, Epoch: 1}).Send(bus.Tag{}, []byte("stale"))
@@ -80,7 +82,7 @@ func TestAWaitEndsWithTheSilentMembersName(t *testing.T) {
 	}
 }
 
-// stuckDialer gets through once. After that it hangs, like a look-up on a machine that is cut off.
+// stuckDialer connects once. After that it hangs, like a DNS lookup on a machine that is cut off.
 type stuckDialer struct {
 	first           net.Conn
 	stuck, released chan struct{}
@@ -101,19 +103,23 @@ func (d *stuckDialer) Dial(network, address string) (conn net.Conn, err error) {
 
 func TestAWaitEndsWhileTheConnectionHangsInReconnecting(t *testing.T) {
 	dialer := &stuckDialer{stuck: make(chan struct{}), released: make(chan struct{})}
-	g := join(t, lossynats.Start(t, 0).URL, bus.Config{Members: []string{"a", "b"}, Patience: 50 * time.Millisecond}, nats.SetCustomDialer(dialer))
+	config := bus.Config{Members: []string{"a", "b"}, Patience: 50 * time.Millisecond}
+	g := join(t, lossynats.Start(t, 0).URL, config, nats.SetCustomDialer(dialer))
 	defer close(dialer.released)
 	_ = dialer.first.Close()
 	<-dialer.stuck
-	if _, err := g.Receive(t.Context(), 1, bus.Tag{}); err == nil || !strings.Contains(err.Error(), "connection to NATS is lost, and b has been silent") {
+	_, err := g.Receive(t.Context(), 1, bus.Tag{})
+	if err == nil || !strings.Contains(err.Error(), "connection to NATS is lost, and b has been silent") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestASlowMemberIsWaitedFor(t *testing.T) {
 	const patience = time.Second
-	url, members := lossynats.Start(t, 0).URL, []string{"quick", "slow"}
-	quick, slow := join(t, url, bus.Config{Members: members, Patience: patience}), join(t, url, bus.Config{Members: members, Self: 1})
+	url := lossynats.Start(t, 0).URL
+	members := []string{"quick", "slow"}
+	quick := join(t, url, bus.Config{Members: members, Patience: patience})
+	slow := join(t, url, bus.Config{Members: members, Self: 1})
 	time.AfterFunc(3*patience/2, func() { slow.Send(bus.Tag{Step: 1}, nil) })
 	// Its message has the wrong tag, which can only be found out by waiting for it.
 	if _, err := quick.Receive(t.Context(), 1, bus.Tag{}); err == nil || !strings.Contains(err.Error(), "slow is out of step") {
@@ -127,11 +133,11 @@ func TestTheEmbeddedServerIsOnLoopbackAndNeedsItsToken(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer server.Close()
-	host, onLoopback := strings.CutPrefix(server.Address.URL, "nats://127.0.0.1:")
+	port, onLoopback := strings.CutPrefix(server.Address.URL, "nats://127.0.0.1:")
 	if !onLoopback {
 		t.Fatal(server.Address)
 	}
-	for _, url := range []string{server.Address.URL, "nats://user:hunter2@127.0.0.1:" + host} {
+	for _, url := range []string{server.Address.URL, "nats://user:hunter2@127.0.0.1:" + port} {
 		if conn, err := bus.Connect(bus.Address{URL: url}, "stranger"); err == nil {
 			conn.Close()
 			t.Errorf("%s got in", url)

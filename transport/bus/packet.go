@@ -11,9 +11,9 @@ type Tag struct {
 type kind byte
 
 const (
-	piece kind = iota // a part of a message
-	ask               // for a piece again
-	alive             // the answer to an ask for what has not been sent yet
+	kindPiece   kind = iota // a part of a message
+	kindRequest             // a request to send one piece, for the first time or again
+	kindAlive               // the reply to a request for a message that has not been sent yet
 )
 
 const (
@@ -51,8 +51,13 @@ func decode(b []byte) (p packet, ok bool) {
 	}
 	le := binary.LittleEndian
 	return packet{
-		kind: kind(b[1]), from: int(le.Uint16(b[2:])), epoch: le.Uint32(b[4:]), number: le.Uint64(b[8:]),
-		tag:   Tag{int64(le.Uint64(b[16:])), int32(le.Uint32(b[24:]))},
-		piece: int(le.Uint32(b[28:])), pieces: int(le.Uint32(b[32:])), data: b[headerBytes:],
+		kind:   kind(b[1]),
+		from:   int(le.Uint16(b[2:])),
+		epoch:  le.Uint32(b[4:]),
+		number: le.Uint64(b[8:]),
+		tag:    Tag{Round: int64(le.Uint64(b[16:])), Step: int32(le.Uint32(b[24:]))},
+		piece:  int(le.Uint32(b[28:])),
+		pieces: int(le.Uint32(b[32:])),
+		data:   b[headerBytes:],
 	}, true
 }

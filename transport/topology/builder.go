@@ -18,10 +18,10 @@ type Measurement struct {
 	Src, Dst string
 	Delivery *float64
 	RSSI     *float64
-	At       *time.Duration // makes it a change of the link, at that time
+	At       *time.Duration // if set, the link changes to these values at this time
 }
 
-// Builder collects labelled nodes and links into a Network.
+// Builder collects labelled nodes and links into a Network. Call AddNode and AddLink in any order, then Network.
 type Builder struct {
 	profile *radio.Profile
 	nodes   map[string]int32
@@ -30,7 +30,7 @@ type Builder struct {
 
 type linkKey struct {
 	src, dst int32
-	at       time.Duration // −1 for a link as it begins
+	at       time.Duration // −1 for a link's initial values
 }
 
 // NewBuilder returns an empty builder. The profile supplies what a measurement leaves out.
@@ -76,13 +76,14 @@ func (b *Builder) addParallel(m Measurement) (parallel bool, err error) {
 		return false, err
 	}
 	earlier, parallel := b.links[key]
-	if !parallel || cmp.Or(cmp.Compare(link.Delivery, earlier.Delivery), cmp.Compare(link.RSSI, earlier.RSSI)) > 0 {
+	better := cmp.Or(cmp.Compare(link.Delivery, earlier.Delivery), cmp.Compare(link.RSSI, earlier.RSSI)) > 0
+	if !parallel || better {
 		b.links[key] = link
 	}
 	return parallel, nil
 }
 
-// resolve adds a measurement's nodes, and returns its link if there is room for it.
+// resolve adds a measurement's nodes, and returns its link. It fails if a new link would exceed MaxListedLinks.
 func (b *Builder) resolve(m Measurement) (linkKey, Link, error) {
 	if err := cmp.Or(m.check(), b.AddNode(m.Src), b.AddNode(m.Dst)); err != nil {
 		return linkKey{}, Link{}, err

@@ -56,7 +56,8 @@ func (c readCase) run(t *testing.T) {
 	}
 	if c.refusal != nil {
 		return
-	} else if err != nil {
+	}
+	if err != nil {
 		t.Errorf("%.200q: %v", c.text, err)
 		return
 	}
@@ -107,7 +108,8 @@ func TestEachSampleFileGivesItsValues(t *testing.T) {
 		{text: "look-alike-ids.csv", nodes: 5, links: 4, warnings: words(`"2" and "2.0"`, `"LAB" and "lab"`)},
 		{text: "rssi-zero.csv", nodes: 3, links: 4, deliveries: "1>3=none", warnings: words("RSSI of 0 was taken as no reading")},
 		{text: "x-location.txt", nodes: 4, links: 10, deliveries: "1>2=0.929", quiet: true},
-		{text: "headerless-links.txt", nodes: 3, links: 5, deliveries: "1>2=0.8125 3>1=0.012", warnings: words("as src, dst, delivery", "3 links")},
+		{text: "headerless-links.txt", nodes: 3, links: 5, deliveries: "1>2=0.8125 3>1=0.012",
+			warnings: words("as src, dst, delivery", "3 links")},
 		{text: "bare-tossim.txt", nodes: 3, links: 4, deliveries: "3>2=0.966", warnings: words("as src, dst, gain")},
 		{text: "prr-matrix.csv", nodes: 3, links: 5, deliveries: "1>2=0.9 2>1=0.8", warnings: words("rows were taken as senders")},
 		{text: "nan-cells.csv", nodes: 3, links: 4, deliveries: "2>1=0.85 1>3=none", warnings: words("skipped 1 link")},
@@ -118,7 +120,8 @@ func TestEachSampleFileGivesItsValues(t *testing.T) {
 		{text: "otns.yaml", nodes: 3, links: 6, warnings: words("0.1 m")},
 		{text: "tsch-sim.json", nodes: 4, links: 4, deliveries: "1>2=0.92 3>2=1"},
 		{text: "graph.gml", nodes: 3, links: 4, deliveries: "pump>gate=0.9 tank>pump=0.65", quiet: true},
-		{text: "flocklab-unknown-sender.xml", nodes: 3, links: 4, deliveries: "1>2=0.94", warnings: words("2 links from an unknown sender")},
+		{text: "flocklab-unknown-sender.xml", nodes: 3, links: 4, deliveries: "1>2=0.94",
+			warnings: words("2 links from an unknown sender")},
 		{text: "netjson-parallel.json", nodes: 3, links: 4, deliveries: "roof>mast=0.8 mast>roof=0.8", warnings: words("parallel")},
 		{text: "yed-labels.graphml", nodes: 2, links: 2, deliveries: "gate>pump=0.8", warnings: words("label")},
 	} {
@@ -166,10 +169,12 @@ func TestRowsOfLinkLists(t *testing.T) {
 	runCases(t, []readCase{
 		{text: "src;dst;TYPE;prr\n1;2;directed;0,9\n2;3;UNDIRECTED;0,8\n", nodes: 3, links: 3, deliveries: "2>1=none 3>2=0.8", quiet: true},
 		{text: "src,dst,type,prr\n1,2,wifi,0.9\n", nodes: 2, links: 1, warnings: words("taken as Directed")},
-		{text: "src,dst,prr,mean_prr\n1,2,0.9,0.5\n", nodes: 2, links: 1, deliveries: "1>2=0.9", warnings: words(`"mean_prr" was not used`)},
+		{text: "src,dst,prr,mean_prr\n1,2,0.9,0.5\n", nodes: 2, links: 1, deliveries: "1>2=0.9",
+			warnings: words(`"mean_prr" was not used`)},
 		{text: "src,dst,rssi,lq\n1,2,-60,0.5\n", nodes: 2, links: 1, warnings: words(`"lq" was not used, and delivery comes from`)},
 		{text: ",src,dst,prr\n0,1,2,0.9\n1,1,1,1\n", nodes: 2, links: 1, warnings: words("2 values in a column without", "to itself")},
-		{text: "From sender to receiver\nsrc,dst,prr\n1,2,0.9\n1,2,0.9\n", nodes: 2, links: 1, warnings: words("as a title", "a second time")},
+		{text: "From sender to receiver\nsrc,dst,prr\n1,2,0.9\n1,2,0.9\n", nodes: 2, links: 1,
+			warnings: words("as a title", "a second time")},
 		{text: "src,dst,prr\n1,2,1\n", channel: new(11), nodes: 2, links: 1, warnings: words("picks nothing")},
 		{text: "src,dst,sent,received\n1,2,0,0\n2,1,5,0\n1,3,4,1\n", nodes: 3, links: 1, deliveries: "1>3=0.25"},
 		{text: "src,dst,sent,received\n1,2,5,6\n", refusal: words("f:2: 6 frames were received of 5")},
@@ -261,7 +266,8 @@ func TestSimulatorFiles(t *testing.T) {
 			nodes: 3, links: 2, deliveries: "1>3=1 3>1=none", warnings: words("skipped 1 connection")},
 		{text: byChannel, channel: new(20), nodes: 3, links: 1, deliveries: "1>2=0.25"},
 		{text: byChannel, refusal: words("channels 15, 20")},
-		{text: tsch + places + `, "UDGM_RX_SUCCESS": 0.2, "CONNECTIONS": [{"FROM_NODE_TYPE": "a", "TO_NODE_TYPE": "b", "LINK_MODEL": "UDGM"}]}`,
+		{text: tsch + places + `, "UDGM_RX_SUCCESS": 0.2, ` +
+			`"CONNECTIONS": [{"FROM_NODE_TYPE": "a", "TO_NODE_TYPE": "b", "LINK_MODEL": "UDGM"}]}`,
 			nodes: 3, links: 1, deliveries: "1>2=0.8"},
 		{text: tsch + places + "}", nodes: 3, links: 6, deliveries: "1>3=0.5", warnings: words("LogisticLoss")},
 		{text: tsch + `"POSITIONING_LAYOUT": "Mesh"}`, refusal: words("has no position")},

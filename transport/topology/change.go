@@ -9,8 +9,7 @@ import (
 	"github.com/floodloop/floodloop/transport/radio"
 )
 
-// The changed networks below share their labels with the original, and their links are in no order.
-
+// without returns the network without some links. The copy shares its labels with the original.
 func (n *Network) without(drop func(Link) bool) *Network {
 	changed := *n
 	changed.Links = slices.DeleteFunc(slices.Clone(n.Links), drop)
@@ -22,7 +21,7 @@ func (n *Network) ChangesBy(now time.Duration) int {
 	return sort.Search(len(n.Changes), func(i int) bool { return n.Changes[i].At > now })
 }
 
-// Changed returns the network with some changes made, the later ones last.
+// Changed returns the network with some changes made, in their order. Its links are not sorted.
 func (n *Network) Changed(changes []Change) *Network {
 	latest := map[[2]int32]Link{}
 	for _, c := range changes {
@@ -49,12 +48,14 @@ func (n *Network) Cut(nodes []int) *Network {
 	return n.without(func(l Link) bool { return inside[l.Src] != inside[l.Dst] })
 }
 
-// Moved returns a network with positions, with some nodes at other places.
+// Moved returns the network with some nodes at other places, and their links computed anew. The network
+// must have positions. The links of the result are not sorted.
 func (n *Network) Moved(places map[int]Point, profile *radio.Profile) *Network {
 	moved := make([]bool, len(n.Nodes))
 	positions := slices.Clone(n.Positions)
 	for node, place := range places {
-		moved[node], positions[node] = true, place
+		moved[node] = true
+		positions[node] = place
 	}
 	changed := n.without(func(l Link) bool { return moved[l.Src] || moved[l.Dst] })
 	changed.Positions = positions
@@ -71,8 +72,8 @@ func (n *Network) Moved(places map[int]Point, profile *radio.Profile) *Network {
 	return changed
 }
 
-// Visiting is Moved for a network without positions. Each visitor has the links of the node whose
-// place it visits, and a perfect link to any node in the same place.
+// Visiting is Moved for a network without positions. Each key of places is a node that moves to the place
+// of another node. It gets that node's links, and a perfect link to any node in the same place.
 func (n *Network) Visiting(places map[int]int, profile *radio.Profile) *Network {
 	at := make([][]int32, len(n.Nodes))
 	for node := range n.Nodes {

@@ -30,8 +30,8 @@ func (f *channelFilter) keep(cell string) (bool, error) {
 	return channel == *f.want, nil
 }
 
-// verdict says, after the last row, whether the choice of channel fits the file.
-func (f *channelFilter) verdict() error {
+// check is called after the last row. It fails if the file lacks the chosen channel, or has several and none was chosen.
+func (f *channelFilter) check() error {
 	var names []string
 	for _, channel := range slices.Sorted(maps.Keys(f.seen)) {
 		names = append(names, strconv.Itoa(channel))

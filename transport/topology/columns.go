@@ -24,7 +24,7 @@ func (n namedHeading) matches(heading string) bool {
 	return strings.EqualFold(n.heading, heading) || strings.EqualFold(n.heading, strings.TrimSpace(name))
 }
 
-const meaningList = "src, dst, delivery, rssi, sent, received, loss, etx, gain, channel, datetime, type, id, x, y, z or skip"
+const knownMeanings = "src, dst, delivery, rssi, sent, received, loss, etx, gain, channel, datetime, type, id, x, y, z or skip"
 
 func parseColumns(text string) (namedColumns, error) {
 	var named namedColumns
@@ -63,7 +63,7 @@ func parseMeaning(word string) (meaning, error) {
 		m = meaning{role: roleLoss, unit: unitOf(roleLoss, word, "")}
 	}
 	if m.role == roleUnknown || m.role == rolePacket {
-		return m, fmt.Errorf("%q is no meaning of a column; write MEANING or HEADING=MEANING, with %s", word, meaningList)
+		return m, fmt.Errorf("%q is no meaning of a column; write MEANING or HEADING=MEANING, with %s", word, knownMeanings)
 	}
 	usualUnit := strings.ToLower(m.column("").Unit)
 	if unit := bracketed(word); unit != "" && m.unit == "" && unit != usualUnit {
@@ -73,18 +73,18 @@ func parseMeaning(word string) (meaning, error) {
 	return m, nil
 }
 
-// meaningOf knows a heading by what the user said of it, or else by its name.
+// meaningOf returns the meaning that the user gave a heading, or else the one that its name suggests.
 func (n namedColumns) meaningOf(heading string) meaning {
 	for _, named := range n.byHeading {
 		if named.matches(heading) {
-			return named.under(heading)
+			return named.withUnitOf(heading)
 		}
 	}
 	return meaningOf(heading)
 }
 
-// under gives a meaning without a unit the one that the column's heading has.
-func (m meaning) under(heading string) meaning {
+// withUnitOf returns the meaning with the unit of a column's heading, unless it has a unit already.
+func (m meaning) withUnitOf(heading string) meaning {
 	if own := meaningOf(heading); m.unit == "" && own.role.isCoordinate() && m.role.isCoordinate() {
 		m.unit = own.unit
 	}

@@ -17,7 +17,7 @@ const coojaNoSignal = -10
 // coojaReader reads a simulation file (.csc) of Cooja, the simulator of Contiki.
 type coojaReader struct {
 	*file
-	// mediumElement has its text, which names the class, once the walk has passed it.
+	// mediumElement is the radiomedium element. Its text names the class, and is set once the walk has passed it.
 	mediumElement *element
 	medium        string            // the name of its class, without the package
 	settings      map[string]string // of the medium; each is removed when it is used
@@ -34,8 +34,13 @@ type coojaMote struct {
 
 func (f *file) readCooja() error {
 	f.Format = Cooja
-	r := &coojaReader{file: f, mediumElement: &element{}, edgeKeys: unusedKeys{}}
-	r.settings, r.declared = map[string]string{}, map[string]bool{}
+	r := &coojaReader{
+		file:          f,
+		mediumElement: &element{},
+		settings:      map[string]string{},
+		edgeKeys:      unusedKeys{},
+		declared:      map[string]bool{},
+	}
 	if err := f.walkXML(r.visit); err != nil {
 		return err
 	}
@@ -110,12 +115,14 @@ func (r *coojaReader) mote(e *element) error {
 			if err != nil {
 				return err
 			}
-			mote.Point, mote.placed = point, true
+			mote.Point = point
+			mote.placed = true
 		}
 	}
 	if mote.ID == "" {
 		return errors.New("a mote has no id; give it a MoteID interface")
-	} else if r.declared[mote.ID] {
+	}
+	if r.declared[mote.ID] {
 		return fmt.Errorf("two motes have the id %q; give each its own", mote.ID)
 	}
 	r.declared[mote.ID] = true
@@ -137,7 +144,8 @@ func (r *coojaReader) edge(e *element) error {
 		}
 	}
 	var q quality
-	q[roleDelivery].text, q[roleRSSI].text = cmp.Or(dest.find("ratio").text(), "1"), dest.find("signal").text()
+	q[roleDelivery].text = cmp.Or(dest.find("ratio").text(), "1")
+	q[roleRSSI].text = dest.find("signal").text()
 	m, isLink, err := r.measure(src, dst, &q)
 	if err != nil || !isLink {
 		return err
@@ -181,7 +189,7 @@ func (r *coojaReader) link() error {
 	return nil
 }
 
-// placeMotes stands in for a medium whose model is not known.
+// placeMotes links the motes by the path-loss model, for a radio medium that is not modelled here.
 func (r *coojaReader) placeMotes() error {
 	r.warnf("the radio medium %q is not modelled, so the links come from the motes' positions and path_loss", r.medium)
 	sites := make([]Site, len(r.motes))
@@ -191,7 +199,7 @@ func (r *coojaReader) placeMotes() error {
 	return r.place(sites)
 }
 
-// setting returns a figure of the medium, or Cooja's default.
+// setting returns a numeric setting of the medium, from 0 to most. The fallback is Cooja's default.
 func (r *coojaReader) setting(key string, fallback, most float64) (float64, error) {
 	text, given := r.settings[key]
 	delete(r.settings, key)
@@ -228,18 +236,21 @@ func (r *coojaReader) linkDisks() error {
 	for i, mote := range r.motes {
 		points[i] = mote.Point
 	}
-	inRange, pairs := neighbourhoods(points, max(1, reach*1.001)), 0
+	inRange := neighbourhoods(points, max(1, reach*1.001))
+	pairs := 0
 	var err error
 	for src := range points {
 		inRange(src, func(dst int) {
 			pairs++
-			if delivery := tx * diskDelivery(points[src].distance(points[dst]), reach, rx, constant); delivery > 0 && err == nil {
+			delivery := tx * diskDelivery(points[src].distance(points[dst]), reach, rx, constant)
+			if delivery > 0 && err == nil {
 				err = r.builder.AddLink(Measurement{Src: r.motes[src].ID, Dst: r.motes[dst].ID, Delivery: &delivery})
 			}
 		})
 		if pairs > MaxLinks {
 			return errTooManyLinks
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}

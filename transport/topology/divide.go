@@ -5,17 +5,17 @@ import (
 	"slices"
 )
 
-// patch is how many nodes Divide keeps together in the end: one word of a bit set.
-const patch = 64
+// wordNodes is the number of nodes in one word of a bit set. Divide orders nodes so that each word holds close ones.
+const wordNodes = 64
 
-// Divide cuts the nodes into compact shares of equal size, give or take one. Within a share, too,
-// nodes that are close come close together. It halves the network across its longest side, again and again.
+// Divide cuts the nodes into compact shares whose sizes differ by at most one. Within a share, nodes that
+// are close in space are close in the list. It uses recursive bisection across the longest side.
 func (n *Network) Divide(shares int) [][]int32 {
 	all := make([]int32, len(n.Nodes))
 	for i := range all {
 		all[i] = int32(i)
 	}
-	if shares == 1 && len(all) <= patch {
+	if shares == 1 && len(all) <= wordNodes {
 		return [][]int32{all}
 	}
 	points := n.Positions
@@ -35,22 +35,28 @@ func divide(nodes []int32, shares int, points []Point) [][]int32 {
 	return append(divide(nodes[:cut:cut], shares/2, points), divide(nodes[cut:], shares-shares/2, points)...)
 }
 
+// arrange orders the nodes of one share, by bisection down to groups of wordNodes.
 func arrange(nodes []int32, points []Point) {
-	patches := (len(nodes) + patch - 1) / patch
-	if patches <= 1 {
+	words := (len(nodes) + wordNodes - 1) / wordNodes
+	if words <= 1 {
 		slices.Sort(nodes)
 		return
 	}
 	sortLengthwise(nodes, points)
-	arrange(nodes[:patches/2*patch], points)
-	arrange(nodes[patches/2*patch:], points)
+	arrange(nodes[:words/2*wordNodes], points)
+	arrange(nodes[words/2*wordNodes:], points)
 }
 
 // sortLengthwise orders nodes along the longest side of the box around them.
 func sortLengthwise(nodes []int32, points []Point) {
 	var along func(Point) float64
 	longest := -1.0
-	for _, axis := range []func(Point) float64{func(p Point) float64 { return p.Y }, func(p Point) float64 { return p.X }, func(p Point) float64 { return p.Z }} {
+	axes := []func(Point) float64{
+		func(p Point) float64 { return p.Y },
+		func(p Point) float64 { return p.X },
+		func(p Point) float64 { return p.Z },
+	}
+	for _, axis := range axes {
 		low, high := float64(MaxMetres), -float64(MaxMetres)
 		for _, node := range nodes {
 			low, high = min(low, axis(points[node])), max(high, axis(points[node]))
@@ -62,14 +68,14 @@ func sortLengthwise(nodes []int32, points []Point) {
 	slices.SortFunc(nodes, func(a, b int32) int { return cmp.Or(cmp.Compare(along(points[a]), along(points[b])), int(a-b)) })
 }
 
-// landmarkPoints stands in for unknown positions. Each coordinate says how much nearer a node is to
-// one outlying node than to the one farthest from that.
+// landmarkPoints estimates positions from hop counts. Each axis has two landmarks, which are nodes far
+// apart. A node's coordinate is its hops from the first minus its hops from the second.
 func (n *Network) landmarkPoints() []Point {
 	g := n.Above(0)
 	from := func(node int) []int {
 		hops := g.From(node)
 		for i := range hops {
-			hops[i] %= Unreachable // a node out of reach is no landmark
+			hops[i] %= Unreachable // counts an unreachable node as 0 hops away, so that it is never a landmark
 		}
 		return hops
 	}

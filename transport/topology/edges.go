@@ -7,12 +7,12 @@ import (
 	"strings"
 )
 
-// edgeKeys reads the links of a graph format, whose edges have free keys.
+// edgeKeys reads the links of a graph format, whose edges may have keys of any name.
 type edgeKeys struct {
 	*file
 	meanings map[string]meaning // of every key met so far
 	used     map[string]bool
-	known    bool // some key tells a link's quality
+	known    bool // some key gives a link's quality
 }
 
 // keyValue is one key of an edge.
@@ -33,22 +33,26 @@ func (k *edgeKeys) declare(key string) meaning {
 	return m
 }
 
-// quality picks from an edge's keys. Of two with one role, the later wins unless its name is less usual.
+// quality reads the quality and the channel from an edge's keys. If two keys have the same role, the later
+// one is used, unless its name is less usual.
 func (k *edgeKeys) quality(values []keyValue) (q quality, channel string) {
 	var keys [len(q)]string
 	for _, v := range values {
 		m := k.declare(v.key)
 		switch {
 		case m.role == roleChannel && k.options.Channel != nil:
-			channel, k.used[v.key] = strings.TrimSpace(v.value), true
+			channel = strings.TrimSpace(v.value)
+			k.used[v.key] = true
 		case !m.role.isQuality() || isMissing(v.value):
 		case keys[m.role] == "" || m.rank <= k.meanings[keys[m.role]].rank:
-			q[m.role], keys[m.role] = figure{strings.TrimSpace(v.value), m.unit}, v.key
+			q[m.role] = number{strings.TrimSpace(v.value), m.unit}
+			keys[m.role] = v.key
 		}
 	}
 	delivery := q.deliveryRoles()
 	if len(delivery) > 0 || keys[roleRSSI] != "" {
-		q[roleGain], keys[roleGain] = figure{}, ""
+		q[roleGain] = number{}
+		keys[roleGain] = ""
 	}
 	for _, r := range append(delivery, roleRSSI, roleGain) {
 		if keys[r] != "" {
@@ -58,7 +62,7 @@ func (k *edgeKeys) quality(values []keyValue) (q quality, channel string) {
 	return q, channel
 }
 
-// deliveryRoles returns the figures that delivery takes.
+// deliveryRoles returns the roles from which quality.delivery computes the delivery.
 func (q *quality) deliveryRoles() []role {
 	for _, roles := range [][]role{{roleDelivery}, {roleSent, roleReceived}, {roleLoss}, {roleETX}} {
 		if !slices.ContainsFunc(roles, func(r role) bool { return isMissing(q[r].text) }) {
@@ -68,11 +72,11 @@ func (q *quality) deliveryRoles() []role {
 	return nil
 }
 
-// add adds the link of an edge. Where no key of the graph tells a quality, the label may, and else the link is perfect.
+// add adds the link of an edge. If no key of the graph gives a quality, assumeDelivery supplies one.
 func (k *edgeKeys) add(src, dst string, values []keyValue, bothWays bool) error {
 	q, channel := k.quality(values)
 	if !k.known {
-		if err := k.assume(&q, values); err != nil {
+		if err := k.assumeDelivery(&q, values); err != nil {
 			return err
 		}
 	}
@@ -99,7 +103,9 @@ func (f *file) addBest(m Measurement, bothWays bool) error {
 	return err
 }
 
-func (k *edgeKeys) assume(q *quality, values []keyValue) error {
+// assumeDelivery takes an edge's label as its delivery if it looks like one, and otherwise makes the link
+// perfect. It refuses a graph with a key such as weight, whose meaning is ambiguous.
+func (k *edgeKeys) assumeDelivery(q *quality, values []keyValue) error {
 	for _, name := range []string{"weight", "cost", "quality", "Weight", "Cost", "Quality", "WEIGHT", "COST", "QUALITY"} {
 		if m, has := k.meanings[name]; has && m.role != roleSkip {
 			return fmt.Errorf("an edge's %s could be a delivery, a cost or a distance; name that key delivery, rssi or etx, "+
@@ -114,12 +120,13 @@ func (k *edgeKeys) assume(q *quality, values []keyValue) error {
 		text.add(v.value)
 		// A whole number may be the edge's serial number.
 		if text.areShares() && strings.ContainsAny(v.value, ".,%") {
-			q[roleDelivery], k.used[v.key] = figure{text: v.value}, true
+			q[roleDelivery] = number{text: v.value}
+			k.used[v.key] = true
 			k.count("edge", "took the label as the delivery of %s")
 			return nil
 		}
 	}
-	q[roleDelivery] = figure{text: "1"}
+	q[roleDelivery] = number{text: "1"}
 	k.count("edge", perfectEdges)
 	return nil
 }
@@ -147,8 +154,8 @@ func (k *edgeKeys) finish() {
 	}
 	message := fmt.Sprintf("keys of edges that were not used: %s; "+
 		"if one is a delivery, call it delivery or say so with --columns KEY=delivery", quoted(unused))
-	if i := slices.IndexFunc(k.tallies, func(t tally) bool { return t.message == perfectEdges }); i >= 0 {
-		k.tallies[i].message += "; " + strings.ReplaceAll(message, "%", "%%")
+	if i := slices.IndexFunc(k.counts, func(t countedWarning) bool { return t.message == perfectEdges }); i >= 0 {
+		k.counts[i].message += "; " + strings.ReplaceAll(message, "%", "%%")
 	} else {
 		k.warnf("%s", message)
 	}

@@ -38,7 +38,7 @@ func (f *file) readFlockLab() error {
 }
 
 func (f *file) addFlockLabLink(keys *edgeKeys, src, dst string, values []keyValue) error {
-	// FlockLab writes "?" for a node that is none of the test's.
+	// FlockLab writes "?" for a node that is not part of the test.
 	switch {
 	case dst == "?":
 		f.count("link", `skipped %s to an unknown receiver, "?"`)

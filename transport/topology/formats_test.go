@@ -19,22 +19,39 @@ import (
 // oneNetwork is a → b at 0.25, b → a at 0.5 and b ↔ c at 1, in each format that has deliveries.
 var oneNetwork = map[string]string{
 	LinkList: "src,dst,prr\na,b,0.25\nb,a,0.5\nb,c,1\nc,b,1\n",
-	K7:       "{\"node_count\": 3}\ndatetime,src,dst,channel,mean_rssi,pdr,tx_count\n2018-01-11T16:32:22.0,a,b,,,0.25,\n2018-01-11 16:33:00,b,a,,,0.5,\n2018-01-11 16:33:01,b,c,,,1,\n2018-01-11 16:34:00,c,b,,,1,100\n",
-	NetJSON:  `{"type": "NetworkGraph", "metric": "etx", "nodes": [{"id": "a"}],` + "\n" + `"links": [{"source": "a", "target": "b", "cost": 16}, {"source": "b", "target": "a", "cost": "4,0"}, {"source": "c", "target": "b", "cost": 1}]}`,
-	FlockLab: `<?xml version="1.0" encoding="UTF-16"?><network platform="DPP"><link src="a" dest="b" prr="0.25" numpackets="100"/><link SRC="b" dest="a" prr="50%"/><link src="b" dest="c" prr="1"/><link src="c" dest="b" prr="1.0000"/></network>`,
-	GraphML: `<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><key id="d0" for="edge" attr.name="PDR"><default>1</default></key><key id="d1" for="node" attr.name="weight"/>
-<graph edgedefault="undirected"><node id="a"/><edge source="b" target="c"/>
-<edge source="a" target="b" directed="true"><data key="d0"> 0,25 </data></edge><edge source="b" target="a" directed="true"><data key="d0">0.5</data></edge></graph></graphml>`,
+	K7: `{"node_count": 3}
+datetime,src,dst,channel,mean_rssi,pdr,tx_count
+2018-01-11T16:32:22.0,a,b,,,0.25,
+2018-01-11 16:33:00,b,a,,,0.5,
+2018-01-11 16:33:01,b,c,,,1,
+2018-01-11 16:34:00,c,b,,,1,100
+`,
+	NetJSON: `{"type": "NetworkGraph", "metric": "etx", "nodes": [{"id": "a"}],` + "\n" +
+		`"links": [{"source": "a", "target": "b", "cost": 16}, {"source": "b", "target": "a", "cost": "4,0"}, ` +
+		`{"source": "c", "target": "b", "cost": 1}]}`,
+	FlockLab: `<?xml version="1.0" encoding="UTF-16"?><network platform="DPP">` +
+		`<link src="a" dest="b" prr="0.25" numpackets="100"/><link SRC="b" dest="a" prr="50%"/>` +
+		`<link src="b" dest="c" prr="1"/><link src="c" dest="b" prr="1.0000"/></network>`,
+	GraphML: `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">` +
+		`<key id="d0" for="edge" attr.name="PDR"><default>1</default></key><key id="d1" for="node" attr.name="weight"/>` + "\n" +
+		`<graph edgedefault="undirected"><node id="a"/><edge source="b" target="c"/>` + "\n" +
+		`<edge source="a" target="b" directed="true"><data key="d0"> 0,25 </data></edge>` +
+		`<edge source="b" target="a" directed="true"><data key="d0">0.5</data></edge></graph></graphml>`,
 }
 
 func TestEachFormatIsKnownByItsContent(t *testing.T) {
 	want := mustParse(t, oneNetwork[LinkList], nil)
 	for format, text := range oneNetwork {
-		if got, err := Parse("file", text, ReadOptions{Profile: cc430}); err != nil || got.Format != format || !reflect.DeepEqual(got.Network, want) || got.Warnings != nil {
+		got, err := Parse("file", text, ReadOptions{Profile: cc430})
+		if err != nil || got.Format != format || !reflect.DeepEqual(got.Network, want) || got.Warnings != nil {
 			t.Errorf("%s: %+v, %v", format, got, err)
 		}
 	}
-	for _, text := range []string{"gain\t0\t1\t-87.5\nnoise\t2\t-105.1\t4.00\n", "Gains\n\nGAIN;0;1;-87,5\n# remark\nnoise 2 −105,1 4\n", "gain,0,1,-87.5\n,,,\nnoise,2,-105,4"} {
+	for _, text := range []string{
+		"gain\t0\t1\t-87.5\nnoise\t2\t-105.1\t4.00\n",
+		"Gains\n\nGAIN;0;1;-87,5\n# remark\nnoise 2 −105,1 4\n",
+		"gain,0,1,-87.5\n,,,\nnoise,2,-105,4",
+	} {
 		if n := mustParse(t, text, nil); len(n.Nodes) != 3 || !slices.Equal(n.Links, []Link{{0, 1, cc430.Delivery(-77.5), -77.5}}) {
 			t.Errorf("%q: %+v", text, n)
 		}
@@ -50,13 +67,18 @@ var positionLists = []string{
 func TestAPositionListReadsTheSameHoweverItIsSaved(t *testing.T) {
 	for _, text := range positionLists {
 		n := mustParse(t, text, nil)
-		if want := 10 - 46.68 - 30*math.Log10(50); !slices.Equal(n.Nodes, []string{"a", "b"}) || n.Positions[0] != (Point{1230.5, 0, 40}) || len(n.Links) != 2 || math.Abs(n.Links[0].RSSI-want) > 1e-9 {
+		wantRSSI := 10 - 46.68 - 30*math.Log10(50)
+		nodesMatch := slices.Equal(n.Nodes, []string{"a", "b"}) && n.Positions[0] == Point{1230.5, 0, 40}
+		if !nodesMatch || len(n.Links) != 2 || math.Abs(n.Links[0].RSSI-wantRSSI) > 1e-9 {
 			t.Errorf("%q: %+v", text, n)
 		}
 	}
 }
 
 func TestWhatIsAmbiguousOrWrongIsNamed(t *testing.T) {
+	oneLink := func(metric, cost string) string {
+		return `{"type": "NetworkGraph", "metric": "` + metric + `", "links": [{"source": 1, "target": 2, "cost": ` + cost + `}]}`
+	}
 	const graph = `<graphml><key id="w" for="edge" attr.name="weight"/>` + "\n" + `<graph><edge source="a" target="b"/></graph></graphml>`
 	for text, want := range map[string]string{
 		"id,x,y\na,\"1,234\",0\n":      `f:2: x "1,234" may have a decimal comma or a thousands comma`,
@@ -73,20 +95,27 @@ func TestWhatIsAmbiguousOrWrongIsNamed(t *testing.T) {
 		"<html></html>":                "f:1: the XML has neither",
 		"{\n\"type\": }":               "f:2: not valid NetJSON",
 		`{"type": "NetworkRoutes"}`:    `f:1: the JSON has the type "NetworkRoutes"`,
-		`{"type": "NetworkGraph", "metric": "TQ", "links": [{"source": 1, "target": 2, "cost": 3}]}`:    `f: link 1: a cost in the metric "TQ"`,
-		`{"type": "NetworkGraph", "metric": "ETX", "links": [{"source": 1, "target": 2, "cost": 0.5}]}`: "f: link 1: an ETX of 0.5 is impossible",
+		oneLink("TQ", "3"):             `f: link 1: a cost in the metric "TQ"`,
+		oneLink("ETX", "0.5"):          "f: link 1: an ETX of 0.5 is impossible",
 	} {
-		if _, err := Parse("f", text, ReadOptions{Profile: cc430, PathLoss: DefaultPathLoss()}); err == nil || !strings.HasPrefix(err.Error(), want) {
+		_, err := Parse("f", text, ReadOptions{Profile: cc430, PathLoss: DefaultPathLoss()})
+		if err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: %v, want %s", text, err, want)
 		}
 	}
-	if r, err := Parse("f", strings.Replace(graph, "weight", "colour", 1), ReadOptions{Profile: cc430}); err != nil || len(r.Warnings) != 1 {
+	r, err := Parse("f", strings.Replace(graph, "weight", "colour", 1), ReadOptions{Profile: cc430})
+	if err != nil || len(r.Warnings) != 1 {
 		t.Errorf("edges without a quality: %+v, %v", r, err)
 	}
 }
 
 func TestAReplayedLinkKeepsEachMeasurementUntilTheNext(t *testing.T) {
-	const trace = "datetime,src,dst,pdr\n2020-01-01 00:00:00,a,b,0.1\n2020-01-01 00:10:00,a,b,0.2\n2020-01-01 00:20:00,a,c,0.9\n2020-01-01 00:30:00,a,b,0.4\n"
+	const trace = `datetime,src,dst,pdr
+2020-01-01 00:00:00,a,b,0.1
+2020-01-01 00:10:00,a,b,0.2
+2020-01-01 00:20:00,a,c,0.9
+2020-01-01 00:30:00,a,b,0.4
+`
 	r, err := Parse("trace", trace, ReadOptions{Profile: cc430, Replay: &Replay{From: 15 * time.Minute, Speed: 60}})
 	if err != nil {
 		t.Fatal(err)
@@ -130,7 +159,8 @@ func TestAConvertedNetworkReadsBackTheSame(t *testing.T) {
 func TestTheCentreIsWhatSearchingFromEveryNodeFinds(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		g := drawNetwork(t).Above(0.1)
-		part, least := g.Parts()[0], Unreachable
+		part := g.Parts()[0]
+		least := Unreachable
 		eccentricity := func(v int) int {
 			from := g.From(v)
 			return from[slices.MaxFunc(part, func(a, b int) int { return from[a] - from[b] })]
@@ -164,8 +194,8 @@ func TestPublishedFiles(t *testing.T) {
 	}
 }
 
-// sound requires that a text gives an error with its name, or a network that the emulator can use.
-func sound(t interface{ Fatalf(string, ...any) }, text string, replay bool) {
+// requireValid checks that a text gives an error with its name, or a network that the emulator can use.
+func requireValid(t interface{ Fatalf(string, ...any) }, text string, replay bool) {
 	options := ReadOptions{Profile: cc430, Channel: new(11), PathLoss: DefaultPathLoss()}
 	if replay {
 		options.Replay = &Replay{Speed: 1}
@@ -186,16 +216,21 @@ func sound(t interface{ Fatalf(string, ...any) }, text string, replay bool) {
 }
 
 func samples() []string {
-	return slices.Concat(linkLists, positionLists, sampleTexts(), []string{oneNetwork[K7], oneNetwork[NetJSON], oneNetwork[FlockLab], oneNetwork[GraphML], "gain\t0\t1\t-87\nnoise\t1\t-105\t4\n"})
+	others := []string{
+		oneNetwork[K7], oneNetwork[NetJSON], oneNetwork[FlockLab], oneNetwork[GraphML],
+		"gain\t0\t1\t-87\nnoise\t1\t-105\t4\n",
+	}
+	return slices.Concat(linkLists, positionLists, sampleTexts(), others)
 }
 
-func TestADamagedFileIsRefusedOrSound(t *testing.T) {
+func TestADamagedFileIsRefusedOrValid(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		text := rapid.SampledFrom(samples()).Draw(t, "sample")
 		for range 20 {
 			from := rapid.IntRange(0, len(text)).Draw(t, "from")
 			to := min(len(text), from+rapid.IntRange(0, 4).Draw(t, "cut"))
-			sound(t, text[:from]+rapid.SampledFrom([]string{"", ",", "\n", `"`, "-", "1e999", "NaN", "<", "{", "\t", "%"}).Draw(t, "put")+text[to:], from%2 == 0)
+			inserted := rapid.SampledFrom([]string{"", ",", "\n", `"`, "-", "1e999", "NaN", "<", "{", "\t", "%"}).Draw(t, "put")
+			requireValid(t, text[:from]+inserted+text[to:], from%2 == 0)
 		}
 	})
 }
@@ -204,5 +239,5 @@ func FuzzParse(f *testing.F) {
 	for _, text := range samples() {
 		f.Add(text, strings.Contains(text, "datetime"))
 	}
-	f.Fuzz(func(t *testing.T, text string, replay bool) { sound(t, text, replay) })
+	f.Fuzz(func(t *testing.T, text string, replay bool) { requireValid(t, text, replay) })
 }

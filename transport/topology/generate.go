@@ -10,50 +10,6 @@ import (
 	"github.com/floodloop/floodloop/transport/radio"
 )
 
-// PathLoss is the log-distance model that turns positions into links.
-type PathLoss struct {
-	ReferenceDB float64 `yaml:"reference_db" range:"0,200"` // at one metre
-	Exponent    float64 `yaml:"exponent" range:"1,10"`
-	ShadowingDB float64 `yaml:"shadowing_db" range:"0,20"` // deviation between pairs of nodes, fixed in time
-	CutoffDB    float64 `yaml:"cutoff_db" range:"1,300"`   // a pair with more loss has no link
-	// Walls stand on a square lattice of rooms. Each that lies between two nodes adds its loss.
-	WallDB     float64 `yaml:"wall_db" range:"0,100"`
-	RoomMetres float64 `yaml:"room_size" range:"0.1,1e6"`
-}
-
-// DefaultPathLoss is 46.68 + 30 log10(d) dB up to 110 dB, without shadowing or walls.
-func DefaultPathLoss() PathLoss {
-	return PathLoss{ReferenceDB: 46.68, Exponent: 3, CutoffDB: 110, RoomMetres: 5}
-}
-
-// Propagation is the model that made a network's links, and the seed of its shadowing.
-type Propagation struct {
-	PathLoss
-	Seed int64
-}
-
-// shadowingReach is the number of deviations at which shadowing is cut off, which bounds the range.
-const shadowingReach = 3
-
-func (m PathLoss) between(a, b Point) float64 {
-	walls := func(from, to float64) float64 {
-		return math.Abs(math.Floor(from/m.RoomMetres) - math.Floor(to/m.RoomMetres))
-	}
-	return m.ReferenceDB + 10*m.Exponent*math.Log10(max(1, a.distance(b))) + m.WallDB*(walls(a.X, b.X)+walls(a.Y, b.Y))
-}
-
-func (m PathLoss) rangeMetres() float64 {
-	return max(1, math.Pow(10, (m.CutoffDB+shadowingReach*m.ShadowingDB-m.ReferenceDB)/(10*m.Exponent)))
-}
-
-func (m PathLoss) shadowing(seed int64, a, b int) float64 {
-	if m.ShadowingDB == 0 {
-		return 0
-	}
-	z := draw.New(seed, draw.Shadowing).With(int64(min(a, b))).With(int64(max(a, b))).Normal()
-	return m.ShadowingDB * min(max(z, -shadowingReach), shadowingReach)
-}
-
 func numbered(nodes int) *Network {
 	n := &Network{Nodes: make([]string, nodes)}
 	for i := range n.Nodes {
@@ -94,14 +50,16 @@ func Scatter(nodes int, width, height float64, seed int64) []Point {
 // Place returns nodes 1 to n at the given points, linked by the path-loss model. The seed draws the shadowing.
 func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (*Network, error) {
 	n := numbered(len(points))
-	n.Positions, n.Propagation = points, &Propagation{model, seed}
+	n.Positions = points
+	n.Propagation = &Propagation{model, seed}
 
 	inRange := neighbourhoods(points, model.rangeMetres())
 	pairs := 0
 	for src := range points {
 		inRange(src, func(int) { pairs++ })
 		if pairs > MaxLinks {
-			return nil, fmt.Errorf("the nodes stand so close that they have more links than the limit of %d; spread them out or lower path_loss.cutoff_db", MaxLinks)
+			return nil, fmt.Errorf("the nodes stand so close that they have more links than the limit of %d; "+
+				"spread them out or lower path_loss.cutoff_db", MaxLinks)
 		}
 	}
 	n.Links = make([]Link, 0, pairs)
@@ -112,8 +70,8 @@ func Place(points []Point, model PathLoss, profile *radio.Profile, seed int64) (
 	return n, nil
 }
 
-// neighbourhoods returns a function that visits the points within some distance of one, seen from above.
-// Cells as wide as that distance keep the work in step with the links, not with all pairs.
+// neighbourhoods returns a function that visits all points within the distance width of point src, ignoring
+// height. A grid of cells of that width makes the work proportional to the links, and not to all pairs.
 func neighbourhoods(points []Point, width float64) func(src int, visit func(dst int)) {
 	cellOf := func(p Point) [2]int { return [2]int{int(math.Floor(p.X / width)), int(math.Floor(p.Y / width))} }
 	cells := map[[2]int][]int{}
@@ -121,7 +79,8 @@ func neighbourhoods(points []Point, width float64) func(src int, visit func(dst 
 		cells[cellOf(p)] = append(cells[cellOf(p)], i)
 	}
 	return func(src int, visit func(dst int)) {
-		p, home := points[src], cellOf(points[src])
+		p := points[src]
+		home := cellOf(p)
 		for around := range 9 {
 			for _, dst := range cells[[2]int{home[0] + around%3 - 1, home[1] + around/3 - 1}] {
 				if dx, dy := points[dst].X-p.X, points[dst].Y-p.Y; dst != src && dx*dx+dy*dy <= width*width {
@@ -141,7 +100,8 @@ type Site struct {
 // PlaceSites is Place for nodes with labels of their own, which must all differ. Their order does not matter.
 func PlaceSites(sites []Site, model PathLoss, profile *radio.Profile, seed int64) (*Network, error) {
 	sites = slices.SortedFunc(slices.Values(sites), func(a, b Site) int { return compareLabels(a.ID, b.ID) })
-	labels, points := make([]string, len(sites)), make([]Point, len(sites))
+	labels := make([]string, len(sites))
+	points := make([]Point, len(sites))
 	for i, site := range sites {
 		labels[i], points[i] = site.ID, site.Point
 		if i > 0 && site.ID == labels[i-1] {
@@ -158,7 +118,8 @@ func PlaceSites(sites []Site, model PathLoss, profile *radio.Profile, seed int64
 // addPath links two nodes in one direction, if they are in range.
 func (n *Network) addPath(src, dst int, profile *radio.Profile) {
 	p := n.Propagation
-	if loss := p.between(n.Positions[src], n.Positions[dst]) + p.shadowing(p.Seed, src, dst); loss <= p.CutoffDB {
+	loss := p.between(n.Positions[src], n.Positions[dst]) + p.shadowing(p.Seed, src, dst)
+	if loss <= p.CutoffDB {
 		rssi := profile.PowerDBm - loss
 		n.Links = append(n.Links, Link{int32(src), int32(dst), profile.Delivery(rssi), rssi})
 	}

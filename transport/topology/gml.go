@@ -81,7 +81,7 @@ func (s *gmlScanner) skip(depth int, value string) error {
 	return s.pairs(depth+1, func(_, value string) error { return s.skip(depth+1, value) })
 }
 
-// record returns the keys of a node or an edge. One that holds a list has no value.
+// record returns the keys of a node or an edge. A key whose value is a list gets an empty value.
 func (s *gmlScanner) record() ([]keyValue, error) {
 	var values []keyValue
 	err := s.pairs(2, func(key, value string) error {
@@ -101,12 +101,14 @@ func gmlText(token string) string {
 
 // walkGML calls visit with each key of the graph, in lower case. A node or an edge comes with its record.
 func (f *file) walkGML(visit func(key, value string, record []keyValue) error) error {
-	s, graphs := &gmlScanner{text: f.text}, 0
+	s := &gmlScanner{text: f.text}
+	graphs := 0
 	inGraph := func(key, value string) error {
 		key = strings.ToLower(key)
 		if value != "[" {
 			return visit(key, gmlText(value), nil)
-		} else if key != "node" && key != "edge" {
+		}
+		if key != "node" && key != "edge" {
 			return errors.Join(visit(key, "", nil), s.skip(1, value))
 		}
 		record, err := s.record()
@@ -151,8 +153,11 @@ func takeKey(record *[]keyValue, key string) string {
 // readGML reads the Graph Modelling Language. It takes two passes, since edges may come before the nodes and before "directed".
 func (f *file) readGML() error {
 	f.Format = GML
-	edges, labels, nodeKeys, graphKeys := f.newEdgeKeys(), map[string]string{}, unusedKeys{}, unusedKeys{}
-	undirected, edgeCount := true, 0
+	edges := f.newEdgeKeys()
+	labels := map[string]string{}
+	nodeKeys, graphKeys := unusedKeys{}, unusedKeys{}
+	undirected := true
+	edgeCount := 0
 	err := f.walkGML(func(key, value string, record []keyValue) error {
 		switch key {
 		case "directed":
@@ -205,7 +210,8 @@ func (f *file) addGMLNode(record []keyValue, labels map[string]string, unused un
 	id, name := takeKey(&record, "id"), takeKey(&record, "label")
 	if _, twice := f.builder.nodes[id]; twice {
 		return fmt.Errorf("two nodes have the id %q; keep one", id)
-	} else if id == "" {
+	}
+	if id == "" {
 		return errors.New("a node has no id; give it one")
 	}
 	if name != "" {

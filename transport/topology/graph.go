@@ -86,13 +86,14 @@ func (g *Graph) Parts() [][]int {
 // networks" (CIKM 2011), here for directed links, and needs a few searches rather than one a node.
 func (g *Graph) Diameter(part []int) int {
 	lower, upper := make([]int, len(g.out)), slices.Repeat([]int{Unreachable}, len(g.out))
-	open, diameter := slices.Clone(part), 0
+	open := slices.Clone(part)
+	diameter := 0
 	for turn := 0; len(open) > 0; turn++ {
-		// Outlying nodes raise the diameter, and central ones lower everybody's upper bound.
+		// Outlying nodes raise the diameter, and central ones lower the upper bounds of all nodes.
 		v := slices.MaxFunc(open, func(a, b int) int { return upper[a] - upper[b] })
 		if turn%2 == 1 {
 			v = slices.MinFunc(part, func(a, b int) int {
-				return cmp.Or(settled(lower, upper, a)-settled(lower, upper, b), lower[a]-lower[b])
+				return cmp.Or(exactBound(lower, upper, a)-exactBound(lower, upper, b), lower[a]-lower[b])
 			})
 		}
 		from, to := distances(g.out, v), distances(g.in, v)
@@ -110,7 +111,8 @@ func (g *Graph) Diameter(part []int) int {
 	return diameter
 }
 
-func settled(lower, upper []int, v int) int {
+// exactBound is 1 if a node's eccentricity is known exactly, and otherwise 0, for use as a sort key.
+func exactBound(lower, upper []int, v int) int {
 	if lower[v] == upper[v] {
 		return 1
 	}
@@ -124,16 +126,18 @@ type Span struct {
 	Unreachable []int   // nodes that no link at all brings the beacon to
 }
 
-// Span counts hops over good links. Where only weaker ones tie a node to the host, it counts the
-// strongest of those as well.
+// Span counts hops over good links. If some node is connected to the host only by weaker links, it lowers
+// the threshold until all such nodes are connected.
 func (n *Network) Span(host int) Span {
 	span := Span{Above: GoodDelivery}
 	g := n.Above(GoodDelivery)
 	if len(g.PartOf(host)) < len(n.Nodes) {
 		all := n.Above(0)
-		want := all.ties(host)
-		for _, span.Above = range []float64{GoodDelivery, 0.4, 0.3, 0.2, 0.1, 0.01, 0} {
-			if g = n.Above(span.Above); g.ties(host) == want {
+		want := all.reachCount(host)
+		for _, threshold := range []float64{GoodDelivery, 0.4, 0.3, 0.2, 0.1, 0.01, 0} {
+			span.Above = threshold
+			g = n.Above(threshold)
+			if g.reachCount(host) == want {
 				break
 			}
 		}
@@ -149,8 +153,8 @@ func (n *Network) Span(host int) Span {
 	return span
 }
 
-// ties counts the nodes that node reaches and those that reach it.
-func (g *Graph) ties(node int) int {
+// reachCount counts the nodes that node reaches and those that reach it.
+func (g *Graph) reachCount(node int) int {
 	count := 0
 	for _, hops := range slices.Concat(distances(g.out, node), distances(g.in, node)) {
 		if hops != Unreachable {
@@ -160,12 +164,13 @@ func (g *Graph) ties(node int) int {
 	return count
 }
 
-// Centre returns a node of a part from which the farthest is nearest, and how many hops that is.
+// Centre returns a node of a part with the least eccentricity, which is the hops to its farthest node.
 //
-// A node is at least as eccentric as it is far from the outlying nodes met so far. Once the one with
-// the least such bound attains it, none can be better.
+// A node's distance to the outlying nodes found so far is a lower bound on its eccentricity. The search
+// ends when the node with the least bound attains that bound.
 func (g *Graph) Centre(part []int) (node, hops int) {
-	for bound := make([]int, len(g.out)); ; {
+	bound := make([]int, len(g.out))
+	for {
 		node = slices.MinFunc(part, func(a, b int) int { return bound[a] - bound[b] })
 		from := distances(g.out, node)
 		farthest := slices.MaxFunc(part, func(a, b int) int { return from[a] - from[b] })
@@ -184,7 +189,9 @@ func (g *Graph) Centre(part []int) (node, hops int) {
 func (n *Network) Bottlenecks() []Link {
 	var pairs, forest []Link
 	for _, l := range n.Links {
-		if back, _ := n.Link(l.Dst, l.Src); l.Delivery > 0 && (l.Delivery < back.Delivery || l.Delivery == back.Delivery && l.Src < l.Dst) {
+		back, _ := n.Link(l.Dst, l.Src)
+		isWorseDirection := l.Delivery < back.Delivery || l.Delivery == back.Delivery && l.Src < l.Dst
+		if l.Delivery > 0 && isWorseDirection {
 			pairs = append(pairs, l)
 		}
 	}
@@ -195,13 +202,16 @@ func (n *Network) Bottlenecks() []Link {
 	}
 	root := func(v int32) int32 {
 		for parent[v] != v {
-			v, parent[v] = parent[v], parent[parent[v]]
+			up := parent[v]
+			parent[v] = parent[up] // shortens the path for later calls
+			v = up
 		}
 		return v
 	}
 	for _, l := range pairs {
 		if a, b := root(l.Src), root(l.Dst); a != b {
-			parent[a], forest = b, append(forest, l)
+			parent[a] = b
+			forest = append(forest, l)
 		}
 	}
 	slices.Reverse(forest)

@@ -38,7 +38,8 @@ func TestPartsAndDiameterAgreeWithSearchingFromEveryNode(t *testing.T) {
 				}
 			}
 		}
-		g, covered := n.Above(0), 0
+		g := n.Above(0)
+		covered := 0
 		for _, part := range g.Parts() {
 			want := 0
 			for _, a := range part {

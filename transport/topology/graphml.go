@@ -70,7 +70,7 @@ func (r *graphMLReader) visit(w *xmlWalk) error {
 func (r *graphMLReader) key(e *element) {
 	id := e.attribute("id")
 	if e.attribute("yfiles.type") != "" {
-		return // a drawing
+		return // yEd keeps its drawing in such keys
 	}
 	r.names[id] = cmp.Or(e.attribute("attr.name"), id)
 	if owner := strings.ToLower(e.attribute("for")); owner != "edge" && owner != "all" && owner != "" {

@@ -10,15 +10,15 @@ import (
 	"strings"
 )
 
-// dataSeparators are tried in this order on a row of figures. The comma is last, since it may be a decimal mark.
+// dataSeparators are tried in this order on a row of numbers. The comma is last, since it may be a decimal mark.
 const dataSeparators = ";|\t ,"
 
 // guessRows is how many rows the columns of a table without a header are guessed from.
 const guessRows = 10_000
 
-var figurePattern = regexp.MustCompile(`^[-+−–]?[.,]?\d[\d.,\x{a0}\x{202f}]*([eE][-+]?\d+)?\s*(%|[a-zA-Z]{1,3})?$`)
+var numberPattern = regexp.MustCompile(`^[-+−–]?[.,]?\d[\d.,\x{a0}\x{202f}]*([eE][-+]?\d+)?\s*(%|[a-zA-Z]{1,3})?$`)
 
-func looksLikeFigure(cell string) bool { return isMissing(cell) || figurePattern.MatchString(cell) }
+func looksLikeNumber(cell string) bool { return isMissing(cell) || numberPattern.MatchString(cell) }
 
 func endsInSeparator(cell string) bool {
 	return strings.HasSuffix(cell, ",") || strings.HasSuffix(cell, ";")
@@ -29,15 +29,17 @@ func firstDataRow(top []textLine) (at int, separator rune) {
 	for i, line := range top {
 		for _, separator := range dataSeparators {
 			cells := line.cells(separator)
-			if line.isRemark() || !isDataRow(cells) {
+			if line.isComment() || !isDataRow(cells) {
 				continue
 			}
-			// A title may end in a number too, but the next line is not as wide. A matrix's header may lack its corner.
-			if i+1 == len(top) || top[i+1].isRemark() {
+			// A title may end in a number too, so the next line must have about the same width. It may differ by
+			// one cell, since a matrix's header may lack its corner.
+			if i+1 == len(top) || top[i+1].isComment() {
 				return i, separator
 			}
 			next := top[i+1].cells(separator)
-			if isDataRow(next) && len(next) >= len(cells)-1 && len(next) <= len(cells)+1 || looksLikeFigure(cells[1]) {
+			sameWidth := len(next) >= len(cells)-1 && len(next) <= len(cells)+1
+			if isDataRow(next) && sameWidth || looksLikeNumber(cells[1]) {
 				return i, separator
 			}
 		}
@@ -45,7 +47,7 @@ func firstDataRow(top []textLine) (at int, separator rune) {
 	return -1, 0
 }
 
-// isDataRow says whether a row has figures, and nothing else but up to two labels before them.
+// isDataRow says whether a row has numbers, and nothing else but up to two labels before them.
 func isDataRow(cells []string) bool {
 	if len(withoutEmptyEnd(cells)) < 2 || slices.ContainsFunc(cells, endsInSeparator) {
 		return false
@@ -56,18 +58,18 @@ func isDataRow(cells []string) bool {
 	} else if len(withoutEmptyEnd(cells)) <= 2 {
 		labels = 1
 	}
-	return !slices.ContainsFunc(cells[labels:], func(cell string) bool { return !looksLikeFigure(cell) })
+	return !slices.ContainsFunc(cells[labels:], func(cell string) bool { return !looksLikeNumber(cell) })
 }
 
-// valueRange is what some cells hold.
+// valueRange summarises the values of some cells.
 type valueRange struct {
 	low, high float64 // both include 0
 	text      bool    // some cell is no number
-	fraction  bool
+	fraction  bool    // some number is not whole
 }
 
 func (v *valueRange) add(cell string) {
-	x, err := parseFigure("", withoutDecibels(cell), "")
+	x, err := parseNumber("", withoutDecibels(cell), "")
 	if err != nil {
 		v.text = true
 	} else if x != nil {
@@ -119,11 +121,16 @@ func (f *file) guessTable(top []textLine) (*table, error) {
 
 var errUnreadHeader = errors.New("this line seems to be the header, but cannot be read as one; write it like src,dst,delivery")
 
-// unknownHeader refuses a table that has headings above its first row of data, which is at an index of top or is −1.
+// unknownHeader refuses a table that has headings above its first row of data. That row is top[at], and at is −1 if
+// there is none.
 func (f *file) unknownHeader(top []textLine, at int, separator rune) error {
-	above, separators, width := top, ",;\t| ", -1
+	above := top
+	separators := ",;\t| "
+	width := -1
 	if at >= 0 {
-		above, separators, width = top[:at], string(separator)+separators, len(withoutEmptyEnd(top[at].cells(separator)))
+		above = top[:at]
+		separators = string(separator) + separators
+		width = len(withoutEmptyEnd(top[at].cells(separator)))
 	}
 	for i, line := range slices.Backward(above) {
 		for _, tried := range separators {
@@ -134,8 +141,9 @@ func (f *file) unknownHeader(top []textLine, at int, separator rune) error {
 					known++
 				}
 			}
-			fits := i == at-1 && len(h.headings) == width && (known > 0 || tried == separator && !line.isRemark())
-			if fits || known >= 2 && 2*known >= len(h.headings) && !line.isRemark() {
+			fits := i == at-1 && len(h.headings) == width && (known > 0 || tried == separator && !line.isComment())
+			mostlyKnown := known >= 2 && 2*known >= len(h.headings) && !line.isComment()
+			if fits || mostlyKnown {
 				return f.errorf(line.number, "%w", cmp.Or(h.check(), errUnreadHeader))
 			}
 		}
@@ -143,7 +151,7 @@ func (f *file) unknownHeader(top []textLine, at int, separator rune) error {
 	return nil
 }
 
-// guessColumns returns the meanings of the columns as ReadOptions.Columns has them, or nothing if the rows leave them open.
+// guessColumns returns the meanings of the columns as ReadOptions.Columns has them, or "" if the rows are ambiguous.
 func guessColumns(sample [][]string) string {
 	var columns []valueRange
 	firsts := map[string]bool{}
@@ -200,7 +208,7 @@ func isConstant(sample [][]string, column int) bool {
 func areNodeIDs(cells map[string]bool) bool {
 	low, high := math.MaxInt, 0
 	for cell := range cells {
-		if !looksLikeFigure(cell) {
+		if !looksLikeNumber(cell) {
 			return true
 		}
 	}

@@ -8,24 +8,25 @@ import (
 
 // header says which column of a table has each role.
 type header struct {
-	headings []string
-	meanings []meaning
-	index    [roleCount]int // −1 where absent
-	numbered bool           // the table has no header of its own
-	rival    [roleCount]int // a second column with as good a claim, or −1
+	headings  []string
+	meanings  []meaning
+	index     [roleCount]int // −1 where absent
+	numbered  bool           // the table has no header of its own
+	duplicate [roleCount]int // a second column with the same role and rank, or −1
 }
 
 func newHeader(headings []string, meanings []meaning) *header {
 	h := &header{headings: headings, meanings: meanings}
 	for r := range roleCount {
-		h.index[r], h.rival[r] = -1, -1
+		h.index[r], h.duplicate[r] = -1, -1
 	}
 	for i, m := range meanings {
 		switch earlier := h.index[m.role]; {
 		case earlier < 0 || m.rank < meanings[earlier].rank:
-			h.index[m.role], h.rival[m.role] = i, -1
+			h.index[m.role] = i
+			h.duplicate[m.role] = -1
 		case m.rank == meanings[earlier].rank:
-			h.rival[m.role] = i
+			h.duplicate[m.role] = i
 		}
 	}
 	return h
@@ -62,7 +63,7 @@ func (h *header) hasDelivery() bool {
 
 func (h *header) hasQuality() bool { return h.hasDelivery() || h.has(roleRSSI) || h.has(roleGain) }
 
-// usedRoles returns the roles that the table is read by. Of several columns that tell the same, it takes the most direct.
+// usedRoles returns the roles that the table is read by. If several columns give the delivery, it takes the most direct.
 func (h *header) usedRoles() []role {
 	if !h.isLinks() {
 		return []role{roleID, roleX, roleY, roleZ}
@@ -82,11 +83,11 @@ func (h *header) usedRoles() []role {
 	return append(used, roleETX)
 }
 
-// check refuses a header that leaves open how the table is to be read.
+// check refuses a header that is ambiguous or incomplete.
 func (h *header) check() error {
 	for _, r := range h.usedRoles() {
-		if h.rival[r] >= 0 && r != roleID {
-			first, second := h.headings[h.index[r]], h.headings[h.rival[r]]
+		if h.duplicate[r] >= 0 && r != roleID {
+			first, second := h.headings[h.index[r]], h.headings[h.duplicate[r]]
 			return fmt.Errorf("the columns %q and %q mean the same; remove or rename one, or say what it is, as in --columns '%s=skip'",
 				first, second, second)
 		}
@@ -131,7 +132,7 @@ func (h *header) packetLog() error {
 // summary shows what the columns would be read as.
 func (h *header) summary() string {
 	var parts []string
-	for i, m := range h.meanings[:min(len(h.meanings), mostNamed)] {
+	for i, m := range h.meanings[:min(len(h.meanings), maxNamed)] {
 		if m.role == roleUnknown || m.role == rolePacket {
 			parts = append(parts, fmt.Sprintf("%.60q has no known meaning", h.headings[i]))
 		} else {
@@ -175,10 +176,10 @@ func (f *file) explainColumns(h *header) {
 	if h.isLinks() && !h.hasDelivery() {
 		hint = ", and delivery comes from the signal strength alone; if it is a delivery, call it delivery or say so with --columns"
 	}
-	for _, name := range unused[:min(len(unused), mostNamed)] {
+	for _, name := range unused[:min(len(unused), maxNamed)] {
 		f.warnf("the column %q was not used%s", name, hint)
 	}
-	f.countMany(len(unused)-mostNamed, "more column", "did not use %s")
+	f.countMany(len(unused)-maxNamed, "more column", "did not use %s")
 	for r := range roleCount {
 		if !slices.Contains(used, r) && r != rolePacket {
 			h.index[r] = -1

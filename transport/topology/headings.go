@@ -136,16 +136,18 @@ func bracketed(heading string) string {
 	return ""
 }
 
-// meaningOf knows a heading by its name.
+// meaningOf returns the meaning that a heading's name suggests.
 func meaningOf(heading string) meaning {
 	name := plainName(heading)
 	if name == "" || leadingDigits(name) > 0 {
 		return meaning{}
 	}
 	for r := range roleCount {
-		if i := slices.Index(usualNames[r], name); i >= 0 && r == roleID {
+		i := slices.Index(usualNames[r], name)
+		if i >= 0 && r == roleID {
 			return meaning{role: r, rank: rankUsual + i}
-		} else if i >= 0 {
+		}
+		if i >= 0 {
 			return meaning{r, unitOf(r, heading, ""), rankUsual}
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"strings"
 )
 
-// looksLikeJSON tells a document from a K7 trace, whose first line is one and whose second is a header.
+// looksLikeJSON recognises a JSON document. A K7 trace is not one: only its first line is JSON.
 func looksLikeJSON(text string) bool {
 	text = strings.TrimSpace(text)
 	if strings.HasPrefix(text, "//") || strings.HasPrefix(text, "/*") {
@@ -23,7 +23,7 @@ func looksLikeJSON(text string) bool {
 // jsonObject is a JSON object whose values are not yet decoded. Its methods ignore the letter case of keys.
 type jsonObject map[string]json.RawMessage
 
-// parseJSON reads a whole file, which is in some format.
+// parseJSON reads the whole file as one object. Set f.Format first, since errors name it.
 func (f *file) parseJSON() (jsonObject, error) {
 	var object jsonObject
 	if err := json.Unmarshal(strictJSON(f.text), &object); err != nil {
@@ -76,8 +76,8 @@ func jsonText(value json.RawMessage) string {
 
 func (o jsonObject) keys() []string { return slices.Sorted(maps.Keys(o)) }
 
-// leave notes the keys that were not taken.
-func (o jsonObject) leave(unused unusedKeys) {
+// noteUnused adds the keys that were not taken to unused.
+func (o jsonObject) noteUnused(unused unusedKeys) {
 	for key := range o {
 		unused[key] = true
 	}

@@ -16,8 +16,8 @@ const (
 	// burstGap is the pause after which a sender's rows belong to a new measurement. The receivers
 	// of one burst report it some seconds apart.
 	burstGap = time.Minute
-	// outageEvidence is how many links into a node must all fall silent for good before that is
-	// blamed on the node's logging and not on the links.
+	// outageEvidence is how many links into a node must all stop together before the gap is taken as an
+	// outage of the node's logging, and not as loss on the links.
 	outageEvidence = 3
 )
 
@@ -89,7 +89,7 @@ func (k *k7) add(m Measurement, datetime, channel string, chosen bool) error {
 	case m.Delivery == nil:
 		row.delivery, row.rssi = k.profile.Delivery(*m.RSSI), *m.RSSI
 	case *m.Delivery == 0:
-		k.writesZeros = true // where nothing arrived, a strength is only a placeholder
+		k.writesZeros = true // the row's RSSI is ignored: with nothing received, it is only a placeholder
 	case m.RSSI == nil:
 		row.delivery = *m.Delivery
 	default:
@@ -124,7 +124,8 @@ func (f *file) addTrace(k *k7) error {
 		bursts, byReceiver := splitBursts(k.bySender[src])
 		delete(k.bySender, src)
 		for _, dst := range slices.Sorted(maps.Keys(byReceiver)) {
-			rows, missing := byReceiver[dst], 0
+			rows := byReceiver[dst]
+			missing := 0
 			if !k.writesZeros {
 				missing = countMissing(rows, bursts)
 			}
@@ -194,7 +195,7 @@ func fillMissing(rows []k7Row, bursts []time.Time) []k7Row {
 	return filled
 }
 
-// average is a link's mean over its rows, and over some missing ones that had no delivery.
+// average returns a link's mean over its rows. Each missing row counts as a delivery of 0.
 func average(src string, rows []k7Row, missing int) Measurement {
 	var delivery, rssi, measured float64
 	for _, row := range rows {
@@ -211,14 +212,15 @@ func average(src string, rows []k7Row, missing int) Measurement {
 	return m
 }
 
-// replay gives a link each measurement until the next, and the first one from the start.
+// replay adds a link's rows as changes. Each holds until the next, and the first holds from the start of the run.
 func (k *k7) replay(b *Builder, src string, rows []k7Row, replay *Replay) error {
 	const longestRun = 365 * 24 * time.Hour
 	when := func(i int) time.Duration {
 		if i == 0 {
 			return 0
 		}
-		return time.Duration(min(max(0, float64(rows[i].at.Sub(k.began)-replay.From)/replay.Speed), float64(longestRun)))
+		elapsed := float64(rows[i].at.Sub(k.began)-replay.From) / replay.Speed
+		return time.Duration(min(max(0, elapsed), float64(longestRun)))
 	}
 	for i := range rows {
 		if i+1 < len(rows) && when(i+1) <= when(i) {

@@ -20,7 +20,8 @@ func (f *file) readLinks(t *table) error {
 	r := &linkReader{file: f, table: t}
 	f.Format = LinkList
 	if t.has(roleTime) {
-		f.Format, r.trace = K7, newK7(f.options.Profile)
+		f.Format = K7
+		r.trace = newK7(f.options.Profile)
 	}
 	if t.has(rolePacket) && !t.hasDelivery() {
 		r.measured = map[[3]string]bool{}
@@ -31,7 +32,7 @@ func (f *file) readLinks(t *table) error {
 	if r.usable == 0 {
 		return cmp.Or(r.firstSkip, f.errorf(t.headerLine, "the table has no rows; add a line for each link"))
 	}
-	err := f.channels.verdict()
+	err := f.channels.check()
 	if err == nil && r.trace != nil {
 		err = f.addTrace(r.trace)
 	}
@@ -49,9 +50,10 @@ func (r *linkReader) row(cells []string, line int) error {
 	t := r.table
 	var q quality
 	for kind := roleDelivery; kind <= roleGain; kind++ {
-		q[kind] = t.figure(cells, kind)
+		q[kind] = t.number(cells, kind)
 	}
-	src, dst, channel := t.label(cells, roleSrc), t.label(cells, roleDst), t.cell(cells, roleChannel)
+	src, dst := t.label(cells, roleSrc), t.label(cells, roleDst)
+	channel := t.cell(cells, roleChannel)
 	if r.measured != nil {
 		if r.measured[[3]string{src, dst, channel}] {
 			return t.packetLog()

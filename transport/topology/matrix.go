@@ -26,8 +26,8 @@ func (f *file) findMatrix(top []textLine) *matrix {
 	if at < 0 || f.named.byHeading != nil {
 		return nil
 	}
-	// A header of numbers looks like the first row of data, and a header of names stands above it,
-	// or further up if the first rows have only empty cells.
+	// Find the lines that could be the header. A header of numbers looks like the first row of data. A header
+	// of names is the line above that row, or is further up if the first rows have only empty cells.
 	candidates := []int{at - 1, at}
 	for first := at - 2; first >= 0 && len(withoutEmptyEnd(top[first+1].cells(separator))) == 1; first-- {
 		candidates = append(candidates, first)
@@ -60,7 +60,8 @@ func (f *file) matrixLayouts(first textLine, separator rune, isHeader bool) []*m
 	names := slices.Concat(starts...)
 	headings := withoutEmptyEnd(cells)
 	var layouts []*matrix
-	if size := len(names) + 1; !isHeader && len(headings) <= size && size <= len(cells) {
+	size := len(names) + 1
+	if !isHeader && len(headings) <= size && size <= len(cells) {
 		layouts = append(layouts, &matrix{rows: all, labels: numbered(size).Nodes, numbered: true})
 	}
 	if len(headings) > 2 && sharesLabels(headings[1:], names, isPivotCorner(cells[0])) {
@@ -73,13 +74,14 @@ func (f *file) matrixLayouts(first textLine, separator rune, isHeader bool) []*m
 		layouts = append(layouts, &matrix{rows: below, labels: headings})
 	}
 	// Rows of three cells without a header are links.
-	if labels := slices.Concat(cells[:1], names); !isHeader && len(cells) == len(labels)+1 && len(cells) > 3 && areDistinct(labels) {
+	labels := slices.Concat(cells[:1], names)
+	if !isHeader && len(cells) == len(labels)+1 && len(cells) > 3 && areDistinct(labels) {
 		layouts = append(layouts, &matrix{rows: all, labels: labels, rowLabels: true})
 	}
 	return layouts
 }
 
-// isPivotCorner knows the corners that spreadsheets and data frames write.
+// isPivotCorner recognises the top left cell of a pivot table from a spreadsheet or a data frame.
 func isPivotCorner(cell string) bool {
 	return cell == "" || isKnownHeading(cell) || strings.ContainsAny(cell, `/\`)
 }
@@ -103,7 +105,8 @@ func areDistinct(labels []string) bool {
 
 // sharesLabels says whether columns and rows name the same nodes. In a pivot table some nodes may only send or only receive.
 func sharesLabels(columns, rows []string, pivot bool) bool {
-	inColumns, shared := setOf(columns), 0
+	inColumns := setOf(columns)
+	shared := 0
 	for _, name := range rows {
 		if inColumns[name] {
 			shared++
@@ -123,7 +126,8 @@ func (m *matrix) eachCell(visit func(row, column, cell string) error) error {
 			row, cells = cells[0], cells[1:]
 		}
 		if len(cells) < len(m.labels) || len(withoutEmptyEnd(cells)) > len(m.labels) {
-			return fmt.Errorf("the row has %d values and the matrix %d columns; give each cell, with 0 for no link", len(cells), len(m.labels))
+			return fmt.Errorf("the row has %d values and the matrix %d columns; give each cell, with 0 for no link",
+				len(cells), len(m.labels))
 		}
 		for i, column := range m.labels {
 			if err := visit(row, column, cells[i]); err != nil {
@@ -146,8 +150,8 @@ func (f *file) chooseCells(m *matrix) bool {
 		}
 		return nil
 	})
-	// A corner that is no number marks a matrix beyond doubt. Other layouts must prove themselves by their cells.
-	certain := m.hasCorner && (m.corner == "" || !looksLikeFigure(m.corner))
+	// A corner that is not a number shows that this is a matrix. For other layouts, the cells must look like one.
+	certain := m.hasCorner && (m.corner == "" || !looksLikeNumber(m.corner))
 	if !certain && (err != nil || values.text || len(diagonal) > 1) {
 		return false
 	}
@@ -194,7 +198,7 @@ func (f *file) readMatrix(m *matrix) error {
 	rows := map[string]bool{}
 	err := m.eachCell(func(row, column, cell string) error {
 		rows[row] = true
-		return f.addCell(m, label(row), label(column), cell)
+		return f.addCell(m, unescapeFormula(row), unescapeFormula(column), cell)
 	})
 	if nodes := len(f.builder.nodes); len(rows) < nodes || len(m.labels) < nodes {
 		f.warnf("the matrix has %d nodes, of which only %d have a row and %d a column; check their labels", nodes, len(rows), len(m.labels))
@@ -216,13 +220,13 @@ func (f *file) addCell(m *matrix, src, dst, cell string) error {
 		return nil
 	}
 	if src == dst {
-		if x, err := parseFigure("", cell, ""); err != nil || *x != 0 {
+		if x, err := parseNumber("", cell, ""); err != nil || *x != 0 {
 			f.count("cell", "skipped %s on the diagonal, where a node would be linked to itself")
 		}
 		return nil
 	}
 	var q quality
-	q[m.cells.role] = figure{cell, m.cells.unit}
+	q[m.cells.role] = number{cell, m.cells.unit}
 	link, isLink, err := f.measure(src, dst, &q)
 	// Zeros are not stored, so that a large matrix with few links stays within the limit on links.
 	if err != nil || !isLink || link.Delivery != nil && *link.Delivery == 0 {

@@ -32,7 +32,12 @@ func (f *file) readNetJSON() error {
 		return f.errorf(1, "the JSON has the type %.40q; give one NetJSON object of the type NetworkGraph, "+
 			"or a TSCH-Sim configuration with NODE_TYPES", kind)
 	}
-	r := &netJSONReader{file: f, metric: jsonText(graph.take("metric")), edges: f.newEdgeKeys(), listed: map[[2]int32]bool{}}
+	r := &netJSONReader{
+		file:   f,
+		metric: jsonText(graph.take("metric")),
+		edges:  f.newEdgeKeys(),
+		listed: map[[2]int32]bool{},
+	}
 	if err := r.read(graph); err != nil {
 		return fmt.Errorf("%s: %w", f.name, err)
 	}
@@ -47,7 +52,7 @@ func (r *netJSONReader) read(graph jsonObject) error {
 	nodeKeys, graphKeys := unusedKeys{}, unusedKeys{}
 	err := eachObject(graph.take("nodes"), "node", func(node jsonObject) error {
 		id, err := node.text("id")
-		node.leave(nodeKeys)
+		node.noteUnused(nodeKeys)
 		return cmp.Or(err, r.builder.AddNode(id))
 	})
 	if err != nil {
@@ -65,7 +70,7 @@ func (r *netJSONReader) read(graph jsonObject) error {
 	for _, key := range []string{"protocol", "version", "revision", "label", "router_id", "topology_id"} {
 		graph.take(key)
 	}
-	graph.leave(graphKeys)
+	graph.noteUnused(graphKeys)
 	r.edges.finish()
 	r.warnOfKeys("nodes", nodeKeys)
 	r.warnOfKeys("the graph", graphKeys)

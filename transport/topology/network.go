@@ -1,8 +1,12 @@
 // Package topology describes who hears whom: nodes, directed lossy links, the generators and file
 // readers that make them, and their parts and hop counts.
 //
+// Get a Network from a file with Parse, from single measurements with a Builder, or from a generator:
+// Line, Office, or Place with the points of Grid or Scatter. Network.Span then gives the hops that a flood
+// must travel, and Network.Above gives a Graph for other questions of connectivity.
+//
 // A node has a label for people and an index for the code. Labels are in natural order (2 before
-// 10) and links are sorted, so the order of a file's rows cannot reach a result.
+// 10) and links are sorted, so the order of a file's rows cannot change a result.
 package topology
 
 import (
@@ -12,11 +16,11 @@ import (
 	"time"
 )
 
-// Limits on a network, far above what a study needs and low enough to refuse a slip quickly.
+// Limits on a network, far above what a study needs and low enough to refuse a typing error quickly.
 const (
 	MaxNodes = 100_000
 	MaxLinks = 20_000_000
-	// MaxListedLinks bounds those of a file, with their changes, since a result holds them all as text.
+	// MaxListedLinks bounds the links and changes that a file lists, since a result holds them all as text.
 	MaxListedLinks = 1_000_000
 	MaxMetres      = 1e8
 )

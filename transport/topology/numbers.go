@@ -8,7 +8,7 @@ import (
 	"github.com/floodloop/floodloop/internal/textfile"
 )
 
-// isMissing knows what programs write in a cell that has no value.
+// isMissing recognises what programs write in a cell that has no value.
 func isMissing(text string) bool {
 	switch strings.ToLower(strings.TrimSpace(text)) {
 	case "", "-", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "+nan", "null", "none":
@@ -17,9 +17,9 @@ func isMissing(text string) bool {
 	return false
 }
 
-// parseFigure reads a figure of a link, in any format, or gives nil where there is none. No such
-// figure reaches a thousand, so a comma in one is a decimal comma.
-func parseFigure(name, text, suffix string) (*float64, error) {
+// parseNumber reads a link's delivery, strength or ETX, and returns nil for an empty cell. None of these
+// reaches a thousand, so a comma is always a decimal comma.
+func parseNumber(name, text, suffix string) (*float64, error) {
 	if isMissing(text) {
 		return nil, nil
 	}
@@ -31,18 +31,18 @@ func parseFigure(name, text, suffix string) (*float64, error) {
 	return &x, nil
 }
 
-func parseShare(name string, share figure) (*float64, error) {
+func parseShare(name string, share number) (*float64, error) {
 	if share.unit == "%" && !strings.Contains(share.text, "%") {
-		return parseFigure(name, share.text, "%")
+		return parseNumber(name, share.text, "%")
 	}
-	return parseFigure(name, share.text, "")
+	return parseNumber(name, share.text, "")
 }
 
 func parseDecibels(name, text string) (*float64, error) {
 	if strings.Contains(text, "%") {
 		return nil, fmt.Errorf("%s %q is a share; write dBm, such as -75", name, text)
 	}
-	return parseFigure(name, withoutDecibels(text), "")
+	return parseNumber(name, withoutDecibels(text), "")
 }
 
 func withoutDecibels(text string) string {

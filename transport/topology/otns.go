@@ -25,7 +25,7 @@ var (
 	otnsBlock = regexp.MustCompile(`(?im)^["']?nodes["']?\s*:`)
 )
 
-// IsOTNS tells a topology of OTNS, the simulator of OpenThread, from other YAML such as a scenario.
+// IsOTNS reports whether a text is a topology of OTNS, OpenThread's simulator, and not other YAML such as a scenario.
 func IsOTNS(text string) bool {
 	start := text[:min(len(text), 1<<14)]
 	if !otnsNodes.MatchString(start) || !otnsPos.MatchString(start) {
@@ -67,7 +67,8 @@ func (f *file) readOTNS() error {
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil || len(document.Content) == 0 {
 		return fmt.Errorf("%s: not a valid OTNS file: %w", f.name, cmp.Or(err, errors.New("it is empty")))
 	}
-	root, unused := document.Content[0], unusedKeys{}
+	root := document.Content[0]
+	unused := unusedKeys{}
 	top, err := otnsKeys(root, unused, "network", "nodes")
 	if err != nil || top["nodes"] == nil || top["nodes"].Kind != yaml.SequenceNode || len(top["nodes"].Content) == 0 {
 		return f.errorf(root.Line, "%w", cmp.Or(err, errors.New("nodes is no list of nodes; give each an id and a pos")))

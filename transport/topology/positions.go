@@ -11,16 +11,17 @@ import (
 	"github.com/floodloop/floodloop/internal/textfile"
 )
 
-// marksBytes is how much of a position list is searched for its decimal mark. It holds the most nodes that are allowed.
+// marksBytes is how much of a position list is searched for its decimal mark. It is enough for MaxNodes rows.
 const marksBytes = 16 << 20
 
 var pointAndThreeDigits = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
 
 func (f *file) readPositions(t *table) error {
 	f.Format = PositionList
-	marks := textfile.MarksOf(t.text[:min(len(t.text), marksBytes)], t.separator)
-	// Where semicolons separate cells, a point may mark thousands, unless some figure shows that it does not.
-	pointsAreOpen := t.separator == ';' && !textfile.HasDecimalPoint(t.text[:min(len(t.text), marksBytes)])
+	head := t.text[:min(len(t.text), marksBytes)]
+	marks := textfile.MarksOf(head, t.separator)
+	// Where semicolons separate cells, a point may separate thousands, unless some number shows that it does not.
+	pointIsAmbiguous := t.separator == ';' && !textfile.HasDecimalPoint(head)
 	var sites []Site
 	seen := map[string]Point{}
 	err := f.eachRow(t, [2]role{roleID, roleY}, func(cells []string, _ int) error {
@@ -38,7 +39,7 @@ func (f *file) readPositions(t *table) error {
 			f.count("node", "took z as 0 for %s without one")
 		}
 		for _, axis := range []role{roleX, roleY, roleZ} {
-			if pointsAreOpen && pointAndThreeDigits.MatchString(t.cell(cells, axis)) {
+			if pointIsAmbiguous && pointAndThreeDigits.MatchString(t.cell(cells, axis)) {
 				f.count("coordinate", "took the point in %s such as 7.500 as a decimal point; if it marks thousands, remove it")
 			}
 		}
@@ -60,7 +61,7 @@ func (f *file) readPositions(t *table) error {
 func (f *file) warnOfMixedUnits(t *table) {
 	axes := slices.DeleteFunc([]role{roleX, roleY, roleZ}, func(axis role) bool { return !t.has(axis) })
 	unit := func(axis role) string { return t.meanings[t.index[axis]].unit }
-	// A height in another unit says little of x and y.
+	// Only x and y count here: a height in centimetres is no sign that they are not in metres.
 	if metresPer(cmp.Or(unit(roleX), unit(roleY), "m")) == 1 {
 		return
 	}
@@ -76,9 +77,9 @@ func (t *table) site(cells []string, marks textfile.Marks) (Site, error) {
 	if slices.Contains([]string{"total", "totals", "sum", "average", "mean"}, strings.ToLower(id)) {
 		return Site{}, fmt.Errorf("%q looks like a spreadsheet's last row and not like a node; remove it, or rename the node", id)
 	}
-	x, xErr := parseMetres("x", t.figure(cells, roleX), marks)
-	y, yErr := parseMetres("y", t.figure(cells, roleY), marks)
-	z, zErr := parseMetres("z", t.figure(cells, roleZ), marks)
+	x, xErr := parseMetres("x", t.number(cells, roleX), marks)
+	y, yErr := parseMetres("y", t.number(cells, roleY), marks)
+	z, zErr := parseMetres("z", t.number(cells, roleZ), marks)
 	return Site{t.label(cells, roleID), Point{x, y, z}}, cmp.Or(xErr, yErr, zErr)
 }
 
@@ -107,7 +108,7 @@ func metresPer(unit string) float64 {
 }
 
 // parseMetres reads a coordinate. Only z may be missing.
-func parseMetres(axis string, coordinate figure, marks textfile.Marks) (float64, error) {
+func parseMetres(axis string, coordinate number, marks textfile.Marks) (float64, error) {
 	scale := metresPer(cmp.Or(coordinate.unit, "m"))
 	if scale == 0 {
 		return 0, fmt.Errorf("%s is in the unit %q; convert it to m, cm, mm, km, ft or in", axis, coordinate.unit)
@@ -127,9 +128,9 @@ func parseMetres(axis string, coordinate figure, marks textfile.Marks) (float64,
 
 // parsePoint reads coordinates in metres, as a simulator writes them.
 func parsePoint(xText, yText, zText string) (Point, error) {
-	x, xErr := parseMetres("x", figure{text: xText}, textfile.Points)
-	y, yErr := parseMetres("y", figure{text: yText}, textfile.Points)
-	z, zErr := parseMetres("z", figure{text: zText}, textfile.Points)
+	x, xErr := parseMetres("x", number{text: xText}, textfile.Points)
+	y, yErr := parseMetres("y", number{text: yText}, textfile.Points)
+	z, zErr := parseMetres("z", number{text: zText}, textfile.Points)
 	return Point{x, y, z}, cmp.Or(xErr, yErr, zErr)
 }
 

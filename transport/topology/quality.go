@@ -8,13 +8,13 @@ import (
 	"github.com/floodloop/floodloop/internal/textfile"
 )
 
-// figure is a number as a file spells it, and the unit of its column.
-type figure struct{ text, unit string }
+// number is a numeric cell as the file spells it, and the unit of its column.
+type number struct{ text, unit string }
 
 // quality is what a row or an edge says of its link, by role.
-type quality [roleGain + 1]figure
+type quality [roleGain + 1]number
 
-// measure turns what a row or an edge says into a link. What is no link is counted for a warning.
+// measure turns what a row or an edge says into a link. A row that gives no link is counted for a warning.
 func (f *file) measure(src, dst string, q *quality) (m Measurement, isLink bool, err error) {
 	delivery, deliveryErr := q.delivery()
 	rssi, rssiErr := f.strength(q)
@@ -43,15 +43,17 @@ func (q *quality) delivery() (*float64, error) {
 		loss, err := parseShare("loss", q[roleLoss])
 		if err != nil {
 			return nil, err
-		} else if *loss < 0 || *loss > 1 {
+		}
+		if *loss < 0 || *loss > 1 {
 			return nil, fmt.Errorf("loss %v is not between 0 and 1; write a share such as 0.05, or 5%%", *loss)
 		}
 		return new(1 - *loss), nil
 	}
-	etx, err := parseFigure("ETX", q[roleETX].text, "")
+	etx, err := parseNumber("ETX", q[roleETX].text, "")
 	if err != nil || etx == nil {
 		return nil, err
-	} else if *etx < 1 {
+	}
+	if *etx < 1 {
 		return nil, fmt.Errorf("an ETX of %v is impossible; it is at least 1", *etx)
 	}
 	return new(1 / math.Sqrt(*etx)), nil // ETX counts a frame and its acknowledgement

@@ -50,8 +50,8 @@ type ReadOptions struct {
 	Profile  *radio.Profile
 	Channel  *int // picks from a file that has several
 	Replay   *Replay
-	PathLoss PathLoss // for a position list, like the seed of its shadowing
-	Seed     int64
+	PathLoss PathLoss // links the nodes of a position list
+	Seed     int64    // draws the shadowing of PathLoss
 	// Columns says what a table's columns mean: all of them in order, as in "src,dst,skip,delivery (%)",
 	// or some by their headings, as in "peer=dst,h=z (cm)". The second form also names the keys of a graph's edges.
 	Columns string
@@ -78,7 +78,7 @@ type Column struct {
 	Unit    string `json:"unit,omitempty"`
 }
 
-// file is a text on its way to a network.
+// file is the state of reading one file, which the readers of all formats share.
 type file struct {
 	Reading
 	options    ReadOptions
@@ -86,10 +86,10 @@ type file struct {
 	builder    *Builder
 	named      namedColumns
 	channels   channelFilter
-	tallies    []tally
+	counts     []countedWarning
 }
 
-// Parse reads a topology file's text, and knows its format by its content. Errors begin with the name.
+// Parse reads a topology file's text, and detects its format from the content. Errors begin with the name.
 func Parse(name, text string, options ReadOptions) (Reading, error) {
 	named, err := parseColumns(options.Columns)
 	if err != nil {
@@ -113,7 +113,7 @@ func Parse(name, text string, options ReadOptions) (Reading, error) {
 		}
 		f.Network = f.builder.Network()
 	}
-	f.warnOfTallies()
+	f.warnOfCounts()
 	f.warnOfSimilarLabels()
 	if options.Channel != nil && len(f.channels.seen) == 0 {
 		f.warnf("the file names no channels, so channel %d picks nothing", *options.Channel)
@@ -138,7 +138,7 @@ func (f *file) checkOptions() error {
 			return fmt.Errorf("columns names %q, and the file has no such column or key; correct or remove it", named.heading)
 		}
 	}
-	return f.channels.verdict()
+	return f.channels.check()
 }
 
 func (f *file) errorf(line int, format string, args ...any) error {

@@ -7,7 +7,8 @@ import (
 	"testing"
 )
 
-// allPairs writes about so many links, between all pairs of some nodes. Each layout takes the ids, and may be empty.
+// allPairs writes a file with about the given number of links, between all pairs of its nodes. The arguments
+// node and link are formats that take the ids; node may be empty.
 func allPairs(links int, head, node, middle, link, tail string) string {
 	var text strings.Builder
 	nodes := int(math.Sqrt(float64(links)))
@@ -86,7 +87,8 @@ func BenchmarkNodeLimit(b *testing.B) {
 		"positions": row("id,x,y\n", "%d,%d,0\n", ""),
 		"OTNS":      row("nodes:\n", "  - id: %d\n    type: router\n    pos: [%d, 0, 0]\n", ""),
 		"UDGM": row("<simconf><simulation><radiomedium>UDGM<transmitting_range>150</transmitting_range></radiomedium>",
-			`<mote><interface_config>MoteID<id>%d</id></interface_config><interface_config>Position<pos x="%d" y="0"/></interface_config></mote>`,
+			`<mote><interface_config>MoteID<id>%d</id></interface_config>`+
+				`<interface_config>Position<pos x="%d" y="0"/></interface_config></mote>`,
 			"</simulation></simconf>"),
 	})
 }

@@ -94,7 +94,8 @@ func TestK7CountsAMissingRowAsNoDeliveryWhileTheReceiverLogs(t *testing.T) {
 	}) {
 		t.Errorf("%+v", n.Links)
 	}
-	if _, err := Parse("trace", trace, ReadOptions{Profile: cc430, Channel: new(13)}); err == nil || !strings.Contains(err.Error(), "choose one of 11, 12") {
+	_, err := Parse("trace", trace, ReadOptions{Profile: cc430, Channel: new(13)})
+	if err == nil || !strings.Contains(err.Error(), "choose one of 11, 12") {
 		t.Errorf("a channel that is not there: %v", err)
 	}
 }

@@ -48,7 +48,7 @@ func (f *file) topLines() ([]textLine, error) {
 	return top, nil
 }
 
-func (l textLine) isRemark() bool {
+func (l textLine) isComment() bool {
 	text := strings.TrimLeft(l.text, " \t\"")
 	return strings.HasPrefix(text, "#") || strings.HasPrefix(text, "%") || strings.HasPrefix(text, "//")
 }
@@ -76,10 +76,10 @@ func (f *file) rowsAfter(l textLine, separator rune) rows {
 	return rows{f.name, f.text[l.offset+len(l.text):], l.number + 1, separator}
 }
 
-// countTitles warns of the lines above a table. Remarks, and the JSON line of a K7 trace, are not worth a warning.
+// countTitles warns of the lines above a table. Comments, and the JSON line of a K7 trace, are not worth a warning.
 func (f *file) countTitles(above []textLine) {
 	for _, l := range above {
-		if !l.isRemark() && !strings.HasPrefix(l.text, "{") {
+		if !l.isComment() && !strings.HasPrefix(l.text, "{") {
 			f.count("line", "took %s above the table as a title")
 		}
 	}
@@ -90,7 +90,9 @@ func newCSVReader(text string, separator rune) *csv.Reader {
 		text = strings.ReplaceAll(text, "\t", " ")
 	}
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.ReuseRecord = separator, -1, true
+	r.Comma = separator
+	r.FieldsPerRecord = -1
+	r.ReuseRecord = true
 	r.TrimLeadingSpace = separator != '\t'
 	return r
 }
@@ -112,10 +114,10 @@ func withoutEmptyEnd(cells []string) []string {
 	return cells
 }
 
-// errEnough ends a walk over rows early, and is no failure.
-var errEnough = errors.New("enough rows")
+// errStopRows ends a walk over rows early, and is no failure.
+var errStopRows = errors.New("enough rows")
 
-// each calls visit on every row that holds anything, and puts the row's place before its errors.
+// each calls visit on every row that holds anything, and puts the file name and line number before its errors.
 // The cells are valid until visit returns.
 func (r rows) each(visit func(cells []string, line int) error) error {
 	reader := newCSVReader(r.text, r.separator)
@@ -134,9 +136,10 @@ func (r rows) each(visit func(cells []string, line int) error) error {
 			continue
 		}
 		err = visit(cells, line)
-		if errors.Is(err, errEnough) {
+		if errors.Is(err, errStopRows) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return fmt.Errorf("%s:%d: %w", r.name, line, err)
 		}
 	}
@@ -147,7 +150,7 @@ func (r rows) sample(count, width int) ([][]string, error) {
 	var sample [][]string
 	err := r.each(func(cells []string, _ int) error {
 		if len(sample) == count {
-			return errEnough
+			return errStopRows
 		}
 		sample = append(sample, slices.Clone(cells[:min(len(cells), width)]))
 		return nil

@@ -50,25 +50,25 @@ func (f *file) readTable() error {
 
 // tableWithHeader finds a header with the columns src and dst, or id, x and y, however they are separated.
 func (f *file) tableWithHeader(top []textLine) *table {
-	var doubtful *table
+	var fallback *table
 	for i, line := range top {
 		for _, separator := range ",;\t| " {
 			h := f.named.header(line.headings(separator))
-			isRemark := h.isLinks() && line.text[0] == '#' && !h.hasQuality()
-			if isRemark || !h.isLinks() && !h.isPositions() {
+			isProse := h.isLinks() && line.text[0] == '#' && !h.hasQuality() // a comment such as "# from src to dst"
+			if isProse || !h.isLinks() && !h.isPositions() {
 				continue
 			}
 			t := &table{h, f.rowsAfter(line, separator), line.number}
 			// A title such as "From sender to receiver" looks like a faulty header, so a later line may do better.
 			if separator == ' ' && h.check() != nil {
-				doubtful = cmp.Or(doubtful, t)
+				fallback = cmp.Or(fallback, t)
 				continue
 			}
 			f.countTitles(top[:i])
 			return t
 		}
 	}
-	return doubtful
+	return fallback
 }
 
 // tableInOrder finds the first row that fits the columns which the user named in order.
@@ -76,16 +76,17 @@ func (f *file) tableInOrder(top []textLine) (*table, error) {
 	meanings := slices.Clone(f.named.inOrder)
 	for i, line := range top {
 		for _, separator := range dataSeparators {
-			if line.isRemark() || !fitsMeanings(line.cells(separator), meanings) {
+			if line.isComment() || !fitsMeanings(line.cells(separator), meanings) {
 				continue
 			}
 			t := &table{numberedHeader(meanings), f.rowsFrom(line, separator), line.number}
 			above := top[:i]
 			if headings := headingsAbove(above, separator, len(meanings)); headings != nil {
 				for c := range meanings {
-					meanings[c] = meanings[c].under(headings[c])
+					meanings[c] = meanings[c].withUnitOf(headings[c])
 				}
-				t.header, above = newHeader(headings, meanings), above[:i-1]
+				t.header = newHeader(headings, meanings)
+				above = above[:i-1]
 				f.warnf("took line %d as a header, and the columns as they were named", top[i-1].number)
 			}
 			f.countTitles(above)
@@ -101,22 +102,22 @@ func (f *file) tableInOrder(top []textLine) (*table, error) {
 		"name each column, with skip for those not needed", len(meanings))
 }
 
-// fitsMeanings says whether a row has the right width, and a figure wherever one belongs.
+// fitsMeanings says whether a row has the right width, and a number wherever one belongs.
 func fitsMeanings(cells []string, meanings []meaning) bool {
 	if len(cells) < len(meanings) || len(withoutEmptyEnd(cells)) > len(meanings) || slices.ContainsFunc(cells, endsInSeparator) {
 		return false
 	}
 	for i, m := range meanings {
-		if (m.role.isQuality() || m.role.isCoordinate()) && !looksLikeFigure(cells[i]) {
+		if (m.role.isQuality() || m.role.isCoordinate()) && !looksLikeNumber(cells[i]) {
 			return false
 		}
 	}
 	return true
 }
 
-// headingsAbove returns the last of these lines as headings, if it is no remark and has the table's width.
+// headingsAbove returns the last of these lines as headings, if it is not a comment and has the table's width.
 func headingsAbove(above []textLine, separator rune, width int) []string {
-	if len(above) == 0 || above[len(above)-1].isRemark() {
+	if len(above) == 0 || above[len(above)-1].isComment() {
 		return nil
 	}
 	if headings := withoutEmptyEnd(above[len(above)-1].cells(separator)); len(headings) == width {
@@ -125,7 +126,7 @@ func headingsAbove(above []textLine, separator rune, width int) []string {
 	return nil
 }
 
-// eachRow calls visit on every row of data. The two keys are roles that every row must reach.
+// eachRow calls visit on every row of data. Every row must have cells for the two roles in keys.
 func (f *file) eachRow(t *table, keys [2]role, visit func(cells []string, line int) error) error {
 	first, second := t.index[keys[0]], t.index[keys[1]]
 	var nameless []int
@@ -149,7 +150,8 @@ func (f *file) eachRow(t *table, keys [2]role, visit func(cells []string, line i
 		for _, i := range nameless {
 			if i >= width {
 				break
-			} else if cells[i] != "" {
+			}
+			if cells[i] != "" {
 				f.count("value", "did not use %s in a column without a heading")
 			}
 		}
@@ -157,12 +159,12 @@ func (f *file) eachRow(t *table, keys [2]role, visit func(cells []string, line i
 	})
 }
 
-// figure returns a row's cell in some role, with its column's unit.
-func (t *table) figure(cells []string, r role) figure {
+// number returns a row's cell in some role, with its column's unit.
+func (t *table) number(cells []string, r role) number {
 	if !t.has(r) {
-		return figure{}
+		return number{}
 	}
-	return figure{cellAt(cells, t.index[r]), t.meanings[t.index[r]].unit}
+	return number{cellAt(cells, t.index[r]), t.meanings[t.index[r]].unit}
 }
 
 func (t *table) cell(cells []string, r role) string { return cellAt(cells, t.index[r]) }
@@ -177,5 +179,5 @@ func (t *table) label(cells []string, r role) string {
 			return strconv.Itoa(int(x))
 		}
 	}
-	return label(cell)
+	return unescapeFormula(cell)
 }

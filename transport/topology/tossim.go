@@ -9,8 +9,8 @@ import (
 
 var tossimLine = regexp.MustCompile(`(?im)^\s*"?(gain|noise)"?[ \t,;]+\S+[ \t,;]+"?[-−\d]`)
 
-// endsInFigure tells a damaged line from a title.
-var endsInFigure = regexp.MustCompile(`\d[\s,;"]+[-−]?[\d.,]+"?\s*$`)
+// endsInNumber tells a damaged line from a title.
+var endsInNumber = regexp.MustCompile(`\d[\s,;"]+[-−]?[\d.,]+"?\s*$`)
 
 func looksLikeTOSSIM(text string) bool { return tossimLine.MatchString(text[:min(len(text), 1<<12)]) }
 
@@ -19,7 +19,9 @@ func looksLikeTOSSIM(text string) bool { return tossimLine.MatchString(text[:min
 func (f *file) readTOSSIM() error {
 	f.Format = TOSSIM
 	f.explain("gain", "src, dst and gain, which is added to the radio's power", "dB")
-	line, began, loud := 0, false, 0
+	line := 0
+	began := false // the first line of data has been read
+	noisyNodes := 0
 	for text := range strings.Lines(f.text) {
 		line++
 		cells := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" \t\n;\"", r) })
@@ -35,12 +37,13 @@ func (f *file) readTOSSIM() error {
 			err = f.addGain(cells[1], cells[2], cells[3])
 		case kind == "noise" && len(cells) == 4:
 			var floor *float64
-			if floor, err = parseDecibels("noise floor", cells[2]); floor != nil && *floor > f.options.Profile.SensitivityDBm {
-				loud++
+			floor, err = parseDecibels("noise floor", cells[2])
+			if floor != nil && *floor > f.options.Profile.SensitivityDBm {
+				noisyNodes++
 			}
 			err = cmp.Or(err, f.builder.AddNode(cells[1]))
 			f.count("noise line", "noise floors are not modelled, so only the node was taken from %s")
-		case !began && kind != "gain" && kind != "noise" && !endsInFigure.MatchString(text):
+		case !began && kind != "gain" && kind != "noise" && !endsInNumber.MatchString(text):
 			f.count("line", "took %s above the table as a title")
 			continue
 		default:
@@ -51,9 +54,9 @@ func (f *file) readTOSSIM() error {
 			return f.errorf(line, "%w", err)
 		}
 	}
-	if loud > 0 {
+	if noisyNodes > 0 {
 		f.warnf("%d nodes have a noise floor above the radio's sensitivity, and noise floors are not modelled; "+
-			"add a jam event for them", loud)
+			"add a jam event for them", noisyNodes)
 	}
 	return nil
 }

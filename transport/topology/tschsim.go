@@ -53,8 +53,13 @@ func (f *file) readTSCHSim() error {
 	if err != nil {
 		return err
 	}
-	r := &tschSimReader{file: f, unused: unusedKeys{}, models: map[string]bool{}}
-	r.nodes, r.types = map[string]*tschSimNode{}, map[string][]*tschSimNode{}
+	r := &tschSimReader{
+		file:   f,
+		nodes:  map[string]*tschSimNode{},
+		types:  map[string][]*tschSimNode{},
+		unused: unusedKeys{},
+		models: map[string]bool{},
+	}
 	if err := r.read(config); err != nil {
 		return fmt.Errorf("%s: %w", f.name, err)
 	}
@@ -78,7 +83,7 @@ func (r *tschSimReader) read(config jsonObject) error {
 	err = eachObject(config.take("NODE_TYPES"), "node type", func(kind jsonObject) error {
 		name, err := r.addType(kind, radio, &lastID)
 		lists = append(lists, tschSimLists{name, kind.take("POSITIONS"), kind.take("CONNECTIONS")})
-		kind.leave(r.unused)
+		kind.noteUnused(r.unused)
 		return err
 	})
 	if err == nil && len(r.all) == 0 {
@@ -92,7 +97,7 @@ func (r *tschSimReader) read(config jsonObject) error {
 		return err
 	}
 	lists = append(lists, tschSimLists{"", config.take("POSITIONS"), config.take("CONNECTIONS")})
-	config.leave(r.unused)
+	config.noteUnused(r.unused)
 	return r.link(lists)
 }
 
@@ -117,7 +122,8 @@ func (r *tschSimReader) addType(kind jsonObject, shared tschSimRadio, lastID *in
 		if r.nodes[node.id] != nil {
 			return "", fmt.Errorf("node %s belongs to two types; change START_ID", node.id)
 		}
-		r.nodes[node.id], *lastID = node, first+i
+		r.nodes[node.id] = node
+		*lastID = first + i
 		r.types[name] = append(r.types[name], node)
 		r.all = append(r.all, node)
 		if err := r.builder.AddNode(node.id); err != nil {
@@ -153,7 +159,7 @@ func (r *tschSimReader) link(lists []tschSimLists) error {
 func (r *tschSimReader) position(position jsonObject) error {
 	node := r.nodes[wholeText(position.take("ID"))]
 	point, err := parsePoint(cmp.Or(jsonText(position.take("X")), "0"), cmp.Or(jsonText(position.take("Y")), "0"), "")
-	position.leave(r.unused)
+	position.noteUnused(r.unused)
 	if node == nil {
 		r.count("position", "skipped %s whose ID is no node's")
 	} else {
@@ -162,7 +168,8 @@ func (r *tschSimReader) position(position jsonObject) error {
 	return err
 }
 
-// connection reads one of CONNECTIONS. Those within a node type, the owner, lead from all of its nodes.
+// connection reads one of CONNECTIONS. If it is listed within a node type, owner names that
+// type, and the links lead from all its nodes.
 func (r *tschSimReader) connection(connection jsonObject, owner string) error {
 	link, err := r.linkOf(connection)
 	if err != nil {
@@ -183,7 +190,7 @@ func (r *tschSimReader) connection(connection jsonObject, owner string) error {
 			from, to = []*tschSimNode{src}, []*tschSimNode{dst}
 		}
 	}
-	connection.leave(r.unused)
+	connection.noteUnused(r.unused)
 	if from == nil || to == nil {
 		r.count("connection", "skipped %s with an unknown node or node type, or from a node to itself, as TSCH-Sim does")
 		return nil

@@ -66,7 +66,8 @@ type tschSimLink struct {
 }
 
 func (r *tschSimReader) linkOf(connection jsonObject) (tschSimLink, error) {
-	name, quality := jsonText(connection.take("LINK_MODEL")), connection.take("LINK_QUALITY")
+	name := jsonText(connection.take("LINK_MODEL"))
+	quality := connection.take("LINK_QUALITY")
 	switch model := strings.ToLower(name); {
 	case quality != nil || model == "" || model == fixedModel:
 	case model == diskModel || model == logisticLossModel || model == pisterHackModel:
@@ -75,7 +76,7 @@ func (r *tschSimReader) linkOf(connection jsonObject) (tschSimLink, error) {
 		return tschSimLink{}, fmt.Errorf("there is no LINK_MODEL %q; write Fixed, UDGM, LogisticLoss or PisterHack", name)
 	}
 	text, channelErr := r.onChannel(quality)
-	delivery, deliveryErr := parseFigure("LINK_QUALITY", text, "")
+	delivery, deliveryErr := parseNumber("LINK_QUALITY", text, "")
 	rssi, rssiErr := parseDecibels("RSSI", jsonText(connection.take("RSSI")))
 	link := tschSimLink{model: fixedModel, delivery: *cmp.Or(delivery, new(1.0)), rssi: -70}
 	if rssi != nil && *rssi != 0 {
@@ -102,7 +103,8 @@ func (r *tschSimReader) onChannel(quality json.RawMessage) (string, error) {
 		chosen, err := r.channels.keep(channel)
 		if err != nil {
 			return "", err
-		} else if chosen {
+		}
+		if chosen {
 			text = jsonText(byChannel[channel])
 		}
 	}
@@ -122,14 +124,20 @@ func (l tschSimLink) between(src, dst *tschSimNode) (Measurement, error) {
 				"are not reproduced; list POSITIONS with ID, X and Y", node.id)
 		}
 	}
-	const nearestMetres, strongestDBm, wavelengthMetres = 0.01, -1, 299_792_458 / 2.4e9
-	radio, distance := src.radio, max(src.place.distance(*dst.place), nearestMetres)
+	const (
+		nearestMetres    = 0.01
+		strongestDBm     = -1
+		wavelengthMetres = 299_792_458 / 2.4e9
+	)
+	radio := src.radio
+	distance := max(src.place.distance(*dst.place), nearestMetres)
 	switch l.model {
 	case diskModel:
 		m.Delivery = new(diskDelivery(distance, radio.diskMetres, radio.diskSuccess, radio.diskIsConstant))
 	case logisticLossModel:
 		rssi := radio.powerDBm + radio.sensitivityDBm - 10*radio.logisticExponent*math.Log10(distance/radio.logisticMetres)
-		m.Delivery, m.RSSI = new(1/(1+math.Exp(radio.logisticInflectionDBm-rssi))), new(min(rssi, strongestDBm))
+		m.Delivery = new(1 / (1 + math.Exp(radio.logisticInflectionDBm-rssi)))
+		m.RSSI = new(min(rssi, strongestDBm))
 		if distance >= radio.logisticMetres || rssi <= radio.sensitivityDBm {
 			m.Delivery = new(0.0)
 		}

@@ -10,15 +10,15 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// mostNamed is how many columns, keys or labels a message names before it counts the rest.
-const mostNamed = 20
+// maxNamed is how many columns, keys or labels a message names before it counts the rest.
+const maxNamed = 20
 
 func (f *file) warnf(format string, args ...any) {
 	f.Warnings = append(f.Warnings, f.name+": "+fmt.Sprintf(format, args...))
 }
 
-// tally counts the rows or links that one warning is about.
-type tally struct {
+// countedWarning is one warning about many rows or links, with their number.
+type countedWarning struct {
 	noun, message string
 	count         int
 }
@@ -27,16 +27,16 @@ type tally struct {
 func (f *file) count(noun, message string) { f.countMany(1, noun, message) }
 
 func (f *file) countMany(count int, noun, message string) {
-	i := slices.IndexFunc(f.tallies, func(t tally) bool { return t.message == message })
+	i := slices.IndexFunc(f.counts, func(t countedWarning) bool { return t.message == message })
 	if i >= 0 {
-		f.tallies[i].count += count
+		f.counts[i].count += count
 	} else if count > 0 {
-		f.tallies = append(f.tallies, tally{noun, message, count})
+		f.counts = append(f.counts, countedWarning{noun, message, count})
 	}
 }
 
-func (f *file) warnOfTallies() {
-	for _, t := range f.tallies {
+func (f *file) warnOfCounts() {
+	for _, t := range f.counts {
 		f.warnf(t.message, counted(t.count, t.noun))
 	}
 }
@@ -51,11 +51,11 @@ func counted(count int, noun string) string {
 // quoted lists some of a user's names for a message.
 func quoted(names []string) string {
 	var shown []string
-	for _, name := range names[:min(len(names), mostNamed)] {
+	for _, name := range names[:min(len(names), maxNamed)] {
 		shown = append(shown, fmt.Sprintf("%.60q", name))
 	}
-	if len(names) > mostNamed {
-		shown = append(shown, fmt.Sprintf("and %d more", len(names)-mostNamed))
+	if len(names) > maxNamed {
+		shown = append(shown, fmt.Sprintf("and %d more", len(names)-maxNamed))
 	}
 	return strings.Join(shown, ", ")
 }
@@ -90,8 +90,8 @@ func (f *file) warnOfSimilarLabels() {
 			first[plain] = name
 		}
 	}
-	if len(pairs) > mostNamed {
-		pairs = append(pairs[:mostNamed], fmt.Sprintf("and %d more", len(pairs)-mostNamed))
+	if len(pairs) > maxNamed {
+		pairs = append(pairs[:maxNamed], fmt.Sprintf("and %d more", len(pairs)-maxNamed))
 	}
 	if pairs != nil {
 		f.warnf("ids that look alike were taken as different nodes: %s; if they are one node, spell it one way", strings.Join(pairs, ", "))

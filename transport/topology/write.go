@@ -22,16 +22,17 @@ func exactRSSI(dBm float64) string {
 // formulaStarts are what a spreadsheet takes a formula to begin with.
 const formulaStarts = "=+-@"
 
-// inert puts an apostrophe before a label that a spreadsheet would compute, and label takes it off again.
-func inert(text string) string {
+// escapeFormula puts an apostrophe before a label that a spreadsheet would compute.
+func escapeFormula(text string) string {
 	if strings.IndexAny(strings.TrimLeft(text, "'"), formulaStarts) == 0 {
 		return "'" + text
 	}
 	return text
 }
 
-func label(cell string) string {
-	if rest, marked := strings.CutPrefix(cell, "'"); marked && inert(rest) == cell {
+// unescapeFormula undoes escapeFormula.
+func unescapeFormula(cell string) string {
+	if rest, marked := strings.CutPrefix(cell, "'"); marked && escapeFormula(rest) == cell {
 		return rest
 	}
 	return cell
@@ -46,28 +47,30 @@ func (n *Network) LinkList() []byte {
 	write("src", "dst", "delivery", "rssi")
 	linked := make([]bool, len(n.Nodes))
 	for _, l := range n.Links {
-		write(inert(n.Nodes[l.Src]), inert(n.Nodes[l.Dst]), exact(l.Delivery), exactRSSI(l.RSSI))
+		write(escapeFormula(n.Nodes[l.Src]), escapeFormula(n.Nodes[l.Dst]), exact(l.Delivery), exactRSSI(l.RSSI))
 		linked[l.Src], linked[l.Dst] = true, true
 	}
 	for i, name := range n.Nodes {
 		if !linked[i] && len(n.Nodes) > 1 {
-			write(inert(name), inert(n.Nodes[(i+1)%len(n.Nodes)]), "0", "")
+			write(escapeFormula(name), escapeFormula(n.Nodes[(i+1)%len(n.Nodes)]), "0", "")
 		}
 	}
 	rows.Flush()
 	return text.Bytes()
 }
 
-// GraphML does the same, and adds the positions if they are known.
+// GraphML returns the network as a GraphML file that reads back to the same nodes and links. It includes
+// the positions if they are known.
 func (n *Network) GraphML() []byte {
-	text, ids := bytes.NewBufferString(xml.Header+`<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`+"\n"), make([]string, len(n.Nodes))
+	text := bytes.NewBufferString(xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">` + "\n")
+	ids := make([]string, len(n.Nodes))
 	for _, key := range [][2]string{{"edge", "delivery"}, {"edge", "rssi"}, {"node", "x"}, {"node", "y"}, {"node", "z"}} {
 		fmt.Fprintf(text, "  <key id=%q for=%q attr.name=%[1]q attr.type=\"double\"/>\n", key[1], key[0])
 	}
 	text.WriteString("  <graph edgedefault=\"directed\">\n")
 	for i, name := range n.Nodes {
 		var id strings.Builder
-		_ = xml.EscapeText(&id, []byte(name)) // nor does a builder
+		_ = xml.EscapeText(&id, []byte(name)) // writing to a strings.Builder cannot fail
 		ids[i] = id.String()
 		fmt.Fprintf(text, `    <node id="%s">`, ids[i])
 		if n.Positions != nil {
@@ -77,7 +80,8 @@ func (n *Network) GraphML() []byte {
 		text.WriteString("</node>\n")
 	}
 	for _, l := range n.Links {
-		fmt.Fprintf(text, `    <edge source="%s" target="%s"><data key="delivery">%s</data><data key="rssi">%s</data></edge>`+"\n", ids[l.Src], ids[l.Dst], exact(l.Delivery), exactRSSI(l.RSSI))
+		fmt.Fprintf(text, `    <edge source="%s" target="%s"><data key="delivery">%s</data><data key="rssi">%s</data></edge>`+"\n",
+			ids[l.Src], ids[l.Dst], exact(l.Delivery), exactRSSI(l.RSSI))
 	}
 	text.WriteString("  </graph>\n</graphml>\n")
 	return text.Bytes()

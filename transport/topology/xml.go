@@ -17,7 +17,7 @@ func looksLikeXML(text string) bool {
 
 func newXMLDecoder(text string) *xml.Decoder {
 	decoder := xml.NewDecoder(strings.NewReader(text))
-	// Whatever the file declares, it has been decoded.
+	// The text is UTF-8 already, whatever encoding the file declares.
 	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
 	return decoder
 }
@@ -62,7 +62,7 @@ func (e *element) name() string { return strings.ToLower(e.XMLName.Local) }
 
 func (e *element) text() string { return strings.TrimSpace(e.Text) }
 
-// attribute ignores letter case.
+// attribute returns an attribute's value, or "" if it is absent. The name's letter case is ignored.
 func (e *element) attribute(name string) string {
 	for _, a := range e.Attributes {
 		if strings.EqualFold(a.Name.Local, name) {
@@ -117,7 +117,8 @@ func (f *file) walkXML(visit func(*xmlWalk) error) error {
 		token, err := w.decoder.Token()
 		switch token := token.(type) {
 		case xml.StartElement:
-			w.current, w.decoded = &element{XMLName: token.Name, Attributes: token.Attr}, false
+			w.current = &element{XMLName: token.Name, Attributes: token.Attr}
+			w.decoded = false
 			err = visit(w)
 			if !w.decoded {
 				w.parents = append(w.parents, w.current)
