@@ -19,14 +19,15 @@ import (
 	"k8s.io/pod-security-admission/policy"
 )
 
-// eachVariant checks the chart with its defaults and with each of its switches thrown.
+// eachVariant checks the chart with its defaults and with each of its options changed.
 func eachVariant(t *testing.T, check func(*testing.T, release)) {
 	t.Helper()
 	for name, values := range map[string]string{
-		"defaults":              "",
-		"tls":                   "{tlsSecret: certificate, worker: {slots: 8, autoscaling: {enabled: false}}, nats: {storageClass: fast}}",
-		"outside":               "{existingSecret: own, nats: {url: 'nats://a:4222,nats://b:4222'}}",
-		"credentials":           "{nats: {url: 'tls://a:4222', credentialsSecret: user}, networkPolicy: {from: [{podSelector: {}}], natsTo: [{ipBlock: {cidr: 10.0.0.0/8}}]}}",
+		"defaults": "",
+		"tls":      "{tlsSecret: certificate, worker: {slots: 8, autoscaling: {enabled: false}}, nats: {storageClass: fast}}",
+		"outside":  "{existingSecret: own, nats: {url: 'nats://a:4222,nats://b:4222'}}",
+		"credentials": "{nats: {url: 'tls://a:4222', credentialsSecret: user}, " +
+			"networkPolicy: {from: [{podSelector: {}}], natsTo: [{ipBlock: {cidr: 10.0.0.0/8}}]}}",
 		strings.Repeat("x", 53): "{service: {port: 80}, image: {tag: 2, pullSecrets: [{name: registry}]}}",
 	} {
 		t.Run(name, func(t *testing.T) { check(t, render(t, name, values)) })
@@ -50,7 +51,8 @@ func (r release) selected(t *testing.T, by string, selector *meta.LabelSelector)
 func TestEveryPodIsRestrictedProbedAndSized(t *testing.T) {
 	evaluator := must(policy.NewEvaluator(policy.DefaultChecks(), nil))
 	restricted := func(w workload) policy.AggregateCheckResult {
-		return policy.AggregateCheckResults(evaluator.EvaluatePod(security.LevelVersion{Level: security.LevelRestricted, Version: security.LatestVersion()}, &w.ObjectMeta, &w.Spec))
+		level := security.LevelVersion{Level: security.LevelRestricted, Version: security.LatestVersion()}
+		return policy.AggregateCheckResults(evaluator.EvaluatePod(level, &w.ObjectMeta, &w.Spec))
 	}
 	eachVariant(t, func(t *testing.T, r release) {
 		for _, w := range r.workloads() {
@@ -103,7 +105,8 @@ func TestNamesAreValidAndEveryReferenceLeadsSomewhere(t *testing.T) {
 			}
 		}
 		for _, h := range all[*autoscaling.HorizontalPodAutoscaler](r) {
-			if !slices.ContainsFunc(r.workloads(), func(w workload) bool { return w.name == h.Spec.ScaleTargetRef.Name && w.replicas == nil }) {
+			isScaled := func(w workload) bool { return w.name == h.Spec.ScaleTargetRef.Name && w.replicas == nil }
+			if !slices.ContainsFunc(r.workloads(), isScaled) {
 				t.Errorf("%s scales nothing, or fights a fixed count", h.Name)
 			}
 		}
@@ -130,7 +133,9 @@ func (r release) checkMountsAndSecrets(t *testing.T, w workload) {
 		}
 	}
 	for _, arg := range w.Args {
-		if _, path, _ := strings.Cut(arg, "="); strings.HasPrefix(path, "/") && !slices.ContainsFunc(w.VolumeMounts, func(m core.VolumeMount) bool { return strings.HasPrefix(path, m.MountPath) }) {
+		_, path, _ := strings.Cut(arg, "=")
+		holdsPath := func(m core.VolumeMount) bool { return strings.HasPrefix(path, m.MountPath) }
+		if strings.HasPrefix(path, "/") && !slices.ContainsFunc(w.VolumeMounts, holdsPath) {
 			t.Errorf("%s: %s lies on no volume", w.name, arg)
 		}
 	}
@@ -153,16 +158,21 @@ func (r release) secret(ref *core.SecretKeySelector) string {
 // allows reports whether the network policies let one workload's pods connect to a port of another's.
 func (r release) allows(from, to workload, port int32) bool {
 	covers := func(peers []networking.NetworkPolicyPeer, ports []networking.NetworkPolicyPort, other workload) bool {
-		return (len(peers) == 0 || slices.ContainsFunc(peers, func(p networking.NetworkPolicyPeer) bool { return selects(p.PodSelector, other) })) &&
-			slices.ContainsFunc(ports, func(p networking.NetworkPolicyPort) bool { return p.Port.IntVal == port })
+		isPeer := func(p networking.NetworkPolicyPeer) bool { return selects(p.PodSelector, other) }
+		isPort := func(p networking.NetworkPolicyPort) bool { return p.Port.IntVal == port }
+		return (len(peers) == 0 || slices.ContainsFunc(peers, isPeer)) && slices.ContainsFunc(ports, isPort)
 	}
 	out, in := true, true
 	for _, p := range all[*networking.NetworkPolicy](r) {
 		if selects(&p.Spec.PodSelector, from) {
-			out = slices.ContainsFunc(p.Spec.Egress, func(rule networking.NetworkPolicyEgressRule) bool { return covers(rule.To, rule.Ports, to) })
+			out = slices.ContainsFunc(p.Spec.Egress, func(rule networking.NetworkPolicyEgressRule) bool {
+				return covers(rule.To, rule.Ports, to)
+			})
 		}
 		if selects(&p.Spec.PodSelector, to) {
-			in = slices.ContainsFunc(p.Spec.Ingress, func(rule networking.NetworkPolicyIngressRule) bool { return covers(rule.From, rule.Ports, from) })
+			in = slices.ContainsFunc(p.Spec.Ingress, func(rule networking.NetworkPolicyIngressRule) bool {
+				return covers(rule.From, rule.Ports, from)
+			})
 		}
 	}
 	return out && in
@@ -180,7 +190,13 @@ func TestTheNetworkPoliciesAllowExactlyWhatIsUsed(t *testing.T) {
 			}
 		}
 	}
-	if want := []string{"lab-service to lab-nats:4222", "lab-worker to lab-nats:4222", "lab-nats to lab-nats:6222", "stranger to lab-service:8470"}; !slices.Equal(allowed, want) {
+	want := []string{
+		"lab-service to lab-nats:4222",
+		"lab-worker to lab-nats:4222",
+		"lab-nats to lab-nats:6222",
+		"stranger to lab-service:8470",
+	}
+	if !slices.Equal(allowed, want) {
 		t.Errorf("%q, want %q", allowed, want)
 	}
 }
@@ -192,7 +208,8 @@ func TestAnOutsideNATSNeedsCredentialsAndGetsNoServers(t *testing.T) {
 	if _, err := tryRender("lab", "worker: {tolerations: [{misspelt: key}]}"); err == nil {
 		t.Error("the decoding is not strict")
 	}
-	if w := render(t, "lab", "{existingSecret: own, nats: {url: 'nats://a:4222'}}").workloads(); len(w) != 2 || w[1].flag("nats") != "nats://a:4222" {
+	w := render(t, "lab", "{existingSecret: own, nats: {url: 'nats://a:4222'}}").workloads()
+	if len(w) != 2 || w[1].flag("nats") != "nats://a:4222" {
 		t.Error(w)
 	}
 }

@@ -44,8 +44,10 @@ func needDocker(t *testing.T) {
 func TestEveryJobEndsOnceWithItsLocalDigestWhateverDies(t *testing.T) {
 	needDocker(t)
 	repository, tag, _ := strings.Cut(*image, ":")
-	r := render(t, "lab", fmt.Sprintf("{image: {repository: %s, tag: %s}, tlsSecret: certificate, worker: {slots: 1, autoscaling: {enabled: false}}}", repository, tag))
-	s, pods := newSite(t, r, "lab-service", "*.lab-nats"), map[string][]pod{}
+	const values = "{image: {repository: %s, tag: %s}, tlsSecret: certificate, worker: {slots: 1, autoscaling: {enabled: false}}}"
+	r := render(t, "lab", fmt.Sprintf(values, repository, tag))
+	s := newDockerCluster(t, r, "lab-service", "*.lab-nats")
+	pods := map[string][]pod{}
 	for _, w := range slices.Backward(r.workloads()) {
 		for i := range int(*w.replicas) {
 			component := w.Labels["app.kubernetes.io/component"]
@@ -58,7 +60,8 @@ func TestEveryJobEndsOnceWithItsLocalDigestWhateverDies(t *testing.T) {
 	}
 	ask := func(token, command string) document {
 		return parse(docker(slices.Concat([]string{
-			"run", "--rm", "--network", s.network, "--volume", filepath.Join(s.tlsDir, "ca.crt") + ":/ca.crt:ro", "--env", "FLOODLOOP_CA=/ca.crt",
+			"run", "--rm", "--network", s.network,
+			"--volume", filepath.Join(s.tlsDir, "ca.crt") + ":/ca.crt:ro", "--env", "FLOODLOOP_CA=/ca.crt",
 			"--env", "FLOODLOOP_SERVER=https://lab-service:8470", "--env", "FLOODLOOP_TOKEN=" + token, *image,
 		}, strings.Fields(command), []string{"--json"})...))
 	}
@@ -77,29 +80,31 @@ func TestEveryJobEndsOnceWithItsLocalDigestWhateverDies(t *testing.T) {
 	for _, j := range jobs {
 		j.document = ask(j.token, "submit "+j.command)
 	}
-	atWork := func() pod {
+	unfinished := func(j *job) bool { return ask(j.token, "jobs "+j.ID).EndedAt == "" }
+	busyWorker := func() pod {
 		var i int
 		eventually(t, "a worker is at work", func() bool {
-			// A fast machine can get through all jobs before the last blow.
-			if i = slices.IndexFunc(workers, pod.busy); i < 0 && !slices.ContainsFunc(jobs, func(j *job) bool { return ask(j.token, "jobs "+j.ID).EndedAt == "" }) {
+			i = slices.IndexFunc(workers, pod.busy)
+			// A fast machine can finish all jobs before the last fault is injected. Submit one more then.
+			if i < 0 && !slices.ContainsFunc(jobs, unfinished) {
 				again := jobs[len(jobs)-1]
 				jobs = append(jobs, &job{again.token, again.command, ask(again.token, "submit "+again.command)})
 			}
 			return i >= 0
 		})
 		workers[0], workers[i] = workers[i], workers[0]
-		workers = append(workers[1:], workers[0]) // so the next blow hits another
+		workers = append(workers[1:], workers[0]) // so that the next fault hits another worker
 		return workers[len(workers)-1]
 	}
 	eventually(t, "the split run is saved", func() bool { return ask(red, "jobs "+jobs[0].ID).Progress > 0 })
 
 	t.Log("a worker is killed")
-	victim := atWork()
+	victim := busyWorker()
 	docker("kill", victim.id)
 	docker("start", victim.id)
 
 	t.Log("a worker is cut off for longer than its lease, and returns")
-	victim = atWork()
+	victim = busyWorker()
 	docker("network", "disconnect", s.network, victim.id)
 	eventually(t, "it gives its task up", func() bool { return !victim.busy() })
 	docker("network", "connect", s.network, victim.id)
@@ -114,21 +119,25 @@ func TestEveryJobEndsOnceWithItsLocalDigestWhateverDies(t *testing.T) {
 	for _, p := range services {
 		p.ready()
 	}
-	atWork()
+	busyWorker()
 	docker("start", servers[0].id)
 	servers[0].ready()
 
 	t.Log("another NATS server and a worker are restarted in good order")
-	docker("restart", servers[1].id, atWork().id)
+	docker("restart", servers[1].id, busyWorker().id)
 	for _, j := range jobs {
-		eventually(t, j.command+" ends", func() bool { j.document = ask(j.token, "jobs "+j.ID); return j.EndedAt != "" })
+		eventually(t, j.command+" ends", func() bool {
+			j.document = ask(j.token, "jobs "+j.ID)
+			return j.EndedAt != ""
+		})
 	}
 	for _, p := range slices.Concat(servers, services, workers) {
 		p.ready()
 	}
 	for _, j := range jobs {
 		want := local(t, strings.TrimSuffix(j.command, " --workers 2")).Digest
-		if fetched := ask(j.token, "fetch "+j.ID+" --out /tmp/result"); j.Status != "ok" || j.Digest != want || fetched.Digest != want || fetched.EndedAt != j.EndedAt {
+		fetched := ask(j.token, "fetch "+j.ID+" --out /tmp/result")
+		if j.Status != "ok" || j.Digest != want || fetched.Digest != want || fetched.EndedAt != j.EndedAt {
 			t.Errorf("%s: %+v, then %+v; want the digest %s", j.command, j.document, fetched, want)
 		}
 	}
@@ -145,8 +154,10 @@ func TestTheComposeFileRunsAJob(t *testing.T) {
 	if exec.Command("docker", "compose", "version").Run() != nil {
 		tool = []string{"docker-compose"}
 	}
-	admin, project := rand.Text(), "floodloop-test-"+strings.ToLower(rand.Text()[:8])
-	environment := append(os.Environ(), "FLOODLOOP_IMAGE="+*image, "FLOODLOOP_PUBLISH=127.0.0.1:", "FLOODLOOP_ADMIN_TOKEN="+admin, "FLOODLOOP_NATS_TOKEN="+rand.Text())
+	admin := rand.Text()
+	project := "floodloop-test-" + strings.ToLower(rand.Text()[:8])
+	environment := append(os.Environ(), "FLOODLOOP_IMAGE="+*image, "FLOODLOOP_PUBLISH=127.0.0.1:",
+		"FLOODLOOP_ADMIN_TOKEN="+admin, "FLOODLOOP_NATS_TOKEN="+rand.Text())
 	compose := func(args ...string) string {
 		cmd := exec.Command(tool[0], slices.Concat(tool[1:], []string{"-f", "compose.yaml", "-p", project}, args)...)
 		cmd.Env = environment
@@ -160,9 +171,13 @@ func TestTheComposeFileRunsAJob(t *testing.T) {
 		cmd.Env = append(os.Environ(), "FLOODLOOP_TOKEN="+token)
 		return output(cmd)
 	}
-	eventually(t, "the service answers", func() bool { _, err := ask(admin, "team list"); return err == nil })
+	eventually(t, "the service answers", func() bool {
+		_, err := ask(admin, "team list")
+		return err == nil
+	})
 	token := parse(must(ask(admin, "team add lab"))).Token
-	if job := parse(must(ask(token, "submit stabilize --duration 5s --workers 2 --wait"))); job.Digest != local(t, "run stabilize --duration 5s").Digest {
-		t.Errorf("%+v", job)
+	submitted := parse(must(ask(token, "submit stabilize --duration 5s --workers 2 --wait")))
+	if submitted.Digest != local(t, "run stabilize --duration 5s").Digest {
+		t.Errorf("%+v", submitted)
 	}
 }

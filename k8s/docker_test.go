@@ -44,9 +44,9 @@ func eventually(t *testing.T, what string, holds func() bool) {
 	}
 }
 
-// site stands in for Kubernetes: it starts a release's pods as containers on a private network, with
+// dockerCluster stands in for Kubernetes: it starts a release's pods as containers on a private network, with
 // their rendered arguments, environment, names, volumes and security settings.
-type site struct {
+type dockerCluster struct {
 	t       *testing.T
 	release release
 	network string
@@ -54,15 +54,16 @@ type site struct {
 	trust   *tls.Config
 }
 
-func newSite(t *testing.T, r release, serverNames ...string) *site {
+func newDockerCluster(t *testing.T, r release, serverNames ...string) *dockerCluster {
 	t.Helper()
-	s := &site{t: t, release: r, network: "floodloop-test-" + strings.ToLower(rand.Text()[:8]), tlsDir: t.TempDir()}
+	s := &dockerCluster{t: t, release: r, network: "floodloop-test-" + strings.ToLower(rand.Text()[:8]), tlsDir: t.TempDir()}
 	docker("network", "create", "--internal", s.network)
 	t.Cleanup(func() { docker("network", "rm", s.network) })
 
 	key := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
 	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), DNSNames: serverNames}
-	certificate := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))})
+	der := must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
+	certificate := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})
 	private := pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(key))})
 	for name, data := range map[string][]byte{"ca.crt": certificate, "tls.crt": certificate, "tls.key": private} {
 		if err := os.WriteFile(filepath.Join(s.tlsDir, name), data, 0o644); err != nil {
@@ -77,11 +78,11 @@ func newSite(t *testing.T, r release, serverNames ...string) *site {
 // pod is a container.
 type pod struct {
 	workload
-	site *site
-	id   string
+	cluster *dockerCluster
+	id      string
 }
 
-func (s *site) start(w workload, i int) pod {
+func (s *dockerCluster) start(w workload, i int) pod {
 	security, own := w.Spec.SecurityContext, w.SecurityContext
 	p := pod{w, s, s.network + "-" + w.pod(i)}
 	args := []string{
@@ -102,7 +103,7 @@ func (s *site) start(w workload, i int) pod {
 	}
 	command := slices.Clone(w.Args)
 	for _, variable := range w.Env {
-		value := w.pod(i) // the one field that is referred to
+		value := w.pod(i) // the pod's name is the only field that the chart refers to
 		if ref := variable.ValueFrom.SecretKeyRef; ref != nil {
 			value = s.release.secret(ref)
 		}
@@ -122,13 +123,14 @@ func (s *site) start(w workload, i int) pod {
 	return p
 }
 
-func (s *site) mounts(w workload, mount core.VolumeMount) (args []string) {
+func (s *dockerCluster) mounts(w workload, mount core.VolumeMount) (args []string) {
 	i := slices.IndexFunc(w.Spec.Volumes, func(v core.Volume) bool { return v.Name == mount.Name })
 	if i < 0 || w.Spec.Volumes[i].Secret == nil {
 		return []string{"--volume", mount.MountPath}
 	}
+	items := w.Spec.Volumes[i].Secret.Items
 	for _, key := range []string{"ca.crt", "tls.crt", "tls.key"} {
-		if items := w.Spec.Volumes[i].Secret.Items; items == nil || slices.ContainsFunc(items, func(item core.KeyToPath) bool { return item.Key == key }) {
+		if items == nil || slices.ContainsFunc(items, func(item core.KeyToPath) bool { return item.Key == key }) {
 			args = append(args, "--volume", filepath.Join(s.tlsDir, key)+":"+mount.MountPath+"/"+key+":ro")
 		}
 	}
@@ -137,15 +139,17 @@ func (s *site) mounts(w workload, mount core.VolumeMount) (args []string) {
 
 // ready waits until the pod passes its rendered probes.
 func (p pod) ready() {
-	p.site.t.Helper()
-	client := &http.Client{Timeout: 3 * time.Second, Transport: &http.Transport{TLSClientConfig: p.site.trust, DisableKeepAlives: true}}
+	p.cluster.t.Helper()
+	client := &http.Client{Timeout: 3 * time.Second, Transport: &http.Transport{TLSClientConfig: p.cluster.trust, DisableKeepAlives: true}}
 	for _, probe := range []*core.Probe{p.StartupProbe, p.LivenessProbe, p.ReadinessProbe} {
-		eventually(p.site.t, p.id+" answers "+probe.HTTPGet.Path, func() bool {
+		eventually(p.cluster.t, p.id+" answers "+probe.HTTPGet.Path, func() bool {
 			address := docker("inspect", "--format", "{{range .NetworkSettings.Networks}}{{.IPAddress}}{{end}}", p.id)
 			if address == "" {
-				p.site.t.Fatalf("%s has stopped", p.id)
+				p.cluster.t.Fatalf("%s has stopped", p.id)
 			}
-			response, err := client.Get(fmt.Sprintf("%s://%s:%d%s", strings.ToLower(string(probe.HTTPGet.Scheme)), address, p.port(probe.HTTPGet.Port.StrVal), probe.HTTPGet.Path))
+			scheme := strings.ToLower(string(probe.HTTPGet.Scheme))
+			port := p.port(probe.HTTPGet.Port.StrVal)
+			response, err := client.Get(fmt.Sprintf("%s://%s:%d%s", scheme, address, port, probe.HTTPGet.Path))
 			return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
 		})
 	}

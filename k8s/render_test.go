@@ -34,7 +34,8 @@ type release []runtime.Object
 func tryRender(name, values string) (release, error) {
 	chart := must(loader.Load("chart"))
 	options := common.ReleaseOptions{Name: name, Namespace: "lab", IsInstall: true}
-	files, err := engine.Render(chart, must(util.ToRenderValues(chart, must(common.ReadValues([]byte(values))), options, common.DefaultCapabilities)))
+	given := must(common.ReadValues([]byte(values)))
+	files, err := engine.Render(chart, must(util.ToRenderValues(chart, given, options, common.DefaultCapabilities)))
 	if err != nil {
 		return nil, err
 	}
@@ -85,10 +86,24 @@ type workload struct {
 
 func (r release) workloads() (workloads []workload) {
 	for _, d := range all[*apps.Deployment](r) {
-		workloads = append(workloads, workload{d.Spec.Template, d.Spec.Template.Spec.Containers[0], d.Name, "", d.Spec.Replicas, d.Spec.Selector, nil})
+		workloads = append(workloads, workload{
+			PodTemplateSpec: d.Spec.Template,
+			Container:       d.Spec.Template.Spec.Containers[0],
+			name:            d.Name,
+			replicas:        d.Spec.Replicas,
+			selector:        d.Spec.Selector,
+		})
 	}
 	for _, s := range all[*apps.StatefulSet](r) {
-		workloads = append(workloads, workload{s.Spec.Template, s.Spec.Template.Spec.Containers[0], s.Name, s.Spec.ServiceName, s.Spec.Replicas, s.Spec.Selector, s.Spec.VolumeClaimTemplates})
+		workloads = append(workloads, workload{
+			PodTemplateSpec: s.Spec.Template,
+			Container:       s.Spec.Template.Spec.Containers[0],
+			name:            s.Name,
+			subdomain:       s.Spec.ServiceName,
+			replicas:        s.Spec.Replicas,
+			selector:        s.Spec.Selector,
+			claims:          s.Spec.VolumeClaimTemplates,
+		})
 	}
 	return workloads
 }

@@ -1,4 +1,8 @@
 // Package api is the cluster's HTTP interface: its documents, its limits and a client.
+//
+// A caller makes a Client with NewClient, turns a study.Spec into a Submission with Submit, and sends it
+// with Client.Submit. Client.Job waits for the job, and Client.Result downloads its result. The service
+// validates each submission with Submission.Check.
 package api
 
 import (
@@ -58,7 +62,16 @@ const kindPrefix = "floodloop-"
 
 // Submit returns the submission of a study or run that has been specified locally.
 func Submit(spec *study.Spec, workers int) Submission {
-	s := Submission{strings.TrimPrefix(spec.Kind, kindPrefix), spec.Name, spec.Scenario, spec.Files, spec.Overrides, workers, spec.Axes, spec.Seeds, ""}
+	s := Submission{
+		Kind:      strings.TrimPrefix(spec.Kind, kindPrefix),
+		Name:      spec.Name,
+		Scenario:  spec.Scenario,
+		Files:     spec.Files,
+		Overrides: spec.Overrides,
+		Workers:   workers,
+		Vary:      spec.Axes,
+		Seeds:     spec.Seeds,
+	}
 	if spec.Duration > 0 {
 		s.Duration = spec.Duration.String()
 	}
@@ -66,12 +79,16 @@ func Submit(spec *study.Spec, workers int) Submission {
 }
 
 // Check fills in a submission's defaults and returns it as a specification. It opens no file, and
-// does no more than read the scenario: what costs time and memory is left to a worker.
+// only parses the scenario. Planning costs time and memory, so it is left to a worker.
 func (s *Submission) Check() (*study.Spec, error) {
-	s.Kind, s.Name, s.Workers = cmp.Or(s.Kind, Run), cmp.Or(s.Name, "scenario"), cmp.Or(s.Workers, 1)
+	s.Kind = cmp.Or(s.Kind, Run)
+	s.Name = cmp.Or(s.Name, "scenario")
+	s.Workers = cmp.Or(s.Workers, 1)
 	size := len(s.Scenario)
 	for i, o := range s.Overrides {
-		size, s.Overrides[i].Flag = size+len(o.Path)+len(o.Value)+100, cmp.Or(o.Flag, "--set "+o.Path+"="+o.Value)
+		const overheadBytes = 100 // so that the limit also bounds the number of overrides
+		size += len(o.Path) + len(o.Value) + overheadBytes
+		s.Overrides[i].Flag = cmp.Or(o.Flag, "--set "+o.Path+"="+o.Value)
 	}
 	for _, axis := range s.Vary {
 		size += len(axis.Path) + len(strings.Join(axis.Values, ","))
@@ -99,14 +116,17 @@ func (s *Submission) Check() (*study.Spec, error) {
 		return nil, err
 	}
 	spec := study.NewSpec(kindPrefix+s.Kind, file, s.Overrides)
-	spec.Axes, spec.Seeds, spec.Duration = s.Vary, s.Seeds, duration
+	spec.Axes = s.Vary
+	spec.Seeds = s.Seeds
+	spec.Duration = duration
 	for path, text := range s.Files {
 		if file, err = textfile.Decode(path, []byte(text)); err != nil {
 			return nil, err
 		}
 		spec.Files[path] = file.Text
 	}
-	if err = spec.Complete(); err == nil && spec.External() {
+	err = spec.Complete()
+	if err == nil && spec.External() {
 		err = errors.New("a shared cluster runs no outside program, and so refuses law: external; run this one locally")
 	}
 	return spec, err
@@ -150,7 +170,7 @@ type Quota struct {
 	StoredBytes int64 `json:"stored_bytes"` // of inputs, checkpoints and results
 }
 
-// DefaultQuota is that of a team for which none is given.
+// DefaultQuota applies to a team that is added without a quota.
 var DefaultQuota = Quota{Slots: 64, QueuedJobs: 1000, StoredBytes: 10 << 30}
 
 // Or returns the quota with its zeros filled in from another.
@@ -158,7 +178,7 @@ func (q Quota) Or(other Quota) Quota {
 	return Quota{cmp.Or(q.Slots, other.Slots), cmp.Or(q.QueuedJobs, other.QueuedJobs), cmp.Or(q.StoredBytes, other.StoredBytes)}
 }
 
-// Team is a team. Its token is given only when it is new.
+// Team is a team with its quota and its usage. Token is set only in the response that creates or rotates it.
 type Team struct {
 	Name  string `json:"name"`
 	Token string `json:"token,omitempty"`
@@ -171,7 +191,7 @@ type Teams struct {
 	Teams []Team `json:"teams"`
 }
 
-// Error is a refusal.
+// Error is the body of an error response.
 type Error struct {
 	Status  int    `json:"-"`
 	Message string `json:"error"`
@@ -179,7 +199,7 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Message }
 
-// Refuse returns a refusal with an HTTP status.
+// Refuse returns an Error with an HTTP status.
 func Refuse(status int, format string, args ...any) error {
 	return &Error{status, fmt.Sprintf(format, args...)}
 }

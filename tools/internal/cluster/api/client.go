@@ -18,18 +18,18 @@ import (
 
 // How long a client goes on trying a service that does not answer.
 const (
-	firstPatience = 3 * time.Second // before it has ever answered, when the address may be wrong
-	patience      = 2 * time.Minute
+	firstRetryTime = 3 * time.Second // before it has ever answered, when the address may be wrong
+	retryTime      = 2 * time.Minute
 )
 
 // ErrUnreachable says that a request got no answer.
 var ErrUnreachable = errors.New("cannot reach the service")
 
-// Client calls a service. It repeats a request that met a restart or the limit on rate.
+// Client calls a service. It repeats a request if the service is restarting or the rate limit is reached.
 type Client struct {
 	server, token string
 	http          *http.Client
-	patience      time.Duration
+	retryTime     time.Duration
 }
 
 // NewClient returns a client for a URL or HOST:PORT. It trusts the system's authorities, or else those in a PEM text.
@@ -48,24 +48,35 @@ func NewClient(server, token string, authorities []byte) (*Client, error) {
 			return nil, errors.New("the file of authorities holds no PEM certificate")
 		}
 	}
-	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse } // the token goes to one place only
-	return &Client{strings.TrimRight(server, "/"), token, &http.Client{Transport: transport, CheckRedirect: stay}, firstPatience}, nil
+	// Following a redirect could send the token elsewhere.
+	noRedirect := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return &Client{
+		server:    strings.TrimRight(server, "/"),
+		token:     token,
+		http:      &http.Client{Transport: transport, CheckRedirect: noRedirect},
+		retryTime: firstRetryTime,
+	}, nil
 }
 
 // do sends a request until it is answered, and hands the answer's body to read.
 func (c *Client) do(ctx context.Context, method, path string, body []byte, read func(io.Reader) error) error {
-	key, began := rand.Text(), time.Now() // the key makes a repeated submission the same job
+	key := rand.Text() // the idempotency key, which makes a repeated submission the same job
+	began := time.Now()
 	for pause := 50 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		request, err := http.NewRequestWithContext(ctx, method, c.server+path, bytes.NewReader(body))
 		if err != nil {
 			return err
 		}
-		request.Header = http.Header{"Authorization": {"Bearer " + c.token}, "Content-Type": {"application/json"}, "Idempotency-Key": {key}}
+		request.Header = http.Header{
+			"Authorization":   {"Bearer " + c.token},
+			"Content-Type":    {"application/json"},
+			"Idempotency-Key": {key},
+		}
 		again, err := c.once(request, read)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if !again || time.Since(began) > c.patience {
+		if !again || time.Since(began) > c.retryTime {
 			return err
 		}
 		time.Sleep(pause)
@@ -79,7 +90,7 @@ func (c *Client) once(request *http.Request, read func(io.Reader) error) (again 
 		return !untrusted, fmt.Errorf("%w at %s: %w", ErrUnreachable, c.server, errors.Unwrap(err))
 	}
 	defer func() { _ = response.Body.Close() }()
-	c.patience = patience
+	c.retryTime = retryTime
 	if response.StatusCode/100 == 2 {
 		err := read(response.Body)
 		return errors.Is(err, io.ErrUnexpectedEOF), err
@@ -88,7 +99,8 @@ func (c *Client) once(request *http.Request, read func(io.Reader) error) (again 
 	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(refusal) != nil || refusal.Message == "" {
 		refusal.Message = fmt.Sprintf("%s answers %s; is it a floodloop service, and is the scheme right?", c.server, response.Status)
 	}
-	return refusal.Status == http.StatusTooManyRequests || refusal.Status >= http.StatusBadGateway && refusal.Status <= http.StatusGatewayTimeout, refusal
+	unavailable := refusal.Status >= http.StatusBadGateway && refusal.Status <= http.StatusGatewayTimeout
+	return unavailable || refusal.Status == http.StatusTooManyRequests, refusal
 }
 
 func call[Answer any](ctx context.Context, c *Client, method, path string, body []byte) (answer Answer, err error) {
@@ -96,14 +108,15 @@ func call[Answer any](ctx context.Context, c *Client, method, path string, body 
 	return answer, err
 }
 
-// segment makes any text one segment of a path, also a dot.
+// segment escapes a text as one segment of a URL path. Dots are escaped too, since "." and ".." are special.
 func segment(text string) string { return strings.ReplaceAll(url.PathEscape(text), ".", "%2E") }
 
 // Submit asks for a job.
 func (c *Client) Submit(ctx context.Context, s Submission) (Job, error) {
 	body, _ := json.Marshal(s) // it holds only text and numbers
 	if len(body) > MaxRequestBytes {
-		return Job{}, Refuse(http.StatusRequestEntityTooLarge, "the scenario and its files are larger than the limit of %d MiB", MaxRequestBytes>>20)
+		return Job{}, Refuse(http.StatusRequestEntityTooLarge,
+			"the scenario and its files are larger than the limit of %d MiB", MaxRequestBytes>>20)
 	}
 	return call[Job](ctx, c, "POST", "/v1/jobs", body)
 }
@@ -128,7 +141,7 @@ func (c *Client) Delete(ctx context.Context, id string) (Job, error) {
 	return call[Job](ctx, c, "DELETE", "/v1/jobs/"+segment(id), nil)
 }
 
-// Result hands read a job's result folder as a zip archive, and again if that broke off.
+// Result passes a job's result folder to read, as a zip archive. It calls read again if the download breaks off.
 func (c *Client) Result(ctx context.Context, id string, read func(io.Reader) error) error {
 	return c.do(ctx, "GET", "/v1/jobs/"+segment(id)+"/result", nil, read)
 }

@@ -1,4 +1,5 @@
 // Package broker runs a NATS server with JetStream inside this program, alone or as one of a cluster.
+// Call Start, connect to Broker.Address, and call Close at the end.
 package broker
 
 import (
@@ -75,10 +76,14 @@ func (c Config) options() (*server.Options, error) {
 		return nil, errors.New("a NATS server needs a token; set FLOODLOOP_NATS_TOKEN or --nats-token-file")
 	}
 	o := &server.Options{
-		ServerName: c.Name, Authorization: c.Token, NoSigs: true,
-		// By default JetStream acknowledges what it has not yet synced.
-		JetStream: true, StoreDir: c.Dir, SyncAlways: true, DisableJetStreamBanner: true,
-		PingInterval: 5 * time.Second,
+		ServerName:             c.Name,
+		Authorization:          c.Token,
+		NoSigs:                 true,
+		JetStream:              true,
+		StoreDir:               c.Dir,
+		SyncAlways:             true, // by default JetStream acknowledges writes before they are on disk
+		DisableJetStreamBanner: true,
+		PingInterval:           5 * time.Second,
 	}
 	var err error
 	if o.Host, o.Port, err = splitPort(c.Listen); err != nil {
@@ -88,7 +93,7 @@ func (c Config) options() (*server.Options, error) {
 		return o, err
 	}
 	const user = "floodloop"
-	// Clients are given all servers by name, which outlasts the addresses that servers would advertise.
+	// Servers do not advertise their addresses, which may change. Clients are given all servers by name.
 	o.Cluster = server.ClusterOpts{Name: "floodloop", Username: user, Password: c.Token, NoAdvertise: true}
 	if o.Cluster.Host, o.Cluster.Port, err = splitPort(c.ClusterListen); err != nil {
 		return nil, err
@@ -121,7 +126,8 @@ func Start(c Config) (*Broker, error) {
 	}
 	log := &logger{Logger: c.Log}
 	s.SetLogger(log, false, false)
-	for s.Start(); !s.ReadyForConnections(100*time.Millisecond) || log.fatal.Load() != nil; {
+	s.Start()
+	for !s.ReadyForConnections(100*time.Millisecond) || log.fatal.Load() != nil {
 		if cause := log.fatal.Load(); cause != nil {
 			s.Shutdown()
 			return nil, fmt.Errorf("cannot start the NATS server: %s", *cause)
@@ -131,9 +137,10 @@ func Start(c Config) (*Broker, error) {
 	if ip := net.ParseIP(host); ip != nil && ip.IsUnspecified() {
 		host = "127.0.0.1"
 	}
-	b := &Broker{bus.Address{URL: "nats://" + net.JoinHostPort(host, strconv.Itoa(s.Addr().(*net.TCPAddr).Port)), Token: c.Token}, s}
+	port := strconv.Itoa(s.Addr().(*net.TCPAddr).Port)
+	b := &Broker{Address: bus.Address{URL: "nats://" + net.JoinHostPort(host, port), Token: c.Token}, server: s}
 	if o.TLSConfig != nil {
-		// The certificate need not name this machine's own address, and is trusted as itself.
+		// The certificate may not name the local address. So local clients trust it directly, and expect its first name.
 		leaf := o.TLSConfig.Certificates[0].Leaf
 		b.Address.CA = c.TLS.Cert
 		if len(leaf.DNSNames) > 0 {
@@ -153,7 +160,7 @@ func (b *Broker) Ready() error {
 	return nil
 }
 
-// Close stops the server, which first hands on what it leads.
+// Close stops the server, which first passes the leadership of its streams to other servers.
 func (b *Broker) Close() {
 	b.server.Shutdown()
 	b.server.WaitForShutdown()

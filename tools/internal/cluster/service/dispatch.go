@@ -16,38 +16,38 @@ import (
 const (
 	// rollCallTime is how long a new dispatcher listens to the workers before it trusts its counts.
 	rollCallTime = 100 * time.Millisecond
-	// reserveTime is how long free slots are first kept for a task that needs more of them. It then
-	// steps aside for as long, and waits twice as long at its next turn.
+	// reserveTime is how long free slots are first kept for a task that needs more of them. The task is
+	// then postponed for the same time, and its next reservation lasts twice as long.
 	reserveTime = 20 * time.Second
-	// strayTime is how long a seat may be without its seat 0, whose status may just be late.
-	strayTime = 2 * worker.BeatEvery
+	// orphanTime is how long a process may run without the rank 0 of its group, whose status may just be late.
+	orphanTime = 2 * worker.HeartbeatEvery
 )
 
-// dispatcher gives each free slot to the team that has the fewest at work, and among those to the
+// dispatcher gives each free slot to the team that has the fewest busy slots, and among those to the
 // one that has waited longest. A task gets all of its slots at once or none, so no two can deadlock.
 type dispatcher struct {
 	*Service
-	lines  map[string]*line     // by team ID
-	strays map[string]time.Time // by crew
-	turns  map[string]int       // by job: how often it has stepped aside
+	queues    map[string]*teamQueue // by team ID
+	orphans   map[string]time.Time  // by group: since when it has had no rank 0
+	postponed map[string]int        // by job: how often it has been postponed for lack of free slots
 }
 
-// line is a team's place in the dispatcher's mind.
-type line struct {
+// teamQueue is the dispatcher's state for one team.
+type teamQueue struct {
 	queue  *store.Queue
-	served time.Time
+	served time.Time // when a task of the team was last started
 	// head has been taken from the queue, and waits for slots.
 	head           *store.Delivery
-	since, renewed time.Time
+	since, renewed time.Time // when head was taken, and last renewed
 }
 
 func (s *Service) dispatch(ctx context.Context) {
-	d := &dispatcher{s, map[string]*line{}, map[string]time.Time{}, map[string]int{}}
-	_ = s.store.Conn.Publish(worker.RollCallSubject, nil) // without it, they are heard a second later
+	d := &dispatcher{Service: s, queues: map[string]*teamQueue{}, orphans: map[string]time.Time{}, postponed: map[string]int{}}
+	_ = s.store.Conn.Publish(worker.RollCallSubject, nil) // without it, the workers' statuses come a second later
 	sleep(ctx, rollCallTime)
-	s.whenever(ctx, "dispatch", func() error {
-		d.stopSeats(s.mirror.fleet())
-		d.keepHeads(ctx)
+	s.reconcile(ctx, "dispatch", func() error {
+		d.stopProcesses(s.cache.fleet())
+		d.renewHeads(ctx)
 		for {
 			if again, err := d.startOne(ctx); err != nil || !again {
 				return err
@@ -56,146 +56,162 @@ func (s *Service) dispatch(ctx context.Context) {
 	})
 }
 
-// stopSeats ends the seats that nobody wants, and has a task saved whose other seats are leaving.
-func (d *dispatcher) stopSeats(f fleet) {
-	led, leaving, strays := map[string]bool{}, map[string]bool{}, map[string]time.Time{}
+// stopProcesses stops the processes of ended jobs, and those whose group has lost its rank 0. If a group
+// has a process on a draining worker, it asks rank 0 to save the task and hand it back.
+func (d *dispatcher) stopProcesses(f fleet) {
+	hasRank0 := map[string]bool{} // by group
+	draining := map[string]bool{} // by group
 	for _, w := range f {
-		for _, s := range w.Seats {
-			led[s.Crew], leaving[s.Crew] = led[s.Crew] || s.Number == 0, leaving[s.Crew] || w.Draining
+		for _, p := range w.Processes {
+			hasRank0[p.Group] = hasRank0[p.Group] || p.Rank == 0
+			draining[p.Group] = draining[p.Group] || w.Draining
 		}
 	}
+	orphans := map[string]time.Time{}
 	for _, w := range f {
-		for _, s := range w.Seats {
-			if !led[s.Crew] {
-				strays[s.Crew] = cmp.Or(d.strays[s.Crew], time.Now())
+		for _, p := range w.Processes {
+			if !hasRank0[p.Group] {
+				orphans[p.Group] = cmp.Or(d.orphans[p.Group], time.Now())
 			}
-			job := d.mirror.job(s.Job)
-			// Seat 0 of a job with a result is on its way out.
-			over := job.Revision > 0 && (job.Value == nil || job.Value.Ended() && (s.Number > 0 || !job.Value.HasResult))
-			unwanted := over || !led[s.Crew] && time.Since(strays[s.Crew]) > strayTime
-			if unwanted || s.Number == 0 && leaving[s.Crew] {
-				_ = d.store.Conn.Publish(worker.StopSubject(w.ID), encode(worker.Stop{Crew: s.Crew, HandBack: !unwanted})) // it is sent until it works
+			job := d.cache.job(p.Job)
+			deleted := job.Revision > 0 && job.Value == nil
+			ended := job.Revision > 0 && job.Value != nil && job.Value.Ended()
+			exiting := ended && p.Rank == 0 && job.Value.HasResult // it has delivered the result, and exits by itself
+			orphaned := !hasRank0[p.Group] && time.Since(orphans[p.Group]) > orphanTime
+			unwanted := deleted || ended && !exiting || orphaned
+			if unwanted || p.Rank == 0 && draining[p.Group] {
+				stop := worker.Stop{Group: p.Group, HandBack: !unwanted}
+				_ = d.store.Conn.Publish(worker.StopSubject(w.ID), encode(stop)) // the next call repeats a lost one
 			}
 		}
 	}
-	d.strays = strays
+	d.orphans = orphans
 }
 
-func (d *dispatcher) keepHeads(ctx context.Context) {
-	for _, l := range d.lines {
-		if l.head != nil && time.Since(l.renewed) > store.RenewEvery {
-			if time.Since(l.renewed) > store.AckWait || d.store.Renew(ctx, l.head) != nil {
-				l.head = nil // it comes again by itself
+func (d *dispatcher) renewHeads(ctx context.Context) {
+	for _, q := range d.queues {
+		if q.head != nil && time.Since(q.renewed) > store.RenewEvery {
+			if time.Since(q.renewed) > store.AckWait || d.store.Renew(ctx, q.head) != nil {
+				q.head = nil // JetStream delivers it again
 			}
-			l.renewed = time.Now()
+			q.renewed = time.Now()
 		}
 	}
 }
 
-// startOne gives out or puts aside one task, and reports whether there may be more to do.
+// startOne starts or postpones one task, and reports whether there may be more to do.
 func (d *dispatcher) startOne(ctx context.Context) (again bool, err error) {
-	f := d.mirror.fleet()
+	f := d.cache.fleet()
 	if f.place(1) == nil {
 		return false, nil
 	}
-	teams := slices.DeleteFunc(d.mirror.allTeams(f), func(t team) bool { return t.used.QueuedJobs == 0 || t.used.Slots >= t.Quota.Slots })
+	cannotStart := func(t team) bool { return t.used.QueuedJobs == 0 || t.used.Slots >= t.Quota.Slots }
+	teams := slices.DeleteFunc(d.cache.allTeams(f), cannotStart)
 	for _, t := range teams {
-		d.lines[t.ID] = cmp.Or(d.lines[t.ID], new(line))
+		d.queues[t.ID] = cmp.Or(d.queues[t.ID], new(teamQueue))
 	}
 	slices.SortStableFunc(teams, func(a, b team) int {
-		return cmp.Or(a.used.Slots-b.used.Slots, d.lines[a.ID].served.Compare(d.lines[b.ID].served))
+		return cmp.Or(a.used.Slots-b.used.Slots, d.queues[a.ID].served.Compare(d.queues[b.ID].served))
 	})
 	for _, t := range teams {
-		l := d.lines[t.ID]
-		job, err := d.head(ctx, t.ID, l)
+		q := d.queues[t.ID]
+		job, err := d.head(ctx, t.ID, q)
 		if err != nil {
 			return false, err
-		} else if job == nil {
+		}
+		if job == nil {
 			continue
 		}
-		switch need := l.head.Slots; {
+		switch need := q.head.Slots; {
 		case need > min(t.Quota.Slots, f.capacity()):
-			return true, d.putAside(ctx, l, store.RenewEvery)
+			return true, d.postpone(ctx, q, store.RenewEvery)
 		case need > t.Quota.Slots-t.used.Slots:
 			continue // the team's other tasks wait behind it, so its slots come free
 		case f.place(need) != nil:
-			delete(d.turns, job.ID)
-			return true, d.start(ctx, l, f.place(need), t.Quota.StoredBytes-t.used.StoredBytes+job.Bytes())
-		case time.Since(l.since) > reserveTime<<min(d.turns[job.ID], 16):
-			d.turns[job.ID]++
-			return true, d.putAside(ctx, l, reserveTime)
+			delete(d.postponed, job.ID)
+			storageLeft := t.Quota.StoredBytes - t.used.StoredBytes + job.Bytes()
+			return true, d.start(ctx, q, f.place(need), storageLeft)
+		case time.Since(q.since) > reserveTime<<min(d.postponed[job.ID], 16):
+			d.postponed[job.ID]++
+			return true, d.postpone(ctx, q, reserveTime)
 		}
 		return false, nil
 	}
 	return false, nil
 }
 
-// head makes a line's head the first task that is still wanted, and returns its job, or nil.
-func (d *dispatcher) head(ctx context.Context, team string, l *line) (*store.Job, error) {
+// head sets q.head to the team's first task whose job has not ended, and returns that job, or nil.
+func (d *dispatcher) head(ctx context.Context, team string, q *teamQueue) (*store.Job, error) {
 	for {
 		var err error
-		if l.queue == nil {
-			l.queue, err = d.store.Queue(ctx, team)
+		if q.queue == nil {
+			q.queue, err = d.store.Queue(ctx, team)
 		}
-		if err == nil && l.head == nil {
-			l.head, err = l.queue.Next()
-			l.since, l.renewed = time.Now(), time.Now()
+		if err == nil && q.head == nil {
+			q.head, err = q.queue.Next()
+			q.since, q.renewed = time.Now(), time.Now()
 		}
 		if err != nil {
-			l.queue = nil
+			q.queue = nil
 		}
-		if err != nil || l.head == nil {
+		if err != nil || q.head == nil {
 			return nil, err
 		}
-		job := d.mirror.job(l.head.Job)
-		if job.Revision == 0 { // an earlier dispatcher may have known more than this one does yet
-			if job, err = d.store.Jobs.Get(ctx, l.head.Job); err != nil && !errors.Is(err, store.ErrNotFound) {
+		job := d.cache.job(q.head.Job)
+		if job.Revision == 0 { // the cache may not have seen the job yet
+			if job, err = d.store.Jobs.Get(ctx, q.head.Job); err != nil && !errors.Is(err, store.ErrNotFound) {
 				return nil, err
 			}
 		}
 		if job.Value != nil && !job.Value.Ended() {
 			return job.Value, nil
 		}
-		err, l.head = d.store.Done(ctx, l.head), nil
+		err = d.store.Done(ctx, q.head)
+		q.head = nil
 		if err != nil {
 			return nil, err
 		}
 	}
 }
 
-func (d *dispatcher) putAside(ctx context.Context, l *line, delay time.Duration) error {
-	head := l.head
-	l.head = nil
+func (d *dispatcher) postpone(ctx context.Context, q *teamQueue, delay time.Duration) error {
+	head := q.head
+	q.head = nil
 	return d.store.Return(ctx, head, delay)
 }
 
-// start fills the seats of a line's head, seat 0 last. If one is refused the others become strays,
-// and the task stays the head.
-func (d *dispatcher) start(ctx context.Context, l *line, workers []string, room int64) error {
-	crew := rand.Text()
-	for number, id := range slices.Backward(workers) {
-		ctx, cancel := context.WithTimeout(ctx, worker.BeatEvery)
-		reply, err := d.store.Conn.RequestWithContext(ctx, worker.AssignSubject(id),
-			encode(worker.Assignment{Seat: worker.Seat{Task: l.head.Task, Crew: crew, Number: number}, Delivery: *l.head, Room: room}))
-		var answer worker.Answer
+// start assigns the processes of q.head to workers, rank 0 last. If a worker refuses, the task stays the
+// head, and stopProcesses later stops the processes that have started.
+func (d *dispatcher) start(ctx context.Context, q *teamQueue, workers []string, storageLeft int64) error {
+	group := rand.Text()
+	for rank, id := range slices.Backward(workers) {
+		assignment := worker.Assignment{
+			Process:     worker.Process{Task: q.head.Task, Group: group, Rank: rank},
+			Delivery:    *q.head,
+			StorageLeft: storageLeft,
+		}
+		ctx, cancel := context.WithTimeout(ctx, worker.HeartbeatEvery)
+		reply, err := d.store.Conn.RequestWithContext(ctx, worker.AssignSubject(id), encode(assignment))
 		cancel()
+		var answer worker.Answer
 		if err == nil {
 			err = json.Unmarshal(reply.Data, &answer)
 		}
 		if err != nil {
-			d.mirror.forget(id)
-			if number == 0 && errors.Is(err, context.DeadlineExceeded) {
-				l.head = nil // the worker may have it after all, and if not it comes again
+			d.cache.forget(id)
+			if rank == 0 && errors.Is(err, context.DeadlineExceeded) {
+				q.head = nil // the worker may have taken it; if not, JetStream delivers it again
 			}
 			d.Log.Warn().Err(err).Str("worker", id).Msg("a worker does not answer")
 			return nil
 		}
-		d.mirror.hear(answer.Status)
+		d.cache.putStatus(answer.Status)
 		if !answer.Taken {
 			return nil
 		}
 	}
 	d.metrics.tasks.Inc()
-	l.head, l.served = nil, time.Now()
+	q.head = nil
+	q.served = time.Now()
 	return nil
 }

@@ -10,17 +10,17 @@ import (
 // fleet is the workers at one moment.
 type fleet []worker.Status
 
-func free(w worker.Status) int {
+func freeSlots(w worker.Status) int {
 	if w.Draining {
 		return 0
 	}
-	return w.Slots - len(w.Seats)
+	return w.Slots - len(w.Processes)
 }
 
-func (f fleet) seats(counts func(worker.Seat) bool) (count int) {
+func (f fleet) countProcesses(matches func(worker.Process) bool) (count int) {
 	for _, w := range f {
-		for _, s := range w.Seats {
-			if counts(s) {
+		for _, p := range w.Processes {
+			if matches(p) {
 				count++
 			}
 		}
@@ -28,7 +28,7 @@ func (f fleet) seats(counts func(worker.Seat) bool) (count int) {
 	return count
 }
 
-// byBuild sums up some slots for each build, since the seats of one task must all have the same.
+// byBuild sums a count of slots for each build, since all processes of a task must run the same build.
 func (f fleet) byBuild(slots func(worker.Status) int) map[string]int {
 	sums := map[string]int{"": 0}
 	for _, w := range f {
@@ -44,21 +44,22 @@ func (f fleet) capacity() int {
 	return slices.Max(slices.Collect(maps.Values(f.byBuild(func(w worker.Status) int { return w.Slots }))))
 }
 
-// place returns a worker for each of so many seats, or nil unless all can be had at once. Each goes
+// place returns a worker for each process of a task, or nil unless all fit at once. Each goes
 // to the worker with the most free slots.
-func (f fleet) place(seats int) []string {
-	room, available := make([]int, len(f)), f.byBuild(free)
-	first := slices.IndexFunc(f, func(w worker.Status) bool { return available[w.Build] >= seats })
+func (f fleet) place(processes int) []string {
+	room := make([]int, len(f))
+	available := f.byBuild(freeSlots)
+	first := slices.IndexFunc(f, func(w worker.Status) bool { return available[w.Build] >= processes })
 	if first < 0 {
 		return nil
 	}
 	for i, w := range f {
 		if w.Build == f[first].Build {
-			room[i] = free(w)
+			room[i] = freeSlots(w)
 		}
 	}
 	var ids []string
-	for range seats {
+	for range processes {
 		i := slices.Index(room, slices.Max(room))
 		room[i]--
 		ids = append(ids, f[i].ID)

@@ -22,20 +22,20 @@ import (
 // idLength is in hexadecimal digits.
 const idLength = 16
 
-// submit accepts a job. It is safe from the moment that its document is stored: its tasks follow from that.
+// submit accepts a job. The job cannot be lost once its document is stored, since its tasks are queued from that.
 func (s *Service) submit(_ context.Context, c call) (api.Job, error) {
 	account := s.account(c.team.ID)
 	account.submitting.Lock()
 	defer account.submitting.Unlock()
 	id := store.Hash(c.team.ID + cmp.Or(c.Header.Get("Idempotency-Key"), rand.Text()))[:idLength]
-	if known := s.mirror.job(id).Value; known != nil && known.Team == c.team.ID {
-		return s.mirror.document(known, s.mirror.fleet()), nil
+	if known := s.cache.job(id).Value; known != nil && known.Team == c.team.ID {
+		return s.cache.document(known, s.cache.fleet()), nil
 	}
 	job, spec, err := s.check(c)
 	if err != nil {
 		return api.Job{}, err
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(c.Context()), storeTime)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(c.Context()), storeTimeout)
 	defer cancel()
 	if job.Spec, err = s.store.PutBlob(ctx, bytes.NewReader(spec)); err != nil {
 		return api.Job{}, err
@@ -45,15 +45,16 @@ func (s *Service) submit(_ context.Context, c call) (api.Job, error) {
 	if entry.Value == nil || err != nil && !errors.Is(err, store.ErrExists) || entry.Value.Team != c.team.ID {
 		return api.Job{}, err
 	}
-	s.mirror.putJob(entry)
-	return s.mirror.document(entry.Value, s.mirror.fleet()), nil
+	s.cache.putJob(entry)
+	return s.cache.document(entry.Value, s.cache.fleet()), nil
 }
 
 // check reads a submission, and returns its job and specification if the team has room for them.
 func (s *Service) check(c call) (*store.Job, []byte, error) {
-	quota, used := c.team.Quota, s.mirror.usage(c.team.ID)
+	quota, used := c.team.Quota, s.cache.usage(c.team.ID)
 	if used.QueuedJobs >= quota.QueuedJobs {
-		return nil, nil, api.Refuse(http.StatusForbidden, "the team has %d jobs that have not ended, which is its quota; wait, or cancel some", used.QueuedJobs)
+		return nil, nil, api.Refuse(http.StatusForbidden,
+			"the team has %d jobs that have not ended, which is its quota; wait, or cancel some", used.QueuedJobs)
 	}
 	submission, err := body[api.Submission](c, api.MaxRequestBytes)
 	if err != nil {
@@ -66,42 +67,51 @@ func (s *Service) check(c call) (*store.Job, []byte, error) {
 		return nil, nil, api.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	name := []rune(path.Base(strings.ReplaceAll(submission.Name, `\`, "/")))
-	job, text := &store.Job{Team: c.team.ID, Parts: spec.Parts(), Job: api.Job{
-		Kind: submission.Kind, Name: string(name[:min(len(name), api.MaxNameBytes)]), Workers: submission.Workers, Status: api.Queued, SubmittedAt: time.Now().UTC(),
-	}}, encode(spec)
+	job := &store.Job{Team: c.team.ID, Parts: spec.Parts(), Job: api.Job{
+		Kind:        submission.Kind,
+		Name:        string(name[:min(len(name), api.MaxNameBytes)]),
+		Workers:     submission.Workers,
+		Status:      api.Queued,
+		SubmittedAt: time.Now().UTC(),
+	}}
+	text := encode(spec)
 	if job.Workers > quota.Slots {
-		return nil, nil, api.Refuse(http.StatusForbidden, "the job asks for %d workers, and the team's quota is %d slots; ask for fewer", job.Workers, quota.Slots)
+		return nil, nil, api.Refuse(http.StatusForbidden,
+			"the job asks for %d workers, and the team's quota is %d slots; ask for fewer", job.Workers, quota.Slots)
 	}
 	if need := job.Bytes() + int64(len(text)); used.StoredBytes+need > quota.StoredBytes {
-		return nil, nil, api.Refuse(http.StatusForbidden, "the job needs %s to begin with, and the team stores %s of its quota of %s; delete some results",
+		return nil, nil, api.Refuse(http.StatusForbidden,
+			"the job needs %s to begin with, and the team stores %s of its quota of %s; delete some results",
 			humanize.IBytes(uint64(need)), humanize.IBytes(uint64(used.StoredBytes)), humanize.IBytes(uint64(quota.StoredBytes)))
 	}
 	return job, text, nil
 }
 
 func (s *Service) listJobs(_ context.Context, c call) (api.Jobs, error) {
-	f := s.mirror.fleet()
-	list := api.Jobs{Team: s.mirror.teamUsing(c.team, f).document(), Jobs: []api.Job{}}
-	for _, j := range s.mirror.jobsWhere(func(j *store.Job) bool { return j.Team == c.team.ID }) {
-		list.Jobs = append(list.Jobs, s.mirror.document(j, f))
+	f := s.cache.fleet()
+	list := api.Jobs{Team: s.cache.teamUsing(c.team, f).document(), Jobs: []api.Job{}}
+	for _, j := range s.cache.jobsWhere(func(j *store.Job) bool { return j.Team == c.team.ID }) {
+		list.Jobs = append(list.Jobs, s.cache.document(j, f))
 	}
 	return list, nil
 }
 
-// own is the only way from a request to a job. Another team's is as good as not there.
-func (s *Service) own(c call) (*store.Job, error) {
+// ownJob returns the job that a request names. All handlers get jobs through it, so that another team's
+// job always looks like one that does not exist.
+func (s *Service) ownJob(c call) (*store.Job, error) {
 	id := c.PathValue("id")
-	if _, err := hex.DecodeString(id); err == nil && len(id) == idLength && s.mirror.job(id).Revision == 0 {
+	_, hexErr := hex.DecodeString(id)
+	if hexErr == nil && len(id) == idLength && s.cache.job(id).Revision == 0 {
 		// Another service may have accepted it a moment ago.
-		ctx, cancel := context.WithTimeout(c.Context(), storeTime)
+		ctx, cancel := context.WithTimeout(c.Context(), storeTimeout)
 		defer cancel()
 		if entry, err := s.store.Jobs.Get(ctx, id); err == nil {
-			s.mirror.putJob(entry)
+			s.cache.putJob(entry)
 		} else if !errors.Is(err, store.ErrNotFound) {
 			return nil, err
 		}
 	}
-	if j := s.mirror.job(id).Value; j != nil && j.Team == c.team.ID {
+	if j := s.cache.job(id).Value; j != nil && j.Team == c.team.ID {
 		return j, nil
 	}
 	return nil, api.Refuse(http.StatusNotFound, "the team has no job %q; floodloop jobs lists them", id)
@@ -115,13 +125,13 @@ func (s *Service) showJob(_ context.Context, c call) (api.Job, error) {
 	ctx, cancel := context.WithTimeout(c.Context(), min(wait, api.MaxWait))
 	defer cancel()
 	for {
-		changed := s.mirror.next()
-		j, err := s.own(c)
+		changed := s.cache.next()
+		j, err := s.ownJob(c)
 		if err != nil {
 			return api.Job{}, err
 		}
 		if j.Ended() || ctx.Err() != nil {
-			return s.mirror.document(j, s.mirror.fleet()), nil
+			return s.cache.document(j, s.cache.fleet()), nil
 		}
 		select {
 		case <-changed:
@@ -133,7 +143,7 @@ func (s *Service) showJob(_ context.Context, c call) (api.Job, error) {
 }
 
 func (s *Service) cancelJob(ctx context.Context, c call) (api.Job, error) {
-	j, err := s.own(c)
+	j, err := s.ownJob(c)
 	if err != nil {
 		return api.Job{}, err
 	}
@@ -141,30 +151,31 @@ func (s *Service) cancelJob(ctx context.Context, c call) (api.Job, error) {
 	if err != nil {
 		return api.Job{}, err
 	}
-	return s.mirror.document(entry.Value, nil), nil
+	return s.cache.document(entry.Value, nil), nil
 }
 
 func (s *Service) deleteJob(ctx context.Context, c call) (api.Job, error) {
-	j, err := s.own(c)
+	j, err := s.ownJob(c)
 	if err == nil {
 		j, err = s.remove(ctx, j.ID)
 	}
 	if err != nil {
 		return api.Job{}, err
 	}
-	return s.mirror.document(j, nil), nil
+	return s.cache.document(j, nil), nil
 }
 
-func (s *Service) withResult(c call) (*store.Job, error) {
-	j, err := s.own(c)
+func (s *Service) jobWithResult(c call) (*store.Job, error) {
+	j, err := s.ownJob(c)
 	if err == nil && !j.HasResult {
-		err = api.Refuse(http.StatusConflict, "%s", strings.TrimSuffix("job "+j.ID+" has no result; its status is "+j.Status+": "+j.Detail, ": "))
+		message := "job " + j.ID + " has no result; its status is " + j.Status + ": " + j.Detail
+		err = api.Refuse(http.StatusConflict, "%s", strings.TrimSuffix(message, ": "))
 	}
 	return j, err
 }
 
 func (s *Service) sendResult(c call) error {
-	j, err := s.withResult(c)
+	j, err := s.jobWithResult(c)
 	if err != nil {
 		return err
 	}
@@ -173,11 +184,12 @@ func (s *Service) sendResult(c call) error {
 }
 
 func (s *Service) sendReport(c call) error {
-	j, err := s.withResult(c)
+	j, err := s.jobWithResult(c)
 	if err != nil {
 		return err
 	}
-	c.w.Header().Set("Content-Security-Policy", "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'")
+	c.w.Header().Set("Content-Security-Policy",
+		"sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'")
 	return s.sendBlob(c, "text/html; charset=utf-8", j.Report)
 }
 

@@ -19,19 +19,30 @@ var (
 	workersDesc     = prometheus.NewDesc("floodloop_workers", "Workers that are alive.", nil, nil)
 	slotsDesc       = prometheus.NewDesc("floodloop_slots", "Their slots, by whether they are at work.", []string{"state"}, nil)
 	dispatchingDesc = prometheus.NewDesc("floodloop_dispatching", "1 if this service is the one that dispatches.", nil, nil)
-	usedDesc        = prometheus.NewDesc("floodloop_team_used", "What a team uses: slots, queued_jobs or stored_bytes.", []string{"team", "resource"}, nil)
-	quotaDesc       = prometheus.NewDesc("floodloop_team_quota", "What it may use.", []string{"team", "resource"}, nil)
+	usedDesc        = prometheus.NewDesc("floodloop_team_used",
+		"What a team uses: slots, queued_jobs or stored_bytes.", []string{"team", "resource"}, nil)
+	quotaDesc = prometheus.NewDesc("floodloop_team_quota", "What it may use.", []string{"team", "resource"}, nil)
 )
 
 func newMetrics(s *Service) *metrics {
 	m := &metrics{
-		service:  s,
-		requests: prometheus.NewCounterVec(prometheus.CounterOpts{Name: "floodloop_http_requests_total", Help: "Requests that were answered."}, []string{"route", "code"}),
-		ended:    prometheus.NewCounterVec(prometheus.CounterOpts{Name: "floodloop_jobs_ended_total", Help: "Jobs that ended while this service dispatched."}, []string{"status"}),
-		tasks:    prometheus.NewCounter(prometheus.CounterOpts{Name: "floodloop_tasks_started_total", Help: "Tasks that this service gave to workers."}),
+		service: s,
+		requests: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: "floodloop_http_requests_total",
+			Help: "Requests that were answered.",
+		}, []string{"route", "code"}),
+		ended: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: "floodloop_jobs_ended_total",
+			Help: "Jobs that ended while this service dispatched.",
+		}, []string{"status"}),
+		tasks: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "floodloop_tasks_started_total",
+			Help: "Tasks that this service gave to workers.",
+		}),
 	}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(m, m.requests, m.ended, m.tasks, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(m, m.requests, m.ended, m.tasks)
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	m.handler = promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 	return m
 }
@@ -46,10 +57,11 @@ func (m *metrics) Collect(to chan<- prometheus.Metric) {
 	gauge := func(desc *prometheus.Desc, value int64, labels ...string) {
 		to <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, float64(value), labels...)
 	}
-	f := m.service.mirror.fleet()
+	f := m.service.cache.fleet()
 	var busy, idle, dispatching int64
 	for _, w := range f {
-		busy, idle = busy+int64(len(w.Seats)), idle+int64(free(w))
+		busy += int64(len(w.Processes))
+		idle += int64(freeSlots(w))
 	}
 	if m.service.leading.Load() {
 		dispatching = 1
@@ -58,7 +70,7 @@ func (m *metrics) Collect(to chan<- prometheus.Metric) {
 	gauge(slotsDesc, busy, "busy")
 	gauge(slotsDesc, idle, "free")
 	gauge(dispatchingDesc, dispatching)
-	for _, t := range m.service.mirror.allTeams(f) {
+	for _, t := range m.service.cache.allTeams(f) {
 		for desc, q := range map[*prometheus.Desc][3]int64{
 			usedDesc:  {int64(t.used.Slots), int64(t.used.QueuedJobs), t.used.StoredBytes},
 			quotaDesc: {int64(t.Quota.Slots), int64(t.Quota.QueuedJobs), t.Quota.StoredBytes},

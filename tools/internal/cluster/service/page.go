@@ -40,7 +40,9 @@ func (s *Service) showPage(c call) error {
 		content.Jobs, _ = s.listJobs(c.Context(), c)
 		jobs := content.Jobs.Jobs
 		slices.Reverse(jobs)
-		content.Jobs.Jobs, content.Older, content.Busy = jobs[:min(len(jobs), pageJobs)], max(0, len(jobs)-pageJobs), content.Team.Used.QueuedJobs > 0
+		content.Jobs.Jobs = jobs[:min(len(jobs), pageJobs)]
+		content.Older = max(0, len(jobs)-pageJobs)
+		content.Busy = content.Team.Used.QueuedJobs > 0
 	}
 	var html bytes.Buffer
 	if err := pageTemplate().Execute(&html, content); err != nil {
@@ -49,9 +51,9 @@ func (s *Service) showPage(c call) error {
 	return c.send(http.StatusOK, "text/html; charset=utf-8", html.Bytes())
 }
 
-// obeyPage takes the page's button that cancels a job.
-func (s *Service) obeyPage(c call) error {
-	ctx, cancel := context.WithTimeout(c.Context(), storeTime)
+// cancelFromPage handles the page's form that cancels a job.
+func (s *Service) cancelFromPage(c call) error {
+	ctx, cancel := context.WithTimeout(c.Context(), storeTimeout)
 	defer cancel()
 	c.Body = http.MaxBytesReader(c.w, c.Body, maxTeamRequest)
 	c.SetPathValue("id", c.PostFormValue("cancel"))

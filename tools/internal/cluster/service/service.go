@@ -1,8 +1,8 @@
-// Package service is a cluster's front: the HTTP API and the page, and the dispatcher that shares the
-// workers among teams.
+// Package service is a cluster's front end: the HTTP API, the web page, and the dispatcher that shares
+// the workers among teams. Call Start, serve Service.Handler over HTTP, and call Wait at shutdown.
 //
-// It keeps nothing that it cannot read again from the store or hear again from the workers. Several
-// may run at once. All answer requests, and the one that holds the lease dispatches.
+// A service has no state of its own: it caches the store and the workers' heartbeats. Several may run at
+// once. All answer requests, and the one that holds the lease dispatches.
 package service
 
 import (
@@ -31,7 +31,7 @@ type Config struct {
 type Service struct {
 	Config
 	store   *store.Store
-	mirror  *mirror
+	cache   *cache
 	metrics *metrics
 	leading atomic.Bool
 	running sync.WaitGroup
@@ -43,16 +43,16 @@ type Service struct {
 
 // Start starts a service that runs until the context ends. It returns once it knows the cluster's state.
 func Start(ctx context.Context, st *store.Store, config Config) (*Service, error) {
-	s := &Service{Config: config, store: st, mirror: newMirror(), stopped: ctx.Done(), checking: make(chan struct{}, 2)}
+	s := &Service{Config: config, store: st, cache: newCache(), stopped: ctx.Done(), checking: make(chan struct{}, 2)}
 	s.metrics = newMetrics(s)
-	if _, err := st.Conn.Subscribe(worker.StatusSubject, func(m *nats.Msg) { s.mirror.hear(m.Data) }); err != nil {
+	if _, err := st.Conn.Subscribe(worker.StatusSubject, func(m *nats.Msg) { s.cache.putStatus(m.Data) }); err != nil {
 		return nil, err
 	}
 	caughtUp := make(chan struct{}, 3)
-	current := func() func() { return sync.OnceFunc(func() { caughtUp <- struct{}{} }) }
-	go st.Teams.Watch(ctx, s.mirror.putTeam, current())
-	go st.Jobs.Watch(ctx, s.mirror.putJob, current())
-	go st.WatchRecords(ctx, s.mirror.putRecord, current())
+	signal := func() func() { return sync.OnceFunc(func() { caughtUp <- struct{}{} }) }
+	go st.Teams.Watch(ctx, s.cache.putTeam, signal())
+	go st.Jobs.Watch(ctx, s.cache.putJob, signal())
+	go st.WatchRecords(ctx, s.cache.putRecord, signal())
 	for range cap(caughtUp) {
 		select {
 		case <-caughtUp:
@@ -60,16 +60,16 @@ func Start(ctx context.Context, st *store.Store, config Config) (*Service, error
 			return nil, ctx.Err()
 		}
 	}
-	s.running.Go(func() { s.standBy(ctx) })
+	s.running.Go(func() { s.competeForLease(ctx) })
 	return s, nil
 }
 
 // Wait returns when the service has stopped.
 func (s *Service) Wait() { s.running.Wait() }
 
-// standBy dispatches whenever this service holds the lease. Should two ever overlap, a quota may be
-// passed for a moment, and nothing worse.
-func (s *Service) standBy(ctx context.Context) {
+// competeForLease dispatches whenever this service holds the lease. If two services ever dispatch at the
+// same time, the worst result is that a team exceeds its quota for a moment.
+func (s *Service) competeForLease(ctx context.Context) {
 	holder := rand.Text()
 	holds := func() bool {
 		ctx, cancel := context.WithTimeout(ctx, store.LeaseTime/4)
@@ -82,19 +82,20 @@ func (s *Service) standBy(ctx context.Context) {
 			continue
 		}
 		term, resign := context.WithCancel(ctx)
-		var duties sync.WaitGroup
-		for _, duty := range []func(context.Context){s.feed, s.dispatch, s.tidy} {
-			duties.Go(func() { duty(term) })
+		var loops sync.WaitGroup
+		for _, loop := range []func(context.Context){s.enqueueTasks, s.dispatch, s.cleanUp} {
+			loops.Go(func() { loop(term) })
 		}
 		s.leading.Store(true)
 		s.Log.Info().Msg("dispatching")
-		for renewed := time.Now(); time.Since(renewed) < store.LeaseTime*3/4 && sleep(ctx, store.LeaseTime/4); {
+		renewed := time.Now()
+		for time.Since(renewed) < store.LeaseTime*3/4 && sleep(ctx, store.LeaseTime/4) {
 			if holds() {
 				renewed = time.Now()
 			}
 		}
 		resign()
-		duties.Wait()
+		loops.Wait()
 		s.leading.Store(false)
 		s.Log.Info().Msg("no longer dispatching")
 	}
@@ -103,7 +104,7 @@ func (s *Service) standBy(ctx context.Context) {
 	s.store.Release(last, holder)
 }
 
-// sleep reports whether the context is still alive after it.
+// sleep waits for d or until the context ends, and reports whether the context is still alive.
 func sleep(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-ctx.Done():
@@ -112,12 +113,13 @@ func sleep(ctx context.Context, d time.Duration) bool {
 	return ctx.Err() == nil
 }
 
-// whenever does a duty now, after each change and at least every second. A duty looks at the state
-// as it is, so one that failed is simply due again.
-func (s *Service) whenever(ctx context.Context, name string, duty func() error) {
-	for ticks := time.Tick(time.Second); ctx.Err() == nil; {
-		changed := s.mirror.next()
-		if err := duty(); err != nil && ctx.Err() == nil {
+// reconcile calls step now, after each change of the cache, and at least every second. A step works from
+// the current state alone, so one that failed is simply called again.
+func (s *Service) reconcile(ctx context.Context, name string, step func() error) {
+	ticks := time.Tick(time.Second)
+	for ctx.Err() == nil {
+		changed := s.cache.next()
+		if err := step(); err != nil && ctx.Err() == nil {
 			s.Log.Warn().Err(err).Msg("cannot " + name)
 			changed = nil
 		}

@@ -18,6 +18,11 @@ const maxTeamRequest = 1 << 16
 
 func teamKey(name string) string { return store.Hash(norm.NFC.String(name)) }
 
+func validTeamName(name string) bool {
+	unprintable := func(r rune) bool { return !unicode.IsPrint(r) }
+	return name != "" && name == strings.TrimSpace(name) && len(name) <= api.MaxNameBytes && !strings.ContainsFunc(name, unprintable)
+}
+
 func checkQuota(q api.Quota) error {
 	if q.Slots < 0 || q.QueuedJobs < 0 || q.StoredBytes < 0 {
 		return api.Refuse(http.StatusBadRequest, "a quota cannot be negative")
@@ -30,8 +35,9 @@ func (s *Service) addTeam(ctx context.Context, c call) (api.Team, error) {
 	if err != nil {
 		return api.Team{}, err
 	}
-	if name := asked.Name; name == "" || name != strings.TrimSpace(name) || len(name) > api.MaxNameBytes || strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
-		return api.Team{}, api.Refuse(http.StatusBadRequest, "a team's name has 1 to %d bytes of printable text, with no space at either end", api.MaxNameBytes)
+	if !validTeamName(asked.Name) {
+		return api.Team{}, api.Refuse(http.StatusBadRequest,
+			"a team's name has 1 to %d bytes of printable text, with no space at either end", api.MaxNameBytes)
 	}
 	if err := checkQuota(asked.Quota); err != nil {
 		return api.Team{}, err
@@ -41,16 +47,17 @@ func (s *Service) addTeam(ctx context.Context, c call) (api.Team, error) {
 	entry, err := s.store.Teams.Create(ctx, teamKey(t.Name), t)
 	if errors.Is(err, store.ErrExists) && entry.Value != nil && entry.Value.ID != t.ID {
 		return api.Team{}, api.Refuse(http.StatusConflict, "there is a team %q already; floodloop team rotate gives it a new token", t.Name)
-	} else if err != nil && (entry.Value == nil || !errors.Is(err, store.ErrExists)) {
+	}
+	if err != nil && (entry.Value == nil || !errors.Is(err, store.ErrExists)) {
 		return api.Team{}, err
 	}
-	s.mirror.putTeam(entry)
+	s.cache.putTeam(entry)
 	return api.Team{Name: t.Name, Token: token, Quota: t.Quota}, nil
 }
 
 func (s *Service) listTeams(context.Context, call) (api.Teams, error) {
 	list := api.Teams{Teams: []api.Team{}}
-	for _, t := range s.mirror.allTeams(s.mirror.fleet()) {
+	for _, t := range s.cache.allTeams(s.cache.fleet()) {
 		list.Teams = append(list.Teams, t.document())
 	}
 	return list, nil
@@ -67,8 +74,8 @@ func (s *Service) changeTeam(ctx context.Context, c call, edit func(*store.Team)
 	if err != nil {
 		return entry, api.Team{}, err
 	}
-	s.mirror.putTeam(entry)
-	return entry, s.mirror.teamUsing(entry.Value, s.mirror.fleet()).document(), nil
+	s.cache.putTeam(entry)
+	return entry, s.cache.teamUsing(entry.Value, s.cache.fleet()).document(), nil
 }
 
 func (s *Service) rotateToken(ctx context.Context, c call) (api.Team, error) {
@@ -90,13 +97,13 @@ func (s *Service) setQuota(ctx context.Context, c call) (api.Team, error) {
 	return d, err
 }
 
-// removeTeam revokes the token first and deletes the team last, so that it can be asked for again if it breaks off.
+// removeTeam revokes the token first and deletes the team last, so that the request can be repeated if it fails halfway.
 func (s *Service) removeTeam(ctx context.Context, c call) (api.Team, error) {
 	entry, d, err := s.changeTeam(ctx, c, func(t *store.Team) { t.TokenHash = store.Hash(rand.Text()) })
 	if err != nil {
 		return d, err
 	}
-	for _, j := range s.mirror.jobsWhere(func(j *store.Job) bool { return j.Team == entry.Value.ID }) {
+	for _, j := range s.cache.jobsWhere(func(j *store.Job) bool { return j.Team == entry.Value.ID }) {
 		if _, err := s.remove(ctx, j.ID); err != nil && !errors.Is(err, store.ErrNotFound) {
 			return d, err
 		}
@@ -105,7 +112,7 @@ func (s *Service) removeTeam(ctx context.Context, c call) (api.Team, error) {
 		err = s.store.Teams.Delete(ctx, entry.Key)
 	}
 	if err == nil {
-		s.mirror.putTeam(store.Entry[store.Team]{Key: entry.Key, Revision: entry.Revision})
+		s.cache.putTeam(store.Entry[store.Team]{Key: entry.Key, Revision: entry.Revision})
 	}
 	return d, err
 }

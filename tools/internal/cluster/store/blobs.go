@@ -14,13 +14,13 @@ import (
 )
 
 // A blob is stored as objects of objectBytes, each with its SHA-256 checksum. So a transfer that
-// breaks off goes on with one object, and nothing unchecked is ever handed out.
+// breaks off repeats only one object, and no data is returned before its checksum is verified.
 const (
-	objectBytes = 8 << 20
-	objectTime  = 15 * time.Second
+	objectBytes   = 8 << 20
+	objectTimeout = 15 * time.Second
 )
 
-// Blob is some bytes that never change. Its name is random, so no two writers meet.
+// Blob is some bytes that never change. Its name is random, so two writers never collide.
 type Blob struct {
 	Name string `json:"name"`
 	Size int64  `json:"size"`
@@ -35,13 +35,15 @@ func (b Blob) objects() (names []string) {
 
 // PutBlob stores all that a reader gives.
 func (s *Store) PutBlob(ctx context.Context, from io.Reader) (Blob, error) {
-	for b := (Blob{Name: rand.Text()}); ; {
+	b := Blob{Name: rand.Text()}
+	for {
 		data, err := io.ReadAll(io.LimitReader(from, objectBytes))
 		if err != nil || len(data) == 0 {
 			return b, err
 		}
 		name := fmt.Sprintf("%s/%d", b.Name, b.Size/objectBytes)
-		if _, err := patiently(ctx, objectTime, func(ctx context.Context) (*jetstream.ObjectInfo, error) { return s.blobs.PutBytes(ctx, name, data) }); err != nil {
+		put := func(ctx context.Context) (*jetstream.ObjectInfo, error) { return s.blobs.PutBytes(ctx, name, data) }
+		if _, err := retry(ctx, objectTimeout, put); err != nil {
 			return b, err
 		}
 		b.Size += int64(len(data))
@@ -51,7 +53,7 @@ func (s *Store) PutBlob(ctx context.Context, from io.Reader) (Blob, error) {
 // ReadBlob writes a blob out.
 func (s *Store) ReadBlob(ctx context.Context, b Blob, to io.Writer) error {
 	for _, name := range b.objects() {
-		data, err := patiently(ctx, objectTime, func(ctx context.Context) ([]byte, error) { return s.blobs.GetBytes(ctx, name) })
+		data, err := retry(ctx, objectTimeout, func(ctx context.Context) ([]byte, error) { return s.blobs.GetBytes(ctx, name) })
 		if err == nil {
 			_, err = to.Write(data)
 		}
@@ -78,21 +80,23 @@ func (s *Store) DeleteBlob(ctx context.Context, b Blob) error {
 }
 
 func (s *Store) deleteObject(ctx context.Context, name string) error {
-	if err := insist(ctx, func(ctx context.Context) error { return s.blobs.Delete(ctx, name) }); err != nil && !errors.Is(err, jetstream.ErrObjectNotFound) {
+	err := retryCall(ctx, func(ctx context.Context) error { return s.blobs.Delete(ctx, name) })
+	if err != nil && !errors.Is(err, jetstream.ErrObjectNotFound) {
 		return err
 	}
-	// The mark of the deletion would stay for ever.
+	// Purge the delete marker, which JetStream would otherwise keep for ever.
 	return s.purge(ctx, "OBJ_"+blobsBucket, "$O", blobsBucket, "M", base64.URLEncoding.EncodeToString([]byte(name)))
 }
 
 // Collect removes what processes left behind when they died, if it is older than an age: blobs that
-// are not wanted, the chunks of objects that were never finished, and the marks of deleted keys.
+// are not wanted, the chunks of objects that were never finished, and the markers of deleted keys.
 func (s *Store) Collect(ctx context.Context, age time.Duration, wanted func(blob string) bool) error {
 	objects, err := s.blobs.List(ctx)
 	if err != nil && !errors.Is(err, jetstream.ErrNoObjectsFound) {
 		return err
 	}
-	chunks, finished := "$O."+blobsBucket+".C.", map[string]bool{}
+	chunks := "$O." + blobsBucket + ".C." // the prefix of the chunks' subjects
+	finished := map[string]bool{}
 	for _, o := range objects {
 		finished[chunks+o.NUID] = true
 		if blob, _, _ := strings.Cut(o.Name, "/"); time.Since(o.ModTime) > age && !wanted(blob) {
@@ -105,7 +109,7 @@ func (s *Store) Collect(ctx context.Context, age time.Duration, wanted func(blob
 	if err != nil {
 		return err
 	}
-	// The list above must have been whole, or a finished object would be taken for one that is not.
+	// Stop if the list of objects was incomplete. The chunks of an unlisted object would look unfinished, and be purged.
 	described, err := stream.Info(ctx, jetstream.WithSubjectFilter("$O."+blobsBucket+".M.>"))
 	if err != nil || len(described.State.Subjects) > len(objects) {
 		return err
@@ -124,5 +128,6 @@ func (s *Store) Collect(ctx context.Context, age time.Duration, wanted func(blob
 			}
 		}
 	}
-	return errors.Join(s.Jobs.kv.PurgeDeletes(ctx, jetstream.DeleteMarkersOlderThan(age)), s.Teams.kv.PurgeDeletes(ctx, jetstream.DeleteMarkersOlderThan(age)))
+	old := jetstream.DeleteMarkersOlderThan(age)
+	return errors.Join(s.Jobs.kv.PurgeDeletes(ctx, old), s.Teams.kv.PurgeDeletes(ctx, old))
 }

@@ -4,19 +4,14 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
-
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/floodloop/floodloop/tools/internal/cluster/api"
 )
 
-// Hash turns any text into a key. Tokens are stored so, and users' names never become subjects.
+// Hash turns any text into a key. Tokens are stored only as hashes, and hashing keeps users' names out of NATS subjects.
 func Hash(text string) string {
 	sum := sha256.Sum256([]byte(text))
 	return hex.EncodeToString(sum[:])
@@ -24,7 +19,7 @@ func Hash(text string) string {
 
 // Team is stored under the Hash of its name.
 type Team struct {
-	// ID owns its jobs. It is random, so a later team of the same name inherits nothing.
+	// ID links jobs to the team. It is random, so a later team of the same name inherits nothing.
 	ID        string    `json:"id"`
 	Name      string    `json:"name"`
 	TokenHash string    `json:"token_hash"`
@@ -41,11 +36,11 @@ type Job struct {
 
 	Result Blob `json:"result,omitzero"`
 	Report Blob `json:"report,omitzero"`
-	// Tidy says that a job that has ended has nothing left but its result.
-	Tidy bool `json:"tidy,omitempty"`
+	// CleanedUp says that the job has ended, and that all its data but the result has been removed.
+	CleanedUp bool `json:"tidy,omitempty"`
 }
 
-// Saved is what a run can go on from.
+// Saved is the stored state from which a run can resume.
 type Saved struct {
 	At          time.Duration `json:"at_ns"`
 	Pieces      []Piece       `json:"pieces"`      // of the files that only grow, to be written in this order
@@ -88,60 +83,40 @@ func (j *Job) End(status string, exitStatus int, detail string) bool {
 	if j.Ended() {
 		return false
 	}
-	j.Status, j.ExitStatus, j.Detail, j.EndedAt = status, &exitStatus, detail, time.Now().UTC()
+	j.Status = status
+	j.ExitStatus = &exitStatus
+	j.Detail = detail
+	j.EndedAt = time.Now().UTC()
 	return true
 }
 
-// Tries counts how often a task has ended with its worker. It is stored under the task's TriesKey.
+// Tries counts how often a task has crashed or lost its worker. It is stored under the task's TriesKey.
 type Tries struct {
 	Count   int           `json:"count"`
 	Reason  string        `json:"reason"`
-	SavedAt time.Duration `json:"saved_at_ns"` // a run that has come further since begins a new count
+	SavedAt time.Duration `json:"saved_at_ns"` // the count starts again once the run has a later checkpoint
 }
 
-// TriesKey is where a task's Tries are.
+// TriesKey returns the key of a task's Tries.
 func (t Task) TriesKey() string { return fmt.Sprintf("%s.tries.%d", t.Job, t.Part) }
 
-func recordKey(job string, part int) string { return fmt.Sprintf("%s.part.%d", job, part) }
-
-// PutRecord stores what one of a study's runs came to. Whoever does that run again gets the same.
-func (s *Store) PutRecord(ctx context.Context, job string, part int, record json.RawMessage) error {
-	return Table[json.RawMessage]{s.records}.Put(ctx, recordKey(job, part), record)
-}
-
-// Record returns that, or ErrNotFound.
-func (s *Store) Record(ctx context.Context, job string, part int) (json.RawMessage, error) {
-	entry, err := Table[json.RawMessage]{s.records}.Get(ctx, recordKey(job, part))
-	if err != nil {
-		return nil, err
-	}
-	return *entry.Value, nil
-}
-
-// WatchRecords is Table.Watch for which runs have their records.
-func (s *Store) WatchRecords(ctx context.Context, see func(job string, part int), current func()) {
-	watch(ctx, s.records, "*.part.*", current, func(e jetstream.KeyValueEntry) {
-		job, number, _ := strings.Cut(e.Key(), ".part.")
-		if part, err := strconv.Atoi(number); err == nil {
-			see(job, part)
-		}
-	}, jetstream.MetaOnly())
-}
-
-// Tidy removes all of an ended job but its result, and with everything that too.
-func (s *Store) Tidy(ctx context.Context, j *Job, everything bool) error {
+// CleanUp removes an ended job's inputs, checkpoints, records and tasks. With withResult, it removes the result too.
+func (s *Store) CleanUp(ctx context.Context, j *Job, withResult bool) error {
 	for _, b := range j.Blobs() {
-		if everything || b != j.Result && b != j.Report {
+		if withResult || b != j.Result && b != j.Report {
 			if err := s.DeleteBlob(ctx, b); err != nil {
 				return err
 			}
 		}
 	}
-	if j.Tidy {
+	if j.CleanedUp {
 		return nil
 	}
-	if err := s.purge(ctx, "KV_"+recordsBucket, "$KV", recordsBucket, j.ID, ">"); err != nil || j.HasResult {
-		return err // the tasks of a job with a result have been done
+	if err := s.purge(ctx, "KV_"+recordsBucket, "$KV", recordsBucket, j.ID, ">"); err != nil {
+		return err
+	}
+	if j.HasResult {
+		return nil // all its tasks are done, and have left the queue
 	}
 	return s.purge(ctx, tasksStream, tasksPrefix+j.Team, j.ID, "*")
 }

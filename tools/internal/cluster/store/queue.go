@@ -33,10 +33,10 @@ type Task struct {
 // Enqueue adds a task to its team's queue, unless it is there.
 func (s *Store) Enqueue(ctx context.Context, t Task) error {
 	data, _ := json.Marshal(t) // it holds only text and numbers
-	return insist(ctx, func(ctx context.Context) error {
+	return retryCall(ctx, func(ctx context.Context) error {
 		_, err := s.js.Publish(ctx, fmt.Sprintf("%s%s.%s.%d", tasksPrefix, t.Team, t.Job, t.Part), data)
 		if err != nil && strings.Contains(err.Error(), "maximum messages per subject exceeded") {
-			return nil // it has no error code of its own
+			return nil // already queued; JetStream has no error code for this case
 		}
 		return err
 	})
@@ -47,23 +47,28 @@ type Queue struct{ consumer jetstream.Consumer }
 
 // Queue opens a team's queue.
 func (s *Store) Queue(ctx context.Context, team string) (*Queue, error) {
-	consumer, err := patiently(ctx, callTime, func(ctx context.Context) (jetstream.Consumer, error) {
+	consumer, err := retry(ctx, callTimeout, func(ctx context.Context) (jetstream.Consumer, error) {
 		return s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-			Durable: team, FilterSubject: tasksPrefix + team + ".>", AckPolicy: jetstream.AckExplicitPolicy, AckWait: AckWait, MaxAckPending: -1,
+			Durable:       team,
+			FilterSubject: tasksPrefix + team + ".>",
+			AckPolicy:     jetstream.AckExplicitPolicy,
+			AckWait:       AckWait,
+			MaxAckPending: -1,
 		})
 	})
 	return &Queue{consumer}, err
 }
 
-// DeleteQueue removes that of a team that is gone.
+// DeleteQueue removes the queue of a deleted team.
 func (s *Store) DeleteQueue(ctx context.Context, team string) error {
-	if err := insist(ctx, func(ctx context.Context) error { return s.tasks.DeleteConsumer(ctx, team) }); err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+	err := retryCall(ctx, func(ctx context.Context) error { return s.tasks.DeleteConsumer(ctx, team) })
+	if err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
 		return err
 	}
 	return s.purge(ctx, tasksStream, tasksPrefix+team, ">")
 }
 
-// Delivery is a task that has been taken from its queue. Whoever has it may pass it on.
+// Delivery is a task that has been taken from its queue. It can be sent to another process, which then acknowledges it.
 type Delivery struct {
 	Task
 	Receipt string `json:"receipt"` // the subject that acknowledges it
@@ -88,8 +93,8 @@ func (q *Queue) Next() (*Delivery, error) {
 	return d, json.Unmarshal(message.Data(), &d.Task)
 }
 
-// The answers to a delivery are JetStream's own. The library's methods for them belong to a
-// message, which cannot be passed to another process.
+// Renew, Done and Return send JetStream's acknowledgements (+WPI, +ACK and -NAK) themselves. The library
+// offers them only as methods of a message, which cannot be passed to another process.
 
 // Renew keeps a task from going back to its queue. It tries once.
 func (s *Store) Renew(ctx context.Context, d *Delivery) error {
@@ -100,19 +105,19 @@ func (s *Store) Renew(ctx context.Context, d *Delivery) error {
 }
 
 // Done removes a task from its queue.
-func (s *Store) Done(ctx context.Context, d *Delivery) error { return s.answer(ctx, d, "+ACK") }
+func (s *Store) Done(ctx context.Context, d *Delivery) error { return s.ack(ctx, d, "+ACK") }
 
 // Return puts a task back, to be taken again after a delay.
 func (s *Store) Return(ctx context.Context, d *Delivery, delay time.Duration) error {
 	if delay == 0 {
-		return s.answer(ctx, d, "-NAK")
+		return s.ack(ctx, d, "-NAK")
 	}
-	return s.answer(ctx, d, fmt.Sprintf(`-NAK {"delay": %d}`, delay))
+	return s.ack(ctx, d, fmt.Sprintf(`-NAK {"delay": %d}`, delay))
 }
 
-func (s *Store) answer(ctx context.Context, d *Delivery, answer string) error {
-	return insist(ctx, func(ctx context.Context) error {
-		_, err := s.Conn.RequestWithContext(ctx, d.Receipt, []byte(answer))
+func (s *Store) ack(ctx context.Context, d *Delivery, ack string) error {
+	return retryCall(ctx, func(ctx context.Context) error {
+		_, err := s.Conn.RequestWithContext(ctx, d.Receipt, []byte(ack))
 		return err
 	})
 }

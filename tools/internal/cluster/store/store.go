@@ -1,8 +1,10 @@
 // Package store keeps all of a cluster's state in NATS JetStream: teams, jobs and records in
 // key-value stores, tasks in a work queue, and inputs, checkpoints and results in an object store.
 //
-// Every change is one atomic step that is safe to repeat, and a call repeats it by itself while
-// JetStream is away, until its context ends.
+// A service calls Create, which sets the stores up if they are missing. Workers and tasks call Open.
+//
+// Every change is one atomic step that is safe to repeat. While JetStream is unavailable, a call retries
+// until its context ends.
 package store
 
 import (
@@ -19,8 +21,11 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/durable"
 )
 
-// version is that of all that is stored. It stands in the metadata of the stream of tasks.
-const version, versionKey = 1, "floodloop-cluster"
+// version is the format version of all stored state. It is kept under versionKey in the metadata of the stream of tasks.
+const (
+	version    = 1
+	versionKey = "floodloop-cluster"
+)
 
 // The names of the stores.
 const (
@@ -31,9 +36,6 @@ const (
 	leaseBucket   = "floodloop-lease"
 	blobsBucket   = "floodloop-blobs"
 )
-
-// callTime is how long one request to JetStream may take.
-const callTime = 4 * time.Second
 
 // Store is a connection to a cluster's state.
 type Store struct {
@@ -48,61 +50,13 @@ type Store struct {
 	blobs          jetstream.ObjectStore
 }
 
-// transient reports whether an error comes of a server that is away, or of an election.
-func transient(err error) bool {
-	for _, passing := range []error{
-		context.DeadlineExceeded, nats.ErrTimeout, nats.ErrNoResponders, nats.ErrDisconnected, nats.ErrReconnectBufExceeded,
-		jetstream.ErrNoStreamResponse, jetstream.ErrAsyncPublishTimeout, jetstream.ErrJetStreamNotEnabled,
-	} {
-		if errors.Is(err, passing) {
-			return true
-		}
-	}
-	const unavailable, noPeers, offline, consumerOffline = 10008, 10005, 10118, 10119
-	code := apiCode(err)
-	return code == unavailable || code == noPeers || code == offline || code == consumerOffline
-}
-
-// apiCode returns JetStream's number for an error, or 0. The library has two types for it.
-func apiCode(err error) int {
-	if e, ok := errors.AsType[*jetstream.APIError](err); ok {
-		return int(e.ErrorCode)
-	}
-	if e, ok := errors.AsType[*nats.APIError](err); ok {
-		return int(e.ErrorCode)
-	}
-	return 0
-}
-
-// patiently repeats a call for as long as its failure may pass. Each try has so much time.
-func patiently[T any](ctx context.Context, each time.Duration, call func(context.Context) (T, error)) (T, error) {
-	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
-		try, cancel := context.WithTimeout(ctx, each)
-		value, err := call(try)
-		cancel()
-		if !transient(err) {
-			return value, err
-		}
-		select {
-		case <-ctx.Done():
-			return value, fmt.Errorf("%w: %w", ErrUnavailable, err)
-		case <-time.After(pause):
-		}
-	}
-}
-
-func insist(ctx context.Context, call func(context.Context) error) error {
-	_, err := patiently(ctx, callTime, func(ctx context.Context) (struct{}, error) { return struct{}{}, call(ctx) })
-	return err
-}
-
 // Errors that callers tell apart.
 var (
 	ErrUnavailable = errors.New("JetStream does not answer")
 	ErrNotSetUp    = errors.New("no floodloop service has set this NATS system up yet")
 )
 
-// Create makes those of the stores that are missing, each with so many replicas, and opens them all.
+// Create makes the stores that are missing, with the given number of replicas, and opens them all.
 func Create(ctx context.Context, conn *nats.Conn, replicas int) (*Store, error) {
 	if s, err := Open(ctx, conn); !errors.Is(err, ErrNotSetUp) {
 		return s, err
@@ -111,7 +65,7 @@ func Create(ctx context.Context, conn *nats.Conn, replicas int) (*Store, error) 
 	if err != nil {
 		return nil, err
 	}
-	// Only a stream's leader is to answer reads, where by default a replica that lags may.
+	// fromLeader makes a stream's leader answer all reads. By default a replica may answer, with stale data.
 	fromLeader := func(ctx context.Context, name string) error {
 		stream, err := js.Stream(ctx, name)
 		if err == nil {
@@ -122,17 +76,19 @@ func Create(ctx context.Context, conn *nats.Conn, replicas int) (*Store, error) 
 		return err
 	}
 	for bucket, ttl := range map[string]time.Duration{teamsBucket: 0, jobsBucket: 0, recordsBucket: 0, leaseBucket: LeaseTime} {
-		if err := insist(ctx, func(ctx context.Context) error {
-			if _, err := js.CreateOrUpdateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: bucket, TTL: ttl, Replicas: replicas}); err != nil {
+		err := retryCall(ctx, func(ctx context.Context) error {
+			config := jetstream.KeyValueConfig{Bucket: bucket, TTL: ttl, Replicas: replicas}
+			if _, err := js.CreateOrUpdateKeyValue(ctx, config); err != nil {
 				return err
 			}
 			return fromLeader(ctx, "KV_"+bucket)
-		}); err != nil {
+		})
+		if err != nil {
 			return nil, fmt.Errorf("cannot make the store %s: %w", bucket, err)
 		}
 	}
-	// The stream of tasks comes last, since it marks the set-up as whole.
-	if err := insist(ctx, func(ctx context.Context) error {
+	// The stream of tasks comes last, since it marks the set-up as complete.
+	err = retryCall(ctx, func(ctx context.Context) error {
 		_, err := js.CreateOrUpdateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: blobsBucket, Replicas: replicas})
 		if err == nil {
 			err = fromLeader(ctx, "OBJ_"+blobsBucket)
@@ -146,7 +102,8 @@ func Create(ctx context.Context, conn *nats.Conn, replicas int) (*Store, error) 
 			})
 		}
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, fmt.Errorf("cannot make the stores: %w", err)
 	}
 	return Open(ctx, conn)
@@ -159,17 +116,24 @@ func Open(ctx context.Context, conn *nats.Conn) (*Store, error) {
 	if s.js, err = jetstream.New(conn); err != nil {
 		return nil, err
 	}
-	s.tasks, err = patiently(ctx, callTime, func(ctx context.Context) (jetstream.Stream, error) { return s.js.Stream(ctx, tasksStream) })
+	s.tasks, err = retry(ctx, callTimeout, func(ctx context.Context) (jetstream.Stream, error) { return s.js.Stream(ctx, tasksStream) })
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return nil, ErrNotSetUp
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	if stored, _ := strconv.Atoi(s.tasks.CachedInfo().Config.Metadata[versionKey]); stored > version {
 		return nil, fmt.Errorf("the cluster's state %w", durable.ErrTooNew)
 	}
-	return s, insist(ctx, func(ctx context.Context) (err error) {
-		for bucket, kv := range map[string]*jetstream.KeyValue{teamsBucket: &s.Teams.kv, jobsBucket: &s.Jobs.kv, recordsBucket: &s.records, leaseBucket: &s.lease} {
+	buckets := map[string]*jetstream.KeyValue{
+		teamsBucket:   &s.Teams.kv,
+		jobsBucket:    &s.Jobs.kv,
+		recordsBucket: &s.records,
+		leaseBucket:   &s.lease,
+	}
+	return s, retryCall(ctx, func(ctx context.Context) (err error) {
+		for bucket, kv := range buckets {
 			if *kv, err = s.js.KeyValue(ctx, bucket); err != nil {
 				return err
 			}
@@ -187,35 +151,11 @@ func (s *Store) Ready(ctx context.Context) error {
 }
 
 func (s *Store) purge(ctx context.Context, streamName string, subject ...string) error {
-	return insist(ctx, func(ctx context.Context) error {
+	return retryCall(ctx, func(ctx context.Context) error {
 		stream, err := s.js.Stream(ctx, streamName)
 		if err != nil {
 			return err
 		}
 		return stream.Purge(ctx, jetstream.WithPurgeSubject(strings.Join(subject, ".")))
 	})
-}
-
-// LeaseTime is how long a lease outlasts its last renewal.
-const LeaseTime = 4 * time.Second
-
-// Lease takes or renews the right to dispatch for a holder, and reports whether that has it.
-func (s *Store) Lease(ctx context.Context, holder string) bool {
-	entry, err := s.lease.Get(ctx, "dispatcher")
-	switch {
-	case errors.Is(err, jetstream.ErrKeyNotFound):
-		_, err = s.lease.Create(ctx, "dispatcher", []byte(holder))
-	case err != nil || string(entry.Value()) != holder:
-		return false
-	default:
-		_, err = s.lease.Update(ctx, "dispatcher", []byte(holder), entry.Revision())
-	}
-	return err == nil
-}
-
-// Release gives that right up, so that the next holder need not wait for it to run out.
-func (s *Store) Release(ctx context.Context, holder string) {
-	if entry, err := s.lease.Get(ctx, "dispatcher"); err == nil && string(entry.Value()) == holder {
-		_ = s.lease.Delete(ctx, "dispatcher", jetstream.LastRevision(entry.Revision()))
-	}
 }

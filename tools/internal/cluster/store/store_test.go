@@ -54,9 +54,11 @@ func TestOfManyWhoEndAJobExactlyOneDoes(t *testing.T) {
 }
 
 func TestATaskIsQueuedOnceAndComesBackUntilItIsDone(t *testing.T) {
-	s, task := fresh(t), Task{"team", "job", Whole, 1}
+	s := fresh(t)
+	task := Task{"team", "job", Whole, 1}
 	queue := must(s.Queue(t.Context(), "team"))
-	if err := errors.Join(s.Enqueue(t.Context(), task), s.Enqueue(t.Context(), task), s.Enqueue(t.Context(), Task{"other", "job", 0, 1})); err != nil {
+	otherTeams := Task{"other", "job", 0, 1}
+	if err := errors.Join(s.Enqueue(t.Context(), task), s.Enqueue(t.Context(), task), s.Enqueue(t.Context(), otherTeams)); err != nil {
 		t.Fatal(err)
 	}
 	first := must(queue.Next())
@@ -66,20 +68,24 @@ func TestATaskIsQueuedOnceAndComesBackUntilItIsDone(t *testing.T) {
 	if err := errors.Join(s.Renew(t.Context(), first), s.Return(t.Context(), first, 0)); err != nil {
 		t.Fatal(err)
 	}
-	if again := must(queue.Next()); again.Task != task || again.Count != 2 || s.Done(t.Context(), again) != nil || must(queue.Next()) != nil {
+	again := must(queue.Next())
+	if again.Task != task || again.Count != 2 || s.Done(t.Context(), again) != nil || must(queue.Next()) != nil {
 		t.Fatal(again)
 	}
 }
 
 func TestCollectingLeavesExactlyTheBlobsThatAreWanted(t *testing.T) {
-	s, data := fresh(t), bytes.Repeat([]byte("0123456"), objectBytes/3)
-	kept, left := must(s.PutBlob(t.Context(), bytes.NewReader(data))), must(s.PutBlob(t.Context(), bytes.NewReader(data[:9])))
+	s := fresh(t)
+	data := bytes.Repeat([]byte("0123456"), objectBytes/3)
+	kept := must(s.PutBlob(t.Context(), bytes.NewReader(data)))
+	left := must(s.PutBlob(t.Context(), bytes.NewReader(data[:9])))
 	must(s.js.Publish(t.Context(), "$O."+blobsBucket+".C.unfinished", data[:9]))
 	if err := s.Collect(t.Context(), 0, func(name string) bool { return name == kept.Name }); err != nil {
 		t.Fatal(err)
 	}
 	var read bytes.Buffer
-	if err := s.ReadBlob(t.Context(), kept, &read); err != nil || !bytes.Equal(read.Bytes(), data) || !Damaged(s.ReadBlob(t.Context(), left, &read)) {
+	err := s.ReadBlob(t.Context(), kept, &read)
+	if err != nil || !bytes.Equal(read.Bytes(), data) || !Damaged(s.ReadBlob(t.Context(), left, &read)) {
 		t.Fatal(err)
 	}
 	if err := s.DeleteBlob(t.Context(), kept); err != nil {
@@ -106,9 +112,12 @@ func TestDocumentsOfVersion1ReadWhole(t *testing.T) {
 	readsWhole[Team](t, `{"id":"T","name":"lab","token_hash":"ab","quota":{"slots":1,"queued_jobs":2,"stored_bytes":3}}`)
 	readsWhole[Task](t, `{"team":"T","job":"j","part":-1,"slots":2}`)
 	readsWhole[Tries](t, `{"count":1,"reason":"why","saved_at_ns":5}`)
-	readsWhole[Job](t, `{"id":"j","kind":"run","name":"lab.yaml","workers":2,"status":"ok","progress":1,"detail":"all held","digest":"d","exit_status":0,`+
-		`"has_result":true,"stored_bytes":0,"submitted_at":"2026-01-02T03:04:05Z","started_at":"2026-01-02T03:04:06Z","ended_at":"2026-01-02T03:04:07Z",`+
-		`"team":"T","parts":0,"spec":`+blob+`,"saved":{"at_ns":5,"pieces":[{"path":"plants.csv","offset":7,"name":"B","size":3}],"checkpoints":[]},`+
+	readsWhole[Job](t, `{"id":"j","kind":"run","name":"lab.yaml","workers":2,"status":"ok","progress":1,`+
+		`"detail":"all held","digest":"d","exit_status":0,`+
+		`"has_result":true,"stored_bytes":0,"submitted_at":"2026-01-02T03:04:05Z",`+
+		`"started_at":"2026-01-02T03:04:06Z","ended_at":"2026-01-02T03:04:07Z",`+
+		`"team":"T","parts":0,"spec":`+blob+`,`+
+		`"saved":{"at_ns":5,"pieces":[{"path":"plants.csv","offset":7,"name":"B","size":3}],"checkpoints":[]},`+
 		`"result":`+blob+`,"report":`+blob+`,"tidy":true}`)
 }
 

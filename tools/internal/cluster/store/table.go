@@ -36,7 +36,7 @@ func decode[T any](e jetstream.KeyValueEntry) (Entry[T], error) {
 
 // Get returns a key's latest document, or ErrNotFound.
 func (t Table[T]) Get(ctx context.Context, key string) (Entry[T], error) {
-	e, err := patiently(ctx, callTime, func(ctx context.Context) (jetstream.KeyValueEntry, error) { return t.kv.Get(ctx, key) })
+	e, err := retry(ctx, callTimeout, func(ctx context.Context) (jetstream.KeyValueEntry, error) { return t.kv.Get(ctx, key) })
 	if err != nil {
 		return Entry[T]{}, err
 	}
@@ -50,7 +50,7 @@ func (t Table[T]) Create(ctx context.Context, key string, value *T) (Entry[T], e
 	if err != nil {
 		return Entry[T]{}, err
 	}
-	revision, err := patiently(ctx, callTime, func(ctx context.Context) (uint64, error) { return t.kv.Create(ctx, key, data) })
+	revision, err := retry(ctx, callTimeout, func(ctx context.Context) (uint64, error) { return t.kv.Create(ctx, key, data) })
 	if conflict(err) {
 		stored, err := t.Get(ctx, key)
 		return stored, errors.Join(ErrExists, err)
@@ -67,7 +67,7 @@ func conflict(err error) bool {
 func (t Table[T]) Put(ctx context.Context, key string, value T) error {
 	data, err := json.Marshal(value)
 	if err == nil {
-		_, err = patiently(ctx, callTime, func(ctx context.Context) (uint64, error) { return t.kv.Put(ctx, key, data) })
+		_, err = retry(ctx, callTimeout, func(ctx context.Context) (uint64, error) { return t.kv.Put(ctx, key, data) })
 	}
 	return err
 }
@@ -82,7 +82,8 @@ func (t Table[T]) Change(ctx context.Context, key string, edit func(*T) bool) (E
 		}
 		data, err := json.Marshal(entry.Value)
 		if err == nil {
-			entry.Revision, err = patiently(ctx, callTime, func(ctx context.Context) (uint64, error) { return t.kv.Update(ctx, key, data, entry.Revision) })
+			update := func(ctx context.Context) (uint64, error) { return t.kv.Update(ctx, key, data, entry.Revision) }
+			entry.Revision, err = retry(ctx, callTimeout, update)
 		}
 		if !conflict(err) {
 			return entry, err
@@ -92,20 +93,23 @@ func (t Table[T]) Change(ctx context.Context, key string, edit func(*T) bool) (E
 
 // Delete removes a key.
 func (t Table[T]) Delete(ctx context.Context, key string) error {
-	return insist(ctx, func(ctx context.Context) error { return t.kv.Purge(ctx, key) })
+	return retryCall(ctx, func(ctx context.Context) error { return t.kv.Purge(ctx, key) })
 }
 
-// Watch hands see every entry and then every change, until the context ends. It calls current once
-// it has caught up. An entry may come more than once.
-func (t Table[T]) Watch(ctx context.Context, see func(Entry[T]), current func()) {
-	watch(ctx, t.kv, jetstream.AllKeys, current, func(e jetstream.KeyValueEntry) {
+// Watch calls visit for every entry and then for every change, until the context ends. It calls caughtUp
+// after the existing entries. An entry may come more than once.
+func (t Table[T]) Watch(ctx context.Context, visit func(Entry[T]), caughtUp func()) {
+	watch(ctx, t.kv, jetstream.AllKeys, caughtUp, func(e jetstream.KeyValueEntry) {
 		if entry, err := decode[T](e); err == nil {
-			see(entry)
+			visit(entry)
 		}
 	})
 }
 
-func watch(ctx context.Context, kv jetstream.KeyValue, keys string, current func(), see func(jetstream.KeyValueEntry), options ...jetstream.WatchOpt) {
+func watch(
+	ctx context.Context, kv jetstream.KeyValue, keys string,
+	caughtUp func(), visit func(jetstream.KeyValueEntry), options ...jetstream.WatchOpt,
+) {
 	for ; ctx.Err() == nil; time.Sleep(200 * time.Millisecond) {
 		watcher, err := kv.Watch(ctx, keys, options...)
 		if err != nil {
@@ -113,9 +117,9 @@ func watch(ctx context.Context, kv jetstream.KeyValue, keys string, current func
 		}
 		for e := range watcher.Updates() {
 			if e == nil {
-				current()
+				caughtUp()
 			} else {
-				see(e)
+				visit(e)
 			}
 		}
 	}

@@ -18,12 +18,13 @@ import (
 // outcome is what a summary says.
 type outcome struct{ status, verdict, digest string }
 
-func (t *task) fits(bytes int64) error {
-	if bytes <= t.Room {
+func (t *task) checkStorage(bytes int64) error {
+	if bytes <= t.StorageLeft {
 		return nil
 	}
-	return verdict{result.ExitMachinery, fmt.Errorf("the job needs %s of storage, and the team's quota leaves %s; delete some results, or raise record.interval",
-		humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(0, t.Room))))}
+	err := fmt.Errorf("the job needs %s of storage, and the team's quota leaves %s; delete some results, or raise record.interval",
+		humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(0, t.StorageLeft))))
+	return permanentError{result.ExitMachinery, err}
 }
 
 // deliver stores the folder and ends the job with it. If another try has come first, that one's result stands.
@@ -40,25 +41,29 @@ func (t *task) deliver(o outcome) error {
 		return err
 	}
 	defer page.Close()
-	report, err := t.store.PutBlob(t.storing, page)
+	report, err := t.store.PutBlob(t.storeCtx, page)
 	if err != nil {
 		return err
 	}
-	if err = t.fits(archive.Size + report.Size); err == nil {
+	err = t.checkStorage(archive.Size + report.Size)
+	if err == nil {
 		exitStatus := 0
 		if o.status != result.StatusOK {
 			exitStatus = result.ExitNotHeld
 		}
 		err = t.change(func(j *store.Job) bool {
-			j.Result, j.Report, j.HasResult, j.Digest, j.Progress = archive, report, true, o.digest, 1
+			j.Result, j.Report = archive, report
+			j.HasResult = true
+			j.Digest = o.digest
+			j.Progress = 1
 			return j.End(o.status, exitStatus, o.verdict)
 		})
-		// After any other error it is not known whether the change was made.
+		// Delete the blobs only if the job has surely ended without them. After any other error, the change may have been made.
 		if !errors.Is(err, errEnded) || t.job != nil && t.job.Result == archive {
 			return err
 		}
 	}
-	return errors.Join(err, t.store.DeleteBlob(t.storing, archive), t.store.DeleteBlob(t.storing, report))
+	return errors.Join(err, t.store.DeleteBlob(t.storeCtx, archive), t.store.DeleteBlob(t.storeCtx, report))
 }
 
 func (t *task) storeFolder() (store.Blob, error) {
@@ -69,5 +74,5 @@ func (t *task) storeFolder() (store.Blob, error) {
 		archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, flate.BestSpeed) })
 		writer.CloseWithError(errors.Join(archive.AddFS(os.DirFS(".")), archive.Close()))
 	}()
-	return t.store.PutBlob(t.storing, reader)
+	return t.store.PutBlob(t.storeCtx, reader)
 }

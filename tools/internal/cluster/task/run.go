@@ -3,7 +3,6 @@ package task
 import (
 	"errors"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,8 +16,8 @@ import (
 )
 
 const (
-	// A run is saved every saveEvery at first, and later after each saveShare of its time so far. So
-	// a crash costs little, and even a run of weeks has only some hundred pieces.
+	// A run is saved every saveEvery, or after 1/saveShare of its age if that is longer. So a crash loses
+	// little work, and even a run of weeks is stored in only some hundred pieces.
 	saveEvery = 2 * time.Second
 	saveShare = 50
 )
@@ -27,18 +26,18 @@ const (
 func (t *task) run() error {
 	s, err := t.spec.Load()
 	if err != nil {
-		return refused(err)
+		return planningError(err)
 	}
 	setup, err := planner.Plan(s)
 	if err != nil {
-		return refused(err)
+		return planningError(err)
 	}
 	resolved := setup.Scenario.YAML()
 	if err := errors.Join(os.WriteFile(result.ScenarioFile, resolved, 0o666), t.restore()); err != nil {
 		return err
 	}
 	folder, snapshot, _, err := result.Resume(".", setup.Plan)
-	if errors.Is(err, result.ErrChanged) { // a newer build resolves the scenario otherwise, and begins again
+	if errors.Is(err, result.ErrChanged) { // a newer build resolves the scenario differently, so start again
 		if err = os.RemoveAll(result.CheckpointDir); err == nil {
 			folder, snapshot, _, err = result.Resume(".", setup.Plan)
 		}
@@ -52,16 +51,16 @@ func (t *task) run() error {
 	}
 
 	options := actors.Options{Log: t.log, From: snapshot, SnapshotEvery: saveEvery}
-	if t.Seat.Slots > 1 {
-		options.Crew = new(t.crew())
-		// Its trouble reaches the coordinator as that of any other worker.
-		go func() { _ = options.Crew.Serve(t.storing, 0, t.log) }()
+	if t.Process.Slots > 1 {
+		options.Crew = new(t.workerGroup())
+		// Rank 0 is a worker of the run too. The coordinator learns of its failure as it does for any other worker.
+		go func() { _ = options.Crew.Serve(t.storeCtx, 0, t.log) }()
 	}
-	fault := actors.Run(t.working, setup.Plan, options, func(r *actors.Report) error {
+	fault := actors.Run(t.workCtx, setup.Plan, options, func(r *actors.Report) error {
 		if err := folder.Record(r); err != nil || r.Snapshot == nil || r.Until == setup.Plan.Duration {
 			return err
 		}
-		if t.working.Err() == nil && time.Since(saver.last) < time.Since(t.job.StartedAt)/saveShare {
+		if t.workCtx.Err() == nil && time.Since(saver.last) < time.Since(t.job.StartedAt)/saveShare {
 			return nil
 		}
 		return saver.save(r.Until, float64(r.Until)/float64(setup.Plan.Duration))
@@ -93,7 +92,8 @@ func (t *task) restore() error {
 		if err != nil {
 			return err
 		}
-		if err = t.store.ReadBlob(t.storing, p.Blob, io.NewOffsetWriter(file, p.Offset)); store.Damaged(err) {
+		err = t.store.ReadBlob(t.storeCtx, p.Blob, io.NewOffsetWriter(file, p.Offset))
+		if store.Damaged(err) {
 			err = nil
 		}
 		if err = errors.Join(err, file.Close()); err != nil {
@@ -101,79 +101,4 @@ func (t *task) restore() error {
 		}
 	}
 	return nil
-}
-
-// saver copies a run's checkpoints to the store, each with what its files have grown by.
-type saver struct {
-	*task
-	sizes map[string]int64 // of the files, as far as they are saved
-	saved store.Saved      // by this try, or by those that it went on from
-	last  time.Time
-}
-
-var growing = []string{result.PlantsFile, result.EventsFile}
-
-// begin notes what the run goes on from.
-func (s *saver) begin(from *actors.Snapshot) error {
-	if from == nil {
-		return nil
-	}
-	s.saved = s.job.Saved
-	for _, path := range growing {
-		info, err := os.Stat(path)
-		if err != nil {
-			return err
-		}
-		s.sizes[path] = info.Size()
-	}
-	return nil
-}
-
-func (s *saver) upload(path string, offset int64) (store.Piece, error) {
-	piece := store.Piece{Path: path, Offset: offset}
-	file, err := os.Open(path)
-	if err != nil {
-		return piece, err
-	}
-	defer file.Close()
-	if _, err = file.Seek(offset, io.SeekStart); err == nil {
-		piece.Blob, err = s.store.PutBlob(s.storing, file)
-	}
-	return piece, err
-}
-
-func (s *saver) save(at time.Duration, progress float64) error {
-	checkpoints, _ := fs.Glob(os.DirFS("."), result.CheckpointDir+"/[0-9]*") // the pattern is valid
-	checkpoint, err := s.upload(slices.Max(checkpoints), 0)
-	if err != nil {
-		return err
-	}
-	// One earlier checkpoint stays to fall back on.
-	next := store.Saved{At: at, Pieces: slices.Clone(s.saved.Pieces), Checkpoints: slices.Concat(s.saved.Checkpoints[max(0, len(s.saved.Checkpoints)-1):], []store.Piece{checkpoint})}
-	for _, path := range growing {
-		piece, err := s.upload(path, s.sizes[path])
-		if err != nil {
-			return err
-		}
-		s.sizes[path] += piece.Size
-		if piece.Size > 0 {
-			next.Pieces = append(next.Pieces, piece)
-		}
-	}
-	var replaced []store.Blob
-	if err := s.change(func(j *store.Job) bool {
-		replaced, j.Saved, j.Progress = j.Blobs(), next, progress
-		return true
-	}); err != nil {
-		return err
-	}
-	s.saved, s.last = next, time.Now()
-	for _, b := range replaced {
-		if !slices.Contains(s.job.Blobs(), b) {
-			if err := s.store.DeleteBlob(s.storing, b); err != nil {
-				return err
-			}
-		}
-	}
-	return s.fits(s.job.Bytes())
 }

@@ -14,30 +14,35 @@ import (
 )
 
 func (t *task) options() study.Options {
-	return study.Options{Workers: 1, Log: t.log, Progress: func(float64, int) {}, Warn: func(text string) { t.log.Warn().Msg(text) }}
+	return study.Options{
+		Workers:  1,
+		Log:      t.log,
+		Progress: func(float64, int) {},
+		Warn:     func(text string) { t.log.Warn().Msg(text) },
+	}
 }
 
-// refused is the verdict on a scenario that cannot be planned.
-func refused(err error) error { return verdict{planner.ExitStatus(err), err} }
+// planningError is the permanent error for a scenario that cannot be planned.
+func planningError(err error) error { return permanentError{planner.ExitStatus(err), err} }
 
-// part does one of a study's runs.
-func (t *task) part() error {
-	if _, err := t.store.Record(t.storing, t.job.ID, t.Seat.Part); !errors.Is(err, store.ErrNotFound) {
+// studyRun does one of a study's runs.
+func (t *task) studyRun() error {
+	if _, err := t.store.Record(t.storeCtx, t.job.ID, t.Process.Part); !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
-	run, err := t.spec.Part(t.Seat.Part, t.job.StartedAt, t.options())
+	run, err := t.spec.Part(t.Process.Part, t.job.StartedAt, t.options())
 	if err != nil {
-		return refused(err)
+		return planningError(err)
 	}
-	record, err := run(t.working)
+	record, err := run(t.workCtx)
 	if err != nil {
 		return err
 	}
-	return t.store.PutRecord(t.storing, t.job.ID, t.Seat.Part, record)
+	return t.store.PutRecord(t.storeCtx, t.job.ID, t.Process.Part, record)
 }
 
-// sumUp makes a folder whose journal has all runs, and ends the study as resume would.
-func (t *task) sumUp() error {
+// summarize makes a folder whose journal has all runs, and ends the study as resume would.
+func (t *task) summarize() error {
 	if err := t.spec.Save("."); err != nil {
 		return err
 	}
@@ -47,8 +52,8 @@ func (t *task) sumUp() error {
 	}
 	for part := 0; part < t.job.Parts && err == nil; part++ {
 		var record json.RawMessage
-		if record, err = t.store.Record(t.storing, t.job.ID, part); err == nil {
-			err = errors.Join(journal.Append(record), t.working.Err())
+		if record, err = t.store.Record(t.storeCtx, t.job.ID, part); err == nil {
+			err = errors.Join(journal.Append(record), t.workCtx.Err())
 		}
 	}
 	if err = errors.Join(err, journal.Close()); err != nil {
@@ -57,12 +62,12 @@ func (t *task) sumUp() error {
 	var end outcome
 	if t.spec.Kind == study.SweepFormat {
 		var s *study.SweepSummary
-		if s, err = t.spec.Sweep(t.working, ".", t.options()); err == nil {
+		if s, err = t.spec.Sweep(t.workCtx, ".", t.options()); err == nil {
 			end = outcome{s.Status, s.Verdict(), s.Digest}
 		}
 	} else {
 		var s *study.SoakSummary
-		if s, err = t.spec.Soak(t.working, ".", t.options()); err == nil {
+		if s, err = t.spec.Soak(t.workCtx, ".", t.options()); err == nil {
 			end = outcome{s.Status, s.Verdict(), s.Digest}
 		}
 	}

@@ -1,5 +1,6 @@
 // Package task is the process in which a worker does one task. It works in an ordinary result
 // folder, with the code of the local commands, and keeps in the store what must outlast it.
+// The process that a worker starts calls Do with its standard input.
 package task
 
 import (
@@ -29,9 +30,9 @@ const graceTime = 15 * time.Second
 
 type task struct {
 	worker.Order
-	// The work ends with working, and calls to the store with storing.
-	working, storing context.Context
-	log              zerolog.Logger
+	// workCtx ends when the task is told to stop. storeCtx ends graceTime later, so that the task can save its work.
+	workCtx, storeCtx context.Context
+	log               zerolog.Logger
 
 	store *store.Store
 	job   *store.Job
@@ -41,13 +42,13 @@ type task struct {
 // errEnded says that the job has been ended by somebody else.
 var errEnded = errors.New("the job has ended")
 
-// verdict is a reason for which a job fails at once, since another try would meet it too.
-type verdict struct {
+// permanentError makes a job fail at once, since another try would fail in the same way.
+type permanentError struct {
 	exitStatus int
 	error
 }
 
-// Do reads an order and carries it out. It returns nil only if the task needs no more doing.
+// Do reads an order and carries it out. It returns nil only if the task is complete.
 func Do(stdin io.Reader, log zerolog.Logger) error {
 	t := &task{log: log}
 	if err := json.NewDecoder(stdin).Decode(&t.Order); err != nil {
@@ -55,8 +56,8 @@ func Do(stdin io.Reader, log zerolog.Logger) error {
 	}
 	defer func() { _ = os.RemoveAll(t.Dir) }() // its worker does the same, if it is alive
 	var stopWorking, stopStoring context.CancelFunc
-	t.working, stopWorking = context.WithCancel(context.Background())
-	t.storing, stopStoring = context.WithCancel(context.Background())
+	t.workCtx, stopWorking = context.WithCancel(context.Background())
+	t.storeCtx, stopStoring = context.WithCancel(context.Background())
 	defer stopWorking()
 	defer stopStoring()
 	go func() {
@@ -64,8 +65,8 @@ func Do(stdin io.Reader, log zerolog.Logger) error {
 		stopWorking()
 		time.AfterFunc(graceTime, stopStoring)
 	}()
-	if t.Seat.Number > 0 {
-		return t.crew().Serve(t.working, t.Seat.Number, log)
+	if t.Process.Rank > 0 {
+		return t.workerGroup().Serve(t.workCtx, t.Process.Rank, log)
 	}
 
 	conn, err := bus.Connect(t.NATS, "floodloop task")
@@ -73,11 +74,12 @@ func Do(stdin io.Reader, log zerolog.Logger) error {
 		return err
 	}
 	defer conn.Close()
-	if t.store, err = store.Open(t.storing, conn); err == nil {
+	t.store, err = store.Open(t.storeCtx, conn)
+	if err == nil {
 		err = t.do()
 	}
-	if v, fails := errors.AsType[verdict](err); fails {
-		err = t.change(func(j *store.Job) bool { return j.End(api.Failed, v.exitStatus, v.Error()) })
+	if failure, ok := errors.AsType[permanentError](err); ok {
+		err = t.change(func(j *store.Job) bool { return j.End(api.Failed, failure.exitStatus, failure.Error()) })
 	}
 	if errors.Is(err, errEnded) {
 		return nil
@@ -85,13 +87,13 @@ func Do(stdin io.Reader, log zerolog.Logger) error {
 	return err
 }
 
-func (t *task) crew() actors.Crew {
-	return actors.Crew{Address: t.NATS, Name: t.Seat.Crew, Workers: t.Seat.Slots}
+func (t *task) workerGroup() actors.Crew {
+	return actors.Crew{Address: t.NATS, Name: t.Process.Group, Workers: t.Process.Slots}
 }
 
 // change edits the job while it has not ended, and otherwise returns errEnded.
 func (t *task) change(edit func(*store.Job) bool) error {
-	entry, err := t.store.Jobs.Change(t.storing, t.Seat.Job, func(j *store.Job) bool { return !j.Ended() && edit(j) })
+	entry, err := t.store.Jobs.Change(t.storeCtx, t.Process.Job, func(j *store.Job) bool { return !j.Ended() && edit(j) })
 	t.job = entry.Value
 	if errors.Is(err, store.ErrNotFound) || err == nil && t.job.Ended() {
 		return errEnded
@@ -100,31 +102,33 @@ func (t *task) change(edit func(*store.Job) bool) error {
 }
 
 func (t *task) do() error {
-	if err := t.change(func(j *store.Job) bool {
+	markRunning := func(j *store.Job) bool {
 		if j.Status != api.Queued {
 			return false
 		}
-		j.Status, j.StartedAt = api.Running, time.Now().UTC()
+		j.Status = api.Running
+		j.StartedAt = time.Now().UTC()
 		return true
-	}); err != nil {
+	}
+	if err := t.change(markRunning); err != nil {
 		return err
 	}
 	var text bytes.Buffer
-	if err := t.store.ReadBlob(t.storing, t.job.Spec, &text); err != nil {
+	if err := t.store.ReadBlob(t.storeCtx, t.job.Spec, &text); err != nil {
 		return fmt.Errorf("cannot read the job's inputs: %w", err)
 	}
 	if err := json.Unmarshal(text.Bytes(), &t.spec); err != nil {
 		return err
 	}
-	// Paths in a result are then the same wherever it was made.
+	// Work inside the folder, so that the paths in a result do not depend on the worker.
 	if err := os.Chdir(t.Dir); err != nil {
 		return err
 	}
 	switch {
 	case t.spec.Kind == result.Format:
 		return t.run()
-	case t.Seat.Part == store.Whole:
-		return t.sumUp()
+	case t.Process.Part == store.Whole:
+		return t.summarize()
 	}
-	return t.part()
+	return t.studyRun()
 }

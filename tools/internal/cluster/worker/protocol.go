@@ -1,8 +1,9 @@
 // Package worker lends a machine's cores to a cluster. It takes tasks from the dispatcher and does
 // each in a process of its own, so that a task that crashes takes no other with it.
 //
-// A worker keeps nothing. What it says of itself every second is all that the dispatcher knows, so
-// either can be restarted at any time.
+// Call Run, which works until its context ends. This file holds the messages between a worker and the
+// dispatcher. A worker stores nothing, and the dispatcher knows it only by the Status that it publishes
+// every second. So either can be restarted at any time.
 package worker
 
 import (
@@ -15,53 +16,56 @@ import (
 // The subjects, each with a JSON payload.
 const (
 	StatusSubject   = "floodloop.fleet.status"   // a Status, every BeatEvery and after each change
-	RollCallSubject = "floodloop.fleet.rollcall" // asks for those at once
+	RollCallSubject = "floodloop.fleet.rollcall" // asks all workers to send their Status now
 )
 
-// BeatEvery is the longest time between two of a worker's statuses.
-const BeatEvery = time.Second
+// HeartbeatEvery is the longest time between two of a worker's statuses.
+const HeartbeatEvery = time.Second
 
-// AssignSubject takes an Assignment, and gives an Answer.
+// AssignSubject is where a worker receives an Assignment, and replies with an Answer.
 func AssignSubject(worker string) string { return "floodloop.fleet." + worker + ".assign" }
 
-// StopSubject takes a Stop.
+// StopSubject is where a worker receives a Stop.
 func StopSubject(worker string) string { return "floodloop.fleet." + worker + ".stop" }
 
-// Status is a worker's word on itself.
+// Status is a worker's heartbeat.
 type Status struct {
-	ID       string `json:"id"`
-	Name     string `json:"name"`
-	Build    string `json:"build"`
-	Sequence uint64 `json:"sequence"` // a later status has a larger one
-	Slots    int    `json:"slots"`
-	Draining bool   `json:"draining"` // it takes no more, and is about to leave
-	Seats    []Seat `json:"seats"`
+	ID        string    `json:"id"`
+	Name      string    `json:"name"`
+	Build     string    `json:"build"`
+	Sequence  uint64    `json:"sequence"` // a later status has a larger one
+	Slots     int       `json:"slots"`
+	Draining  bool      `json:"draining"` // it takes no more tasks, and is about to leave
+	Processes []Process `json:"seats"`
 }
 
-// Seat is one slot at work. A task has as many seats as it asks for slots, and seat 0 answers for it.
-type Seat struct {
+// Process is one process of a task, which occupies one slot. A task has a process for each slot that it
+// asks for. The one of rank 0 coordinates the others, and acknowledges the task.
+//
+// The JSON keys "seat", "seats", "crew" and "number" are those of the released protocol, and must not change.
+type Process struct {
 	store.Task
-	Crew   string `json:"crew"` // random, and the same for all seats of one go at the task
-	Number int    `json:"number"`
+	Group string `json:"crew"` // a random ID that all processes of one try at the task share
+	Rank  int    `json:"number"`
 }
 
-// Assignment fills a slot.
+// Assignment asks a worker to start a process.
 type Assignment struct {
-	Seat     Seat           `json:"seat"`
+	Process  Process        `json:"seat"`
 	Delivery store.Delivery `json:"delivery"`
-	// Room is how many bytes the job may store.
-	Room int64 `json:"room"`
+	// StorageLeft is how many bytes the job may store.
+	StorageLeft int64 `json:"room"`
 }
 
 // Answer says whether an assignment was taken.
 type Answer struct {
 	Taken  bool            `json:"taken"`
-	Status json.RawMessage `json:"status"` // after it
+	Status json.RawMessage `json:"status"` // the worker's Status after the assignment
 }
 
-// Stop ends a worker's seats in a crew.
+// Stop ends a worker's processes of one group.
 type Stop struct {
-	Crew string `json:"crew"`
-	// HandBack has the task saved and put back. Otherwise nobody wants it any more.
+	Group string `json:"crew"`
+	// HandBack saves the task and returns it to its queue. Without it, the task is dropped.
 	HandBack bool `json:"hand_back"`
 }

@@ -32,14 +32,18 @@ type worker struct {
 	store *store.Store
 	busy  sync.WaitGroup
 
-	mu     sync.Mutex
-	status Status // without its seats
-	seats  map[*seat]bool
+	mu          sync.Mutex
+	status      Status // without Processes, which heartbeat fills in
+	supervisors map[*supervisor]bool
 }
 
 // Run works until the context ends, and then hands its tasks back. It calls joined once it takes work.
 func Run(ctx context.Context, conn *nats.Conn, config Config, joined func()) error {
-	w := &worker{Config: config, seats: map[*seat]bool{}, status: Status{ID: rand.Text(), Name: config.Name, Slots: config.Slots}}
+	w := &worker{
+		Config:      config,
+		supervisors: map[*supervisor]bool{},
+		status:      Status{ID: rand.Text(), Name: config.Name, Slots: config.Slots},
+	}
 	var err error
 	if w.status.Build, err = actors.Build(); err != nil {
 		return err
@@ -48,18 +52,22 @@ func Run(ctx context.Context, conn *nats.Conn, config Config, joined func()) err
 		w.store, err = store.Open(ctx, conn)
 		if ctx.Err() != nil {
 			return nil
-		} else if !errors.Is(err, store.ErrNotSetUp) {
+		}
+		if !errors.Is(err, store.ErrNotSetUp) {
 			break
-		} else if first {
+		}
+		if first {
 			w.Log.Info().Msg("waiting for a service to set the stores up")
 		}
-		time.Sleep(BeatEvery / 4)
+		time.Sleep(HeartbeatEvery / 4)
 	}
 	if err != nil {
 		return err
 	}
 	for subject, handle := range map[string]nats.MsgHandler{
-		AssignSubject(w.status.ID): w.assign, StopSubject(w.status.ID): w.stop, RollCallSubject: func(*nats.Msg) { w.beat() },
+		AssignSubject(w.status.ID): w.assign,
+		StopSubject(w.status.ID):   w.stop,
+		RollCallSubject:            func(*nats.Msg) { w.heartbeat() },
 	} {
 		subscription, err := conn.Subscribe(subject, handle)
 		if err != nil {
@@ -69,12 +77,12 @@ func Run(ctx context.Context, conn *nats.Conn, config Config, joined func()) err
 	}
 	w.Log.Info().Int("slots", w.Slots).Msg("worker joined")
 	joined()
-	w.beatUntil(ctx.Done())
+	w.heartbeatUntil(ctx.Done())
 
 	w.mu.Lock()
 	w.status.Draining = true
-	for s := range w.seats {
-		s.leave()
+	for s := range w.supervisors {
+		s.handBack()
 	}
 	w.mu.Unlock()
 	idle := make(chan struct{})
@@ -82,15 +90,16 @@ func Run(ctx context.Context, conn *nats.Conn, config Config, joined func()) err
 		w.busy.Wait()
 		close(idle)
 	}()
-	w.beatUntil(idle)
+	w.heartbeatUntil(idle)
 	w.Log.Info().Msg("worker left")
 	_ = conn.FlushTimeout(time.Second) // without the last status, the dispatcher waits a little longer
 	return nil
 }
 
-func (w *worker) beatUntil(end <-chan struct{}) {
-	for ticks := time.Tick(BeatEvery); ; {
-		w.beat()
+func (w *worker) heartbeatUntil(end <-chan struct{}) {
+	ticks := time.Tick(HeartbeatEvery)
+	for {
+		w.heartbeat()
 		select {
 		case <-end:
 			return
@@ -99,39 +108,40 @@ func (w *worker) beatUntil(end <-chan struct{}) {
 	}
 }
 
-// beat publishes the status, and returns it.
-func (w *worker) beat() []byte {
+// heartbeat publishes the status, and returns it.
+func (w *worker) heartbeat() []byte {
 	w.mu.Lock()
 	w.status.Sequence++
 	status := w.status
-	for s := range w.seats {
-		status.Seats = append(status.Seats, s.Seat)
+	for s := range w.supervisors {
+		status.Processes = append(status.Processes, s.Process)
 	}
 	w.mu.Unlock()
 	data, _ := json.Marshal(status) // it holds only text and numbers
-	if w.store.Conn.IsConnected() { // or old ones would pile up, and come all at once
+	// While disconnected, the library would buffer old statuses and send them all on reconnecting.
+	if w.store.Conn.IsConnected() {
 		_ = w.store.Conn.Publish(StatusSubject, data)
 	}
 	return data
 }
 
 func (w *worker) assign(message *nats.Msg) {
-	s := &seat{worker: w, stops: make(chan ending, 4)}
+	s := &supervisor{worker: w, stops: make(chan ending, 4)}
 	err := json.Unmarshal(message.Data, &s.Assignment)
 	w.mu.Lock()
-	if err == nil && !w.status.Draining && len(w.seats) < w.Slots {
-		w.seats[s] = true
+	if err == nil && !w.status.Draining && len(w.supervisors) < w.Slots {
+		w.supervisors[s] = true
 		w.busy.Go(func() {
 			s.serve()
 			w.mu.Lock()
-			delete(w.seats, s)
+			delete(w.supervisors, s)
 			w.mu.Unlock()
-			w.beat()
+			w.heartbeat()
 		})
 	}
-	taken := w.seats[s]
+	taken := w.supervisors[s]
 	w.mu.Unlock()
-	answer, _ := json.Marshal(Answer{taken, w.beat()})
+	answer, _ := json.Marshal(Answer{taken, w.heartbeat()})
 	_ = message.Respond(answer) // the dispatcher learns the same from the next status
 }
 
@@ -142,11 +152,14 @@ func (w *worker) stop(message *nats.Msg) {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	for s := range w.seats {
-		if s.Seat.Crew == stop.Crew && stop.HandBack {
-			s.leave()
-		} else if s.Seat.Crew == stop.Crew {
-			s.tell(unwanted)
+	for s := range w.supervisors {
+		if s.Process.Group != stop.Group {
+			continue
+		}
+		if stop.HandBack {
+			s.handBack()
+		} else {
+			s.requestStop(unwanted)
 		}
 	}
 }

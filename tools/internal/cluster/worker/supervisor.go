@@ -17,21 +17,21 @@ import (
 )
 
 const (
-	// MaxTries is how often a task may end with its worker, without getting any further, before its job fails.
+	// MaxTries is how often a task may crash or lose its worker without making progress, before its job fails.
 	MaxTries = 3
 	// drainTime is how long a task gets to save itself.
 	drainTime = 15 * time.Second
 )
 
 // Order is what a task's process reads from its standard input. When that closes, the process is to
-// save its work and end. It exits with 0 only if the task needs no more doing.
+// save its work and end. It exits with 0 only if the task is complete.
 type Order struct {
 	Assignment
 	NATS bus.Address
-	Dir  string // empty, and removed afterwards
+	Dir  string // an empty working folder, which is removed afterwards
 }
 
-// ending is how a task's process ended.
+// ending is how a task's process ended. If several apply, the one with the highest value counts.
 type ending int
 
 const (
@@ -39,47 +39,48 @@ const (
 	crashed
 	handedBack
 	unwanted
-	cutOff // the task could not be renewed, and is another worker's by now
+	leaseLost // the task could not be renewed, and is another worker's by now
 )
 
 func (e ending) String() string {
 	return [...]string{"finished", "crashed", "handed back", "unwanted", "cut off"}[e]
 }
 
-// seat is one slot at work.
-type seat struct {
+// supervisor runs one process of a task. For rank 0 it also renews and acknowledges the task.
+type supervisor struct {
 	Assignment
 	worker *worker
 	stops  chan ending
 }
 
-func (s *seat) leave() { s.tell(handedBack) }
+func (s *supervisor) handBack() { s.requestStop(handedBack) }
 
-func (s *seat) tell(e ending) {
+func (s *supervisor) requestStop(e ending) {
 	select {
 	case s.stops <- e:
-	default: // it has been told often enough
+	default: // enough stop requests are pending
 	}
 }
 
-func (s *seat) serve() {
-	w, began := s.worker, time.Now()
-	log := w.Log.With().Str("job", s.Seat.Job).Int("part", s.Seat.Part).Int("seat", s.Seat.Number).Logger()
-	if s.Seat.Number > 0 {
+func (s *supervisor) serve() {
+	w := s.worker
+	began := time.Now()
+	log := w.Log.With().Str("job", s.Process.Job).Int("part", s.Process.Part).Int("seat", s.Process.Rank).Logger()
+	if s.Process.Rank > 0 {
 		end, reason := s.supervise(context.Background())
 		log.Debug().Stringer("ending", end).Str("reason", reason).Msg("seat left")
 		return
 	}
 	lease, release := s.keepLease()
 	defer release()
-	before, goOn, err := s.beginTry(lease)
+	before, proceed, err := s.beginTry(lease)
 	end, reason := unwanted, ""
-	if goOn {
+	if proceed {
 		end, reason = s.supervise(lease)
 	}
 	if err == nil {
-		release() // a renewal after the answer would undo that
-		err = s.settle(end, reason, before)
+		release() // a renewal after the acknowledgement would undo it
+		err = s.acknowledge(end, reason, before)
 	}
 	event := log.Debug()
 	if err != nil || end != finished {
@@ -89,19 +90,22 @@ func (s *seat) serve() {
 }
 
 // keepLease renews the task in the background. Its context ends when that has failed for too long.
-func (s *seat) keepLease() (lease context.Context, release func()) {
+func (s *supervisor) keepLease() (lease context.Context, release func()) {
 	lease, lose := context.WithCancel(context.Background())
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		defer lose()
-		for renewed, ticks := time.Now(), time.Tick(store.RenewEvery); time.Since(renewed) < store.AckWait; {
+		renewed := time.Now()
+		ticks := time.Tick(store.RenewEvery)
+		for time.Since(renewed) < store.AckWait {
 			select {
 			case <-lease.Done():
 				return
 			case <-ticks:
 			}
-			if asked := time.Now(); asked.Sub(renewed) < store.AckWait && s.worker.store.Renew(lease, &s.Delivery) == nil {
+			asked := time.Now()
+			if asked.Sub(renewed) < store.AckWait && s.worker.store.Renew(lease, &s.Delivery) == nil {
 				renewed = asked
 			}
 		}
@@ -114,17 +118,19 @@ func (s *seat) keepLease() (lease context.Context, release func()) {
 
 // beginTry returns the task's tries so far, and whether it is to have another.
 //
-// A worker that dies can tell nobody, so a try is counted before it begins. The first delivery is
-// spared that write.
-func (s *seat) beginTry(ctx context.Context) (before store.Tries, goOn bool, err error) {
+// A worker that dies cannot report it, so a try is counted before it begins. The first delivery is not
+// counted, which saves a write for nearly all tasks.
+func (s *supervisor) beginTry(ctx context.Context) (before store.Tries, proceed bool, err error) {
 	if s.Delivery.Count == 1 {
 		return before, true, nil
 	}
-	st, key := s.worker.store, s.Seat.TriesKey()
-	job, err := st.Jobs.Get(ctx, s.Seat.Job)
+	st := s.worker.store
+	key := s.Process.TriesKey()
+	job, err := st.Jobs.Get(ctx, s.Process.Job)
 	if errors.Is(err, store.ErrNotFound) {
 		return before, false, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return before, false, err
 	}
 	before.SavedAt = job.Value.Saved.At
@@ -132,9 +138,8 @@ func (s *seat) beginTry(ctx context.Context) (before store.Tries, goOn bool, err
 		before = *tries.Value
 	}
 	if before.Count >= MaxTries {
-		_, err := st.Jobs.Change(ctx, s.Seat.Job, func(j *store.Job) bool {
-			return j.End(api.Failed, result.ExitMachinery, fmt.Sprintf("gave up after %d tries; in the last, %s", before.Count, before.Reason))
-		})
+		detail := fmt.Sprintf("gave up after %d tries; in the last, %s", before.Count, before.Reason)
+		_, err := st.Jobs.Change(ctx, s.Process.Job, func(j *store.Job) bool { return j.End(api.Failed, result.ExitMachinery, detail) })
 		return before, false, err
 	}
 	vanished := fmt.Sprintf("worker %s vanished: it was killed, ran out of memory or was cut off", s.worker.Name)
@@ -142,32 +147,37 @@ func (s *seat) beginTry(ctx context.Context) (before store.Tries, goOn bool, err
 	return before, err == nil, err
 }
 
-// settle answers for the task. If it cannot, the task goes back to its queue by itself.
-func (s *seat) settle(end ending, reason string, tries store.Tries) error {
+// acknowledge removes the task from its queue, or returns it there. If that fails, JetStream delivers the
+// task again after store.AckWait.
+func (s *supervisor) acknowledge(end ending, reason string, tries store.Tries) error {
 	ctx, cancel := context.WithTimeout(context.Background(), store.AckWait)
 	defer cancel()
-	st, delay := s.worker.store, time.Duration(0)
+	st := s.worker.store
+	var delay time.Duration
 	switch end {
 	case finished, unwanted:
 		return st.Done(ctx, &s.Delivery)
-	case cutOff:
+	case leaseLost:
 		return nil
 	case crashed:
-		tries.Count, tries.Reason, delay = tries.Count+1, reason, time.Second
+		tries.Count++
+		tries.Reason = reason
+		delay = time.Second
 	case handedBack:
 	}
-	return errors.Join(st.Tries.Put(ctx, s.Seat.TriesKey(), tries), st.Return(ctx, &s.Delivery, delay))
+	return errors.Join(st.Tries.Put(ctx, s.Process.TriesKey(), tries), st.Return(ctx, &s.Delivery, delay))
 }
 
-// supervise runs the task's process to its end. The reason tells of a crash.
-func (s *seat) supervise(lease context.Context) (end ending, reason string) {
-	cmd, said := s.worker.Command(), new(head)
-	cmd.Stderr = said
+// supervise runs the task's process to its end. If the process fails, reason says why.
+func (s *supervisor) supervise(lease context.Context) (end ending, reason string) {
+	cmd := s.worker.Command()
+	stderr := new(prefixWriter)
+	cmd.Stderr = stderr
 	dir, err := os.MkdirTemp("", "floodloop-task-")
 	if err != nil {
 		return crashed, fmt.Sprintf("worker %s had no room to work in: %v", s.worker.Name, err)
 	}
-	defer func() { _ = os.RemoveAll(dir) }() // what stays behind costs only space
+	defer func() { _ = os.RemoveAll(dir) }() // a failure only leaves temporary files behind
 	stdin, err := cmd.StdinPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -181,26 +191,29 @@ func (s *seat) supervise(lease context.Context) (end ending, reason string) {
 
 	end = crashed
 	var overdue <-chan time.Time
-	for lost := lease.Done(); ; {
+	lost := lease.Done()
+	for {
 		select {
 		case err := <-exited:
 			if err == nil {
 				return finished, ""
 			}
-			return end, strings.TrimSuffix(fmt.Sprintf("its process on worker %s ended with %v: %s", s.worker.Name, err, bytes.TrimSpace(said.text)), ": ")
+			reason = fmt.Sprintf("its process on worker %s ended with %v: %s", s.worker.Name, err, bytes.TrimSpace(stderr.text))
+			return end, strings.TrimSuffix(reason, ": ")
 		case stop := <-s.stops:
 			end = max(end, stop)
 			if stop == unwanted {
 				_ = cmd.Process.Kill()
 			} else if overdue == nil {
-				// The other seats stay for seat 0 to save the run, and are stopped when it has left.
+				// Only rank 0 is told to stop. It needs the other ranks to save the run, and they are stopped after it.
 				overdue = time.After(drainTime)
-				if s.Seat.Number == 0 {
+				if s.Process.Rank == 0 {
 					_ = stdin.Close()
 				}
 			}
 		case <-lost:
-			end, lost = cutOff, nil
+			end = leaseLost
+			lost = nil
 			_ = cmd.Process.Kill()
 		case <-overdue:
 			_ = cmd.Process.Kill()
@@ -208,10 +221,10 @@ func (s *seat) supervise(lease context.Context) (end ending, reason string) {
 	}
 }
 
-// head keeps the beginning of what is written to it, which is where a crash names its cause.
-type head struct{ text []byte }
+// prefixWriter keeps the beginning of what is written to it, which is where a crash names its cause.
+type prefixWriter struct{ text []byte }
 
-func (h *head) Write(data []byte) (int, error) {
+func (h *prefixWriter) Write(data []byte) (int, error) {
 	const most = 600
 	h.text = append(h.text, data[:min(len(data), most-len(h.text))]...)
 	return len(data), nil

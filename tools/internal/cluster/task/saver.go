@@ -1,0 +1,93 @@
+package task
+
+import (
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/tools/internal/cluster/store"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// saver copies a run's checkpoints to the store, each with what has been appended to the run's files since the last.
+type saver struct {
+	*task
+	sizes map[string]int64 // of the files, as far as they are saved
+	saved store.Saved      // by this try, or by those that it resumed from
+	last  time.Time
+}
+
+var appendOnlyFiles = []string{result.PlantsFile, result.EventsFile}
+
+// begin records what is in the store already, if the run resumes from a snapshot.
+func (s *saver) begin(from *actors.Snapshot) error {
+	if from == nil {
+		return nil
+	}
+	s.saved = s.job.Saved
+	for _, path := range appendOnlyFiles {
+		info, err := os.Stat(path)
+		if err != nil {
+			return err
+		}
+		s.sizes[path] = info.Size()
+	}
+	return nil
+}
+
+func (s *saver) upload(path string, offset int64) (store.Piece, error) {
+	piece := store.Piece{Path: path, Offset: offset}
+	file, err := os.Open(path)
+	if err != nil {
+		return piece, err
+	}
+	defer file.Close()
+	if _, err = file.Seek(offset, io.SeekStart); err == nil {
+		piece.Blob, err = s.store.PutBlob(s.storeCtx, file)
+	}
+	return piece, err
+}
+
+func (s *saver) save(at time.Duration, progress float64) error {
+	checkpoints, _ := fs.Glob(os.DirFS("."), result.CheckpointDir+"/[0-9]*") // the pattern is valid
+	checkpoint, err := s.upload(slices.Max(checkpoints), 0)
+	if err != nil {
+		return err
+	}
+	// Keep one earlier checkpoint, in case the new one is damaged.
+	previous := s.saved.Checkpoints[max(0, len(s.saved.Checkpoints)-1):]
+	next := store.Saved{At: at, Pieces: slices.Clone(s.saved.Pieces), Checkpoints: slices.Concat(previous, []store.Piece{checkpoint})}
+	for _, path := range appendOnlyFiles {
+		piece, err := s.upload(path, s.sizes[path])
+		if err != nil {
+			return err
+		}
+		s.sizes[path] += piece.Size
+		if piece.Size > 0 {
+			next.Pieces = append(next.Pieces, piece)
+		}
+	}
+	var replaced []store.Blob
+	err = s.change(func(j *store.Job) bool {
+		replaced = j.Blobs()
+		j.Saved = next
+		j.Progress = progress
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	s.saved = next
+	s.last = time.Now()
+	for _, b := range replaced {
+		if !slices.Contains(s.job.Blobs(), b) {
+			if err := s.store.DeleteBlob(s.storeCtx, b); err != nil {
+				return err
+			}
+		}
+	}
+	return s.checkStorage(s.job.Bytes())
+}
