@@ -33,10 +33,10 @@ func (g grid) initiator(slot int) int {
 	return (slot - 1) * g.nodes() / dataSlots
 }
 
-// rounds is about as much work on each grid.
+// rounds returns how many rounds to run, so that each grid takes about the same work.
 func (g grid) rounds() int { return 4_000_000 / g.nodes() }
 
-// scenario has the power, the sensitivity and the path loss that ns-3's radio has by default.
+// scenario returns the grid's scenario file, with the default power, sensitivity and path loss of ns-3's radio.
 func (g grid) scenario() string {
 	var text strings.Builder
 	fmt.Fprintf(&text, `duration: %ds
@@ -51,13 +51,15 @@ modes:
     apps:
 `, g.rounds(), g, g.initiator(0)+1)
 	for slot := 1; slot <= dataSlots; slot++ {
-		fmt.Fprintf(&text, "      - {period: 1s, chain: [{task: send%d, node: %d, time: 1ms, sends: 16}, {task: take%[1]d, node: %[3]d, time: 1ms}]}\n", slot, g.initiator(slot)+1, g.nodes())
+		fmt.Fprintf(&text, "      - {period: 1s, chain: [{task: send%d, node: %d, time: 1ms, sends: 16}, "+
+			"{task: take%[1]d, node: %[3]d, time: 1ms}]}\n", slot, g.initiator(slot)+1, g.nodes())
 	}
 	return text.String()
 }
 
 func (g grid) plan() *planner.Setup {
-	return must(planner.Plan(must(scenario.Parse(textfile.File{Name: "grid", Text: g.scenario()}, nil))))
+	s := must(scenario.Parse(textfile.File{Name: "grid", Text: g.scenario()}, nil))
+	return must(planner.Plan(s))
 }
 
 // newAir returns one worker's part of a plan's floods.
@@ -66,7 +68,7 @@ func newAir(plan *actors.Plan, shares [][]int32, worker int) *glossy.Air {
 	return glossy.NewAir(medium, plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
 }
 
-// bareLoop runs the scenario's floods with nothing around them, and prints what ns-3's driver does.
+// bareLoop runs the scenario's floods without actors, and prints the same three numbers as the ns-3 driver.
 func bareLoop(g grid) {
 	plan := g.plan().Plan
 	shares := plan.Network.Divide(1)
@@ -75,11 +77,14 @@ func bareLoop(g grid) {
 	for slot := range initiators {
 		initiators[slot] = slices.Index(shares[0], int32(g.initiator(slot)))
 	}
-	awake, transmissions, receptions, began := slices.Repeat([]bool{true}, g.nodes()), 0, 0, time.Now()
+	awake := slices.Repeat([]bool{true}, g.nodes())
+	transmissions, receptions := 0, 0
+	began := time.Now()
 	for i := range g.rounds() * (1 + dataSlots) {
 		flood.Reset(int64(i/(1+dataSlots)), i%(1+dataSlots), awake)
 		for _, outcome := range flood.Alone(initiators[i%len(initiators)]) {
-			transmissions, receptions = transmissions+int(outcome.Sent), receptions+min(1, int(outcome.Hops))
+			transmissions += int(outcome.Sent)
+			receptions += min(1, int(outcome.Hops))
 		}
 	}
 	fmt.Println(transmissions, receptions, time.Since(began).Seconds())

@@ -2,6 +2,8 @@
 
 // Bench measures the emulator on this machine, beside ns-3 and its own bare flood loop, and prints
 // the figures of docs/performance.md. It times whole commands, each pinned to its cores.
+//
+// Build bin/floodloop first, and then run this program from the repository's root.
 package main
 
 import (
@@ -27,13 +29,8 @@ func main() {
 		bareLoop(grid(*bare))
 		return
 	}
-	var err error
-	if b.dir, err = os.MkdirTemp("", "floodloop-bench-"); err == nil {
-		b.floodloop, err = filepath.Abs(b.floodloop)
-	}
-	if err != nil {
-		log.Fatal(err)
-	}
+	b.dir = must(os.MkdirTemp("", "floodloop-bench-"))
+	b.floodloop = must(filepath.Abs(b.floodloop))
 	fmt.Printf("%s, %d cores, %s. Medians of %d runs.\n", processor(), runtime.NumCPU(), runtime.Version(), b.repeats)
 	for _, part := range []struct {
 		name    string
@@ -43,7 +40,7 @@ func main() {
 			part.measure()
 		}
 	}
-	_ = os.RemoveAll(b.dir) // what stays behind costs only space
+	_ = os.RemoveAll(b.dir) // a failure only leaves temporary files behind
 }
 
 func processor() string {

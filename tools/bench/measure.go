@@ -27,26 +27,30 @@ type bench struct {
 
 // sample is one command's run.
 type sample struct {
-	seconds, peakMB float64 // the peak is that of its largest process, and at least this one's
-	output          []byte
+	seconds float64
+	peakMB  float64 // of the command's largest process; Linux reports at least the benchmark's own size
+	output  []byte
 }
 
 // The cores that a command may use.
 const oneCore, twoCores = "0", "0,1"
 
-func once(cores string, command ...string) sample {
+func timeCommand(cores string, command ...string) sample {
 	cmd := exec.Command("taskset", append([]string{"-c", cores}, command...)...)
-	var complaints strings.Builder
-	cmd.Stderr = &complaints
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
 	began := time.Now()
 	output, err := cmd.Output()
 	if err != nil {
-		log.Fatalf("%v: %v\n%s", command, err, &complaints)
+		log.Fatalf("%v: %v\n%s", command, err, &stderr)
 	}
-	return sample{time.Since(began).Seconds(), float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024, output}
+	seconds := time.Since(began).Seconds()
+	usage := cmd.ProcessState.SysUsage().(*syscall.Rusage)
+	return sample{seconds: seconds, peakMB: float64(usage.Maxrss) / 1024, output: output}
 }
 
-// medians runs some commands in turn, so that a slow spell of the machine hits them alike.
+// medians returns the median run of each command. The commands take turns, so that a slow period of the
+// machine affects them all equally.
 func medians(repeats int, commands ...func() sample) []sample {
 	samples := make([][]sample, len(commands))
 	for range repeats {
@@ -62,10 +66,11 @@ func medians(repeats int, commands ...func() sample) []sample {
 	return middle
 }
 
-// run is floodloop run, with its whole result folder.
+// run returns a function that times "floodloop run", including the writing of its result folder.
 func (b *bench) run(cores, scenario string, args ...string) func() sample {
 	return func() sample {
-		return once(cores, append([]string{b.floodloop, "run", scenario, "--json", "--force", "--out", filepath.Join(b.dir, "result")}, args...)...)
+		command := []string{b.floodloop, "run", scenario, "--json", "--force", "--out", filepath.Join(b.dir, "result")}
+		return timeCommand(cores, append(command, args...)...)
 	}
 }
 
@@ -84,9 +89,9 @@ func (b *bench) save(name, text string) string {
 	return path
 }
 
-// figure gives three significant digits.
-func figure(x float64) string {
+// threeDigits formats a number with three significant digits and thousands separators.
+func threeDigits(x float64) string {
 	var rounded float64
-	_, _ = fmt.Sscan(fmt.Sprintf("%.3g", x), &rounded) // it has just been printed
+	_, _ = fmt.Sscan(fmt.Sprintf("%.3g", x), &rounded) // cannot fail on a formatted float
 	return humanize.Commaf(rounded)
 }

@@ -22,8 +22,8 @@ const (
 	bandwidth  = 1.25e9 // bytes a second, of the NATS server
 )
 
-// project prints the model of workers on separate machines, from the seconds of one worker's round
-// on each grid, and those of an exchange between two.
+// project prints the speed-up that a model predicts for workers on separate machines. Its inputs are in
+// seconds: a round of one worker on each grid, and an exchange between two workers.
 func project(round map[grid]float64, exchange float64) {
 	fmt.Printf("\nA projection, not a measurement. An exchange takes %.0f µs.\n", 1e6*exchange)
 	header("Nodes", "8 workers", "16", "32", "64")
@@ -33,7 +33,7 @@ func project(round map[grid]float64, exchange float64) {
 		var cells []string
 		for _, w := range []float64{8, 16, 32, 64} {
 			path := replay(g, plan, int(w))
-			// The server sends all that is said in a round to every worker but the speaker.
+			// The server sends each relay state to every worker except its sender.
 			waiting := path.exchanges*(exchange+latency+(w-2)*perMessage) + path.relays*relayBytes*(w-1)/bandwidth
 			cells = append(cells, fmt.Sprintf("%.1f×", round[g]/(actorsTime/w+path.seconds+waiting)))
 		}
@@ -41,7 +41,7 @@ func project(round map[grid]float64, exchange float64) {
 	}
 }
 
-// criticalPath is a round's floods where each worker has a core, and exchanges take no time.
+// criticalPath is the cost of a round's floods if each worker has a core, and exchanges take no time.
 type criticalPath struct{ seconds, exchanges, relays float64 }
 
 // replay runs the floods of some rounds, divided by place, one worker after the other. It returns the median round.
@@ -54,7 +54,8 @@ func replay(g grid, plan *actors.Plan, workers int) criticalPath {
 			floods[slot] = append(floods[slot], air.NewFlood())
 		}
 	}
-	paths, awake := make([]criticalPath, 21), slices.Repeat([]bool{true}, g.nodes())
+	paths := make([]criticalPath, 21)
+	awake := slices.Repeat([]bool{true}, g.nodes())
 	for round := range paths {
 		for slot := range floods {
 			for w, flood := range floods[slot] {
@@ -71,7 +72,7 @@ func replay(g grid, plan *actors.Plan, workers int) criticalPath {
 	return paths[len(paths)/2]
 }
 
-// follow runs the floods of one phase to their end. Each stride takes as long as its slowest worker.
+// follow runs the floods of one phase to their end. The steps between two exchanges take as long as on the slowest worker.
 func (p *criticalPath) follow(floods [][]*glossy.Flood) {
 	for slices.ContainsFunc(slices.Concat(floods...), (*glossy.Flood).Live) {
 		took := make([]time.Duration, len(floods[0]))
@@ -88,6 +89,7 @@ func (p *criticalPath) follow(floods [][]*glossy.Flood) {
 				took[w] += time.Since(began)
 			}
 		}
-		p.seconds, p.exchanges = p.seconds+slices.Max(took).Seconds(), p.exchanges+1
+		p.seconds += slices.Max(took).Seconds()
+		p.exchanges++
 	}
 }

@@ -18,7 +18,12 @@ func (b *bench) scenarios() {
 	path := b.save("campus.yaml", campus)
 	names := []string{"`modes`", "`modes`, ten times as long", "500 nodes with five cart-poles", "The same, ten times as long"}
 	header("Scenario", "Virtual s", "Times real time", "Peak MB")
-	for i, m := range medians(b.repeats, b.run(oneCore, "modes"), b.run(oneCore, "modes", "--duration", "4500s"), b.run(oneCore, path, "--duration", "120s"), b.run(oneCore, path, "--duration", "1200s")) {
-		row("%s | %g | %s | %.0f", names[i], m.summary().DurationS, figure(m.summary().DurationS/m.seconds), m.peakMB)
+	samples := medians(b.repeats,
+		b.run(oneCore, "modes"),
+		b.run(oneCore, "modes", "--duration", "4500s"),
+		b.run(oneCore, path, "--duration", "120s"),
+		b.run(oneCore, path, "--duration", "1200s"))
+	for i, m := range samples {
+		row("%s | %g | %s | %.0f", names[i], m.summary().DurationS, threeDigits(m.summary().DurationS/m.seconds), m.peakMB)
 	}
 }

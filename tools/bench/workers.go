@@ -17,8 +17,8 @@ import (
 // traffic is what each worker sends in a round.
 type traffic struct{ exchanges, bytes float64 }
 
-// listen counts the messages of a short run on a server of its own.
-func (b *bench) listen(path string, workers int) traffic {
+// measureTraffic counts the messages of a short run on a server of its own.
+func (b *bench) measureTraffic(path string, workers int) traffic {
 	const rounds = 20
 	server := must(bus.StartServer())
 	defer server.Close()
@@ -29,28 +29,38 @@ func (b *bench) listen(path string, workers int) traffic {
 	b.run(twoCores, path, "--workers", strconv.Itoa(workers), "--nats", url, "--duration", fmt.Sprint(rounds, "s"))()
 	flushed := conn.Flush()
 	messages, bytes, err := subscription.Pending()
-	return traffic{float64(must(messages, errors.Join(flushed, err))) / rounds / float64(workers), float64(bytes) / rounds / float64(workers)}
+	messages = must(messages, errors.Join(flushed, err))
+	return traffic{
+		exchanges: float64(messages) / rounds / float64(workers),
+		bytes:     float64(bytes) / rounds / float64(workers),
+	}
 }
 
 func (b *bench) workers() {
-	header("Nodes", "Workers", "Cores", "Floods/s", "Times one worker", "Exchanges a round", "Bytes a round from each", "Peak MB of a process")
+	header("Nodes", "Workers", "Cores", "Floods/s", "Times one worker",
+		"Exchanges a round", "Bytes a round from each", "Peak MB of a process")
 	const rounds = 2000
 	var exchange float64 // seconds
 	round := map[grid]float64{}
 	for _, g := range []grid{10, 32, 100} {
-		path, duration := b.save("grid.yaml", g.scenario()), fmt.Sprint(rounds, "s")
-		m := medians(b.repeats, b.run(oneCore, path, "--duration", duration), b.run(twoCores, path, "--duration", duration, "--workers", "2"),
+		path := b.save("grid.yaml", g.scenario())
+		duration := fmt.Sprint(rounds, "s")
+		m := medians(b.repeats,
+			b.run(oneCore, path, "--duration", duration),
+			b.run(twoCores, path, "--duration", duration, "--workers", "2"),
 			b.run(twoCores, path, "--duration", duration, "--workers", "4"))
 		for i, workers := range []int{1, 2, 4} {
-			s, sent := m[i].summary(), traffic{}
+			s := m[i].summary()
+			var sent traffic
 			if s.Digest != m[0].summary().Digest {
 				log.Fatalf("%d workers give another digest on %d nodes", workers, g.nodes())
 			}
 			if workers > 1 {
-				sent = b.listen(path, workers)
+				sent = b.measureTraffic(path, workers)
 			}
 			row("%s | %d | %d | %s | %.2f | %.0f | %s | %.0f", humanize.Comma(int64(g.nodes())), workers, min(workers, 2),
-				figure(float64(s.Floods)/m[i].seconds), m[0].seconds/m[i].seconds, sent.exchanges, figure(sent.bytes), m[i].peakMB)
+				threeDigits(float64(s.Floods)/m[i].seconds), m[0].seconds/m[i].seconds,
+				sent.exchanges, threeDigits(sent.bytes), m[i].peakMB)
 			// The smallest network spends nearly all of its time on exchanges.
 			if workers == 2 && exchange == 0 {
 				exchange = (m[1].seconds - m[0].seconds/2) / rounds / sent.exchanges

@@ -17,7 +17,8 @@ type Axis struct {
 	Whole    bool     // ticks stand at whole numbers
 	Hidden   bool
 
-	used, exact bool
+	used  bool // Min and Max hold a range
+	exact bool // layers do not widen the range
 }
 
 // Span returns an axis with exactly this range, whatever its layers hold.
@@ -36,15 +37,18 @@ func (a *Axis) Include(values ...float64) {
 		case a.used:
 			a.Min, a.Max = min(a.Min, v), max(a.Max, v)
 		default:
-			a.Min, a.Max, a.used = v, v, true
+			a.Min, a.Max = v, v
+			a.used = true
 		}
 	}
 }
 
-// settled returns the axis with a margin, and a range that is not empty.
-func (a Axis) settled() Axis {
+// withMargin returns the axis with a margin, and a range that is not empty.
+func (a Axis) withMargin() Axis {
 	const margin = 0.04
-	switch span, size := a.Max-a.Min, max(math.Abs(a.Min), math.Abs(a.Max)); {
+	span := a.Max - a.Min
+	size := max(math.Abs(a.Min), math.Abs(a.Max))
+	switch {
 	case a.Names != nil:
 		a.Min, a.Max = -0.5, float64(max(1, len(a.Names)))-0.5
 	case a.Log:
@@ -64,13 +68,18 @@ func (a Axis) settled() Axis {
 }
 
 func (a Axis) apply(to *plot.Axis, ticks int, labelRoom, nameRoom vg.Length) {
-	to.Min, to.Max, to.Padding = a.Min, a.Max, 0
-	style := lettering(Ink, fontSize)
-	to.Label.TextStyle.Font, to.Label.TextStyle.Color, to.Label.Padding = style.Font, Ink, 4
+	to.Min, to.Max = a.Min, a.Max
+	to.Padding = 0
+	style := textStyle(Ink, fontSize)
+	to.Label.TextStyle.Font = style.Font
+	to.Label.TextStyle.Color = Ink
+	to.Label.Padding = 4
 	to.Label.Text = fit(style, a.Label, labelRoom)
 	style.Font.Size--
-	to.Tick.Label.Font, to.Tick.Label.Color = style.Font, Ink
-	to.Color, to.Tick.Color, to.Tick.Length = Grey, Grey, 3
+	to.Tick.Label.Font = style.Font
+	to.Tick.Label.Color = Ink
+	to.Color, to.Tick.Color = Grey, Grey
+	to.Tick.Length = 3
 	var marks plot.ConstantTicks
 	switch {
 	case a.Hidden:
@@ -82,14 +91,15 @@ func (a Axis) apply(to *plot.Axis, ticks int, labelRoom, nameRoom vg.Length) {
 			marks = append(marks, plot.Tick{Value: float64(i), Label: fit(style, a.Names[i], vg.Length(stride)*nameRoom)})
 		}
 	case a.Log:
-		to.Scale, marks = plot.LogScale{}, logTicks(a.Min, a.Max, max(3, ticks))
+		to.Scale = plot.LogScale{}
+		marks = logTicks(a.Min, a.Max, max(3, ticks))
 	default:
 		marks = linearTicks(a.Min, a.Max, max(3, ticks), a.Whole)
 	}
 	to.Tick.Marker = marks
 }
 
-// linearTicks returns about so many ticks, at multiples of 1, 2 or 5 times a power of ten.
+// linearTicks returns about the given number of ticks, at multiples of 1, 2 or 5 times a power of ten.
 func linearTicks(least, most float64, about int, whole bool) []plot.Tick {
 	rough := (most - least) / float64(about)
 	if whole {
@@ -110,7 +120,8 @@ func linearTicks(least, most float64, about int, whole bool) []plot.Tick {
 }
 
 func logTicks(least, most float64, about int) []plot.Tick {
-	decades, factors := math.Log10(most/least), []float64{1, 2, 5}
+	decades := math.Log10(most / least)
+	factors := []float64{1, 2, 5}
 	if 2*decades > float64(about) {
 		factors = factors[:1]
 	}

@@ -14,7 +14,8 @@ import (
 
 func TestADaysTraceIsSmallAndKeepsItsPeaks(t *testing.T) {
 	const day, samples = 86400.0, 1_000_000
-	trace, peaks := NewTrace(day), map[int]float64{1: 7, 123_457: -9, 123_458: 5, samples: 3}
+	trace := NewTrace(day)
+	peaks := map[int]float64{1: 7, 123_457: -9, 123_458: 5, samples: 3}
 	for i := range samples + 1 {
 		value, isPeak := peaks[i]
 		if !isPeak {
@@ -48,9 +49,10 @@ func TestAnyRangeGetsTicksWithinIt(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
 		var a Axis
 		a.Include(rapid.Float64Range(-1e100, 1e100).Draw(t, "one"), rapid.Float64Range(-1e100, 1e100).Draw(t, "other"), math.NaN())
-		a = a.settled()
+		a = a.withMargin()
 		ticks := linearTicks(a.Min, a.Max, 4, false)
-		if len(ticks) < 2 || len(ticks) > 6 || ticks[0].Value < a.Min || ticks[len(ticks)-1].Value > a.Max || ticks[0].Label == ticks[1].Label {
+		if len(ticks) < 2 || len(ticks) > 6 || ticks[0].Value < a.Min || ticks[len(ticks)-1].Value > a.Max ||
+			ticks[0].Label == ticks[1].Label {
 			t.Fatalf("%v to %v: %v", a.Min, a.Max, ticks)
 		}
 	})

@@ -17,8 +17,8 @@ var (
 // Colors is how many series can be told apart.
 const Colors = 8
 
-// Color returns that of a series, from Okabe and Ito's set for all kinds of colour vision, with a
-// brown for its yellow.
+// Color returns the colour of a series. The palette is Okabe and Ito's, which colour-blind readers can
+// tell apart, with brown in place of its yellow.
 func Color(series int) color.NRGBA {
 	return rgb([Colors]uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000, 0x8c6d31}[series%Colors])
 }
@@ -39,8 +39,8 @@ func Ramp(share float64) color.NRGBA {
 	return mix(rgb(stops[i]), rgb(stops[i+1]), at-float64(i))
 }
 
-// inkOn returns the colour of text that can be read on a background.
-func inkOn(c color.NRGBA) color.NRGBA {
+// textColorOn returns the colour of text that can be read on a background.
+func textColorOn(c color.NRGBA) color.NRGBA {
 	if 299*int(c.R)+587*int(c.G)+114*int(c.B) < 140_000 {
 		return rgb(0xffffff)
 	}

@@ -1,5 +1,8 @@
 // Package chart draws figures as SVG with gonum/plot. A figure is kept as data, so that it can be
-// laid out afresh for each width, and its text stays legible on a phone.
+// laid out again for each width, and its text stays legible on a phone.
+//
+// Make a Figure with its two axes, add layers with Line, Marks, Boxes and the like, and call SVG or File.
+// Pass a long curve through a Trace first, to keep the file small. NewMap draws a network.
 package chart
 
 import (
@@ -23,7 +26,7 @@ const (
 	Narrow = 330.0
 )
 
-// Signature opens every figure, and tells it from other people's files.
+// Signature is the first line of every figure's file. It shows which files in a folder are ours to replace.
 const Signature = "<!-- a floodloop figure -->\n"
 
 const (
@@ -34,7 +37,7 @@ const (
 
 // Figure is one pair of axes with layers on it, the first at the back.
 type Figure struct {
-	Name    string // of its file, without the ending
+	Name    string // of its file, without the extension
 	Caption string
 	X, Y    Axis
 	Height  float64 // of the data area in points
@@ -65,11 +68,11 @@ func (l layer) Plot(c draw.Canvas, p *plot.Plot) {
 	l(area{c, x, y})
 }
 
-func lettering(ink color.Color, size vg.Length) text.Style {
+func textStyle(ink color.Color, size vg.Length) text.Style {
 	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
 }
 
-// fit makes a user's text fit for XML and for a width.
+// fit replaces the characters that XML cannot hold, and shortens a user's text to a width.
 func fit(style text.Style, s string, width vg.Length) string {
 	runes := []rune(strings.Map(func(r rune) rune {
 		if !unicode.IsGraphic(r) {
@@ -77,7 +80,7 @@ func fit(style text.Style, s string, width vg.Length) string {
 		}
 		return r
 	}, s))
-	// The font knows no widths for scripts that it lacks, and a browser's stand-in is about square.
+	// The font has no widths for Chinese, Japanese and Korean characters. A browser draws them about square.
 	measure := func(runes []rune) vg.Length {
 		w := style.Width(string(runes))
 		for _, r := range runes {
@@ -90,7 +93,8 @@ func fit(style text.Style, s string, width vg.Length) string {
 	if len(runes) <= 200 && measure(runes) <= width {
 		return string(runes)
 	}
-	for runes = runes[:min(len(runes), 200)]; len(runes) > 1 && measure(runes)+style.Font.Size > width; {
+	runes = runes[:min(len(runes), 200)]
+	for len(runes) > 1 && measure(runes)+style.Font.Size > width {
 		runes = runes[:len(runes)-1]
 	}
 	return string(runes) + "…"
@@ -102,15 +106,16 @@ func (f *Figure) SVG(width float64) []byte {
 	if height == 0 {
 		height = 150
 	}
-	x, y := f.X.settled(), f.Y.settled()
+	x, y := f.X.withMargin(), f.Y.withMargin()
 	if f.Equal {
 		height = equalize(&x, &y, w-leftEdge, height)
 	}
 	p := plot.New()
 	p.BackgroundColor = nil
 	y.apply(&p.Y, int(height/32), height+20, w/3)
-	// The axes' size is known only from a trial.
-	left, trial := vg.Length(leftEdge), draw.New(vgsvg.New(w, 1000))
+	// The room that the axes take is known only after laying them out on a trial canvas.
+	trial := draw.New(vgsvg.New(w, 1000))
+	left := vg.Length(leftEdge)
 	if y.Names != nil {
 		left = max(left, p.DataCanvas(trial).Min.X)
 	}
@@ -133,8 +138,12 @@ func (f *Figure) SVG(width float64) []byte {
 	var out bytes.Buffer
 	_, _ = canvas.WriteTo(&out) // a buffer does not fail
 	svg := out.Bytes()[max(0, bytes.Index(out.Bytes(), []byte("<svg"))):]
-	// These have the widths of Liberation Sans, by which the text was placed.
-	return bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif`))
+	// Arial and Helvetica have the same widths as Liberation Sans, which the text was laid out with.
+	const (
+		gonumFont     = `style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal`
+		withFallbacks = `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif`
+	)
+	return bytes.ReplaceAll(svg, []byte(gonumFont), []byte(withFallbacks))
 }
 
 // File is the figure at its natural width, as the content of a file.
@@ -151,7 +160,8 @@ func equalize(x, y *Axis, width, most vg.Length) vg.Length {
 	height := max(70, min(most, width*vg.Length(dy/dx)))
 	scale := max(dx/float64(width), dy/float64(height))
 	moreX, moreY := (scale*float64(width)-dx)/2, (scale*float64(height)-dy)/2
-	x.Min, x.Max, y.Min, y.Max = x.Min-moreX, x.Max+moreX, y.Min-moreY, y.Max+moreY
+	x.Min, x.Max = x.Min-moreX, x.Max+moreX
+	y.Min, y.Max = y.Min-moreY, y.Max+moreY
 	return height
 }
 

@@ -11,7 +11,7 @@ import (
 // Point is a pair of values. One that is NaN breaks a line.
 type Point struct{ X, Y float64 }
 
-func (f *Figure) hold(points []Point) {
+func (f *Figure) include(points []Point) {
 	for _, p := range points {
 		f.X.Include(p.X)
 		f.Y.Include(p.Y)
@@ -20,14 +20,16 @@ func (f *Figure) hold(points []Point) {
 
 // Line joins points.
 func (f *Figure) Line(name string, c color.NRGBA, symbol Symbol, points []Point) {
-	f.hold(points)
+	f.include(points)
 	f.Key(name, symbol, c)
 	f.layers = append(f.layers, func(a area) {
-		lines, width := [][]vg.Point{nil}, vg.Length(1.4)
+		lines := [][]vg.Point{nil}
+		width := vg.Length(1.4)
 		for _, p := range points {
-			if last := len(lines) - 1; math.IsNaN(p.Y) {
+			if math.IsNaN(p.Y) {
 				lines = append(lines, nil)
 			} else {
+				last := len(lines) - 1
 				lines[last] = append(lines[last], a.at(p.X, p.Y))
 			}
 		}
@@ -44,7 +46,7 @@ func (f *Figure) Line(name string, c color.NRGBA, symbol Symbol, points []Point)
 				}
 			}
 		}
-		a.SetLineStyle(pen(c, symbol, width))
+		a.SetLineStyle(lineStyle(c, symbol, width))
 		a.Stroke(path)
 	})
 }
@@ -54,7 +56,7 @@ func (f *Figure) Marks(name string, c color.NRGBA, symbol Symbol, radius float64
 	if len(points) == 0 {
 		return
 	}
-	f.hold(points)
+	f.include(points)
 	f.Key(name, symbol, c)
 	f.layers = append(f.layers, func(a area) { mark(a.Canvas, a.all(points), symbol, c, vg.Length(radius)) })
 }
@@ -67,7 +69,7 @@ func (a area) all(points []Point) []vg.Point {
 	return all
 }
 
-// mark draws all symbols as one path. A dot too small to look round is a square, which is shorter.
+// mark draws all symbols as one path. A dot too small to look round is drawn as a square, which takes fewer bytes.
 func mark(c draw.Canvas, points []vg.Point, symbol Symbol, ink color.NRGBA, r vg.Length) {
 	var path vg.Path
 	for _, p := range points {
@@ -85,7 +87,7 @@ func mark(c draw.Canvas, points []vg.Point, symbol Symbol, ink color.NRGBA, r vg
 			path.Close()
 		}
 	}
-	c.SetLineStyle(pen(ink, Stroke, 1.5))
+	c.SetLineStyle(lineStyle(ink, Stroke, 1.5))
 	if symbol == Dot {
 		c.Fill(path)
 	} else {
@@ -107,14 +109,15 @@ func (f *Figure) Estimates(name string, c color.NRGBA, symbol Symbol, estimates 
 		var path vg.Path
 		for _, e := range estimates {
 			if e.High > e.Low {
-				low, high, tip := a.at(e.X, e.Low), a.at(e.X, e.High), vg.Point{X: 2.5}
+				low, high := a.at(e.X, e.Low), a.at(e.X, e.High)
+				tip := vg.Point{X: 2.5}
 				for _, ends := range [][2]vg.Point{{low, high}, {low.Sub(tip), low.Add(tip)}, {high.Sub(tip), high.Add(tip)}} {
 					path.Move(ends[0])
 					path.Line(ends[1])
 				}
 			}
 		}
-		a.SetLineStyle(pen(c, Stroke, 0.8))
+		a.SetLineStyle(lineStyle(c, Stroke, 0.8))
 		a.Stroke(path)
 	})
 	f.Line(name, c, symbol, points)
@@ -132,13 +135,13 @@ type Box struct {
 // Column is a box of the figure's whole height.
 func Column(left, right float64) Box { return Box{left, right, math.Inf(-1), math.Inf(1), ""} }
 
-// Boxes fills rectangles, each at least a hair wide.
+// Boxes fills rectangles, each at least 0.8 points wide so that it stays visible.
 func (f *Figure) Boxes(name string, c color.NRGBA, boxes ...Box) {
 	if len(boxes) == 0 {
 		return
 	}
 	for _, b := range boxes {
-		f.hold([]Point{{b.Left, b.Bottom}, {b.Right, b.Top}})
+		f.include([]Point{{b.Left, b.Bottom}, {b.Right, b.Top}})
 	}
 	f.Key(name, Patch, c)
 	f.layers = append(f.layers, func(a area) {
@@ -147,11 +150,12 @@ func (f *Figure) Boxes(name string, c color.NRGBA, boxes ...Box) {
 		for i, b := range boxes {
 			r := vg.Rectangle{Min: a.within(b.Left, b.Bottom), Max: a.within(b.Right, b.Top)}
 			r.Max.X = max(r.Max.X, r.Min.X+0.8)
-			rectangles[i], path = r, append(path, r.Path()...)
+			rectangles[i] = r
+			path = append(path, r.Path()...)
 		}
 		a.SetColor(c)
 		a.Fill(path)
-		style := lettering(inkOn(c), fontSize-2)
+		style := textStyle(textColorOn(c), fontSize-2)
 		style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
 		for i, b := range boxes {
 			if r := rectangles[i]; b.Text != "" && r.Size().Y >= 9 && r.Size().X > 8 && fit(style, b.Text, r.Size().X-2) == b.Text {
@@ -190,23 +194,29 @@ func (f *Figure) rules(name string, c color.NRGBA, values []float64, ends func(a
 	f.layers = append(f.layers, func(a area) {
 		for _, v := range values {
 			from, to := ends(a, v)
-			a.StrokeLine2(pen(c, Dashes, 1), from.X, from.Y, to.X, to.Y)
+			a.StrokeLine2(lineStyle(c, Dashes, 1), from.X, from.Y, to.X, to.Y)
 		}
 	})
 }
 
 // Bars returns a figure with a bar for each name, the first on top, and its value after the name.
 func Bars(name, label string, names []string, values []float64, format func(float64) string) *Figure {
-	f := &Figure{Name: name, X: FromZero(label), Y: Axis{Names: make([]string, len(names))}, Height: float64(6 + 18*len(names)), Half: true}
+	f := &Figure{
+		Name:   name,
+		X:      FromZero(label),
+		Y:      Axis{Names: make([]string, len(names))},
+		Height: float64(6 + 18*len(names)),
+		Half:   true,
+	}
 	for i, v := range values {
 		row := len(names) - 1 - i
 		f.Y.Names[row] = names[i]
 		if v > 0 {
 			f.Boxes("", Color(0), Box{0, v, float64(row) - 0.35, float64(row) + 0.35, ""})
 		}
-		f.X.Include(1.3 * v) // room for the figure
+		f.X.Include(1.3 * v) // room for the value's text
 		f.layers = append(f.layers, func(a area) {
-			style := lettering(Ink, fontSize-1)
+			style := textStyle(Ink, fontSize-1)
 			style.YAlign = draw.YCenter
 			a.FillText(style, a.at(v, float64(row)).Add(vg.Point{X: 4, Y: 1}), format(v))
 		})

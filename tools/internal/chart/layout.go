@@ -25,8 +25,8 @@ func Layout(network *topology.Network) []Point {
 	}
 	graph := both.Above(0)
 
-	// Parts stand on shelves, the largest first.
-	var x, y, shelf, width float64
+	// Pack the connected parts into rows, the largest first.
+	var x, y, rowHeight, width float64
 	for _, part := range graph.Parts() {
 		placed := scaleByHops(graph, part)
 		var across, up Axis
@@ -36,12 +36,15 @@ func Layout(network *topology.Network) []Point {
 		}
 		width = max(width, across.Max-across.Min, math.Sqrt(float64(len(points)))/2)
 		if x > 0 && x+across.Max-across.Min > 1.4*width {
-			x, y, shelf = 0, y-shelf-1, 0
+			x = 0
+			y = y - rowHeight - 1
+			rowHeight = 0
 		}
 		for i, p := range placed {
 			points[part[i]] = Point{x + p.X - across.Min, y + p.Y - up.Max}
 		}
-		x, shelf = x+across.Max-across.Min+1, max(shelf, up.Max-up.Min)
+		x = x + across.Max - across.Min + 1
+		rowHeight = max(rowHeight, up.Max-up.Min)
 	}
 	return points
 }
@@ -53,16 +56,21 @@ func scaleByHops(graph *topology.Graph, part []int) []Point {
 	if n <= 2 {
 		return []Point{{0, 0}, {1, 0}}[:n]
 	}
-	c, hops := mat.NewDense(n, k, nil), make([][]int, k)
-	nearest, pivots := slices.Repeat([]int{math.MaxInt}, n), []int{0}
-	rowMeans, columnMeans, mean := make([]float64, n), make([]float64, k), 0.0
+	c := mat.NewDense(n, k, nil)
+	hops := make([][]int, k)                        // by pivot
+	nearest := slices.Repeat([]int{math.MaxInt}, n) // hops to the nearest pivot
+	pivots := []int{0}
+	rowMeans, columnMeans := make([]float64, n), make([]float64, k)
+	mean := 0.0
 	for j := range k {
 		hops[j] = graph.From(part[pivots[j]])
 		for i, node := range part {
 			square := float64(hops[j][node]) * float64(hops[j][node])
 			c.Set(i, j, square)
 			nearest[i] = min(nearest[i], hops[j][node])
-			rowMeans[i], columnMeans[j], mean = rowMeans[i]+square/float64(k), columnMeans[j]+square/float64(n), mean+square/float64(n*k)
+			rowMeans[i] += square / float64(k)
+			columnMeans[j] += square / float64(n)
+			mean += square / float64(n*k)
 		}
 		pivots = append(pivots, slices.Index(nearest, slices.Max(nearest)))
 	}
@@ -79,11 +87,13 @@ func scaleByHops(graph *topology.Graph, part []int) []Point {
 	}
 	var drawn, counted float64
 	for i, p := range points {
-		drawn, counted = drawn+math.Hypot(p.X-points[0].X, p.Y-points[0].Y), counted+float64(hops[0][part[i]])
+		drawn += math.Hypot(p.X-points[0].X, p.Y-points[0].Y)
+		counted += float64(hops[0][part[i]])
 	}
 	for i, p := range points {
-		// Nodes with the same neighbours would hide one another.
-		nudge, factor := draw.Key(i), counted/max(drawn, 1e-9)
+		// Move each node a little, since nodes with the same neighbours would otherwise hide one another.
+		nudge := draw.Key(i)
+		factor := counted / max(drawn, 1e-9)
 		points[i] = Point{factor*p.X + 0.02*nudge.With(0).Signed(), factor*p.Y + 0.02*nudge.With(1).Signed()}
 	}
 	spread(points)
@@ -111,8 +121,8 @@ func spread(points []Point) {
 	}
 }
 
-// Backbone returns about so many links to draw, one for each pair of nodes: each node's strongest,
-// as many for each as there is room for. Weak links count only for a node that has no good one.
+// Backbone picks at most the given number of links to draw, one for each pair of nodes. Each node gets an
+// equal number of its strongest links. A weak link is drawn only if it is its node's strongest.
 func Backbone(network *topology.Network, most int) []topology.Link {
 	each := most / len(network.Nodes)
 	if most >= len(network.Links) {
@@ -128,8 +138,11 @@ func Backbone(network *topology.Network, most int) []topology.Link {
 		own := slices.Clone(rest[:end])
 		slices.SortStableFunc(own, func(a, b topology.Link) int { return int(1000 * (b.RSSI - a.RSSI)) })
 		for i, l := range own[:min(end, each)] {
-			if pair := [2]int32{min(l.Src, l.Dst), max(l.Src, l.Dst)}; !seen[pair] && (l.Delivery > topology.GoodDelivery || i == 0 && l.Delivery > 0) {
-				seen[pair], links = true, append(links, l)
+			pair := [2]int32{min(l.Src, l.Dst), max(l.Src, l.Dst)}
+			worthDrawing := l.Delivery > topology.GoodDelivery || i == 0 && l.Delivery > 0
+			if worthDrawing && !seen[pair] {
+				seen[pair] = true
+				links = append(links, l)
 			}
 		}
 		rest = rest[end:]

@@ -15,7 +15,7 @@ const (
 	mapNodes = 10_000
 )
 
-// Map draws one network again and again, with other values at its nodes.
+// Map lays a network out once, and draws it with any values at its nodes.
 type Map struct {
 	network *topology.Network
 	points  []Point
@@ -53,11 +53,12 @@ func (m *Map) figure(name string, values []float64, s scale, unit string) *Figur
 	n := len(m.points)
 	f := &Figure{Name: name, X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, Height: 440, Equal: true, Half: n <= 30}
 	if m.network.Positions == nil {
-		f.X, f.Y = Axis{Label: "placed by hops, since the positions are not known", Hidden: true}, Axis{Hidden: true}
+		f.X = Axis{Label: "placed by hops, since the positions are not known", Hidden: true}
+		f.Y = Axis{Hidden: true}
 	}
-	f.hold(m.points)
+	f.include(m.points)
 	margin := max(f.X.Max-f.X.Min, f.Y.Max-f.Y.Min, 1) * 0.03
-	f.hold([]Point{{f.X.Min - margin, f.Y.Min - margin}, {f.X.Max + margin, f.Y.Max + margin}})
+	f.include([]Point{{f.X.Min - margin, f.Y.Min - margin}, {f.X.Max + margin, f.Y.Max + margin}})
 	if f.Half {
 		f.Height = 300
 	}
@@ -87,7 +88,7 @@ func (m *Map) figure(name string, values []float64, s scale, unit string) *Figur
 			path.Move(ends[0])
 			path.Line(ends[1])
 		}
-		a.SetLineStyle(pen(Tint(Grey, 0.5), Stroke, 0.5))
+		a.SetLineStyle(lineStyle(Tint(Grey, 0.5), Stroke, 0.5))
 		a.Stroke(path)
 		radius := min(8, min(a.Size().X, max(a.Size().Y, 200))*vg.Length(0.27/math.Sqrt(float64(n))))
 		for class, points := range classes[:s.classes] {
@@ -99,10 +100,10 @@ func (m *Map) figure(name string, values []float64, s scale, unit string) *Figur
 		}
 		mark(a.Canvas, a.all(m.points[m.Host:m.Host+1]), Ring, Red, radius+3)
 		for i := 0; i < n && radius >= 7; i++ {
-			style := lettering(Ink, 8)
+			style := textStyle(Ink, 8)
 			style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
 			if !math.IsNaN(values[i]) {
-				style.Color = inkOn(s.color(s.class(values[i])))
+				style.Color = textColorOn(s.color(s.class(values[i])))
 			}
 			if label := m.network.Nodes[i]; fit(style, label, 2*radius) == label {
 				a.FillText(style, a.at(m.points[i].X, m.points[i].Y).Add(vg.Point{Y: 0.8}), label)

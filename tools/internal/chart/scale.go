@@ -59,10 +59,12 @@ func (s scale) label(class int, unit string) string {
 // HeatMap fills a cell for each pair of the axes' names. Values go by column and then row, and NaN
 // leaves a cell empty.
 func (f *Figure) HeatMap(values []float64, unit string) {
-	s, rows := newScale(values, false), len(f.Y.Names)
+	s := newScale(values, false)
+	rows := len(f.Y.Names)
 	cells := make([][]Box, s.classes)
 	for i, v := range values {
-		if x, y := float64(i/rows), float64(i%rows); !math.IsNaN(v) {
+		if !math.IsNaN(v) {
+			x, y := float64(i/rows), float64(i%rows)
 			cell := Box{x - 0.49, x + 0.49, y - 0.48, y + 0.48, ""}
 			if len(values) <= 400 {
 				cell.Text = fmt.Sprintf("%.4g", v)

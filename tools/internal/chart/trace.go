@@ -1,7 +1,5 @@
 package chart
 
-import "math"
-
 // traceBins is about one for each point of a wide figure's width.
 const traceBins = 600
 
@@ -26,7 +24,9 @@ func (t *Trace) Add(at, value float64) {
 	if t.span > 0 {
 		i = int(min(max(at/t.span, 0), 1) * traceBins)
 	}
-	switch b, p := &t.bins[i], (Point{at, value}); {
+	b := &t.bins[i]
+	p := Point{at, value}
+	switch {
 	case !b.used:
 		*b = bin{p, p, true}
 	case value < b.low.Y:
@@ -54,25 +54,3 @@ func (t *Trace) Points(factor float64) []Point {
 	}
 	return points
 }
-
-// Spans gathers stretches of time at the same coarseness, however many there are.
-type Spans struct {
-	span  float64
-	boxes []Box
-}
-
-// NewSpans returns no stretches, for times from 0 to span.
-func NewSpans(span float64) *Spans { return &Spans{span: span} }
-
-// Add takes a stretch that begins no earlier than the one before, and joins the two if next to nothing lies between.
-func (s *Spans) Add(from, to float64) {
-	to = math.Min(to, s.span)
-	if last := len(s.boxes) - 1; last >= 0 && from-s.boxes[last].Right <= s.span/traceBins {
-		s.boxes[last].Right = max(s.boxes[last].Right, to)
-	} else {
-		s.boxes = append(s.boxes, Column(from, to))
-	}
-}
-
-// Columns returns the stretches as boxes of a figure's whole height.
-func (s *Spans) Columns() []Box { return s.boxes }

@@ -1,9 +1,10 @@
-// Package durable keeps files whole through crashes and full disks.
+// Package durable keeps files intact through crashes and full disks.
+//
+// WriteFile replaces a file atomically. Seal adds a version and a checksum to its content, and Unseal
+// checks them. OpenJournal opens an append-only file of records. Lock keeps other processes out of a folder.
 package durable
 
 import (
-	"bytes"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
@@ -25,14 +26,16 @@ func write(path string, data []byte, mode os.FileMode) error {
 	if err != nil {
 		return err
 	}
-	if _, err = file.Write(data); err == nil {
+	_, err = file.Write(data)
+	if err == nil {
 		err = file.Sync()
 	}
-	if err = errors.Join(err, file.Close()); err == nil {
+	err = errors.Join(err, file.Close())
+	if err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {
-		_ = os.Remove(temporary) // the first error is the one to tell
+		_ = os.Remove(temporary) // report the first error, not this one
 		return err
 	}
 	// The rename lasts through a power cut only once its folder is synced, which not every system can do.
@@ -43,7 +46,7 @@ func write(path string, data []byte, mode os.FileMode) error {
 	return nil
 }
 
-// Full reports whether an error comes of a full disk, a quota or a limit on file size.
+// Full reports whether an error is caused by a full disk, a quota or a limit on file size.
 func Full(err error) bool {
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG)
 }
@@ -55,38 +58,14 @@ var (
 	ErrInUse   = errors.New("is in use by another floodloop process")
 )
 
-func seal(format string, version int, payload []byte) string {
-	head := fmt.Sprintf("%s %d ", format, version)
-	sum := sha256.New()
-	sum.Write([]byte(head))
-	sum.Write(payload)
-	return fmt.Sprintf("%s%x\n", head, sum.Sum(nil))
-}
-
-// Seal puts a line with the format, its version and a checksum of it all before a payload.
-func Seal(format string, version int, payload []byte) []byte {
-	return append([]byte(seal(format, version, payload)), payload...)
-}
-
-// Unseal returns the payload of a sealed file whose version is at most the given one.
-func Unseal(format string, newest int, data []byte) ([]byte, error) {
-	line, payload, _ := bytes.Cut(data, []byte("\n"))
-	var version int
-	if _, err := fmt.Sscanf(string(line), format+" %d", &version); err != nil || seal(format, version, payload) != string(line)+"\n" {
-		return nil, ErrDamaged
-	}
-	if version > newest {
-		return nil, ErrTooNew
-	}
-	return payload, nil
-}
-
 // Lock keeps other processes out of a folder until unlock is called or this process ends.
 func Lock(dir string) (unlock func(), err error) {
 	lock := flock.New(filepath.Join(dir, ".lock"))
-	if locked, err := lock.TryLock(); err != nil {
+	locked, err := lock.TryLock()
+	if err != nil {
 		return nil, err
-	} else if !locked {
+	}
+	if !locked {
 		return nil, fmt.Errorf("%s %w", dir, ErrInUse)
 	}
 	return func() {

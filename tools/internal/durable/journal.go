@@ -12,7 +12,8 @@ import (
 	"time"
 )
 
-// syncEvery is how much of a journal a power cut can cost. A killed process costs nothing.
+// syncEvery is the least time between two syncs to disk. A power cut can lose the records since the last
+// sync, but a killed process loses none.
 const syncEvery = time.Second
 
 // Journal is a file that only grows. Each line is a checksum and a record in JSON.
@@ -34,7 +35,8 @@ func OpenJournal[T any](path string, replay func(T)) (j *Journal[T], damaged int
 		return nil, 0, err
 	}
 	j = &Journal[T]{file: file, synced: time.Now()}
-	for lines := bufio.NewReader(file); ; {
+	lines := bufio.NewReader(file)
+	for {
 		line, err := lines.ReadBytes('\n')
 		if errors.Is(err, io.EOF) {
 			if err = file.Truncate(j.size); err == nil {

@@ -1,4 +1,5 @@
-// Package interrupt lets a command end on Ctrl-C in the middle of a long computation.
+// Package interrupt lets a command end on Ctrl-C in the middle of a long computation. Wrap the
+// computation in Await.
 package interrupt
 
 import (
@@ -11,7 +12,7 @@ import (
 var ErrAbandoned = errors.New("abandoned")
 
 // Await returns the result of some work, unless ctx ends and the work takes more than the grace time
-// after that. The work then goes on unseen until it or the program ends, so it must leave nothing half written.
+// after that. The work then goes on in the background until it or the program ends, so it must leave nothing half written.
 func Await[T any](ctx context.Context, grace time.Duration, work func() (T, error)) (T, error) {
 	var value, none T
 	var err error

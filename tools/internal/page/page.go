@@ -1,4 +1,7 @@
 // Package page writes a report: one HTML file that needs no network, and its figures as SVG files.
+//
+// Make a Page, add to it with Page.Section and Section.Table, and call Write. Pages that a server sends
+// use Protect and StyleHandler.
 package page
 
 import (
@@ -26,7 +29,7 @@ type Page struct {
 	Sections []*Section
 }
 
-// Fact is a figure at the head of a page.
+// Fact is a named value at the head of a page.
 type Fact struct{ Name, Value string }
 
 // Section is a heading and what stands under it, in the order of the fields.
@@ -78,7 +81,7 @@ func (p *Page) Write(dir string) error {
 	if err := errors.Join(os.MkdirAll(figures, 0o777), removeFigures(figures)); err != nil {
 		return err
 	}
-	// The figures go unsynced: they can be drawn again, and the page is written last.
+	// The figures are not synced to disk, since they can be drawn again. The page is synced, and written last.
 	save := func(f *chart.Figure) (template.HTML, error) {
 		svg := f.File()
 		return template.HTML(svg), os.WriteFile(filepath.Join(figures, f.Name+".svg"), svg, 0o666)
@@ -98,7 +101,7 @@ func (p *Page) Write(dir string) error {
 	return durable.WriteFile(filepath.Join(dir, result.ReportFile), html.Bytes())
 }
 
-// removeFigures leaves other people's files alone.
+// removeFigures removes the SVG files that begin with chart.Signature, and keeps the user's own.
 func removeFigures(dir string) error {
 	entries, err := os.ReadDir(dir)
 	for _, e := range entries {

@@ -15,9 +15,11 @@ var StyleHandler = http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request)
 	_, _ = io.WriteString(w, style) // fails only if the browser is gone
 })
 
-// Protect keeps a served page to its own scripts, out of other sites' frames, and its address to itself.
+// Protect sets the security headers of a served page. They allow only its own scripts, forbid framing and
+// caching, and keep its address from other sites.
 func Protect(h http.Header) {
-	h.Set("Content-Security-Policy", "default-src 'self'; img-src data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
+	h.Set("Content-Security-Policy", "default-src 'self'; img-src data:; style-src 'self' 'unsafe-inline'; "+
+		"base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Referrer-Policy", "same-origin")
 	h.Set("Cache-Control", "no-store")

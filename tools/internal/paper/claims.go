@@ -14,8 +14,8 @@ const (
 	holdsShare = 0.9
 	// failsShare of them may hold at most where the paper's fell.
 	failsShare = 0.5
-	// nearness is how far a figure may be off the paper's, as a share of that.
-	nearness = 0.15
+	// relativeTolerance is how far a value may be from the paper's, as a share of the paper's.
+	relativeTolerance = 0.15
 )
 
 // The constants that were chosen to match the paper.
@@ -25,7 +25,7 @@ const (
 	fittedWeights = "the weight Q"
 )
 
-func (l *lab) judge(claim, ours, tolerance string, agrees bool, fitted string) {
+func (l *evaluation) judge(claim, ours, tolerance string, agrees bool, fitted string) {
 	c := Claim{l.number, claim, ours, tolerance, Differs, ""}
 	if agrees {
 		c.Verdict, c.Fitted = Agrees, fitted
@@ -41,7 +41,7 @@ func describeHeld(trials []*trial) string {
 	return fmt.Sprintf("%s of %d hold", strings.Join(counts, ", "), len(trials[0].runs))
 }
 
-func (l *lab) holds(claim string, trials ...*trial) {
+func (l *evaluation) expectHolds(claim string, trials ...*trial) {
 	agrees := true
 	for _, t := range trials {
 		agrees = agrees && t.survival().Mean >= holdsShare
@@ -49,23 +49,23 @@ func (l *lab) holds(claim string, trials ...*trial) {
 	l.judge(claim, describeHeld(trials), fmt.Sprintf("≥ %g%% hold", 100*holdsShare), agrees, "")
 }
 
-func (l *lab) fails(claim string, t *trial) {
+func (l *evaluation) expectFails(claim string, t *trial) {
 	l.judge(claim, describeHeld([]*trial{t}), fmt.Sprintf("≤ %g%% hold", 100*failsShare), t.survival().Mean <= failsShare, "")
 }
 
-func (l *lab) near(claim string, theirs, ours float64, text, fitted string) {
-	l.judge(claim, text, fmt.Sprintf("within %g%%", 100*nearness), math.Abs(ours-theirs) <= nearness*theirs, fitted)
+func (l *evaluation) expectNear(claim string, theirs, ours float64, text, fitted string) {
+	l.judge(claim, text, fmt.Sprintf("within %g%%", 100*relativeTolerance), math.Abs(ours-theirs) <= relativeTolerance*theirs, fitted)
 }
 
 // paperDelivery is what the paper's proofs assume.
 const paperDelivery = 0.999
 
-// dwell sets plant A's certified dwell time beside the paper's.
-func (l *lab) dwell(t *trial, intervals string, theirs int) {
+// dwell compares plant A's certified dwell time with the paper's.
+func (l *evaluation) dwell(t *trial, intervals string, theirs int) {
 	claim := fmt.Sprintf("Theorem 3 asks for %d steps between changes of %s", theirs, intervals)
 	if d := t.Subject().Verify(proof.Source{Given: new(paperDelivery)}).Dwell[0]; d.Steps == nil {
-		l.near(claim, float64(theirs), math.NaN(), d.DescribeIdeal(), "")
+		l.expectNear(claim, float64(theirs), math.NaN(), d.DescribeIdeal(), "")
 	} else {
-		l.near(claim, float64(theirs), float64(*d.Steps), fmt.Sprintf("%d, with other matrices P", *d.Steps), "")
+		l.expectNear(claim, float64(theirs), float64(*d.Steps), fmt.Sprintf("%d, with other matrices P", *d.Steps), "")
 	}
 }

@@ -43,14 +43,14 @@ func (t *trial) path(plant int, q quantity) []chart.Point {
 }
 
 // figure adds an empty figure to the section.
-func (l *lab) figure(name, caption string, x, y chart.Axis) *chart.Figure {
+func (l *evaluation) figure(name, caption string, x, y chart.Axis) *chart.Figure {
 	f := &chart.Figure{Name: name, Caption: caption, X: x, Y: y, Height: 125}
 	l.section.Figures = append(l.section.Figures, f)
 	return f
 }
 
-// paths draws a quantity of all plants for a trial's first seed.
-func (l *lab) paths(name, caption string, t *trial, q quantity) *chart.Figure {
+// plotPaths draws a quantity of all plants for a trial's first seed.
+func (l *evaluation) plotPaths(name, caption string, t *trial, q quantity) *chart.Figure {
 	f := l.figure(name+"-"+q.name, caption, chart.Span("time (s)", 0, t.Plan.Duration.Seconds()), chart.Axis{Label: q.label})
 	for i, p := range t.Plan.Plants {
 		f.Line(p.Name, chart.Color(i), chart.Stroke, t.path(i, q))
@@ -58,7 +58,7 @@ func (l *lab) paths(name, caption string, t *trial, q quantity) *chart.Figure {
 	return f
 }
 
-// measure is a figure of a trial that can be drawn against a setting.
+// measure is a statistic of a trial that can be plotted against a setting.
 type measure struct {
 	name, label string
 	of          func(run) float64 // nil for the share of runs that held
@@ -72,7 +72,7 @@ var (
 	dutyCycles = measure{"duty-cycle", "duty cycle (%)", dutyCycle}
 )
 
-// estimates gives a measure for each trial. A figure of the path counts only the runs that held.
+// estimates gives a measure for each trial. All measures but heldRuns count only the runs that held.
 func (m measure) estimates(xs []float64, trials []*trial) []chart.Estimate {
 	var all []chart.Estimate
 	for i, t := range trials {
@@ -98,8 +98,8 @@ func (t *trial) meanOfHeld(of func(run) float64) (e study.Estimate, enough bool)
 	return study.Student(values), true
 }
 
-// against draws measures over a setting, and returns the figures for further curves.
-func (l *lab) against(name, series string, x chart.Axis, xs []float64, trials []*trial, measures ...measure) []*chart.Figure {
+// plotAgainst draws measures over a setting, and returns the figures for further curves.
+func (l *evaluation) plotAgainst(name, series string, x chart.Axis, xs []float64, trials []*trial, measures ...measure) []*chart.Figure {
 	var figures []*chart.Figure
 	for _, m := range measures {
 		f := l.figure(name+"-"+m.name, "", x, chart.FromZero(m.label))
@@ -111,11 +111,11 @@ func (l *lab) against(name, series string, x chart.Axis, xs []float64, trials []
 	return figures
 }
 
-// vary returns a recipe for each value.
-func vary(r recipe, format string, values []float64) []recipe {
-	var recipes []recipe
+// vary returns a variant for each value.
+func vary(r variant, format string, values []float64) []variant {
+	var variants []variant
 	for _, v := range values {
-		recipes = append(recipes, r.with(format, v))
+		variants = append(variants, r.with(format, v))
 	}
-	return recipes
+	return variants
 }

@@ -1,5 +1,6 @@
 // Package paper reruns the evaluation of Baumann et al. (section 6 and the conclusion) from the
-// built-in examples, and sets each of its claims beside what the emulator gives.
+// built-in examples, and compares each of its claims with what the emulator gives. Call Run, which
+// does every experiment and writes the summary and the report.
 package paper
 
 import (
@@ -64,7 +65,7 @@ type Survival struct {
 
 // Options say how thoroughly and where the evaluation is run.
 type Options struct {
-	Seeds    int // for the loss experiments; the longer ones take a share
+	Seeds    int // for the loss experiments; the longer experiments use a fraction of them
 	Workers  int
 	Log      zerolog.Logger
 	Progress func(share float64, title string)
@@ -72,25 +73,29 @@ type Options struct {
 
 var experiments = []struct {
 	section, title string
-	run            func(*lab) error
+	run            func(*evaluation) error
 }{
-	{"6.2", "Stabilization", (*lab).stabilization},
-	{"6.3", "Synchronization", (*lab).synchronization},
-	{"6.4", "Mode changes", (*lab).modeChanges},
-	{"6.5", "Update interval", (*lab).updateInterval},
-	{"6.6", "Dwell time", (*lab).dwellTime},
-	{"6.7", "Message loss", (*lab).messageLoss},
-	{"7", "Capacity", (*lab).capacity},
+	{"6.2", "Stabilization", (*evaluation).stabilization},
+	{"6.3", "Synchronization", (*evaluation).synchronization},
+	{"6.4", "Mode changes", (*evaluation).modeChanges},
+	{"6.5", "Update interval", (*evaluation).updateInterval},
+	{"6.6", "Dwell time", (*evaluation).dwellTime},
+	{"6.7", "Message loss", (*evaluation).messageLoss},
+	{"7", "Capacity", (*evaluation).capacity},
 }
 
-// Run does all experiments, and writes the summary and the report into a folder that has been claimed.
+// Run does all experiments, and writes the summary and the report into dir. The caller claims that folder first.
 func Run(ctx context.Context, dir string, options Options) (*Summary, error) {
 	p := &page.Page{Title: "the paper's evaluation"}
-	overview := p.Section("Claims", "Each claim is from Baumann et al., Fast Feedback Control over Multi-hop Wireless Networks with Mode Changes and Stability Guarantees (ACM TCPS, 2019). Figures with ± have 95% confidence intervals over the seeds. A fitted agreement rests on constants that the paper does not give, and that were chosen to match it.")
-	l := &lab{Options: options, ctx: ctx, summary: &Summary{Format: Format, Version: Version, Seeds: options.Seeds}}
+	overview := p.Section("Claims", "Each claim is from Baumann et al., "+
+		"Fast Feedback Control over Multi-hop Wireless Networks with Mode Changes and Stability Guarantees (ACM TCPS, 2019). "+
+		"Figures with ± have 95% confidence intervals over the seeds. "+
+		"A fitted agreement rests on constants that the paper does not give, and that were chosen to match it.")
+	l := &evaluation{Options: options, ctx: ctx, summary: &Summary{Format: Format, Version: Version, Seeds: options.Seeds}}
 	for i, e := range experiments {
 		options.Progress(float64(i)/float64(len(experiments)), e.title)
-		l.number, l.section = e.section, p.Section(e.section+" "+e.title)
+		l.number = e.section
+		l.section = p.Section(e.section + " " + e.title)
 		if err := e.run(l); err != nil {
 			return nil, err
 		}

@@ -20,8 +20,8 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
 
-// lab is where the experiments leave their figures and claims.
-type lab struct {
+// evaluation collects the figures and claims of the experiments.
+type evaluation struct {
 	Options
 	ctx     context.Context
 	summary *Summary
@@ -31,20 +31,20 @@ type lab struct {
 	section *page.Section
 }
 
-// recipe is an example with the arguments of --set.
-type recipe struct {
-	example string
-	sets    []string
-	share   int  // it gets the seeds divided by this
-	rows    bool // the plants' paths are kept for every seed, and not only for the first
+// variant is a built-in example with some overrides.
+type variant struct {
+	example     string
+	sets        []string // the arguments of --set
+	seedDivisor int      // the variant runs Options.Seeds / seedDivisor seeds
+	rows        bool     // the plants' paths are kept for every seed, and not only for the first
 }
 
-func (r recipe) with(format string, args ...any) recipe {
+func (r variant) with(format string, args ...any) variant {
 	r.sets = append(r.sets[:len(r.sets):len(r.sets)], fmt.Sprintf(format, args...))
 	return r
 }
 
-func (r recipe) load() (*scenario.Scenario, error) {
+func (r variant) load() (*scenario.Scenario, error) {
 	var overrides []scenario.Override
 	for _, set := range r.sets {
 		o, err := scenario.ParseOverride(set)
@@ -57,7 +57,7 @@ func (r recipe) load() (*scenario.Scenario, error) {
 	return scenario.Parse(textfile.File{Name: r.example, Text: text}, overrides)
 }
 
-func (r recipe) plan(stages func(*scenario.Scenario) (*planner.Setup, error)) (*planner.Setup, error) {
+func (r variant) plan(stages func(*scenario.Scenario) (*planner.Setup, error)) (*planner.Setup, error) {
 	s, err := r.load()
 	if err != nil {
 		return nil, err
@@ -65,7 +65,7 @@ func (r recipe) plan(stages func(*scenario.Scenario) (*planner.Setup, error)) (*
 	return stages(s)
 }
 
-// trial is a recipe's runs, one for each seed.
+// trial is a variant's runs, one for each seed.
 type trial struct {
 	*planner.Setup
 	runs []run
@@ -76,15 +76,16 @@ type run struct {
 	rows [][]float64 // by plant; see plant.Plant.TakeRows
 }
 
-// try runs recipes side by side, and notes the commands that repeat them.
-func (l *lab) try(recipes ...recipe) ([]*trial, error) {
+// runAll runs all seeds of the variants in parallel, and records the commands that repeat them.
+func (l *evaluation) runAll(variants ...variant) ([]*trial, error) {
 	var trials []*trial
-	for _, r := range recipes {
+	for _, r := range variants {
 		setup, err := r.plan(planner.Plan)
 		if err != nil {
 			return nil, err
 		}
-		seeds, command := max(2, l.Seeds/r.share), "floodloop sweep "+r.example
+		seeds := max(2, l.Seeds/r.seedDivisor)
+		command := "floodloop sweep " + r.example
 		for _, set := range r.sets {
 			command += " --set " + phrase.ShellWord(set)
 		}
@@ -92,20 +93,22 @@ func (l *lab) try(recipes ...recipe) ([]*trial, error) {
 			command += " --set sweep=null"
 		}
 		l.section.Command = strings.TrimPrefix(fmt.Sprintf("%s\n%s --seeds %d", l.section.Command, command, seeds), "\n")
-		trials, l.runs = append(trials, &trial{setup, make([]run, seeds)}), l.runs+seeds
+		trials = append(trials, &trial{setup, make([]run, seeds)})
+		l.runs += seeds
 	}
 	group, ctx := errgroup.WithContext(l.ctx)
 	group.SetLimit(l.Workers)
 	for i, t := range trials {
 		for seed := range t.runs {
-			group.Go(func() error { return l.emulate(ctx, t, seed, seed == 0 || recipes[i].rows) })
+			group.Go(func() error { return l.emulate(ctx, t, seed, seed == 0 || variants[i].rows) })
 		}
 	}
 	return trials, group.Wait()
 }
 
-func (l *lab) emulate(ctx context.Context, t *trial, seed int, rows bool) error {
-	plan, r := *t.Plan, &t.runs[seed]
+func (l *evaluation) emulate(ctx context.Context, t *trial, seed int, rows bool) error {
+	plan := *t.Plan
+	r := &t.runs[seed]
 	plan.Seed += int64(seed)
 	if !rows {
 		plan.RecordEvery = 0
@@ -149,7 +152,7 @@ func distance(r run) float64  { return r.Plants["A"].Figures["distance_m"] }
 func peakInput(r run) float64 { return r.Plants["A"].Figures["max_input_v"] }
 func dutyOfA(r run) float64   { return 100 * r.Nodes["1"].DutyCycle }
 
-// dutyCycle is the mean of a pair of nodes.
+// dutyCycle is the mean duty cycle of nodes 1 and 2, in percent.
 func dutyCycle(r run) float64 { return 50 * (r.Nodes["1"].DutyCycle + r.Nodes["2"].DutyCycle) }
 
 func text(e study.Estimate, unit string) string {
