@@ -11,6 +11,7 @@ import (
 	"html/template"
 	"os"
 	"path/filepath"
+	"strconv"
 
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/durable"
@@ -82,9 +83,11 @@ func (p *Page) Write(dir string) error {
 		return err
 	}
 	// The figures are not synced to disk, since they can be drawn again. The page is synced, and written last.
+	used := map[string]bool{}
 	save := func(f *chart.Figure) (template.HTML, error) {
 		svg := f.File()
-		return template.HTML(svg), os.WriteFile(filepath.Join(figures, f.Name+".svg"), svg, 0o666)
+		path := filepath.Join(figures, uniqueName(f.Name, used)+".svg")
+		return template.HTML(svg), os.WriteFile(path, svg, 0o666)
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"style":  func() template.CSS { return template.CSS(style) },
@@ -99,6 +102,16 @@ func (p *Page) Write(dir string) error {
 		return err
 	}
 	return durable.WriteFile(filepath.Join(dir, result.ReportFile), html.Bytes())
+}
+
+// uniqueName returns the first of name, name-2, name-3 and so on that is not used yet, and marks it as used.
+func uniqueName(name string, used map[string]bool) string {
+	unique := name
+	for n := 2; used[unique]; n++ {
+		unique = name + "-" + strconv.Itoa(n)
+	}
+	used[unique] = true
+	return unique
 }
 
 // removeFigures removes the SVG files that begin with chart.Signature, and keeps the user's own.

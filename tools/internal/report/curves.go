@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -14,8 +13,8 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
-// lanes is the most rows of a timeline.
-const lanes = 24
+// maxLanes is the most rows of a timeline.
+const maxLanes = 24
 
 func words(name string) string { return strings.ReplaceAll(name, "_", " ") }
 
@@ -26,11 +25,12 @@ func (h *History) Events() *chart.Figure {
 	f := &chart.Figure{Name: "events", X: h.timeAxis()}
 	hidden := 0
 	lane := func(name string, spans *chart.Spans, series int) {
-		boxes, row := slices.Clone(spans.Columns()), float64(len(f.Y.Names))
+		boxes := slices.Clone(spans.Columns())
+		row := float64(len(f.Y.Names))
 		for i := range boxes {
 			boxes[i].Bottom, boxes[i].Top = row-0.35, row+0.35
 		}
-		if len(boxes) > 0 && len(f.Y.Names) < lanes {
+		if len(boxes) > 0 && len(f.Y.Names) < maxLanes {
 			ink := chart.Red
 			if series >= 0 {
 				ink = chart.Tint(chart.Color(series), 0.55)
@@ -65,14 +65,8 @@ func (h *History) Curves() []*chart.Figure {
 		return nil
 	}
 	var figures []*chart.Figure
-	used := map[string]int{}
 	for _, c := range h.curves {
-		f := h.draw(c)
-		used[f.Name]++
-		if count := used[f.Name]; count > 1 {
-			f.Name += "-" + strconv.Itoa(count)
-		}
-		figures = append(figures, f)
+		figures = append(figures, h.draw(c))
 	}
 	return figures
 }
@@ -90,7 +84,8 @@ func (h *History) draw(c *curve) *chart.Figure {
 	}
 	// A fault that lasts throughout would only hide the modes.
 	for _, kind := range slices.Sorted(maps.Keys(h.faults)) {
-		if columns := h.faults[kind].Columns(); columns[0].Right-columns[0].Left < 0.9*h.span {
+		columns := h.faults[kind].Columns()
+		if columns[0].Right-columns[0].Left < 0.9*h.span {
 			shade := chart.Red
 			shade.A = 36
 			f.Boxes("fault or disturbance", shade, columns...)
@@ -133,14 +128,18 @@ func Jitter(plan *actors.Plan, s *result.Summary) []*chart.Figure {
 	}
 	histogram := func(name, of string, counts node.Histogram, largest float64, nominal time.Duration) *chart.Figure {
 		bound := float64(plan.Platform.Clocks.JitterBound(nominal)) / 1e3
-		f := &chart.Figure{Name: name, Half: true, X: chart.Axis{Label: "error of the " + of + " (µs)"}, Y: chart.FromZero("share (%)"), Height: 120}
+		f := &chart.Figure{
+			Name: name, Half: true, Height: 120,
+			X: chart.Axis{Label: "error of the " + of + " (µs)"}, Y: chart.FromZero("share (%)"),
+		}
 		var total int64
 		for _, count := range counts {
 			total += count
 		}
 		var boxes []chart.Box
 		for i, count := range counts {
-			if left := j.FirstBinUs + float64(i)*j.BinUs; count > 0 {
+			if count > 0 {
+				left := j.FirstBinUs + float64(i)*j.BinUs
 				boxes = append(boxes, chart.Box{Left: left, Right: left + 0.9*j.BinUs, Top: 100 * float64(count) / float64(total)})
 			}
 		}

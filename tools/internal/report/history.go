@@ -20,7 +20,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
-// History is a run's course, thinned to what a figure can show. Its size does not grow with the run.
+// History is what happened during a run, thinned to what a figure can show. Its size does not grow with the run.
 type History struct {
 	plan  *actors.Plan
 	span  float64
@@ -73,7 +73,8 @@ func (h *History) addCurves(rank int, quantities []plant.Quantity, inputs bool, 
 			at = len(h.curves)
 			h.curves = append(h.curves, &curve{Quantity: q, shared: chart.NewTrace(h.span)})
 		}
-		c, owner := h.curves[at], h.order[rank]
+		c := h.curves[at]
+		owner := h.order[rank]
 		trace := c.shared
 		if rank < chart.Colors {
 			trace = chart.NewTrace(h.span)
@@ -85,7 +86,13 @@ func (h *History) addCurves(rank int, quantities []plant.Quantity, inputs bool, 
 }
 
 func newHistory(plan *actors.Plan, s *result.Summary) *History {
-	h := &History{plan: plan, span: s.DurationS, mode: plan.StartMode, faults: map[string]*chart.Spans{}, failures: chart.NewSpans(s.DurationS)}
+	h := &History{
+		plan:     plan,
+		span:     s.DurationS,
+		mode:     plan.StartMode,
+		faults:   map[string]*chart.Spans{},
+		failures: chart.NewSpans(s.DurationS),
+	}
 	for range plan.Modes {
 		h.modes = append(h.modes, chart.NewSpans(h.span))
 	}
@@ -108,9 +115,10 @@ func newHistory(plan *actors.Plan, s *result.Summary) *History {
 // ReadHistory returns the history in a run's folder.
 func ReadHistory(dir string, plan *actors.Plan, s *result.Summary) (*History, error) {
 	h := newHistory(plan, s)
-	err := errors.Join(eachLine(filepath.Join(dir, result.EventsFile), h.event), eachLine(filepath.Join(dir, result.PlantsFile), h.rowReader()))
+	eventsErr := eachLine(filepath.Join(dir, result.EventsFile), h.event)
+	rowsErr := eachLine(filepath.Join(dir, result.PlantsFile), h.rowReader())
 	h.modes[h.mode].Add(h.since, h.span)
-	return h, err
+	return h, errors.Join(eventsErr, rowsErr)
 }
 
 func eachLine(path string, take func([]byte) error) error {
@@ -151,7 +159,8 @@ func (h *History) event(line []byte) error {
 	case "drop", "cut", "jam", "crash", "misbehave", "push", "hold":
 		if e.Rounds > 0 {
 			s := h.plan.Modes[h.mode].Schedule
-			e.Event, until = "burst", e.TimeS+float64(e.Rounds)*s.Period.Seconds()/float64(len(s.Rounds))
+			e.Event = "burst"
+			until = e.TimeS + float64(e.Rounds)*s.Period.Seconds()/float64(len(s.Rounds))
 		} else if e.ForS == 0 {
 			until = h.span
 		}
@@ -166,15 +175,19 @@ func (h *History) event(line []byte) error {
 	return nil
 }
 
-// rowReader returns what takes the lines of plants.csv. Only the names in it can be quoted, so the
+// rowReader returns a function that reads one line of plants.csv. Only the names in it can be quoted, so the
 // numbers are found from both ends of a line, and encoding/csv sees each pair of names once.
 func (h *History) rowReader() func([]byte) error {
 	states, inputs := 0, 0
-	byName, byCells := map[string]int{}, map[string]int{}
+	byName := map[string]int{}
+	byCells := map[string]int{}
 	for i, p := range h.plan.Plants {
-		states, inputs, byName[result.Inert(p.Name)] = max(states, p.States()), max(inputs, p.Inputs()), i
+		states = max(states, p.States())
+		inputs = max(inputs, p.Inputs())
+		byName[result.Inert(p.Name)] = i
 	}
-	cells, header := make([][]byte, states+inputs), true
+	cells := make([][]byte, states+inputs)
+	header := true
 	errRow := errors.New("this is no row of the scenario's plants")
 	return func(line []byte) error {
 		if header || len(line) == 0 {

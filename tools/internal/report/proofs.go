@@ -15,16 +15,22 @@ func proofs(p *page.Page, d *proof.Document) {
 	section := p.Section("Proofs", d.Summary, "These proofs are quick. The command floodloop verify leaves out no large loop, "+
 		"measures delivery for longer, searches for shorter stays, and prints the certificates.")
 	if rounds := d.Rounds(); rounds > 0 {
-		section.Text = append(section.Text, fmt.Sprintf("Delivery is a lower bound with %s confidence, from %d emulated rounds.", phrase.Percent(proof.Confidence), rounds))
+		text := fmt.Sprintf("Delivery is a lower bound with %s confidence, from %d emulated rounds.",
+			phrase.Percent(proof.Confidence), rounds)
+		section.Text = append(section.Text, text)
 	}
-	t := section.Table("Remote loops (Theorems 1 and 2)", "Mode", "Plant", "Interval", "Verdict", "Delivery", "Spectral radius", "Critical delivery")
+	t := section.Table("Remote loops (Theorems 1 and 2)",
+		"Mode", "Plant", "Interval", "Verdict", "Delivery", "Spectral radius", "Critical delivery")
 	for _, l := range d.Loops {
 		delivery := fmt.Sprintf("%.4f", min(l.Delivery.Sensor, l.Delivery.Control))
-		t.Add(l.Mode, l.Plant, phrase.Milliseconds(l.IntervalS), l.Verdict, delivery, fmt.Sprintf("%.6g", l.SpectralRadius), l.DescribeCritical())
+		radius := fmt.Sprintf("%.6g", l.SpectralRadius)
+		t.Add(l.Mode, l.Plant, phrase.Milliseconds(l.IntervalS), l.Verdict, delivery, radius, l.DescribeCritical())
 	}
 	t = section.Table("Synchronized groups", "Mode", "Plants", "Interval", "Verdict", "Delivery", "Spectral radius")
 	for _, l := range d.SyncLoops {
-		t.Add(l.Mode, phrase.List(l.Plants), phrase.Milliseconds(l.IntervalS), l.Verdict, fmt.Sprintf("%.4f", l.Delivery), fmt.Sprintf("%.5g", l.SpectralRadius))
+		delivery := fmt.Sprintf("%.4f", l.Delivery)
+		radius := fmt.Sprintf("%.5g", l.SpectralRadius)
+		t.Add(l.Mode, phrase.List(l.Plants), phrase.Milliseconds(l.IntervalS), l.Verdict, delivery, radius)
 	}
 	t = section.Table("Local loops", "Mode", "Plants", "Interval", "Verdict", "Spectral radius")
 	for _, alike := range d.LocalLoopsAlike() {

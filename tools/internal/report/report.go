@@ -1,5 +1,7 @@
 // Package report draws report.html for a run, sweep or soak. It reads only the result folder, so a
 // report can be drawn again at any time, and holds nothing of where or how fast the result was made.
+//
+// Call Write with a result folder. Run does the same for a run whose scenario is planned already.
 package report
 
 import (
@@ -19,8 +21,10 @@ import (
 func Write(dir string) error {
 	head, err := result.ReadJSON[struct{ Format string }](dir, result.SummaryFile, "", math.MaxInt)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s holds no %s; name the folder of a run, sweep or soak, and resume it if it was killed", dir, result.SummaryFile)
-	} else if err != nil {
+		return fmt.Errorf("%s holds no %s; name the folder of a run, sweep or soak, and resume it if it was killed",
+			dir, result.SummaryFile)
+	}
+	if err != nil {
 		return err
 	}
 	switch head.Format {

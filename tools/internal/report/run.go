@@ -51,7 +51,9 @@ func Run(dir string, setup *planner.Setup) error {
 	schedules(p, setup.Plan)
 	losses(p, s)
 	if figures := Jitter(setup.Plan, s); figures != nil {
-		p.Section("Jitter", "The errors of the time between two actuations, and of the time from sample to actuation. The bound is equation 1 for the longest of the loops' times. It holds for nodes that hear their beacons.").Figures = figures
+		section := p.Section("Jitter", "The errors of the time between two actuations, and of the time from sample to actuation. "+
+			"The bound is equation 1 for the longest of the loops' times. It holds for nodes that hear their beacons.")
+		section.Figures = figures
 	}
 	proofs(p, setup.Subject().Verify(proof.Source{Given: setup.Scenario.Dwell.Delivery, Quick: true}))
 	repeat := p.Section("To repeat it", "In this folder, the command below gives the digest "+s.Digest+".")
@@ -86,9 +88,11 @@ func overTime(p *page.Page, plan *actors.Plan, s *result.Summary, history *Histo
 func plantTables(section *page.Section, plan *actors.Plan, s *result.Summary, order []int) {
 	tables := map[string]*page.Table{}
 	for _, i := range order {
-		name, d := plan.Plants[i].Name, plan.Plants[i].Describe()
+		name := plan.Plants[i].Name
+		d := plan.Plants[i].Describe()
 		summary := s.Plants[name]
-		header, row := []string{capital(d.Noun), "Outcome"}, []string{name, "held"}
+		header := []string{capital(d.Noun), "Outcome"}
+		row := []string{name, "held"}
 		if summary.FailedAtS != nil {
 			row[1] = fmt.Sprintf("%s at %g s", summary.Failure, *summary.FailedAtS)
 		}
@@ -136,10 +140,12 @@ func network(p *page.Page, plan *actors.Plan, s *result.Summary) {
 	}
 	var duties, lives []float64
 	for _, label := range plan.Network.Nodes {
-		duties, lives = append(duties, 100*s.Nodes[label].DutyCycle), append(lives, s.Nodes[label].BatteryLifeDays)
+		duties = append(duties, 100*s.Nodes[label].DutyCycle)
+		lives = append(lives, s.Nodes[label].BatteryLifeDays)
 	}
 	duty := m.Values("duty-cycle", duties, "%")
-	duty.Caption = fmt.Sprintf("Radio duty cycle, from %.1f%% to %.1f%%. The first battery is empty after %s days.", slices.Min(duties), slices.Max(duties), short(slices.Min(lives)))
+	duty.Caption = fmt.Sprintf("Radio duty cycle, from %.1f%% to %.1f%%. The first battery is empty after %s days.",
+		slices.Min(duties), slices.Max(duties), short(slices.Min(lives)))
 	p.Section("Network").Figures = []*chart.Figure{m.Hops("hops", plan.Network.Span(plan.Host).Above), duty}
 }
 
@@ -150,7 +156,8 @@ func losses(p *page.Page, s *result.Summary) {
 		var values []float64
 		for cause, count := range counts.ByCause() {
 			if count > 0 {
-				names, values = append(names, words(actors.Cause(cause).String())), append(values, float64(count))
+				names = append(names, words(actors.Cause(cause).String()))
+				values = append(values, float64(count))
 			}
 		}
 		if names != nil {
@@ -159,14 +166,16 @@ func losses(p *page.Page, s *result.Summary) {
 	}
 	add("losses", "receptions lost, by cause", s.Network.Lost)
 	add("unsent", "messages never sent, by cause", s.Network.Unsent)
-	section.Text = []string{fmt.Sprintf("Nodes received %d floods, which is %s of all that they could have.", s.Network.Receptions, phrase.Percent(s.Network.Delivery))}
+	section.Text = []string{fmt.Sprintf("Nodes received %d floods, which is %s of all that they could have.",
+		s.Network.Receptions, phrase.Percent(s.Network.Delivery))}
 	if section.Figures == nil {
 		section.Text = append(section.Text, "No message was lost.")
 	}
-	t := section.Table("From end to end", "Mode", "Loop or app", "Passes without a loss", "Longest delay", "Deadline")
+	t := section.Table("From end to end", "Mode", "Loop or app", "Instances without a loss", "Longest delay", "Deadline")
 	for _, c := range s.Chains {
 		if c.Instances > 0 {
-			t.Add(c.Mode, c.Name, fmt.Sprintf("%d of %d", c.Completed, c.Instances), phrase.Milliseconds(c.MaxDelayS), phrase.Milliseconds(c.DeadlineS))
+			completed := fmt.Sprintf("%d of %d", c.Completed, c.Instances)
+			t.Add(c.Mode, c.Name, completed, phrase.Milliseconds(c.MaxDelayS), phrase.Milliseconds(c.DeadlineS))
 		}
 	}
 }

@@ -21,10 +21,12 @@ const (
 )
 
 func schedules(p *page.Page, plan *actors.Plan) {
-	section := p.Section("Schedules", "All nodes share the rows of the CP and the radio. A CP reads Bolt as a round begins, and writes to it in the gap after each slot.")
+	section := p.Section("Schedules", "All nodes share the rows of the CP and the radio. "+
+		"A CP reads Bolt as a round begins, and writes to it in the gap after each slot.")
 	for i, mode := range plan.Modes[:min(len(plan.Modes), drawnModes)] {
 		f := timeline(mode.Schedule, plan.Network.Nodes)
-		f.Name, f.Caption = "schedule-"+strconv.Itoa(i+1), "Mode "+mode.Name+": "+f.Caption
+		f.Name = "schedule-" + strconv.Itoa(i+1)
+		f.Caption = "Mode " + mode.Name + ": " + f.Caption
 		section.Figures = append(section.Figures, f)
 	}
 	if more := len(plan.Modes) - drawnModes; more > 0 {
@@ -39,16 +41,21 @@ func timeline(s *schedule.Schedule, labels []string) *chart.Figure {
 	}
 	var nodes []int
 	for _, t := range s.Tasks {
-		nodes, window = append(nodes, t.Node), min(window, drawnInstances*t.Period)
+		nodes = append(nodes, t.Node)
+		window = min(window, drawnInstances*t.Period)
 	}
 	slices.Sort(nodes)
 	nodes = slices.Compact(nodes)
-	hidden := max(0, len(nodes)-lanes)
+	hidden := max(0, len(nodes)-maxLanes)
 	nodes = nodes[:len(nodes)-hidden]
 	slices.Reverse(nodes)
 
 	ms := func(d time.Duration) float64 { return float64(d) / 1e6 }
-	f := &chart.Figure{X: chart.Span("time (ms)", 0, ms(window)), Y: chart.Axis{Names: []string{"radio", "CP"}}, Height: float64(40 + 16*len(nodes))}
+	f := &chart.Figure{
+		X:      chart.Span("time (ms)", 0, ms(window)),
+		Y:      chart.Axis{Names: []string{"radio", "CP"}},
+		Height: float64(40 + 16*len(nodes)),
+	}
 	for _, n := range nodes {
 		f.Y.Names = append(f.Y.Names, "AP "+labels[n])
 	}
@@ -56,7 +63,11 @@ func timeline(s *schedule.Schedule, labels []string) *chart.Figure {
 	add := func(boxes *[]chart.Box, row int, start, length time.Duration, text string) {
 		for _, from := range []time.Duration{start % s.Period, start%s.Period - s.Period} {
 			if from < window && from+length > 0 {
-				*boxes = append(*boxes, chart.Box{Left: ms(from), Right: ms(from + length), Bottom: float64(row) - 0.38, Top: float64(row) + 0.38, Text: text})
+				*boxes = append(*boxes, chart.Box{
+					Left: ms(from), Right: ms(from + length),
+					Bottom: float64(row) - 0.38, Top: float64(row) + 0.38,
+					Text: text,
+				})
 			}
 		}
 	}
@@ -65,7 +76,8 @@ func timeline(s *schedule.Schedule, labels []string) *chart.Figure {
 		add(&bolt, 1, r.Start, s.Timing.ReadWindow, "read")
 		add(&beacons, 0, r.Start+s.Timing.ReadWindow, s.Timing.BeaconEnd()-s.Timing.ReadWindow, "beacon")
 		at := r.Start + s.Timing.Round()
-		for _, slot := range r.Slots[:min(len(r.Slots), 3*drawnInstances/min(len(s.Rounds), drawnInstances))] {
+		drawnSlots := 3 * drawnInstances / min(len(s.Rounds), drawnInstances)
+		for _, slot := range r.Slots[:min(len(r.Slots), drawnSlots)] {
 			t := s.Tasks[slot.Task]
 			add(&slots, 0, at, s.Timing.Slot(t.Sends), t.Name)
 			add(&bolt, 1, at+s.Timing.Slot(t.Sends), s.Timing.Gap, "write")
@@ -73,7 +85,8 @@ func timeline(s *schedule.Schedule, labels []string) *chart.Figure {
 		}
 	}
 	for i, t := range s.Tasks {
-		row, boxes := slices.Index(nodes, t.Node), &others
+		row := slices.Index(nodes, t.Node)
+		boxes := &others
 		if t.Sends > 0 {
 			boxes = &senders
 		}

@@ -39,11 +39,18 @@ func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 	if s.Status == result.StatusInterrupted {
 		p.Verdict = "interrupted, " + p.Verdict
 	}
-	p.Section("Coverage").Figures = slices.Concat(counts("faults", "faults injected", c.Faults), counts("countdowns", "countdowns that met the fault", c.DuringCountdown), modePairs(c.ModePairs))
+	p.Section("Coverage").Figures = slices.Concat(
+		counts("faults", "faults injected", c.Faults),
+		counts("countdowns", "countdowns that met the fault", c.DuringCountdown),
+		modePairs(c.ModePairs),
+	)
 	if len(s.MissedChanges.ByRounds) > 0 {
-		missedChanges(p.Section("Missed changes", "The share of nodes that heard none of a change's r requests, in countdowns that met only independent loss."), s.MissedChanges.ByRounds)
+		section := p.Section("Missed changes",
+			"The share of nodes that heard none of a change's r requests, in countdowns that met only independent loss.")
+		missedChanges(section, s.MissedChanges.ByRounds)
 	}
-	falls := p.Section("Plants that fell", "A plant that falls under an outage is no fault of the protocol. It is counted and set upright again.")
+	falls := p.Section("Plants that fell",
+		"A plant that falls under an outage is no fault of the protocol. It is counted and set upright again.")
 	falls.Figures = counts("falls", "falls, by their likeliest cause", s.Falls)
 	if falls.Figures == nil {
 		falls.Text = []string{"None."}
@@ -56,7 +63,8 @@ func counts(name, label string, by map[string]int64) []*chart.Figure {
 	names := slices.SortedFunc(maps.Keys(by), func(a, b string) int { return cmp.Or(cmp.Compare(by[b], by[a]), cmp.Compare(a, b)) })
 	var values []float64
 	for i, key := range names {
-		names[i], values = words(key), append(values, float64(by[key]))
+		names[i] = words(key)
+		values = append(values, float64(by[key]))
 	}
 	if len(names) == 0 {
 		return nil
@@ -68,7 +76,7 @@ func modePairs(pairs []study.ModePair) []*chart.Figure {
 	var modes []string
 	for _, pair := range pairs {
 		for _, name := range []string{pair.From, pair.To} {
-			if !slices.Contains(modes, name) && len(modes) < lanes {
+			if !slices.Contains(modes, name) && len(modes) < maxLanes {
 				modes = append(modes, name)
 			}
 		}
@@ -82,13 +90,24 @@ func modePairs(pairs []study.ModePair) []*chart.Figure {
 			values[to*len(modes)+from] = float64(pair.Count)
 		}
 	}
-	f := &chart.Figure{Name: "mode-pairs", Caption: "Changes from each mode to each other.", X: chart.Axis{Label: "to", Names: modes}, Y: chart.Axis{Label: "from", Names: modes}, Height: float64(24 * len(modes))}
+	f := &chart.Figure{
+		Name:    "mode-pairs",
+		Caption: "Changes from each mode to each other.",
+		X:       chart.Axis{Label: "to", Names: modes},
+		Y:       chart.Axis{Label: "from", Names: modes},
+		Height:  float64(24 * len(modes)),
+	}
 	f.HeatMap(values, "")
 	return []*chart.Figure{f}
 }
 
 func missedChanges(section *page.Section, byRounds []study.MissedByRounds) {
-	f := &chart.Figure{Name: "missed-changes", Half: true, X: chart.Axis{Label: "r (rounds)", Whole: true}, Y: chart.Axis{Label: "share that missed", Log: true}}
+	f := &chart.Figure{
+		Name: "missed-changes",
+		Half: true,
+		X:    chart.Axis{Label: "r (rounds)", Whole: true},
+		Y:    chart.Axis{Label: "share that missed", Log: true},
+	}
 	t := section.Table("", "r", "Missed", "Share", "p^r")
 	var measured, expected []chart.Point
 	for _, m := range byRounds {

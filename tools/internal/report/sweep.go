@@ -85,23 +85,29 @@ func sweepPage(spec *study.Spec, s *study.SweepSummary) *page.Page {
 		p.Verdict = "interrupted, " + p.Verdict
 	}
 	has := func(m metric) bool {
-		return slices.ContainsFunc(s.Points, func(p study.Point) bool { e, ok := m.of(p); return ok && (e.Y != 0 || m.name == held) })
+		return slices.ContainsFunc(s.Points, func(p study.Point) bool {
+			e, ok := m.of(p)
+			return ok && (e.Y != 0 || m.name == held)
+		})
 	}
 	metrics := slices.DeleteFunc(drawnMetrics(s), func(m metric) bool { return !has(m) })
 	curves := p.Section("Curves", "Means over the seeds, with 95% confidence intervals. A plant's figures count up to its failure.")
 	if others := seriesCount(spec); others > chart.Colors {
-		curves.Text = append(curves.Text, fmt.Sprintf("Of %d combinations of the other paths, the first %d are drawn.", others, chart.Colors))
+		curves.Text = append(curves.Text, fmt.Sprintf("Of %d combinations of the other paths, the first %d are drawn.",
+			others, chart.Colors))
 	}
 	for _, m := range metrics {
 		curves.Figures = append(curves.Figures, m.curves(spec, s.Points))
 	}
+	leading := metrics[:min(len(metrics), 4)]
 	if len(spec.Axes) == 2 {
 		maps := p.Section("Heat maps")
-		for _, m := range metrics[:min(len(metrics), 4)] {
+		for _, m := range leading {
 			maps.Figures = append(maps.Figures, m.heatMap(spec, s.Points))
 		}
 	}
-	pointsTable(p.Section("Points", "The file "+result.PointsFile+" has every figure, and "+result.RunsFile+" every run."), spec, s.Points, metrics[:min(len(metrics), 4)])
+	section := p.Section("Points", "The file "+result.PointsFile+" has every figure, and "+result.RunsFile+" every run.")
+	pointsTable(section, spec, s.Points, leading)
 	return p
 }
 
@@ -148,18 +154,22 @@ func (m metric) curves(spec *study.Spec, points []study.Point) *chart.Figure {
 	if m.name == held {
 		f.Y.Include(0, 100)
 	}
-	count, stride := seriesCount(spec), (len(places)+drawnValues-1)/drawnValues
+	count := seriesCount(spec)
+	stride := (len(places) + drawnValues - 1) / drawnValues
 	series := make([][]chart.Estimate, min(count, chart.Colors))
 	for _, p := range points {
-		if e, has := m.of(p); has && p.Index%count < len(series) && p.Index/count%stride == 0 && p.Index/count < len(places) {
-			e.X = places[p.Index/count]
-			series[p.Index%count] = append(series[p.Index%count], e)
+		place, curve := p.Index/count, p.Index%count
+		drawn := curve < len(series) && place%stride == 0 && place < len(places)
+		if e, has := m.of(p); has && drawn {
+			e.X = places[place]
+			series[curve] = append(series[curve], e)
 		}
 	}
 	for i, estimates := range series {
 		var name []string
 		for a, label := range spec.Labels(i) {
-			if path := spec.Axes[a].Path; a > 0 {
+			if a > 0 {
+				path := spec.Axes[a].Path
 				name = append(name, path[strings.LastIndex(path, ".")+1:]+" "+label)
 			}
 		}
@@ -171,10 +181,15 @@ func (m metric) curves(spec *study.Spec, points []study.Point) *chart.Figure {
 
 func (m metric) heatMap(spec *study.Spec, points []study.Point) *chart.Figure {
 	across, up := spec.Axes[0], spec.Axes[1]
-	columns, rows := min(len(across.Values), drawnValues/2), min(len(up.Values), lanes)
+	columns := min(len(across.Values), drawnValues/2)
+	rows := min(len(up.Values), maxLanes)
 	f := &chart.Figure{
-		Name: strings.ReplaceAll(m.name, "_", "-") + "-map", Caption: m.label, Half: columns <= 6, Height: float64(max(120, 18*rows)),
-		X: chart.Axis{Label: across.Path, Names: across.Values[:columns]}, Y: chart.Axis{Label: up.Path[strings.LastIndex(up.Path, ".")+1:], Names: up.Values[:rows]},
+		Name:    strings.ReplaceAll(m.name, "_", "-") + "-map",
+		Caption: m.label,
+		Half:    columns <= 6,
+		Height:  float64(max(120, 18*rows)),
+		X:       chart.Axis{Label: across.Path, Names: across.Values[:columns]},
+		Y:       chart.Axis{Label: up.Path[strings.LastIndex(up.Path, ".")+1:], Names: up.Values[:rows]},
 	}
 	values := slices.Repeat([]float64{math.NaN()}, columns*rows)
 	for _, p := range points {
