@@ -15,8 +15,8 @@ const (
 	AngularVelocity
 )
 
-// CartPole is the constants of a cart-pole with a DC motor. The tags give each constant's scenario
-// key and range.
+// CartPole holds the constants of a cart-pole with a DC motor, in SI units. The tags give each
+// constant's scenario key and range.
 type CartPole struct {
 	CartMass    float64 `yaml:"cart_mass" range:"0.01,1e4"`
 	CartDamping float64 `yaml:"cart_damping" range:"0,1e4"`
@@ -39,7 +39,7 @@ type CartPole struct {
 }
 
 // IP02 is Quanser's IP02 cart with the long pole, as in the manufacturer's set-up files. The paper
-// does not give its velocity filter; the one here is assumed.
+// does not give its velocity filter, so that time constant is an assumption.
 func IP02() CartPole {
 	return CartPole{
 		CartMass: 0.57, CartDamping: 4.3,
@@ -54,8 +54,8 @@ func IP02() CartPole {
 // Describe gives the paper's plant: upright at the centre, on a track of ±25 cm with ±10 V. It has
 // fallen when the pole is level.
 //
-// Its process noise is assumed. That drives the unstable mode as hard as 0.02 V of input noise at 20 ms
-// does; without any, an upright pole would need no controller.
+// The process noise is an assumption. It excites the unstable mode as much as 0.02 V of input noise at
+// 20 ms does. Without any noise, an upright pole would need no controller.
 func (c CartPole) Describe() Description {
 	const degrees = 180 / math.Pi
 	return Description{
@@ -76,16 +76,22 @@ func (c CartPole) Describe() Description {
 		Encoders:       []Encoder{{Position, Velocity, c.PositionCount}, {Angle, AngularVelocity, c.AngleCount}},
 		VelocityFilter: c.VelocityFilter,
 		Figures: []Figure{
-			{Key: "max_position_m", Label: "largest position (cm)", ShownFactor: 100, Of: func(t Tally) float64 { return t.MaxState[Position] }},
+			{
+				Key: "max_position_m", Label: "largest position (cm)", ShownFactor: 100,
+				Of: func(t Tally) float64 { return t.MaxState[Position] },
+			},
 			{Key: "max_angle_deg", Label: "largest angle (°)", Of: func(t Tally) float64 { return t.MaxState[Angle] * degrees }},
 			{Key: "rms_angle_deg", Label: "RMS pole angle (°)", Of: func(t Tally) float64 { return t.RMS()[Angle] * degrees }},
 			{Key: "max_input_v", Label: "largest input (V)", Of: func(t Tally) float64 { return t.MaxInput[0] }},
 			{Key: "distance_m", Label: "cart travel (m)", Of: func(t Tally) float64 { return t.Distance }},
 		},
 		Swept: []string{"rms_angle_deg", "max_position_m", "distance_m"},
-		// The poles are from the paper's appendix. The manufacturer has published two Q; with this one,
-		// synchronized carts follow a held one as the paper reports.
-		Design: &Design{Poles: []complex128{0.8, 0.85, 0.9, 0.9}, At: 40 * time.Millisecond, Q: []float64{0.75, 4, 0, 0}, R: []float64{0.1}},
+		// The poles are from the paper's appendix. The manufacturer has published two versions of Q. With
+		// this one, synchronized carts follow a held cart as the paper reports.
+		Design: &Design{
+			Poles: []complex128{0.8, 0.85, 0.9, 0.9}, At: 40 * time.Millisecond,
+			Q: []float64{0.75, 4, 0, 0}, R: []float64{0.1},
+		},
 	}
 }
 
@@ -97,21 +103,23 @@ func (c CartPole) Derivative(rates, x, u []float64, push float64) {
 	if m.friction > 0 {
 		direction, stuck = m.slip(x[Angle], x[Velocity], x[AngularVelocity], force)
 	}
+	force -= direction * m.friction
 	rates[Position], rates[Angle] = x[Velocity], x[AngularVelocity]
-	rates[Velocity], rates[AngularVelocity] = m.accelerate(x[Angle], x[Velocity], x[AngularVelocity], force-direction*m.friction, stuck)
+	rates[Velocity], rates[AngularVelocity] = m.accelerate(x[Angle], x[Velocity], x[AngularVelocity], force, stuck)
 }
 
 // Linearize leaves out dry friction.
-func (c CartPole) Linearize() (a, b [][]float64) { return c.mechanics().linearise() }
+func (c CartPole) Linearize() (a, b [][]float64) { return c.mechanics().linearize() }
 
-// NewIntegrator returns one that is faster than the general one, and lets dry friction stop the cart.
+// NewIntegrator returns an integrator that is faster than the general one, and lets dry friction stop the cart.
 func (c CartPole) NewIntegrator() Integrator { return c.mechanics() }
 
 // Check refuses constants that are too fast for the grid.
 func (c CartPole) Check() error {
 	a, _ := c.Linearize()
 	// Beyond about 2.8 per step, Runge-Kutta itself becomes unstable.
-	if rate := -a[Velocity][Velocity] - a[AngularVelocity][AngularVelocity]; !(rate*Step.Seconds() < 1) {
+	rate := -a[Velocity][Velocity] - a[AngularVelocity][AngularVelocity]
+	if !(rate*Step.Seconds() < 1) {
 		return fmt.Errorf("these params give a time constant of %.2g ms, shorter than the %v step of a cart-pole; "+
 			"check their units, or use model: linear", 1000/rate, Step)
 	}

@@ -27,7 +27,7 @@ func (c CartPole) mechanics() *mechanics {
 	}
 }
 
-func (m *mechanics) linearise() (a, b [][]float64) {
+func (m *mechanics) linearize() (a, b [][]float64) {
 	det := m.mass*m.inertia - m.moment*m.moment
 	a = [][]float64{
 		{0, 0, 1, 0},
@@ -38,7 +38,7 @@ func (m *mechanics) linearise() (a, b [][]float64) {
 	return a, [][]float64{{0}, {0}, {m.inertia * m.drive / det}, {m.moment * m.drive / det}}
 }
 
-// accelerate returns s̈ and θ̈. A cart that is stuck is a fixed pivot.
+// accelerate returns s̈ and θ̈. If friction holds the cart (stuck), the pole swings about a fixed pivot.
 func (m *mechanics) accelerate(angle, v, w, force float64, stuck bool) (dv, dw float64) {
 	sin, cos := sincos(angle)
 	torque := m.weight*sin - m.damping*w

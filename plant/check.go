@@ -11,8 +11,8 @@ import (
 	"github.com/floodloop/floodloop/internal/dense"
 )
 
-// Check finds the mistakes in a model that would give a wrong result in silence: a description that
-// contradicts itself, dynamics that are too fast for the grid, and a linearisation of other equations.
+// Check finds the mistakes in a model that would silently give a wrong result: a description that contradicts
+// itself, dynamics that are too fast for the grid, and a linearisation that does not match the derivative.
 func Check(m Model) (err error) {
 	defer func() {
 		if reason := recover(); reason != nil {
@@ -29,8 +29,10 @@ func Check(m Model) (err error) {
 		return err
 	}
 	spec := NewSpec("", m)
-	if _, has := m.(Linearizer); has && !(hasShape(spec.A, len(d.States), len(d.States)) && hasShape(spec.B, len(d.States), len(d.Inputs))) {
-		return fmt.Errorf("the model's Linearize must return finite matrices of %[1]d by %[1]d and %[1]d by %d", len(d.States), len(d.Inputs))
+	states, inputs := len(d.States), len(d.Inputs)
+	_, linearizes := m.(Linearizer)
+	if linearizes && !(hasShape(spec.A, states, states) && hasShape(spec.B, states, inputs)) {
+		return fmt.Errorf("the model's Linearize must return finite matrices of %[1]d by %[1]d and %[1]d by %d", states, inputs)
 	}
 	if _, own := m.(SelfIntegrating); !own {
 		if err := checkSpeed(m, &d); err != nil {
@@ -44,7 +46,8 @@ func Check(m Model) (err error) {
 }
 
 func hasShape(m [][]float64, rows, cols int) bool {
-	return len(m) == rows && !slices.ContainsFunc(m, func(row []float64) bool { return len(row) != cols }) && dense.Finite(dense.From(m))
+	ragged := slices.ContainsFunc(m, func(row []float64) bool { return len(row) != cols })
+	return len(m) == rows && !ragged && dense.Finite(dense.From(m))
 }
 
 func (d *Description) check() error {
@@ -74,8 +77,9 @@ func (d *Description) check() error {
 
 // checkSpeed refuses a time constant below the step. Beyond about 2.8 per step, Runge-Kutta itself becomes unstable.
 func checkSpeed(m Model, d *Description) error {
-	n, rate := len(d.States), math.Inf(1)
-	// A jump, as from dry friction, has a steep slope only from close by.
+	n := len(d.States)
+	rate := math.Inf(1)
+	// A discontinuity, as from dry friction, looks steep only over a small width, so the lower rate counts.
 	for _, width := range []float64{1e-6, 1e-2} {
 		if slopes := jacobian(m, n, len(d.Inputs), width); dense.Finite(slopes) {
 			rate = min(rate, dense.SpectralRadius(slopes.Slice(0, n, 0, n)))
@@ -94,7 +98,8 @@ func checkLinearization(m Model, spec *Spec, d *Description) error {
 	if !dense.Finite(slopes) {
 		return errors.New("the model's Derivative is not finite around x = 0 and u = 0; check its params")
 	}
-	atRest, quantities := make([]float64, n), slices.Concat(d.States, d.Inputs)
+	atRest := make([]float64, n)
+	quantities := slices.Concat(d.States, d.Inputs)
 	m.Derivative(atRest, make([]float64, n), make([]float64, len(d.Inputs)), 0)
 	for i, state := range d.States {
 		given := slices.Concat(spec.A[i], spec.B[i])
@@ -115,7 +120,8 @@ func checkLinearization(m Model, spec *Spec, d *Description) error {
 
 // jacobian returns [A B] at the origin, by central differences of some width.
 func jacobian(m Model, states, inputs int, width float64) *mat.Dense {
-	slopes, point := mat.NewDense(states, states+inputs, nil), make([]float64, states+inputs)
+	slopes := mat.NewDense(states, states+inputs, nil)
+	point := make([]float64, states+inputs)
 	ratesAt := func(j int, value float64) []float64 {
 		rates := make([]float64, states)
 		clear(point)

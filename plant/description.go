@@ -13,7 +13,7 @@ type Description struct {
 
 	// Noun is what one such plant is called in a sentence. The default is "plant".
 	Noun string
-	// WithoutControl says what becomes of the plant in a mode that has no loop for it, such as "will fall".
+	// WithoutControl says what happens to the plant in a mode that has no loop for it, such as "will fall".
 	// If it is set, such a mode gets a warning.
 	WithoutControl string
 	// PushUnit is the unit of a push event's force.
@@ -27,9 +27,9 @@ type Description struct {
 	// VelocityFilter is the time constant of the low-pass on the encoders' differences.
 	VelocityFilter time.Duration
 
-	// Figures sum up a run. The default is the RMS of each state and the largest of each input.
+	// Figures are the numbers that summarize a run. The default is the RMS of each state and the largest of each input.
 	Figures []Figure
-	// Swept has the keys of the figures that a sweep averages, the most telling first. The default is all.
+	// Swept has the keys of the figures that a sweep averages, the most important first. The default is all.
 	Swept []string
 
 	// Design is for loops that give none. The default is LQR with unit weights.
@@ -40,19 +40,19 @@ type Description struct {
 type Quantity struct {
 	Name string // such as "level 1"
 	Unit string // such as "cm"
-	// Key stands for it in the names of columns and files. The default is made from the name.
+	// Key identifies the quantity in the names of columns and files. The default is made from Name.
 	Key string
-	// OperatingPoint is the value that it is a deviation from. Reports mention it.
+	// OperatingPoint is the value from which the quantity is a deviation. Reports mention it.
 	OperatingPoint float64
 
 	// Limit is the size beyond which a state fails the plant, and at which an input saturates. 0 is none.
 	Limit float64
 	// AtLimit describes that failure, such as "the pole fell".
 	AtLimit string
-	// These are the defaults of a state. See Spec for their units.
+	// These are a state's defaults for the Spec fields of the same names, which give the units.
 	Initial, MeasurementNoise, ProcessNoise float64
 
-	// Reports multiply it by ShownFactor and give it in ShownUnit, if those are set. They leave out one that is Hidden.
+	// Reports multiply the quantity by ShownFactor and give it in ShownUnit, if those are set. They leave it out if Hidden.
 	ShownUnit   string
 	ShownFactor float64
 	Hidden      bool
@@ -89,7 +89,7 @@ type Design struct {
 // Column returns the quantity's heading in a table, such as "velocity_m_s".
 func (q Quantity) Column() string { return identifier(q.Key + " " + q.Unit) }
 
-// Shown returns the unit in which reports give the quantity, and the factor that leads there.
+// Shown returns the unit in which reports give the quantity, and the factor that converts to that unit.
 func (q Quantity) Shown() (unit string, factor float64) {
 	return cmp.Or(q.ShownUnit, q.Unit), cmp.Or(q.ShownFactor, 1)
 }

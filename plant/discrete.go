@@ -23,7 +23,7 @@ func (s *Spec) Discretize(interval time.Duration) (a, b [][]float64) {
 }
 
 // NoiseCovariance returns the covariance that the process noise builds up in the linear model over
-// an interval. It doubles its way up from a nanosecond, which stays accurate for stiff plants.
+// an interval. It builds the interval from spans of 1 ns, 2 ns, 4 ns and so on, which stays accurate for stiff plants.
 func (s *Spec) NoiseCovariance(interval time.Duration) [][]float64 {
 	n := s.States()
 	total, piece := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
@@ -42,7 +42,7 @@ func (s *Spec) NoiseCovariance(interval time.Duration) [][]float64 {
 }
 
 // noiseFactors returns vectors whose sum, each weighted by a standard normal draw, is one step's process
-// noise. For a plant that is exactly linear, they take in what its dynamics do to the noise within the step.
+// noise. For a plant that is exactly linear, they include what its dynamics do to the noise within the step.
 func (s *Spec) noiseFactors(linear bool) [][]float64 {
 	var factors [][]float64
 	for i, deviation := range s.ProcessNoise {

@@ -6,9 +6,9 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-// carryTime is how long a hand takes to bring a plant to its position, or half the hold if that is
+// holdRampTime is how long a hold takes to bring a plant to its position, unless half the hold is
 // shorter. A jump would reach the sensors as an enormous velocity.
-const carryTime = time.Second
+const holdRampTime = time.Second
 
 // Disturbance is what acts on a plant from outside, until the next change.
 type Disturbance struct {
@@ -16,7 +16,7 @@ type Disturbance struct {
 	Force float64
 
 	Held      bool
-	Hold      int // which of the spec's
+	Hold      int // index into Spec.Holds
 	HeldSince time.Duration
 	HeldFrom  []float64
 }
@@ -54,30 +54,35 @@ func (p *Plant) disturb() {
 			next.Held, next.Hold = true, i-pushes
 		}
 	}
-	if old := p.Disturbance; next.Held && old.Held && old.Hold == next.Hold {
-		next.HeldSince, next.HeldFrom = old.HeldSince, old.HeldFrom
-	} else if next.Held {
-		next.HeldSince, next.HeldFrom = p.Now, append([]float64(nil), p.X...)
+	if next.Held {
+		old := p.Disturbance
+		if old.Held && old.Hold == next.Hold {
+			next.HeldSince, next.HeldFrom = old.HeldSince, old.HeldFrom
+		} else {
+			next.HeldSince = p.Now
+			next.HeldFrom = append([]float64(nil), p.X...)
+		}
 	}
 	p.Disturbance = next
 }
 
-// carry puts a held plant where the hand has it at the time to, along a smooth step.
-func (p *Plant) carry(to time.Duration) {
+// moveHeld sets a held plant's state for the time to. The state follows the smoothstep 3t² − 2t³ to the hold's position.
+func (p *Plant) moveHeld(to time.Duration) {
 	d := &p.Disturbance
 	hold := p.spec.Holds[d.Hold]
-	span := max(min(carryTime, hold.For/2), 1).Seconds()
+	span := max(min(holdRampTime, hold.For/2), 1).Seconds()
 	t := min(1, (to-d.HeldSince).Seconds()/span)
-	share, rate := t*t*(3-2*t), 6*t*(1-t)/span
+	share := t * t * (3 - 2*t)
+	rate := 6 * t * (1 - t) / span // the derivative of share, per second
 	for i, from := range d.HeldFrom {
 		p.X[i] = from * (1 - share)
 	}
 	p.X[0] += hold.Position * share
 	for _, e := range p.encoders {
-		way := -d.HeldFrom[e.Position]
+		distance := -d.HeldFrom[e.Position]
 		if e.Position == 0 {
-			way += hold.Position
+			distance += hold.Position
 		}
-		p.X[e.Velocity] = way * rate
+		p.X[e.Velocity] = distance * rate
 	}
 }

@@ -11,8 +11,8 @@ import (
 // Linear is the model ẋ = A x + B u. A push adds to each input.
 type Linear struct{ A, B [][]float64 }
 
-// Describe calls the states x1, x2 and so on, and the inputs u1, u2 and so on. With the cart-pole's
-// numbers of those, the default design is the cart-pole's.
+// Describe calls the states x1, x2 and so on, and the inputs u1, u2 and so on. A model with as many
+// states and inputs as the cart-pole gets the cart-pole's default design.
 func (l Linear) Describe() Description {
 	numbered := func(letter string, count int) []Quantity {
 		quantities := make([]Quantity, count)
@@ -25,7 +25,8 @@ func (l Linear) Describe() Description {
 	if len(l.B) > 0 {
 		d.Inputs = numbered("u", len(l.B[0]))
 	}
-	if cartPole := IP02().Describe(); len(d.States) == len(cartPole.States) && len(d.Inputs) == len(cartPole.Inputs) {
+	cartPole := IP02().Describe()
+	if len(d.States) == len(cartPole.States) && len(d.Inputs) == len(cartPole.Inputs) {
 		d.Design = cartPole.Design
 		d.Design.BorrowedFrom = cartPole.Noun
 	}
@@ -46,10 +47,10 @@ func (l Linear) Derivative(rates, x, u []float64, push float64) {
 // Linearize returns A and B.
 func (l Linear) Linearize() (a, b [][]float64) { return l.A, l.B }
 
-// NewIntegrator returns one that is exact.
+// NewIntegrator returns an exact integrator, which uses the matrix exponential.
 func (l Linear) NewIntegrator() Integrator { return newExactIntegrator(&Spec{A: l.A, B: l.B}) }
 
-// exactIntegrator moves a linear plant. A part of a step is made up of powers of two of a nanosecond.
+// exactIntegrator moves a linear plant. It composes a span shorter than Step from spans of 1 ns, 2 ns, 4 ns and so on.
 type exactIntegrator struct {
 	whole       transition
 	powers      []transition

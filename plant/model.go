@@ -33,8 +33,8 @@ type Checker interface {
 	Check() error
 }
 
-// SelfIntegrating is a model that is not left to the classical Runge-Kutta method, since it is stiff or
-// not smooth, or has a faster way.
+// SelfIntegrating is a model that has its own integrator in place of the classical Runge-Kutta method,
+// because it is stiff or not smooth, or can be integrated faster.
 type SelfIntegrating interface {
 	// NewIntegrator is called once for each plant.
 	NewIntegrator() Integrator

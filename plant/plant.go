@@ -27,7 +27,7 @@ type Plant struct {
 	failures                   []Failure
 }
 
-// State is all of a plant that changes.
+// State is the part of a plant that changes during a run. Checkpoints store it.
 type State struct {
 	Now         time.Duration
 	X, U        []float64
@@ -39,16 +39,16 @@ type State struct {
 	Tally
 }
 
-// Tally sums up a plant's path over the grid points so far, without those that it lay failed for.
+// Tally holds the statistics of a plant's path over the grid points so far. Time spent failed does not count.
 type Tally struct {
 	Points     int64
 	SumSquares []float64
 	MaxState   []float64 // of the absolute values, like MaxInput
 	MaxInput   []float64
-	Distance   float64 // that the first state has travelled
-	LastFirst  float64
-	Hash       uint64
-	Failure    *Failure // the first
+	Distance   float64  // that the first state has travelled
+	LastFirst  float64  // the first state at the last grid point
+	Hash       uint64   // of the state at every grid point
+	Failure    *Failure // the first failure, or nil
 	Failures   int64
 }
 
@@ -61,11 +61,17 @@ type Failure struct {
 
 // New returns a plant in its initial state. It records a row at each multiple of recordEvery, which
 // is a multiple of Step, or zero for none. Its noise is keyed by its name, so adding another plant
-// to a scenario leaves this one's alone.
+// to a scenario does not change this plant's noise.
 func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
-	n, m, description := spec.States(), spec.Inputs(), spec.Describe()
+	n := spec.States()
+	m := spec.Inputs()
+	description := spec.Describe()
 	p := &Plant{
-		State:          State{Tally: Tally{SumSquares: make([]float64, n), MaxState: make([]float64, n), MaxInput: make([]float64, m)}},
+		State: State{Tally: Tally{
+			SumSquares: make([]float64, n),
+			MaxState:   make([]float64, n),
+			MaxInput:   make([]float64, m),
+		}},
 		spec:           spec,
 		agenda:         spec.agenda(),
 		integrator:     newIntegrator(spec, n),
@@ -87,8 +93,11 @@ func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
 
 // reset puts the plant in its initial state, with no input.
 func (p *Plant) reset() {
-	p.X, p.U, p.Down = slices.Clone(p.spec.Initial), make([]float64, p.spec.Inputs()), false
-	p.LastFirst, p.Disturbance = p.X[0], Disturbance{}
+	p.X = slices.Clone(p.spec.Initial)
+	p.U = make([]float64, p.spec.Inputs())
+	p.Down = false
+	p.LastFirst = p.X[0]
+	p.Disturbance = Disturbance{}
 	p.resetEncoders()
 }
 
@@ -131,7 +140,7 @@ func (p *Plant) Advance(to time.Duration) {
 		grid := p.Now.Truncate(Step) + Step
 		next := min(to, grid, p.Disturbance.Until)
 		if p.Disturbance.Held {
-			p.carry(next)
+			p.moveHeld(next)
 		} else {
 			p.integrator.Move(p.X, p.U, p.Disturbance.Force, next-p.Now)
 		}
@@ -153,7 +162,8 @@ func (p *Plant) Advance(to time.Duration) {
 func (p *Plant) addProcessNoise() {
 	key := p.processKey.With(int64(p.Now / Step))
 	for k, factor := range p.noiseFactors {
-		z, x := key.With(int64(k)).Normal(), p.X[:len(factor)]
+		z := key.With(int64(k)).Normal()
+		x := p.X[:len(factor)]
 		for i, size := range factor {
 			x[i] += z * size
 		}
@@ -194,7 +204,9 @@ func (p *Plant) fail(f Failure) {
 	if p.Failure == nil {
 		p.Failure = &f
 	}
-	p.Down, p.DownSince, p.failures = true, p.Now, append(p.failures, f)
+	p.Down = true
+	p.DownSince = p.Now
+	p.failures = append(p.failures, f)
 }
 
 func (p *Plant) record() {
@@ -210,11 +222,14 @@ func (p *Plant) TakeFailures() []Failure {
 	return failures
 }
 
-// Restore puts the plant in a state that another one, of the same seed, was in. Its spec is the
-// same but for further disturbances that have yet to begin.
+// Restore puts the plant in a state that was saved from a plant with the same seed. The two specs must
+// be equal, except that this one may have more disturbances that have not begun yet.
 func (p *Plant) Restore(state State) {
-	p.State, p.rows, p.failures = state, nil, nil
-	p.Disturbance.Until, p.agenda = 0, p.spec.agenda()
+	p.State = state
+	p.rows = nil
+	p.failures = nil
+	p.Disturbance.Until = 0
+	p.agenda = p.spec.agenda()
 	p.migrateSensor()
 	p.resetLimits()
 }
@@ -229,7 +244,9 @@ func (p *Plant) TakeRows() []float64 {
 // CopyTally returns the tally so far, sharing no memory with the running plant.
 func (p *Plant) CopyTally() Tally {
 	t := p.Tally
-	t.SumSquares, t.MaxState, t.MaxInput = slices.Clone(t.SumSquares), slices.Clone(t.MaxState), slices.Clone(t.MaxInput)
+	t.SumSquares = slices.Clone(t.SumSquares)
+	t.MaxState = slices.Clone(t.MaxState)
+	t.MaxInput = slices.Clone(t.MaxInput)
 	return t
 }
 

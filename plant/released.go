@@ -2,7 +2,7 @@ package plant
 
 import "time"
 
-// This file keeps programs and checkpoints working that know of only two models.
+// This file keeps older programs and checkpoints working, which know only the cart-pole and the linear model.
 
 // Spec returns a plant with these constants. It is NewSpec, but sets the spec's CartPole in place of its Model.
 func (c CartPole) Spec(name string) Spec {
@@ -28,7 +28,7 @@ type Estimate struct {
 	X  [4]float64
 }
 
-// migrateSensor moves such a state's estimates to where they are kept now.
+// migrateSensor moves the estimates of a version 1 checkpoint from Sensor to Filter.
 func (p *Plant) migrateSensor() {
 	if len(p.encoders) == 0 || p.Filter.Last.X != nil {
 		return

@@ -45,7 +45,7 @@ func (p *Plant) resetLimits() {
 	}
 }
 
-// widenLimits takes in the size of a disturbance that has begun.
+// widenLimits raises the runaway threshold for a disturbance of this size that has begun.
 func (p *Plant) widenLimits(size float64) {
 	for i, limit := range p.spec.StateLimit {
 		if math.IsInf(limit, 1) {

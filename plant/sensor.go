@@ -32,8 +32,8 @@ type Sample struct {
 	X  []float64
 }
 
-// Read advances the plant to now and returns a measurement of its state in dst. A failed plant is
-// off the rig and reads zero, so that it does not drag down those synchronized with it.
+// Read advances the plant to now and returns a measurement of its state in dst. A failed plant
+// reads zero, so that it does not destabilize the plants that are synchronized with it.
 func (p *Plant) Read(now time.Duration, dst []float64) []float64 {
 	p.Advance(now)
 	dst = append(dst[:0], p.X...)
@@ -72,7 +72,7 @@ func (p *Plant) readEncoders(now time.Duration, dst []float64) {
 	}
 }
 
-// resetEncoders begins with the true velocities.
+// resetEncoders starts the velocity filter at the true velocities.
 func (p *Plant) resetEncoders() {
 	if len(p.encoders) == 0 {
 		return
@@ -117,10 +117,11 @@ func (p *Plant) measurementNoise(state int) float64 {
 	return deviation * p.measurementKey.With(p.Sensor.Samples).With(int64(state)).Normal()
 }
 
-// ReadingNoise returns the standard deviation of each state's reading. It takes in the rounding of the
-// encoders, as uniform errors, and what the velocity filter makes of that.
+// ReadingNoise returns the standard deviation of each state's reading. It includes the rounding of the
+// encoders, as uniform errors, and the part of that which passes the velocity filter.
 func (s *Spec) ReadingNoise() []float64 {
-	d, span := s.Describe(), filterInterval.Seconds()
+	d := s.Describe()
+	span := filterInterval.Seconds()
 	memory := math.Exp(-span / d.VelocityFilter.Seconds())
 	noise := slices.Clone(s.MeasurementNoise)
 	for _, e := range d.Encoders {
@@ -134,7 +135,7 @@ func (s *Spec) ReadingNoise() []float64 {
 // SensorVariances returns the variance of each state's reading, for a Kalman filter. If the first states
 // have encoders and the rest are their velocities, it leaves the velocities out, since they tell nothing more.
 func (s *Spec) SensorVariances() []float64 {
-	const ideal = 1e-18 // an ideal encoder still gives no velocity
+	const ideal = 1e-18 // not zero, since even ideal encoders need a filter to estimate the velocities
 	encoders := s.Describe().Encoders
 	var variances []float64
 	for i, e := range encoders {

@@ -2,8 +2,8 @@ package plant
 
 import "math"
 
-// sincos is math.Sincos. For a pole that stands it skips the reduction of the angle, which lies on the
-// path of every Runge-Kutta stage. The polynomials are those of Moshier's Cephes library, which Go uses too.
+// sincos is a faster math.Sincos. For a small angle it skips the range reduction, which would delay every
+// Runge-Kutta stage. The polynomials are those of Moshier's Cephes library, which Go uses too.
 func sincos(angle float64) (sin, cos float64) {
 	if !(math.Abs(angle) < 0.75) {
 		return math.Sincos(angle)
@@ -16,6 +16,7 @@ func sincos(angle float64) (sin, cos float64) {
 		c6, c4       = -1.38888888888730564116e-3, 4.16666666666665929218e-2
 	)
 	q := angle * angle
-	odd, even := s3+q*(s5+q*(s7+q*(s9+q*(s11+q*s13)))), c4+q*(c6+q*(c8+q*(c10+q*(c12+q*c14))))
+	odd := s3 + q*(s5+q*(s7+q*(s9+q*(s11+q*s13))))
+	even := c4 + q*(c6+q*(c8+q*(c10+q*(c12+q*c14))))
 	return angle + angle*q*odd, 1 - 0.5*q + q*q*even
 }

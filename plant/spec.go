@@ -81,7 +81,7 @@ type Push struct {
 	Force float64
 }
 
-// Hold is a hand that carries the first state to a position and all others to zero, and keeps them there.
+// Hold moves the first state to a position and all other states to zero, and keeps them there, as a hand would.
 type Hold struct {
 	vtime.Window
 	Position float64

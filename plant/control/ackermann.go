@@ -9,7 +9,7 @@ import (
 
 // ackermann returns the unique gain for a model with one input, or nil if it finds the model uncontrollable.
 func ackermann(m Model, poles []complex128) *mat.Dense {
-	// The factor cancels but for rounding. It is kept because the digests of stored results depend on that rounding.
+	// The factor cancels except for rounding. It is kept because the digests of stored results depend on that rounding.
 	factor := mat.NewDense(1, 1, []float64{draw.New(0, draw.Design).With(0).With(0).Normal()})
 	f := placeSingle(m.shifted(), dense.Mul(dense.From(m.B), factor), poles)
 	if f == nil {
@@ -36,8 +36,10 @@ func placeSingle(a, b *mat.Dense, poles []complex128) *mat.Dense {
 			return nil
 		}
 		next.ScaleVec(1/length, next)
-		basis, lengths = append(basis, next), append(lengths, length)
-		next, floor = mat.NewVecDense(n, nil), 1e-10*mat.Norm(a, 2)
+		basis = append(basis, next)
+		lengths = append(lengths, length)
+		next = mat.NewVecDense(n, nil)
+		floor = 1e-10 * mat.Norm(a, 2)
 		next.MulVec(a, basis[len(basis)-1])
 	}
 

@@ -19,8 +19,8 @@ type Binding struct {
 	External    bool // another program computes its answers
 }
 
-// Bind makes a law's controller for a loop, and tries it out. It refuses a controller that keeps state
-// outside its memory, and one whose matrices are not those of its steps.
+// Bind makes a law's controller for a loop, and tests it. It refuses a controller that keeps state
+// outside its memory, and one whose Matrices do not match its Step.
 func Bind(law Law, loop Loop) (b Binding, c Controller, err error) {
 	defer func() {
 		if reason := recover(); reason != nil {
@@ -31,7 +31,11 @@ func Bind(law Law, loop Loop) (b Binding, c Controller, err error) {
 		return b, nil, err
 	}
 	inputs := loop.Plant.Inputs()
-	b = Binding{Law: law, Loop: loop, Messages: Messages{loop.Plant.States() * loop.ValueBytes, inputs * loop.ValueBytes, inputs}}
+	b = Binding{Law: law, Loop: loop, Messages: Messages{
+		ReportBytes:  loop.Plant.States() * loop.ValueBytes,
+		AnswerBytes:  inputs * loop.ValueBytes,
+		AnswerValues: inputs,
+	}}
 	if sized, is := c.(Sized); is {
 		b.Messages = sized.Messages()
 	}
@@ -75,7 +79,8 @@ func (b *Binding) trial(c Controller) []float64 {
 		plantMemory = make([]float64, side.PlantMemorySize())
 	}
 	for step := range steps {
-		measurement, answer := probe(b.Loop.Plant.States(), step), make([]float64, b.AnswerValues)
+		measurement := probe(b.Loop.Plant.States(), step)
+		answer := make([]float64, b.AnswerValues)
 		if onPlantSide {
 			measurement = side.Sense(plantMemory, measurement)
 		}

@@ -11,7 +11,7 @@ import (
 
 // Buffering makes a remote controller tolerate loss, as in packetized predictive control. The
 // plant's node sends a filtered state and the input that it is really applying. Each answer holds
-// the inputs for several steps, which the actuator plays out until another gets through.
+// the inputs for several steps, which the actuator applies one by one until a new answer arrives.
 type Buffering struct {
 	Filter Filter
 	Length int // steps in an answer
@@ -23,14 +23,16 @@ type Buffering struct {
 	Quantum    []float64
 }
 
-// NewBuffering codes each input in so many bytes across its range. Where an input has no limit
-// there is no such range, and all take the bytes of any other value.
+// NewBuffering quantizes each input to inputBytes across its range. If an input has no limit
+// there is no such range, and all inputs take valueBytes.
 func NewBuffering(p Predictor, filter Filter, length, inputBytes, valueBytes int) *Buffering {
-	b, limits := &Buffering{Filter: filter, Length: length, LastGain: p.Gain, InputBytes: valueBytes}, p.InputLimit
+	b := &Buffering{Filter: filter, Length: length, LastGain: p.Gain, InputBytes: valueBytes}
+	limits := p.InputLimit
 	if length > 1 {
 		b.LastGain = p.holdingGain()
 	}
-	if inputBytes < valueBytes && !slices.ContainsFunc(limits, func(limit float64) bool { return math.IsInf(limit, 1) || limit == 0 }) {
+	noRange := slices.ContainsFunc(limits, func(limit float64) bool { return math.IsInf(limit, 1) || limit == 0 })
+	if inputBytes < valueBytes && !noRange {
 		b.InputBytes = inputBytes
 		for _, limit := range limits {
 			b.Quantum = append(b.Quantum, limit/(math.Exp2(float64(8*inputBytes-1))-1))
@@ -58,13 +60,16 @@ const lossMemory = 50
 // plan is Step for a buffered loop. A report is the state at step k−1 and the input applied then.
 //
 // Nothing acknowledges an answer, so the controller predicts with the inputs that it expects the
-// actuator to hold. It takes its answers to be lost as often as the reports are.
+// actuator to hold. It assumes that its answers are lost as often as the reports are.
 func (p *Predictor) plan(memory Prediction, report []float64) Prediction {
-	n, m, length := len(p.A), len(p.Gain), p.Buffering.Length
+	n := len(p.A)
+	m := len(p.Gain)
+	length := p.Buffering.Length
 	state, held := memory.State, memory.LastInput
 	next := Prediction{Loss: memory.Loss + (1-memory.Loss)/lossMemory}
 	if report != nil {
-		state, held = report[:n], recognise(memory.Earlier, report[n:])
+		state = report[:n]
+		held = remainingPlan(memory.Earlier, report[n:])
 		next.Loss = memory.Loss - memory.Loss/lossMemory
 	}
 	next.State = p.next(state, held[:m])
@@ -77,7 +82,8 @@ func (p *Predictor) plan(memory Prediction, report []float64) Prediction {
 	next.Earlier = append([][]float64{memory.Input}, memory.Earlier[:min(len(memory.Earlier), length-1)]...)
 
 	state = p.next(next.State, next.LastInput[:m])
-	for step, gain := 0, p.Gain; step < length; step++ {
+	gain := p.Gain
+	for step := range length {
 		if step == length-1 {
 			gain = p.Buffering.LastGain
 		}
@@ -85,7 +91,8 @@ func (p *Predictor) plan(memory Prediction, report []float64) Prediction {
 		for i, quantum := range p.Buffering.Quantum {
 			input[i] = math.Round(input[i]/quantum) * quantum
 		}
-		next.Input, state = append(next.Input, input...), p.next(state, input)
+		next.Input = append(next.Input, input...)
+		state = p.next(state, input)
 	}
 	return next
 }
@@ -95,10 +102,11 @@ func inputAt(plan []float64, step, inputs int) []float64 {
 	return plan[min(step*inputs, len(plan)-inputs):][:inputs]
 }
 
-// recognise returns the rest of the plan that an input was taken from. Plans come newest first.
-func recognise(plans [][]float64, input []float64) []float64 {
+// remainingPlan finds the plan that an input was taken from, and returns it from that input on. Plans come newest first.
+func remainingPlan(plans [][]float64, input []float64) []float64 {
 	for age, plan := range plans {
-		if from := age * len(input); from < len(plan) && slices.Equal(plan[from:][:len(input)], input) {
+		from := age * len(input)
+		if from < len(plan) && slices.Equal(plan[from:][:len(input)], input) {
 			return plan[from:]
 		}
 	}

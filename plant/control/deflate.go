@@ -32,7 +32,9 @@ func deflate(form staircase, eigenvalues []complex128, start *mat.Dense) *mat.De
 			turn = new(mat.Dense)
 			turn.Augment(acted, orthogonalComplement(acted))
 		}
-		a, b, rest = dense.Mul(turn.T(), a, turn), dense.Mul(turn.T(), b), dense.Mul(rest, turn)
+		a = dense.Mul(turn.T(), a, turn)
+		b = dense.Mul(turn.T(), b)
+		rest = dense.Mul(rest, turn)
 
 		count := 1
 		for count < min(rank, len(eigenvalues)) && eigenvalues[count] == eigenvalues[0] {
@@ -54,11 +56,13 @@ func deflate(form staircase, eigenvalues []complex128, start *mat.Dense) *mat.De
 		eigenvalues = eigenvalues[placed:]
 		// The change acts on the new eigenvectors only, so it leaves the remaining block of a as it is.
 		others := orthogonalComplement(vectors)
-		a, b, rest = dense.Mul(others.T(), a, others), dense.Mul(others.T(), b), dense.Mul(rest, others)
+		a = dense.Mul(others.T(), a, others)
+		b = dense.Mul(others.T(), b)
+		rest = dense.Mul(rest, others)
 	}
 }
 
-// deflationStep places one eigenvalue of a model whose input acts on its first rank states.
+// deflationStep places one eigenvalue of a model whose input acts only on as many states as its rank.
 type deflationStep struct {
 	a, bInverse *mat.Dense
 	rank        int

@@ -23,7 +23,8 @@ type Filter struct {
 // of each measured state. It checks that the estimate converges and that the Riccati equation is
 // solved. Otherwise its error wraps ErrNoFilter and names the cause.
 func Kalman(m Model, process [][]float64, variances []float64) (Filter, error) {
-	n, largest := len(m.A), slices.Max(variances)
+	n := len(m.A)
+	largest := slices.Max(variances)
 	if largest == 0 {
 		return Filter{Model: m}, nil
 	}
@@ -60,10 +61,10 @@ func (f *Filter) Step(estimate, input, measurement []float64) []float64 {
 		return slices.Clone(measurement)
 	}
 	next := f.next(estimate, input)
-	surprise := make([]float64, len(f.Gain[0]))
-	for i := range surprise {
-		surprise[i] = measurement[i] - next[i]
+	innovation := make([]float64, len(f.Gain[0]))
+	for i := range innovation {
+		innovation[i] = measurement[i] - next[i]
 	}
-	dense.AddProduct(next, f.Gain, surprise)
+	dense.AddProduct(next, f.Gain, innovation)
 	return next
 }

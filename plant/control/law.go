@@ -20,7 +20,7 @@ type GainUser interface {
 
 // Loop is all that a law is told of one plant's loop.
 type Loop struct {
-	// Plant is the plant as its designer believes it to be.
+	// Plant is the nominal plant: the one that the controller is designed for.
 	Plant    plant.Spec
 	Interval time.Duration
 	// Local says that the controller runs on the plant's own node, and that its answer applies at the end
@@ -39,8 +39,8 @@ type Loop struct {
 
 // Controller computes a plant's inputs. It may also be [Linear], [Sized] or [PlantSide].
 //
-// It keeps all that changes in the memory that it is handed, and nothing in itself. That is what lets a
-// run stop at a checkpoint, and go on in another process.
+// It keeps all its state in the memory that Step is given, and none in its own fields. That lets a
+// run stop at a checkpoint, and continue in another process.
 type Controller interface {
 	// MemorySize is the number of values that it remembers. They are zero when a mode begins.
 	MemorySize() int

@@ -31,8 +31,8 @@ func (l BufferedLaw) NewController(loop Loop) (Controller, error) {
 	return buffered{p, loop.ValueBytes}, nil
 }
 
-// buffered remembers the share of lost reports, x̂(k−1), and then plans: the inputs that it expects the
-// actuator to hold, its last answer, and the answers before that.
+// buffered is the controller of BufferedLaw. Its memory holds, in this order: the share of lost reports, x̂(k−1),
+// the inputs that it expects the actuator to hold, its last answer, and the answers before that.
 type buffered struct {
 	design     *Predictor
 	valueBytes int
@@ -58,7 +58,7 @@ func (c buffered) view(memory []float64) Prediction {
 
 func (c buffered) store(memory []float64, p Prediction) {
 	into := c.view(memory)
-	// The oldest goes first, since each of these answers may lie where the next newer one belongs.
+	// Copy the oldest first, since p.Earlier points into the memory and each answer moves back by one place.
 	for age, plan := range slices.Backward(p.Earlier) {
 		copy(into.Earlier[age], plan)
 	}
@@ -74,7 +74,7 @@ func (c buffered) Step(answer, memory, report []float64) {
 	copy(answer, next.Input)
 }
 
-// playout is the memory on the plant's node, in parts.
+// playout names the parts of the memory on the plant's node.
 type playout struct {
 	started  *float64 // 1 once there is an estimate
 	left     *float64 // the steps of the plan that have yet to be applied
@@ -91,7 +91,14 @@ func (c buffered) PlantMemorySize() int {
 func (c buffered) playout(memory []float64) playout {
 	n, m := len(c.design.A), len(c.design.Gain)
 	inputs := memory[2+n:]
-	return playout{&memory[0], &memory[1], memory[2 : 2+n], inputs[:m], inputs[m : 2*m], inputs[2*m:]}
+	return playout{
+		started:  &memory[0],
+		left:     &memory[1],
+		estimate: memory[2 : 2+n],
+		reported: inputs[:m],
+		applied:  inputs[m : 2*m],
+		plan:     inputs[2*m:],
+	}
 }
 
 // Sense filters the measurement, and adds the input that applies from now on.

@@ -12,7 +12,7 @@ func (FeedbackLaw) UsesGain() {}
 // NewController needs only the loop's gain.
 func (FeedbackLaw) NewController(loop Loop) (Controller, error) { return feedback{loop.Gain}, nil }
 
-// feedback remembers its last answer.
+// feedback is the controller of FeedbackLaw. Its memory is its last answer.
 type feedback struct{ gain [][]float64 }
 
 func (f feedback) MemorySize() int { return len(f.gain) }

@@ -24,7 +24,7 @@ func newPredictor(loop Loop) (*Predictor, error) {
 	return &Predictor{Model: loop.Model, Gain: loop.Gain, InputLimit: loop.Plant.InputLimit}, nil
 }
 
-// predicting remembers x̂(k−1), û(k−1) and û(k).
+// predicting is the controller of PredictorLaw. Its memory is x̂(k−1), û(k−1) and û(k).
 type predicting struct{ design *Predictor }
 
 func (c predicting) MemorySize() int { return len(c.design.A) + 2*len(c.design.Gain) }

@@ -57,13 +57,15 @@ func Synchronize(models []Model, costs []Cost, qSync [][]float64) ([][][][]float
 	if err != nil {
 		return nil, err
 	}
-	deviation, err := LQR(models[0], Cost{dense.Rows(dense.Sum(dense.From(costs[0].Q), n, dense.From(qSync))), costs[0].R})
+	deviationQ := dense.Sum(dense.From(costs[0].Q), n, dense.From(qSync))
+	deviation, err := LQR(models[0], Cost{dense.Rows(deviationQ), costs[0].R})
 	if err != nil {
 		return nil, err
 	}
 	other := dense.Sum(dense.From(mean), -1, dense.From(deviation))
 	other.Scale(1/n, other)
-	onOther, onSelf := dense.Rows(other), dense.Rows(dense.Sum(dense.From(deviation), 1, other))
+	onOther := dense.Rows(other)
+	onSelf := dense.Rows(dense.Sum(dense.From(deviation), 1, other))
 	return blocks(len(models), func(i, j int) [][]float64 {
 		if i == j {
 			return onSelf

@@ -15,7 +15,7 @@ import (
 // mode is an eigenvalue of A that the input cannot reach.
 type mode struct {
 	pole     complex128
-	state    int  // the one that has the largest part in it
+	state    int  // the state that has the largest part in the mode
 	marginal bool // it lies on the unit circle, as far as rounding lets one tell
 }
 
@@ -79,7 +79,8 @@ func onUnitCircle(shifted *mat.Dense, pole complex128, size float64) bool {
 	return leastSingularValue(shifted, projected-1) <= 1e-15+1e-14*size
 }
 
-// leastSingularValue returns that of m with z subtracted from its diagonal. m has no more rows than columns.
+// leastSingularValue returns the smallest singular value of m with z subtracted from its diagonal.
+// The matrix must have no more rows than columns.
 func leastSingularValue(m *mat.Dense, z complex128) float64 {
 	rows, _ := m.Dims()
 	values := dense.SingularValues(realForm(m, z, rows))

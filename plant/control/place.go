@@ -209,7 +209,7 @@ func (p *placement) failure() error {
 }
 
 // withoutModes removes from poles the one that stands for each mode, and reports whether all had one.
-// It is generous, since the poles are checked in the end.
+// Its tolerance is wide, since the resulting poles are checked afterwards.
 func withoutModes(poles, modes []complex128) ([]complex128, bool) {
 	rest := slices.Clone(poles)
 	for _, mode := range modes {
@@ -222,7 +222,7 @@ func withoutModes(poles, modes []complex128) ([]complex128, bool) {
 	return rest, paired(rest)
 }
 
-// upperHalf returns the real poles, and one pole of each conjugate pair. A pair that is real but for rounding counts as real.
+// upperHalf returns the real poles, and one pole of each conjugate pair. A pair that is real within rounding counts as real.
 func upperHalf(poles []complex128) []complex128 {
 	var half []complex128
 	rest := slices.Clone(poles)

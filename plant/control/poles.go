@@ -30,7 +30,7 @@ func tolerance(p complex128) float64 {
 
 // poleCheck compares the poles that a gain gives with those asked for.
 type poleCheck struct {
-	hit      bool
+	hit      bool    // all poles are within their tolerance
 	distance float64 // the largest between a pole and its counterpart
 
 	worst complex128 // of the poles that were missed, the one missed by most

@@ -19,7 +19,7 @@ type Prediction struct {
 	LastInput []float64 // û(k−1)
 	Input     []float64 // û(k)
 
-	// In a buffered loop those two go on with the inputs for later steps.
+	// In a buffered loop, LastInput and Input continue with the inputs for later steps.
 	Earlier [][]float64 // the answers before the last, newest first
 	Loss    float64     // the share of recent reports that did not come
 }
@@ -40,7 +40,8 @@ func (p *Predictor) Step(memory Prediction, measurement []float64) Prediction {
 		measurement = memory.State
 	}
 	state := p.next(measurement, memory.LastInput)
-	return Prediction{State: state, LastInput: memory.Input, Input: p.feedback(p.Gain, p.next(state, memory.Input))}
+	input := p.feedback(p.Gain, p.next(state, memory.Input))
+	return Prediction{State: state, LastInput: memory.Input, Input: input}
 }
 
 // feedback returns F x within the actuator's limits.

@@ -1,6 +1,6 @@
 package control
 
-// This file keeps programs and checkpoints working that have a Predictor in place of a Law.
+// This file keeps older programs and checkpoints working, which have a Predictor in place of a Law.
 
 // Controller returns the predictor as a controller.
 func (p *Predictor) Controller() Controller {
@@ -10,7 +10,7 @@ func (p *Predictor) Controller() Controller {
 	return predicting{p}
 }
 
-// Memory returns a prediction as the memory of that controller.
+// Memory converts a prediction to the memory of [Predictor.Controller].
 func (p *Predictor) Memory(from Prediction) []float64 {
 	memory := make([]float64, p.Controller().MemorySize())
 	if p.Buffering != nil {
@@ -21,7 +21,7 @@ func (p *Predictor) Memory(from Prediction) []float64 {
 	return memory
 }
 
-// PlantMemory returns that controller's memory on the plant's node, for a buffered loop. Its parts are the
+// PlantMemory returns the memory of [Predictor.Controller] on the plant's node, for a buffered loop. Its parts are the
 // filter's estimate, the input in the last report, the last input, and those that have yet to be applied.
 func (p *Predictor) PlantMemory(estimate, reported, applied, planned []float64) []float64 {
 	c := buffered{design: p}

@@ -49,7 +49,7 @@ type riccatiFailure struct {
 }
 
 // solveRiccati returns the stabilizing solution, checked. It tries doubling first, and Newton's
-// method where that misses.
+// method where that is not accurate.
 func solveRiccati(m Model, cost Cost) (riccatiSolution, *riccatiFailure) {
 	q, r := dense.From(cost.Q), dense.From(cost.R)
 	if !m.finite() || !dense.Finite(q) || !dense.Finite(r) {
@@ -91,7 +91,7 @@ func solveRiccati(m Model, cost Cost) (riccatiSolution, *riccatiFailure) {
 	return best, nil
 }
 
-// obstacle returns the modes that rule out a stabilizing solution, or nil if one exists.
+// obstacle returns the modes that rule out a stabilizing solution, or nil if such a solution exists.
 func obstacle(m Model, q *mat.Dense) *riccatiFailure {
 	unreachable := notDecaying(unreachableModes(m))
 	if len(unreachable) > 0 {
@@ -173,7 +173,7 @@ func ratio(a, b float64) float64 {
 }
 
 // doubling solves the discrete algebraic Riccati equation by the structure-preserving doubling
-// algorithm (Chu, Fan, Lin and Wang, International Journal of Control 2004), in which each pass
+// algorithm (Chu, Fan, Lin and Wang, International Journal of Control 2004), in which each iteration
 // doubles the horizon. It finds the stabilizing solution only if Q weighs every unstable mode.
 func doubling(a, b mat.Matrix, q, r *mat.Dense) (x *mat.Dense, solved bool) {
 	var rb mat.Dense
@@ -189,7 +189,10 @@ func doubling(a, b mat.Matrix, q, r *mat.Dense) (x *mat.Dense, solved bool) {
 			return nil, false
 		}
 		growth := dense.Mul(a.T(), x, &wa)
-		a, g, x = dense.Mul(a, &wa), dense.Sum(g, 1, dense.Mul(a, &wg, a.T())), dense.Sum(x, 1, growth)
+		// The new g needs the old a, so g is updated first.
+		g = dense.Sum(g, 1, dense.Mul(a, &wg, a.T()))
+		a = dense.Mul(a, &wa)
+		x = dense.Sum(x, 1, growth)
 		if mat.Norm(growth, 1) <= 1e-15*mat.Norm(x, 1) {
 			break
 		}

@@ -8,13 +8,13 @@ import (
 	"github.com/floodloop/floodloop/internal/dense"
 )
 
-// improve returns a better solution than doubling gave, or else that one.
+// improve returns a better solution than doubled if it finds one, and otherwise doubled.
 func (e riccatiEquation) improve(doubled riccatiSolution) riccatiSolution {
 	best := e.search(doubled)
 	if !best.converged() {
 		best = betterSolution(best, e.searchNormalized())
 	}
-	// Where rounding limits both, a slightly smaller error is chance.
+	// Where rounding limits both solutions, a slightly smaller error means nothing.
 	if doubled.accepted() && best.change > doubled.change/100 {
 		return doubled
 	}
@@ -43,7 +43,8 @@ func (e riccatiEquation) searchNormalized() riccatiSolution {
 	if !s.stabilizing() {
 		return s
 	}
-	s.x, s.gain = dense.Mul(root.T(), s.x, root), dense.Mul(s.gain, root)
+	s.x = dense.Mul(root.T(), s.x, root)
+	s.gain = dense.Mul(s.gain, root)
 	s.radius = max(s.radius, dense.SpectralRadius(dense.Sum(e.a, 1, dense.Mul(e.b, s.gain))))
 	return s
 }
