@@ -17,7 +17,7 @@ import (
 	"github.com/floodloop/floodloop/plant/control"
 )
 
-// integralTime is how many seconds the set point takes to move by as much as the plant is off.
+// integralTime is the time constant of the integral action, in seconds.
 const integralTime = 5
 
 type state struct {
@@ -56,19 +56,22 @@ func answer(data []byte) []byte {
 		data, err = json.Marshal(reply)
 	}
 	if err != nil {
-		data, _ = json.Marshal(actors.ControlReply{Error: err.Error()}) // a text always can be
+		data, _ = json.Marshal(actors.ControlReply{Error: err.Error()}) // cannot fail for a text
 	}
 	return data
 }
 
 func main() {
 	closed := make(chan struct{})
-	conn, err := nats.Connect(os.Getenv("FLOODLOOP_NATS_URL"), nats.NoReconnect(), nats.ClosedHandler(func(*nats.Conn) { close(closed) }))
-	if err == nil {
-		_, err = conn.QueueSubscribe(cmp.Or(os.Getenv("FLOODLOOP_CONTROL_SUBJECT"), "floodloop.control"), "controllers", func(m *nats.Msg) {
-			_ = m.Respond(answer(m.Data)) // a lost answer is asked for again
-		})
+	onClose := nats.ClosedHandler(func(*nats.Conn) { close(closed) })
+	conn, err := nats.Connect(os.Getenv("FLOODLOOP_NATS_URL"), nats.NoReconnect(), onClose)
+	if err != nil {
+		log.Fatal(err)
 	}
+	subject := cmp.Or(os.Getenv("FLOODLOOP_CONTROL_SUBJECT"), "floodloop.control")
+	_, err = conn.QueueSubscribe(subject, "controllers", func(m *nats.Msg) {
+		_ = m.Respond(answer(m.Data)) // the run asks again if an answer is lost
+	})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -34,7 +34,10 @@ is stable. With --seeds, the answers hold on the networks of all those seeds.`,
   floodloop capacity scaling --intervals 50ms,100ms,500ms --seeds 10`,
 		Args: command.OneArgument,
 	}
-	flags, vary, out, asJSON := command.AddScenarioFlags(cmd), command.VaryFlag(cmd), command.AddOutputFlags(cmd, "print only"), command.JSONFlag(cmd, "the answers")
+	flags := command.AddScenarioFlags(cmd)
+	vary := command.VaryFlag(cmd)
+	out := command.AddOutputFlags(cmd, "print only")
+	asJSON := command.JSONFlag(cmd, "the answers")
 	texts := cmd.Flags().StringSlice("intervals", []string{"20ms", "50ms", "100ms"}, "ask about the update intervals in `LIST`")
 	flags.Shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
 	seeds := cmd.Flags().Int("seeds", 1, "ask about the networks of `N` seeds in a row")
@@ -75,7 +78,8 @@ is stable. With --seeds, the answers hold on the networks of all those seeds.`,
 		}
 		err = command.Print(cmd, *asJSON, summary, func(s *study.CapacitySummary) string { return describe.Capacity(spec, *texts, s) })
 		if err == nil && fault != nil {
-			return command.ExitError{Status: result.ExitInterrupted, Cause: fmt.Errorf("interrupted after %s", phrase.Plural(len(summary.Points), "point"))}
+			points := phrase.Plural(len(summary.Points), "point")
+			return command.ExitError{Status: result.ExitInterrupted, Cause: fmt.Errorf("interrupted after %s", points)}
 		}
 		return err
 	}

@@ -17,7 +17,8 @@ func newCheck() *cobra.Command {
   floodloop check stabilize --set network.transmissions=3`,
 		Args: command.OneArgument,
 	}
-	flags, asJSON := command.AddScenarioFlags(cmd), command.JSONFlag(cmd, "the verdict, round lengths and gains")
+	flags := command.AddScenarioFlags(cmd)
+	asJSON := command.JSONFlag(cmd, "the verdict, round lengths and gains")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		setup, err := flags.Plan(args[0])
 		switch {

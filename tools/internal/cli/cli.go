@@ -21,8 +21,8 @@ import (
 
 // Main runs the command line and returns the exit status.
 func Main() int {
-	// Most runs have a few megabytes alive, and would collect garbage a hundred times a second. This
-	// is never touched, so it raises the collector's threshold and takes no memory.
+	// Most runs have a few megabytes alive, and would collect garbage a hundred times a second. This heap
+	// ballast raises the collector's threshold. It is never touched, so it takes no physical memory.
 	defer runtime.KeepAlive(make([]byte, 8<<20))
 	err := newRoot().Execute()
 	if err == nil {

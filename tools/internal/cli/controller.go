@@ -18,21 +18,23 @@ import (
 
 const controlSubject = "floodloop.control"
 
-// controllerFlags name the program behind law: external. A scenario never does.
+// controllerFlags name the program behind law: external. A scenario file cannot name one.
 type controllerFlags struct {
 	command, subject string
 	timeout          time.Duration
 }
 
 func addControllerFlags(cmd *cobra.Command) *controllerFlags {
-	f, flags := new(controllerFlags), cmd.Flags()
+	f := new(controllerFlags)
+	flags := cmd.Flags()
 	flags.StringVar(&f.command, "controller", "", "start `COMMAND` as the program of the loops with law: external")
-	flags.StringVar(&f.subject, "controller-subject", "", "ask that program on `SUBJECT` (default: "+controlSubject+", or a new one below that for --controller)")
+	flags.StringVar(&f.subject, "controller-subject", "",
+		"ask that program on `SUBJECT` (default: "+controlSubject+", or a new one below that for --controller)")
 	flags.DurationVar(&f.timeout, "controller-timeout", 10*time.Second, "end the run if an answer takes longer than `D` by the wall clock")
 	return f
 }
 
-// start returns the controller for a scenario that needs one or not, and what ends its program.
+// start returns the external controller, or nil if none is needed, and a function that stops its program.
 // Without a command, the program is expected to be listening on the outside server.
 func (f *controllerFlags) start(needed bool, outside string) (c *actors.Controller, stop func(), err error) {
 	words, err := shellquote.Split(f.command)
@@ -48,7 +50,8 @@ func (f *controllerFlags) start(needed bool, outside string) (c *actors.Controll
 	case !needed:
 		return nil, func() {}, nil
 	case len(words) == 0 && outside == "":
-		return nil, nil, fmt.Errorf("%w; name one with --controller, or for a run the server that it listens on with --nats", actors.ErrNoController)
+		return nil, nil, fmt.Errorf("%w; name one with --controller, or for a run the server that it listens on with --nats",
+			actors.ErrNoController)
 	}
 	c = &actors.Controller{Address: bus.Address{URL: outside}, Subject: cmp.Or(f.subject, controlSubject), Patience: f.timeout}
 	if len(words) == 0 {

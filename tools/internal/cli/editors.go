@@ -11,7 +11,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
-// What helps editors and shells.
+// This file has the support for editors (the schema) and for shell completion.
 
 func newSchema() *cobra.Command {
 	cmd := &cobra.Command{
@@ -31,7 +31,8 @@ func complete(cmd *cobra.Command) {
 	case "SCENARIO", "FILE":
 		cmd.ValidArgsFunction = func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
 			// Where no example matches, the shell offers files.
-			return slices.DeleteFunc(examples.Names(), func(name string) bool { return !strings.HasPrefix(name, typed) }), cobra.ShellCompDirectiveDefault
+			matching := slices.DeleteFunc(examples.Names(), func(name string) bool { return !strings.HasPrefix(name, typed) })
+			return matching, cobra.ShellCompDirectiveDefault
 		}
 	case "DIR":
 		cmd.ValidArgsFunction = cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs)

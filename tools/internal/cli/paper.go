@@ -25,10 +25,12 @@ that differs is a finding, so the exit status is 0 all the same.`,
   floodloop paper --seeds 500 --out results/thorough`,
 		Args: cobra.NoArgs,
 	}
-	out, asJSON := command.AddOutputFlags(cmd, command.NewFolderUnderResults), command.JSONFlag(cmd, "the claims")
+	out := command.AddOutputFlags(cmd, command.NewFolderUnderResults)
+	asJSON := command.JSONFlag(cmd, "the claims")
 	options := paper.Options{Log: command.Logger()}
 	cmd.Flags().IntVar(&options.Seeds, "seeds", 50, "run the loss experiments with `N` seeds, and the longer ones with a share of that")
-	cmd.Flags().IntVar(&options.Workers, "workers", min(runtime.GOMAXPROCS(0), actors.MaxWorkers), "do `N` runs at once; the result is the same")
+	cmd.Flags().IntVar(&options.Workers, "workers", min(runtime.GOMAXPROCS(0), actors.MaxWorkers),
+		"do `N` runs at once; the result is the same")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		const mostSeeds = 2000
 		if options.Seeds < 2 || options.Seeds > mostSeeds {
@@ -50,10 +52,12 @@ that differs is a finding, so the exit status is 0 all the same.`,
 		bar.Clear()
 		if errors.Is(err, actors.ErrInterrupted) {
 			return command.ExitError{Status: result.ExitInterrupted, Cause: err}
-		} else if err != nil {
+		}
+		if err != nil {
 			return command.Machinery(err)
 		}
-		return conclude(cmd, *asJSON, out.Dir, result.StatusOK, summary, func(s *paper.Summary) string { return describe.Paper(s, out.Dir) })
+		return conclude(cmd, *asJSON, out.Dir, result.StatusOK, summary,
+			func(s *paper.Summary) string { return describe.Paper(s, out.Dir) })
 	}
 	return cmd
 }

@@ -30,7 +30,8 @@ checkpoint. A sweep or soak repeats none of its finished runs.`,
 		Args: command.OneArgument,
 	}
 	run := addRunFlags(cmd)
-	workers := cmd.Flags().Int("workers", 0, "use `N` processes for a run (default 1), or do N runs of a study at once (default: all cores)")
+	workers := cmd.Flags().Int("workers", 0,
+		"use `N` processes for a run (default 1), or do N runs of a study at once (default: all cores)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		dir := args[0]
 		run.options.Workers = cmp.Or(*workers, 1)
@@ -40,7 +41,8 @@ checkpoint. A sweep or soak repeats none of its finished runs.`,
 		spec, err := study.Open(dir)
 		if errors.Is(err, fs.ErrNotExist) {
 			if _, err = os.Stat(filepath.Join(dir, result.ScenarioFile)); err != nil {
-				return fmt.Errorf("%s holds neither %s nor %s; name the folder of a run, sweep or soak", dir, result.ScenarioFile, result.StudyFile)
+				return fmt.Errorf("%s holds neither %s nor %s; name the folder of a run, sweep or soak",
+					dir, result.ScenarioFile, result.StudyFile)
 			}
 		}
 		if err != nil {

@@ -34,7 +34,9 @@ after any crash, floodloop resume goes on with it.`,
   floodloop run loss --set events.0.drop.probability=0.6 --workers 2 --json`,
 		Args: command.OneArgument,
 	}
-	flags, out, run := command.AddScenarioFlags(cmd), command.AddOutputFlags(cmd, command.NewFolderUnderResults), addRunFlags(cmd)
+	flags := command.AddScenarioFlags(cmd)
+	out := command.AddOutputFlags(cmd, command.NewFolderUnderResults)
+	run := addRunFlags(cmd)
 	flags.Shorthand("seed", "seed", "use the seed `N` in place of the scenario's")
 	flags.Shorthand("duration", "duration", "emulate for the time `D`, such as 90s")
 	cmd.Flags().IntVar(&run.options.Workers, "workers", 1, "divide the nodes among `N` processes; the result is the same")
@@ -82,7 +84,7 @@ func checkCapture(extras *result.Extras, force bool) (err error) {
 	if info, err := os.Stat(extras.Capture); err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("--pcap %s is not a regular file; name one", extras.Capture)
 	}
-	if err = vacant(extras.Capture, force); err == nil {
+	if err = checkOverwrite(extras.Capture, force); err == nil {
 		extras.Capture, err = filepath.Abs(extras.Capture)
 	}
 	return err
@@ -98,12 +100,22 @@ type runFlags struct {
 }
 
 func addRunFlags(cmd *cobra.Command) *runFlags {
-	r := &runFlags{cmd: cmd, asJSON: command.JSONFlag(cmd, "the summary"), watch: addWatchFlags(cmd), controller: addControllerFlags(cmd)}
-	r.options.Listener, r.options.Log, r.options.Command = listener(cmd), command.Logger(), workerCommand
+	r := &runFlags{
+		cmd:        cmd,
+		asJSON:     command.JSONFlag(cmd, "the summary"),
+		watch:      addWatchFlags(cmd),
+		controller: addControllerFlags(cmd),
+	}
+	r.options.Listener = listener(cmd)
+	r.options.Log = command.Logger()
+	r.options.Command = workerCommand
 	flags := cmd.Flags()
-	flags.StringVar(&r.options.NATS, "nats", "", "join the workers through the NATS server at `URL`, and publish the run there under floodloop.live (default: an embedded one)")
-	flags.DurationVar(&r.options.SnapshotEvery, "checkpoint-every", 2*time.Second, "write a checkpoint after each `D` of wall-clock time; 0 for none")
-	flags.IntVar(&r.options.Restarts, "restarts", 3, "go back to one checkpoint at most `N` times when a worker is lost; 0 ends the run at once")
+	flags.StringVar(&r.options.NATS, "nats", "",
+		"join the workers through the NATS server at `URL`, and publish the run there under floodloop.live (default: an embedded one)")
+	flags.DurationVar(&r.options.SnapshotEvery, "checkpoint-every", 2*time.Second,
+		"write a checkpoint after each `D` of wall-clock time; 0 for none")
+	flags.IntVar(&r.options.Restarts, "restarts", 3,
+		"go back to one checkpoint at most `N` times when a worker is lost; 0 ends the run at once")
 	return r
 }
 
@@ -114,7 +126,7 @@ func (r *runFlags) check() error {
 	return cmp.Or(command.CheckWorkers(r.options.Workers), r.watch.check())
 }
 
-// prepare starts what a run needs beside it, before anything is written.
+// prepare starts the external controller and the live view, before anything is written.
 func (r *runFlags) prepare(setup *planner.Setup) (finish func(), err error) {
 	var stopController func()
 	if r.options.Controller, stopController, err = r.controller.start(setup.Plan.External(), r.options.NATS); err != nil {
@@ -151,9 +163,9 @@ func newRunWorker() *cobra.Command {
 		Hidden: true,
 		Args:   command.OneArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			// Ctrl-C reaches the whole process group, and it is the coordinator's to wind the run up.
+			// Ctrl-C reaches the whole process group, and only the coordinator may stop the run.
 			signal.Ignore(os.Interrupt)
-			// A worker has one thread of work. On a second, each exchange would have to wake that up.
+			// A worker has one thread of work. With a second thread, each exchange would have to wake it up.
 			runtime.GOMAXPROCS(1)
 			if err := actors.Serve(cmd.InOrStdin(), command.Logger()); err != nil {
 				return command.ExitError{Status: result.ExitMachinery, Cause: fmt.Errorf("%s: %w", args[0], err)}

@@ -25,9 +25,11 @@ every machine.`,
   floodloop schedule apps --export-lp apps.lp && cbc apps.lp`,
 		Args: command.OneArgument,
 	}
-	flags, asJSON := command.AddScenarioFlags(cmd), command.JSONFlag(cmd, "the schedules")
+	flags := command.AddScenarioFlags(cmd)
+	asJSON := command.JSONFlag(cmd, "the schedules")
 	flags.Shorthand("time-limit", "scheduler.time_limit", "search each mode for about the time `D` (default 10s)")
-	flags.Shorthand("optimize", "scheduler.optimize", "with the `METRIC` delay, pick among the fewest rounds the least sum of end-to-end delays")
+	flags.Shorthand("optimize", "scheduler.optimize",
+		"with the `METRIC` delay, pick among the fewest rounds the least sum of end-to-end delays")
 	export := cmd.Flags().String("export-lp", "", "write the integer linear program to `FILE`, in the CPLEX LP format")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		setup, unscheduled := flags.Plan(args[0])

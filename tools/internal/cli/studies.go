@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/cli/command"
 	"github.com/floodloop/floodloop/tools/internal/describe"
@@ -29,7 +30,8 @@ or has no schedule is a row like any other, and makes the exit status 1.`,
   floodloop sweep scaling`,
 		Args: command.OneArgument,
 	}
-	flags, vary := command.AddScenarioFlags(cmd), command.VaryFlag(cmd)
+	flags := command.AddScenarioFlags(cmd)
+	vary := command.VaryFlag(cmd)
 	flags.Shorthand("seed", "seed", "begin with the seed `N` in place of the scenario's")
 	flags.Shorthand("duration", "duration", "emulate each run for the time `D`")
 	seeds := cmd.Flags().Int("seeds", 0, "run each point with `N` seeds in a row (default: the scenario's sweep.seeds, else 1)")
@@ -67,9 +69,10 @@ upright again. The scenario's soak section sets the mix.`,
 
 // asStudy makes a command specify a study, save it in a new folder and run it.
 func asStudy(cmd *cobra.Command, flags *command.ScenarioFlags, suffix string, specify command.Specifier) {
-	out, asJSON := command.AddOutputFlags(cmd, command.NewFolderUnderResults), command.JSONFlag(cmd, "the summary")
+	out := command.AddOutputFlags(cmd, command.NewFolderUnderResults)
+	asJSON := command.JSONFlag(cmd, "the summary")
 	controller := addControllerFlags(cmd)
-	workers := cmd.Flags().Int("workers", min(runtime.GOMAXPROCS(0), 256), "do `N` runs at once; the result is the same")
+	workers := cmd.Flags().Int("workers", min(runtime.GOMAXPROCS(0), actors.MaxWorkers), "do `N` runs at once; the result is the same")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := command.CheckWorkers(*workers); err != nil {
 			return err
@@ -107,7 +110,8 @@ func runStudy(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir str
 		if err != nil {
 			return exitOf(err, dir)
 		}
-		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SweepSummary) string { return describe.Sweep(spec, s, dir) })
+		return conclude(cmd, asJSON, dir, summary.Status, summary,
+			func(s *study.SweepSummary) string { return describe.Sweep(spec, s, dir) })
 	case study.SoakFormat:
 		summary, err := runner.Soak(ctx, spec, dir, options, listener(cmd))
 		if err != nil {

@@ -21,7 +21,10 @@ import (
 )
 
 // converters write a network in the format that a file's ending stands for.
-var converters = map[string]func(*topology.Network) []byte{".csv": (*topology.Network).LinkList, ".graphml": (*topology.Network).GraphML}
+var converters = map[string]func(*topology.Network) []byte{
+	".csv":     (*topology.Network).LinkList,
+	".graphml": (*topology.Network).GraphML,
+}
 
 func newTopology() *cobra.Command {
 	cmd := &cobra.Command{
@@ -42,7 +45,8 @@ and skip. A unit follows in brackets, as in "delivery (%)" or "x (cm)".`,
   floodloop topology positions.csv --radio ble2m --set network.topology.path_loss.exponent=3.5`,
 		Args: command.OneArgument,
 	}
-	flags, asJSON := command.AddScenarioFlags(cmd), command.JSONFlag(cmd, "the description")
+	flags := command.AddScenarioFlags(cmd)
+	asJSON := command.JSONFlag(cmd, "the description")
 	flags.Shorthand("channel", "network.topology.channel", "read channel `N` of a file that has several")
 	flags.Shorthand("radio", "network.radio", "take the radio `NAME`: cc430, ieee802154 or ble2m")
 	columns := cmd.Flags().String("columns", "", "say what a table's columns mean, in a `LIST` such as src,dst,delivery or peer=dst")
@@ -60,7 +64,7 @@ and skip. A unit follows in brackets, as in "delivery (%)" or "x (cm)".`,
 		case *drawing != "" && !strings.EqualFold(filepath.Ext(*drawing), ".svg"):
 			return fmt.Errorf("--draw %s: a drawing is SVG; use the ending .svg", *drawing)
 		}
-		if err := errors.Join(vacant(*drawing, *force), vacant(*conversion, *force)); err != nil {
+		if err := errors.Join(checkOverwrite(*drawing, *force), checkOverwrite(*conversion, *force)); err != nil {
 			return err
 		}
 		overrides, err := flags.Overrides()
@@ -95,8 +99,8 @@ and skip. A unit follows in brackets, as in "delivery (%)" or "x (cm)".`,
 	return cmd
 }
 
-// vacant refuses to write over a file unasked.
-func vacant(path string, force bool) error {
+// checkOverwrite returns an error if a file exists at path, unless force is set or path is empty.
+func checkOverwrite(path string, force bool) error {
 	if _, err := os.Lstat(path); path != "" && !force && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s already exists; choose another name, or add --force to replace it", path)
 	}

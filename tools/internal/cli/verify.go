@@ -24,8 +24,10 @@ for anyone to check.`,
   floodloop verify loss --delivery 0.55 --json`,
 		Args: command.OneArgument,
 	}
-	flags, asJSON := command.AddScenarioFlags(cmd), command.JSONFlag(cmd, "the verdicts and certificates")
-	delivery := cmd.Flags().Float64("delivery", 0, "assume that each message arrives with probability `P` (default: measure it on the scenario's network)")
+	flags := command.AddScenarioFlags(cmd)
+	asJSON := command.JSONFlag(cmd, "the verdicts and certificates")
+	delivery := cmd.Flags().Float64("delivery", 0,
+		"assume that each message arrives with probability `P` (default: measure it on the scenario's network)")
 	rounds := cmd.Flags().Int("rounds", 0, "measure delivery over `N` emulated rounds (default: up to 20000, fewer on a large network)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		source := proof.Source{Rounds: *rounds}

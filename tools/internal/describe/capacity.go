@@ -9,7 +9,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
 
-// Capacity takes the intervals as the user spelt them.
+// Capacity gives a table of a capacity study. The intervals are as the user spelt them.
 func Capacity(spec *study.Spec, intervals []string, s *study.CapacitySummary) string {
 	header := append(spec.Paths(), "nodes", "hops")
 	for _, interval := range intervals {

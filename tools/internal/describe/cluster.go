@@ -43,7 +43,8 @@ func Jobs(list api.Jobs) string {
 	t.row("job\twhat\tsubmitted\tstored\tstatus")
 	for _, j := range list.Jobs {
 		status, _, _ := strings.Cut(JobStatus(j), "\n")
-		t.row("%s\t%s %s\t%s\t%s\t%s", j.ID, j.Kind, j.Name, j.SubmittedAt.Local().Format(time.DateTime), humanize.IBytes(uint64(j.StoredBytes)), status)
+		submitted := j.SubmittedAt.Local().Format(time.DateTime)
+		t.row("%s\t%s %s\t%s\t%s\t%s", j.ID, j.Kind, j.Name, submitted, humanize.IBytes(uint64(j.StoredBytes)), status)
 	}
 	return t.String() + "\n" + Teams(api.Teams{Teams: []api.Team{list.Team}})
 }

@@ -19,5 +19,6 @@ func Paper(s *paper.Summary, dir string) string {
 	for _, l := range s.Laws {
 		laws.row("%s\t%s\t%d of %d hold\t%d", l.Loss, l.Plant, l.Predictor, l.Seeds, l.Buffered)
 	}
-	return fmt.Sprintf("%s\n%s\nA fitted agreement rests on constants that were chosen to match the paper.\nThe figures are in %s\n", claims, laws, filepath.Join(dir, result.ReportFile))
+	return fmt.Sprintf("%s\n%s\nA fitted agreement rests on constants that were chosen to match the paper.\nThe figures are in %s\n",
+		claims, laws, filepath.Join(dir, result.ReportFile))
 }

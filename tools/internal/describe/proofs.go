@@ -9,7 +9,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/proof"
 )
 
-// Proofs begins with the verdict.
+// Proofs gives the verdict, and then a table for each kind of proof.
 func Proofs(d *proof.Document) string {
 	sections := []string{strings.Join(append([]string{d.Summary}, d.Reasons()...), "\n") + "\n"}
 	section := func(title string, rows int, write func(*table)) {
@@ -22,10 +22,12 @@ func Proofs(d *proof.Document) string {
 	section("Remote loops (Theorems 1 and 2)", len(d.Loops), func(t *table) {
 		t.row("  mode\tplant\tinterval\tverdict\tdelivery\tradius\tcritical delivery\tsteady deviation of x")
 		for _, l := range d.Loops {
+			delivery := min(l.Delivery.Sensor, l.Delivery.Control)
 			t.row("  %s\t%s\t%s\t%s\t%.5g\t%s\t%s\t%s", l.Mode, l.Plant, phrase.Milliseconds(l.IntervalS), l.Verdict,
-				min(l.Delivery.Sensor, l.Delivery.Control), radiusText(l.SpectralRadius), l.DescribeCritical(), deviationText(l.Covariance, len(l.A)))
+				delivery, radiusText(l.SpectralRadius), l.DescribeCritical(), deviationText(l.Covariance, len(l.A)))
 		}
-		t.row("  Jitter is at most %.1f µs on the update interval and %.1f µs on the delay (equation 1).", d.Jitter.UpdateUs, d.Jitter.DelayUs)
+		t.row("  Jitter is at most %.1f µs on the update interval and %.1f µs on the delay (equation 1).",
+			d.Jitter.UpdateUs, d.Jitter.DelayUs)
 	})
 	section("Synchronized groups", len(d.SyncLoops), func(t *table) {
 		t.row("  mode\tplants\tinterval\tverdict\tdelivery\tradius\tsteady deviation of the first plant's x")
@@ -36,12 +38,14 @@ func Proofs(d *proof.Document) string {
 		}
 	})
 	if rounds := d.Rounds(); rounds > 0 {
-		sections = append(sections, fmt.Sprintf("Delivery is the lowest of a loop's %s confidence bounds, from %d emulated rounds.\n", phrase.Percent(proof.Confidence), rounds))
+		sections = append(sections, fmt.Sprintf("Delivery is the lowest of a loop's %s confidence bounds, from %d emulated rounds.\n",
+			phrase.Percent(proof.Confidence), rounds))
 	}
 	section("Local loops (eigenvalues, with the task's delay)", len(d.LocalLoops), func(t *table) {
 		for _, alike := range d.LocalLoopsAlike() {
 			l := alike.Proof
-			t.row("  %s\t%s\t%s\t%s\tradius %s", l.Mode, phrase.List(alike.Plants), phrase.Milliseconds(l.IntervalS), l.Verdict, radiusText(l.SpectralRadius))
+			t.row("  %s\t%s\t%s\t%s\tradius %s", l.Mode, phrase.List(alike.Plants), phrase.Milliseconds(l.IntervalS),
+				l.Verdict, radiusText(l.SpectralRadius))
 		}
 	})
 	section("Plants in no loop", len(d.OpenLoops), func(t *table) {

@@ -26,10 +26,12 @@ func Run(setup *planner.Setup, s *result.Summary, dir string) string {
 	}
 	var duties, lives []float64
 	for _, n := range s.Nodes {
-		duties, lives = append(duties, 100*n.DutyCycle), append(lives, n.BatteryLifeDays)
+		duties = append(duties, 100*n.DutyCycle)
+		lives = append(lives, n.BatteryLifeDays)
 	}
 	if len(duties) > 0 {
-		t.row("duty cycle\t%.1f%% to %.1f%%, so the first battery is empty after %.1f days", slices.Min(duties), slices.Max(duties), slices.Min(lives))
+		t.row("duty cycle\t%.1f%% to %.1f%%, so the first battery is empty after %.1f days",
+			slices.Min(duties), slices.Max(duties), slices.Min(lives))
 	}
 	if s.Jitter.UpdateMaxUs > 0 {
 		t.row("jitter\tat most %.1f µs on the update interval, %.1f µs on the delay", s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs)
@@ -40,7 +42,8 @@ func Run(setup *planner.Setup, s *result.Summary, dir string) string {
 	plantRows(t, setup, s)
 	var instances, completed int64
 	for _, c := range s.Chains {
-		instances, completed = instances+c.Instances, completed+c.Completed
+		instances += c.Instances
+		completed += c.Completed
 	}
 	if instances > 0 {
 		t.row("end to end\t%d of %d instances of loops and apps lost no message", completed, instances)
@@ -77,7 +80,8 @@ func plantRows(t *table, setup *planner.Setup, s *result.Summary) {
 func heldText(d plant.Description, p result.Plant) string {
 	var sizes []string
 	for i, q := range d.States {
-		if unit, factor := q.Shown(); q.Unit != "" && !q.Hidden {
+		if q.Unit != "" && !q.Hidden {
+			unit, factor := q.Shown()
 			sizes = append(sizes, fmt.Sprintf("%s %.3g %s", q.Name, factor*p.Max[i], unit))
 		}
 	}

@@ -13,7 +13,8 @@ import (
 
 // Check describes a valid scenario.
 func Check(name string, setup *planner.Setup) string {
-	plan, t := setup.Plan, newTable()
+	plan := setup.Plan
+	t := newTable()
 	t.row("%s is valid: %s, %s, %s, %s", name, phrase.Plural(len(plan.Network.Nodes), "node"), phrase.Plural(plan.Timing.Hops, "hop"),
 		phrase.Plural(len(plan.Plants), "plant"), vtime.Text(plan.Duration))
 	for _, m := range setup.Modes {
@@ -32,7 +33,8 @@ func Schedules(setup *planner.Setup, d inspect.Schedules) string {
 	text := func(seconds float64) string { return vtime.Text(time.Duration(seconds*1e9 + 0.5)) }
 	var modes []string
 	for _, m := range setup.Modes {
-		mode, t := d.Modes[m.Name], newTable()
+		mode := d.Modes[m.Name]
+		t := newTable()
 		if m.Result.Schedule == nil {
 			modes = append(modes, fmt.Sprintf("mode %s: %s: %s\n", m.Name, mode.Verdict, mode.Reason))
 			continue
@@ -56,7 +58,8 @@ func Schedules(setup *planner.Setup, d inspect.Schedules) string {
 			t.row("  round\tat %s\tfor %s\t%s", text(r.StartS), text(r.LengthS), phrase.List(carries))
 		}
 		for _, task := range mode.Tasks[:min(len(mode.Tasks), manyRows)] {
-			t.row("  task\tat %s\tfor %s\t%s, on node %s every %s", text(task.OffsetS), text(task.TimeS), task.Name, task.Node, text(task.PeriodS))
+			t.row("  task\tat %s\tfor %s\t%s, on node %s every %s",
+				text(task.OffsetS), text(task.TimeS), task.Name, task.Node, text(task.PeriodS))
 		}
 		for _, c := range mode.Chains[:min(len(mode.Chains), manyRows)] {
 			t.row("  delay\t%s\tof %s\t%s", text(c.DelayS), text(c.DeadlineS), c.Name)

@@ -55,7 +55,8 @@ func countsText(counts map[string]int64) string {
 	slices.SortStableFunc(names, func(a, b string) int { return int(counts[b] - counts[a]) })
 	var total int64
 	for i, name := range names {
-		total, names[i] = total+counts[name], fmt.Sprintf("%s %d", name, counts[name])
+		total += counts[name]
+		names[i] = fmt.Sprintf("%s %d", name, counts[name])
 	}
 	if total == 0 {
 		return "none"
@@ -65,7 +66,8 @@ func countsText(counts map[string]int64) string {
 
 // Soak sums up a soak.
 func Soak(s *study.SoakSummary, dir string) string {
-	t, c := newTable(), s.Coverage
+	t := newTable()
+	c := s.Coverage
 	t.row("soaked\t%g s in %s, in %.1f s of wall-clock time, seed %d", s.DurationS, phrase.Plural(s.Episodes, "episode"), s.WallS, s.Seed)
 	t.row("violations\t%s", countsText(s.ViolationCount))
 	if len(s.Violations) > 0 {
@@ -75,12 +77,14 @@ func Soak(s *study.SoakSummary, dir string) string {
 	if s.Reproducer != nil {
 		t.row("to see it\t%s", phrase.Command("run", *s.Reproducer))
 	}
-	t.row("mode changes\t%d, between %d of %d pairs of modes; %d waited their turn", s.ModeChanges, len(c.ModePairs), c.PossiblePairs, c.Waited)
+	t.row("mode changes\t%d, between %d of %d pairs of modes; %d waited their turn",
+		s.ModeChanges, len(c.ModePairs), c.PossiblePairs, c.Waited)
 	t.row("faults\t%s", countsText(c.Faults))
 	t.row("in countdowns\t%s", countsText(c.DuringCountdown))
 	t.row("missed changes\t%d by a node (a share of %.3g), %d by all nodes", c.NodesMissedAll, s.MissedChanges.Share, c.MissedByAll)
 	for _, m := range s.MissedChanges.ByRounds[:min(len(s.MissedChanges.ByRounds), fewRows)] {
-		t.row("  r = %d\t%d of %d under independent loss: a share of %.3g, and p^r is %.3g", m.Rounds, m.Missed, m.Pairs, m.Share, m.Expected)
+		t.row("  r = %d\t%d of %d under independent loss: a share of %.3g, and p^r is %.3g",
+			m.Rounds, m.Missed, m.Pairs, m.Share, m.Expected)
 	}
 	t.row("plants that fell\t%s", countsText(s.Falls))
 	t.row("result\t%s", dir)

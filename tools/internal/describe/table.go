@@ -1,4 +1,4 @@
-// Package describe words results as text for a terminal.
+// Package describe formats results as text for a terminal.
 //
 // Each function takes one document and returns its text. Long lists are cut short, since the JSON has them whole.
 package describe

@@ -27,7 +27,8 @@ func Topology(d inspect.Topology) string {
 		t.row("read\t%s, which --json lists", phrase.Plural(more, "more column"))
 	}
 	t.row("nodes\t%d", d.Nodes)
-	t.row("links\t%d directed, of which %d deliver more than %s; %s of nodes", d.Links, d.GoodLinks, phrase.Percent(d.Above), phrase.Plural(d.Pairs, "pair"))
+	t.row("links\t%d directed, of which %d deliver more than %s; %s of nodes",
+		d.Links, d.GoodLinks, phrase.Percent(d.Above), phrase.Plural(d.Pairs, "pair"))
 	t.row("hops\t%d across the largest part", d.Hops)
 	t.row("parts\t%d", len(d.Parts))
 	for i, part := range d.Parts[:min(len(d.Parts), fewRows)] {
@@ -40,7 +41,8 @@ func Topology(d inspect.Topology) string {
 	}
 	t.row("a good host\t%s, at most %s from the others", d.Host, phrase.Plural(d.HostHops, "hop"))
 	if s := d.Shape; s != nil {
-		found := fmt.Sprintf("hops: %d and transmissions: %d delivered %s of %d floods", s.Hops, s.Transmissions, phrase.Percent(s.Delivery), s.Floods)
+		found := fmt.Sprintf("hops: %d and transmissions: %d delivered %s of %d floods",
+			s.Hops, s.Transmissions, phrase.Percent(s.Delivery), s.Floods)
 		if !d.Reached {
 			found = "out of reach; at best, " + found
 		}

@@ -1,4 +1,4 @@
-// Package inspect makes the documents that tell of a scenario without running it.
+// Package inspect makes the documents that describe a scenario without running it.
 //
 // NewCheck and NewSchedules take a planned scenario, and NewTopology a network. Their results are printed
 // as JSON, or handed to package describe.
@@ -11,7 +11,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/planner"
 )
 
-// Check says whether a scenario is valid, and what it comes to.
+// Check says whether a scenario is valid, and gives its size, rounds and gains.
 type Check struct {
 	Valid    bool                   `json:"valid"`
 	Errors   []string               `json:"errors"`
@@ -46,7 +46,9 @@ func NewCheck(setup *planner.Setup, err error) Check {
 		d.Errors = strings.Split(err.Error(), "\n")
 		return d
 	}
-	d.Nodes, d.Hops, d.Plants = len(setup.Plan.Network.Nodes), setup.Plan.Timing.Hops, len(setup.Plan.Plants)
+	d.Nodes = len(setup.Plan.Network.Nodes)
+	d.Hops = setup.Plan.Timing.Hops
+	d.Plants = len(setup.Plan.Plants)
 	d.Modes = map[string]CheckedMode{}
 	for _, m := range setup.Modes {
 		mode := CheckedMode{HyperperiodS: vtime.Seconds(m.Result.Schedule.Period), Gains: []Gain{}}

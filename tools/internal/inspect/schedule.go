@@ -95,7 +95,8 @@ func NewSchedules(setup *planner.Setup) Schedules {
 func (m *ScheduledMode) list(s *schedule.Schedule, nodes []string) {
 	seconds := vtime.Seconds
 	for _, r := range s.Rounds {
-		round, at := Round{seconds(r.Start), seconds(r.Length), []Slot{}}, r.Start+s.Timing.Round()
+		round := Round{seconds(r.Start), seconds(r.Length), []Slot{}}
+		at := r.Start + s.Timing.Round()
 		for _, slot := range r.Slots {
 			t := s.Tasks[slot.Task]
 			length := s.Timing.Slot(t.Sends)

@@ -53,7 +53,7 @@ func NewTopology(reading topology.Reading, profile *radio.Profile, target float6
 		Above: topology.GoodDelivery, Target: target, WeakLinks: []WeakLink{},
 	}
 	good := func(l topology.Link) bool { return l.Delivery > d.Above }
-	// NetJSON lists only the links that a routing protocol uses, and a network of weak links is still one.
+	// Count all links for NetJSON, which lists only those that a routing protocol uses, and for a network without good links.
 	if reading.Format == topology.NetJSON || !slices.ContainsFunc(network.Links, good) {
 		d.Above = 0
 	}

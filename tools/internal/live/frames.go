@@ -19,8 +19,8 @@ const (
 	maxStates = 6
 )
 
-// stage is what stays the same through a run.
-type stage struct {
+// runInfo is the part of what the page shows that stays the same through a run.
+type runInfo struct {
 	Name      string       `json:"name"`
 	DurationS float64      `json:"duration_s"`
 	Nodes     []string     `json:"nodes"`
@@ -28,34 +28,34 @@ type stage struct {
 	Links     [][2]int32   `json:"links"`
 	Host      int          `json:"host"`
 	Modes     []string     `json:"modes"`
-	Plants    []stagePlant `json:"plants"`
+	Plants    []plantInfo  `json:"plants"`
 }
 
-type stagePlant struct {
+type plantInfo struct {
 	Name string `json:"name"`
 	Node int    `json:"node"`
 	// CartPole says that the page has a drawing of the plant.
-	CartPole bool         `json:"cart_pole"`
-	Limit    float64      `json:"limit"` // of the first state; 0 for none
-	PushUnit string       `json:"push_unit"`
-	States   []stageState `json:"states"` // the first maxStates
+	CartPole bool        `json:"cart_pole"`
+	Limit    float64     `json:"limit"` // of the first state; 0 for none
+	PushUnit string      `json:"push_unit"`
+	States   []stateInfo `json:"states"` // the first maxStates
 }
 
-type stageState struct {
+type stateInfo struct {
 	Name   string  `json:"name"`
 	Unit   string  `json:"unit"`
 	Factor float64 `json:"factor"`
 }
 
-func newStagePlant(p *actors.Plant) stagePlant {
+func newPlantInfo(p *actors.Plant) plantInfo {
 	d := p.Describe()
-	shown := stagePlant{Name: p.Name, Node: p.Node, PushUnit: d.PushUnit}
+	shown := plantInfo{Name: p.Name, Node: p.Node, PushUnit: d.PushUnit}
 	_, shown.CartPole = p.Model.(*plant.CartPole)
 	if !math.IsInf(p.StateLimit[0], 1) {
 		shown.Limit = p.StateLimit[0]
 	}
 	for _, q := range d.States[:min(len(d.States), maxStates)] {
-		state := stageState{Name: q.Name, Factor: 1}
+		state := stateInfo{Name: q.Name, Factor: 1}
 		if q.Unit != "" {
 			state.Unit, state.Factor = q.Shown()
 		}
@@ -64,9 +64,16 @@ func newStagePlant(p *actors.Plant) stagePlant {
 	return shown
 }
 
-func (v *View) stage() stage {
+func (v *View) runInfo() runInfo {
 	plan := v.setup.Plan
-	s := stage{Name: v.setup.Scenario.Name, DurationS: vtime.Seconds(plan.Duration), Nodes: plan.Network.Nodes, Host: plan.Host, Links: [][2]int32{}, Plants: []stagePlant{}}
+	s := runInfo{
+		Name:      v.setup.Scenario.Name,
+		DurationS: vtime.Seconds(plan.Duration),
+		Nodes:     plan.Network.Nodes,
+		Host:      plan.Host,
+		Links:     [][2]int32{},
+		Plants:    []plantInfo{},
+	}
 	for _, p := range chart.Layout(plan.Network) {
 		s.Points = append(s.Points, [2]float32{float32(p.X), float32(p.Y)})
 	}
@@ -77,7 +84,7 @@ func (v *View) stage() stage {
 		s.Modes = append(s.Modes, m.Name)
 	}
 	for i := range plan.Plants {
-		s.Plants = append(s.Plants, newStagePlant(&plan.Plants[i]))
+		s.Plants = append(s.Plants, newPlantInfo(&plan.Plants[i]))
 	}
 	return s
 }
@@ -118,11 +125,21 @@ type frameFlood struct {
 	Hops  []int  `json:"hops"` // by node, or floodLost
 }
 
-func (s scene) frame(plan *actors.Plan) frame {
+func (s viewState) frame(plan *actors.Plan) frame {
 	r := s.report
 	f := frame{
-		TimeS: vtime.Seconds(r.Until), Rounds: r.Tally.Rounds, Mode: r.Round.Mode, Next: r.Round.Next, Countdown: r.Round.Countdown, Silent: r.Round.Silent,
-		Plants: []framePlant{}, Floods: []frameFlood{}, Log: append([]string{}, s.log...), Paused: s.paused, Speed: s.speed, Verdict: s.verdict,
+		TimeS:     vtime.Seconds(r.Until),
+		Rounds:    r.Tally.Rounds,
+		Mode:      r.Round.Mode,
+		Next:      r.Round.Next,
+		Countdown: r.Round.Countdown,
+		Silent:    r.Round.Silent,
+		Plants:    []framePlant{},
+		Floods:    []frameFlood{},
+		Log:       append([]string{}, s.log...),
+		Paused:    s.paused,
+		Speed:     s.speed,
+		Verdict:   s.verdict,
 	}
 	for _, cp := range r.CPs {
 		if cp.Down {

@@ -25,8 +25,8 @@ var static embed.FS
 const (
 	// writeTime is how long a browser may leave a frame untaken before it counts as closed.
 	writeTime = 10 * time.Second
-	// farewellTime is how long browsers get for the last frame.
-	farewellTime = 500 * time.Millisecond
+	// shutdownTime is how long Close lets browsers fetch the last frame.
+	shutdownTime = 500 * time.Millisecond
 	maxBody      = 1 << 16
 )
 
@@ -39,26 +39,27 @@ type Server struct {
 // Serve starts to serve the view on an address such as 127.0.0.1:0.
 //
 // Another site cannot operate the page: it does not know the path, a browser's cross-origin
-// requests are refused, the page cannot be framed, and on loopback a rebound name is no way in.
+// requests are refused, the page cannot be framed, and on loopback the Host check stops DNS rebinding.
 func (v *View) Serve(address string) (*Server, error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		return nil, err
 	}
 	files, _ := fs.Sub(static, "static") // the name is valid
-	stage := sync.OnceValue(v.stage)
+	info := sync.OnceValue(v.runInfo)
 	routes := http.NewServeMux()
 	routes.Handle("GET /", http.FileServerFS(files))
 	routes.Handle("GET /page.css", page.StyleHandler)
 	routes.HandleFunc("GET /stage", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(stage()) // fails only if the browser is gone
+		_ = json.NewEncoder(w).Encode(info()) // fails only if the browser is gone
 	})
 	routes.HandleFunc("GET /frames", v.stream)
 	routes.Handle("POST /control", v.command(v.control))
 	routes.Handle("POST /actions", v.command(v.act))
 
-	secret, root := "/"+rand.Text(), http.NewServeMux()
+	secret := "/" + rand.Text()
+	root := http.NewServeMux()
 	root.Handle(secret+"/", http.StripPrefix(secret, http.NewCrossOriginProtection().Handler(routes)))
 	onLoopback := isLoopback(listener.Addr().String())
 	s := &Server{URL: "http://" + listener.Addr().String() + secret + "/", http: &http.Server{
@@ -84,7 +85,7 @@ func isLoopback(hostPort string) bool {
 
 // Close stops the server.
 func (s *Server) Close() {
-	ctx, cancel := context.WithTimeout(context.Background(), farewellTime)
+	ctx, cancel := context.WithTimeout(context.Background(), shutdownTime)
 	defer cancel()
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close()
@@ -94,22 +95,24 @@ func (s *Server) Close() {
 // stream sends frames as server-sent events, and skips those that the browser is too slow for.
 func (v *View) stream(w http.ResponseWriter, r *http.Request) {
 	v.update(func() { v.viewers++ })
-	// A pause ends with the last browser, which could otherwise hold the run up for good.
+	// A pause ends when the last browser leaves, or else nobody could end it.
 	defer v.steer(func() {
 		v.viewers--
 		v.paused = v.paused && v.viewers > 0
 	})
 	w.Header().Set("Content-Type", "text/event-stream")
-	for out := http.NewResponseController(w); ; {
+	out := http.NewResponseController(w)
+	for {
 		v.mu.Lock()
-		scene, changed := v.scene, v.changed
+		state, changed := v.viewState, v.changed
 		v.mu.Unlock()
-		if scene.report != nil {
-			data, err := json.Marshal(scene.frame(v.setup.Plan))
-			if err = errors.Join(err, out.SetWriteDeadline(time.Now().Add(writeTime))); err == nil {
+		if state.report != nil {
+			data, err := json.Marshal(state.frame(v.setup.Plan))
+			err = errors.Join(err, out.SetWriteDeadline(time.Now().Add(writeTime)))
+			if err == nil {
 				_, err = fmt.Fprintf(w, "data: %s\n\n", data)
 			}
-			if err != nil || out.Flush() != nil || scene.verdict != "" {
+			if err != nil || out.Flush() != nil || state.verdict != "" {
 				return
 			}
 		}
@@ -122,7 +125,7 @@ func (v *View) stream(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (v *View) command(obey func(body string) error) http.HandlerFunc {
+func (v *View) command(handle func(body string) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
 		v.mu.Lock()
@@ -131,7 +134,7 @@ func (v *View) command(obey func(body string) error) http.HandlerFunc {
 		if ended {
 			err = errors.New("the run has ended")
 		} else if err == nil {
-			err = obey(string(body))
+			err = handle(string(body))
 		}
 		if err != nil {
 			http.Error(w, err.Error(), http.StatusBadRequest)
@@ -149,7 +152,7 @@ func CheckSpeed(speed float64) error {
 	return nil
 }
 
-// control changes how the run goes on, which is no part of its result.
+// control pauses, steps or changes the speed of the run. None of that changes its result.
 func (v *View) control(body string) error {
 	var c struct {
 		Paused *bool
@@ -159,8 +162,10 @@ func (v *View) control(body string) error {
 	if err := json.Unmarshal([]byte(body), &c); err != nil {
 		return fmt.Errorf("a control is JSON with paused, step or speed: %w", err)
 	}
-	if c.Speed != nil && CheckSpeed(*c.Speed) != nil {
-		return CheckSpeed(*c.Speed)
+	if c.Speed != nil {
+		if err := CheckSpeed(*c.Speed); err != nil {
+			return err
+		}
 	}
 	v.steer(func() {
 		if c.Speed != nil {

@@ -1,5 +1,8 @@
 // Package live serves a page that shows a run as it goes, and lets people steer it.
 //
+// Make a View with New, and call Serve. Let the function from View.Pilot pace the run, give each report to
+// Show, call Amend when the run stops for an action, and finish with End.
+//
 // The run never waits for a browser: it leaves its latest report in one place, and each browser
 // takes whatever is there when it is ready for more. What people do to the emulated system becomes
 // an ordinary event of the scenario, so the run can be repeated without them.
@@ -37,22 +40,22 @@ const (
 // View is what a run and its browsers share.
 type View struct {
 	setup *planner.Setup // as the run began
-	wake  chan struct{}  // ends the pilot's wait
+	wake  chan struct{}  // ends the wait in Pilot
 
 	mu sync.Mutex
-	scene
-	changed chan struct{} // closed when the scene does
+	viewState
+	changed chan struct{} // closed and replaced at each update
 	viewers int
-	steps   int           // rounds to go while paused
-	stepTo  time.Duration // where the one that is under way ends
+	steps   int           // rounds that are left to step through while paused
+	stepTo  time.Duration // when the round that is being stepped through ends
 	actions []scenario.Event
-	// The run is due to be at the virtual time from when the wall clock shows since.
+	// The run is paced so that the virtual time from corresponds to the wall-clock time since.
 	from  time.Duration
 	since time.Time
 }
 
-// scene is all that a frame is made from. A copy stays valid, since nothing in it is written to.
-type scene struct {
+// viewState is all that a frame is made from. A copy stays valid, since nothing in it is written to.
+type viewState struct {
 	report  *actors.Report
 	floods  []actors.Flood // of the latest round
 	log     []string
@@ -63,7 +66,7 @@ type scene struct {
 
 // New returns the view of a run that has yet to begin.
 func New(setup *planner.Setup, speed float64) *View {
-	return &View{setup: setup, wake: make(chan struct{}, 1), scene: scene{speed: speed}, changed: make(chan struct{})}
+	return &View{setup: setup, wake: make(chan struct{}, 1), viewState: viewState{speed: speed}, changed: make(chan struct{})}
 }
 
 // update changes the view under its lock, and tells the browsers.
@@ -75,7 +78,7 @@ func (v *View) update(change func()) {
 	v.changed = make(chan struct{})
 }
 
-// steer is update for what the pilot must hear of at once.
+// steer is update for a change of pace or a new action. It also ends the wait in Pilot.
 func (v *View) steer(change func()) {
 	v.update(func() {
 		change()
@@ -90,7 +93,8 @@ func (v *View) steer(change func()) {
 // Show takes the run's next report.
 func (v *View) Show(r *actors.Report) {
 	v.update(func() {
-		v.report, v.floods = r, slices.Concat(v.floods, r.Floods)
+		v.report = r
+		v.floods = slices.Concat(v.floods, r.Floods)
 		for i, flood := range slices.Backward(v.floods) {
 			if flood.Slot == 0 {
 				v.floods = v.floods[i:]
@@ -110,7 +114,8 @@ func (v *View) note(at time.Duration, text string) {
 // End tells the browsers how the run went.
 func (v *View) End(verdict string) { v.update(func() { v.verdict = verdict }) }
 
-// Pilot returns what keeps a run to the view's speed. It calls interrupt when there are actions to take.
+// Pilot returns a function that keeps a run to the view's speed. That function waits after each report, and returns
+// the virtual time up to which the run may go. It calls interrupt when there are actions to add.
 func (v *View) Pilot(stopped <-chan struct{}, interrupt func()) func(*actors.Report) time.Duration {
 	return func(r *actors.Report) time.Duration {
 		v.mu.Lock()
@@ -142,7 +147,9 @@ func (v *View) Pilot(stopped <-chan struct{}, interrupt func()) func(*actors.Rep
 		case v.speed == 0:
 			return vtime.Never
 		case v.since.IsZero() || v.behind(r.Until):
-			v.from, v.since = r.Until, time.Now().Add(-frameTime) // a run that cannot keep up does not race to catch up later
+			// Start the pacing afresh, so that a run that has fallen behind does not race to catch up.
+			v.from = r.Until
+			v.since = time.Now().Add(-frameTime)
 		}
 		return v.due()
 	}
@@ -176,7 +183,8 @@ func (v *View) act(text string) error {
 
 // Amend returns a setup with the queued actions as its last events, at the first whole millisecond from now.
 func (v *View) Amend(setup *planner.Setup, now time.Duration) (*planner.Setup, error) {
-	at, events := time.Duration(vtime.CeilDiv(now, time.Millisecond))*time.Millisecond, slices.Clone(setup.Scenario.Events)
+	at := time.Duration(vtime.CeilDiv(now, time.Millisecond)) * time.Millisecond
+	events := slices.Clone(setup.Scenario.Events)
 	v.update(func() {
 		for _, e := range v.actions {
 			e.At = &at

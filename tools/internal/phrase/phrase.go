@@ -1,4 +1,6 @@
-// Package phrase words figures and lists for people, the same way on a terminal and on a page.
+// Package phrase formats numbers, lists and commands for people, the same way on a terminal and on a page.
+//
+// Its functions are independent of each other. Set Program before the first call of Command.
 package phrase
 
 import (
@@ -25,7 +27,7 @@ func List(words []string) string {
 	return strings.Join(words, ", ")
 }
 
-// Percent cuts a share off at three decimals rather than rounding it, so that only all is 100%.
+// Percent truncates a share to three decimals rather than rounding it, so that only a share of 1 gives 100%.
 func Percent(share float64) string {
 	return strconv.FormatFloat(math.Floor(share*1e5+1e-6)/1e3, 'f', -1, 64) + "%"
 }

@@ -20,12 +20,17 @@ type Shape struct {
 // steps that brings a share of them to that part's nodes. If none does, it returns the best.
 func ShapeFor(network *topology.Network, profile *radio.Profile, part []int, diameter int, target float64) (best Shape, reached bool) {
 	const mostTransmissions, work = 8, 30_000_000
-	medium, awake := glossy.NewMedium(network, radio.NewCapture(profile)), slices.Repeat([]bool{true}, len(network.Nodes))
+	medium := glossy.NewMedium(network, radio.NewCapture(profile))
+	awake := slices.Repeat([]bool{true}, len(network.Nodes))
 	floods := min(max(work/(1+len(network.Links)), 20), 20_000)
-	for n := 1; n <= mostTransmissions && len(part) > 1 && (!reached || diameter+2*n < best.Hops+2*best.Transmissions); n++ {
-		// A shorter flood is the beginning of a longer one, so the longest answers for all.
+	for n := 1; n <= mostTransmissions && len(part) > 1; n++ {
+		if reached && diameter+2*n >= best.Hops+2*best.Transmissions {
+			break // more transmissions can only give longer floods
+		}
+		// A shorter flood is the beginning of a longer one, so emulating the longest gives the delivery of all.
 		steps := min(2*diameter+4+2*n-1, glossy.MaxSteps)
-		flood, arrivals := glossy.NewAir(medium, steps, n, 1).NewFlood(), make([]int, steps+1)
+		flood := glossy.NewAir(medium, steps, n, 1).NewFlood()
+		arrivals := make([]int, steps+1)
 		for i := range floods {
 			flood.Reset(int64(i), 0, awake)
 			outcomes := flood.Alone(part[i*len(part)/floods])
@@ -36,10 +41,14 @@ func ShapeFor(network *topology.Network, profile *radio.Profile, part []int, dia
 		received := 0
 		for step := 1; step <= steps; step++ {
 			received += arrivals[step]
-			s := Shape{step - 2*n + 1, n, float64(received) / float64(floods*(len(part)-1)), floods}
-			switch enough := s.Delivery >= target; {
-			case s.Hops < max(1, diameter):
-			case enough && (!reached || s.Hops+2*n < best.Hops+2*best.Transmissions), !reached && s.Delivery > best.Delivery:
+			delivery := float64(received) / float64(floods*(len(part)-1))
+			s := Shape{Hops: step - 2*n + 1, Transmissions: n, Delivery: delivery, Floods: floods}
+			if s.Hops < max(1, diameter) {
+				continue
+			}
+			enough := s.Delivery >= target
+			shorter := s.Hops+2*n < best.Hops+2*best.Transmissions
+			if enough && (!reached || shorter) || !reached && s.Delivery > best.Delivery {
 				best, reached = s, enough
 			}
 		}

@@ -21,7 +21,8 @@ func (p *Setup) apps(at scenario.Place, given []scenario.App) apps {
 	before := len(p.errs)
 	for i := range given {
 		app, here := &given[i], at.Item(i)
-		app.Name, app.Deadline = cmp.Or(app.Name, "app"+strconv.Itoa(i+1)), cmp.Or(app.Deadline, app.Period)
+		app.Name = cmp.Or(app.Name, "app"+strconv.Itoa(i+1))
+		app.Deadline = cmp.Or(app.Deadline, app.Period)
 		if slices.ContainsFunc(a.chains, func(c schedule.Chain) bool { return c.Name == app.Name }) {
 			p.errorf(here.Key("name"), "two apps of this mode are named %q; rename one", app.Name)
 		}
@@ -37,7 +38,7 @@ func (p *Setup) apps(at scenario.Place, given []scenario.App) apps {
 	return a
 }
 
-// task returns the number of a step's task, which it adds unless one of that name came before.
+// task returns the index of a step's task. It adds the task unless an earlier step has the same name.
 func (p *Setup) task(at scenario.Place, a *apps, app *scenario.App, step scenario.Step) int {
 	task := schedule.Task{Name: step.Task, Time: step.Time, Period: app.Period, Sends: step.Sends}
 	if step.Node != "" {
@@ -49,10 +50,12 @@ func (p *Setup) task(at scenario.Place, a *apps, app *scenario.App, step scenari
 		if step.Node == "" || step.Time == 0 {
 			p.errorf(at, "task %q is new here and needs its node and time; add them", step.Task)
 		}
-		a.tasks, a.places = append(a.tasks, task), append(a.places, at)
+		a.tasks = append(a.tasks, task)
+		a.places = append(a.places, at)
 		return len(a.tasks) - 1
 	}
-	first, differs := &a.tasks[i], ""
+	first := &a.tasks[i]
+	differs := ""
 	switch {
 	case task.Period != first.Period:
 		differs = "period"
@@ -64,7 +67,8 @@ func (p *Setup) task(at scenario.Place, a *apps, app *scenario.App, step scenari
 		differs = "message size"
 	}
 	if differs != "" {
-		p.errorf(at, "task %q has another %s at %s; tasks with one name are one task, so make them agree or rename one", step.Task, differs, a.places[i])
+		p.errorf(at, "task %q has another %s at %s; tasks with one name are one task, so make them agree or rename one",
+			step.Task, differs, a.places[i])
 	}
 	first.Sends = max(first.Sends, task.Sends)
 	return i
@@ -82,13 +86,16 @@ func (p *Setup) checkFlow(a *apps) {
 		}
 		for _, successor := range next[t] {
 			waiting[successor]++
-			if other := a.tasks[successor]; task.Sends > 0 {
+			other := a.tasks[successor]
+			if task.Sends > 0 {
 				p.requireReach(at, task.Node, other.Node)
 			} else if other.Node != task.Node {
-				p.errorf(at, "task %q is followed by %q on another node, but sends nothing; add sends with the size in bytes", task.Name, other.Name)
+				p.errorf(at, "task %q is followed by %q on another node, but sends nothing; add sends with the size in bytes",
+					task.Name, other.Name)
 			}
 		}
 	}
+	// Remove tasks in topological order. Any that remain lie on a cycle or behind one.
 	for t := slices.Index(waiting, 0); t >= 0; t = slices.Index(waiting, 0) {
 		waiting[t] = -1
 		for _, successor := range next[t] {
@@ -96,6 +103,7 @@ func (p *Setup) checkFlow(a *apps) {
 		}
 	}
 	if t := slices.IndexFunc(waiting, func(n int) bool { return n > 0 }); t >= 0 {
-		p.errorf(a.places[t], "task %q waits for a circle of tasks; give a later visit to the same node a task name of its own", a.tasks[t].Name)
+		p.errorf(a.places[t], "task %q waits for a circle of tasks; give a later visit to the same node a task name of its own",
+			a.tasks[t].Name)
 	}
 }

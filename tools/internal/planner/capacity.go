@@ -26,7 +26,7 @@ const (
 const MostPlants = 100
 
 // arrange returns a mode with plants of the size of the scenario's first, or else of the default model,
-// or false if the network has too few nodes or Bolt too small a message.
+// and reports whether the network has enough nodes for it and its messages fit Bolt.
 func (p *Setup) arrange(a Arrangement, plants int, interval time.Duration) (*Mode, bool) {
 	model, _ := catalog.Models.New(catalog.DefaultModel)
 	states, inputs := len(model.Describe().States), len(model.Describe().Inputs)
@@ -42,18 +42,25 @@ func (p *Setup) arrange(a Arrangement, plants int, interval time.Duration) (*Mod
 		all.Laws = append(all.Laws, control.Binding{Messages: messages})
 		all.Joint = append(all.Joint, slices.Repeat([][][]float64{gain}, plants))
 	}
-	m, nodes, values := new(Mode), plants+1, max(states, inputs)
+	m := new(Mode)
+	nodes := plants + 1
+	values := max(states, inputs)
 	switch a {
 	case OwnControllers:
 		for i := range plants {
-			m.Loops = append(m.Loops, Loop{Type: scenario.Remote, Controller: plants + i, Interval: interval, Sites: all.Sites[i : i+1], Laws: all.Laws[:1]})
+			m.Loops = append(m.Loops, Loop{
+				Type: scenario.Remote, Controller: plants + i, Interval: interval,
+				Sites: all.Sites[i : i+1], Laws: all.Laws[:1],
+			})
 		}
 		nodes = 2 * plants
 	case OneController:
-		m.Loops, values = []Loop{all}, max(states, plants*inputs)
+		m.Loops = []Loop{all}
+		values = max(states, plants*inputs)
 	case Synchronized:
 		all.Type = scenario.Sync
-		m.Loops, nodes = []Loop{all}, plants
+		m.Loops = []Loop{all}
+		nodes = plants
 	}
 	platform := p.Plan.Platform
 	return m, nodes <= len(p.Plan.Network.Nodes) && values*platform.ValueBytes <= platform.Bolt.MessageBytes

@@ -47,7 +47,8 @@ func (p *Setup) discretize(at scenario.Place, spec *plant.Spec, interval time.Du
 		return control.Model{}, true
 	}
 	a, b := spec.Discretize(interval)
-	finite := dense.Finite(dense.From(a)) && dense.Finite(dense.From(b)) && mat.Norm(dense.From(a), math.Inf(1)) < 1e50
+	finite := dense.Finite(dense.From(a)) && dense.Finite(dense.From(b))
+	finite = finite && mat.Norm(dense.From(a), math.Inf(1)) < 1e50
 	if !finite {
 		p.errorf(at, "plant %q grows beyond what can be computed within %v; shorten the interval or check A", spec.Name, interval)
 	}
@@ -56,7 +57,8 @@ func (p *Setup) discretize(at scenario.Place, spec *plant.Spec, interval time.Du
 
 // gain designs state feedback for one plant.
 func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec, model control.Model) ([][]float64, bool) {
-	at, design := loop.Key("design"), cmp.Or(given.Design, defaultDesign(spec, given.Type))
+	at := loop.Key("design")
+	design := cmp.Or(given.Design, defaultDesign(spec, given.Type))
 	var gain [][]float64
 	var err error
 	switch n := spec.States(); {
@@ -79,7 +81,8 @@ func (p *Setup) gain(loop scenario.Place, given *scenario.Loop, spec *plant.Spec
 		return nil, false
 	default:
 		var poles []complex128
-		if poles, err = control.MovePoles(design.Poles, cmp.Or(design.At, given.Interval), given.Interval); err == nil {
+		poles, err = control.MovePoles(design.Poles, cmp.Or(design.At, given.Interval), given.Interval)
+		if err == nil {
 			gain, err = control.Place(model, poles)
 		}
 	}
@@ -99,7 +102,8 @@ func (p *Setup) requireLinearization(at scenario.Place, spec *plant.Spec) bool {
 
 // syncGains designs the joint LQR, at the interval of the local loops that apply it.
 func (p *Setup) syncGains(loop scenario.Place, given *scenario.Loop, specs []*plant.Spec) ([][][][]float64, bool) {
-	at, design := loop.Key("design"), cmp.Or(given.Design, defaultDesign(specs[0], given.Type))
+	at := loop.Key("design")
+	design := cmp.Or(given.Design, defaultDesign(specs[0], given.Type))
 	if design.LQR == nil {
 		p.errorf(at, "a sync loop is designed by the joint LQR; write design: {lqr: {Q: ..., R: ..., Q_sync: ...}}")
 		return nil, false
@@ -109,7 +113,8 @@ func (p *Setup) syncGains(loop scenario.Place, given *scenario.Loop, specs []*pl
 	var qSync [][]float64
 	for i, spec := range specs {
 		if spec.States() != specs[0].States() {
-			p.errorf(loop.Key("plants").Item(i), "plant %q has %d states and %q has %d; synchronize plants of one size", spec.Name, spec.States(), specs[0].Name, specs[0].States())
+			p.errorf(loop.Key("plants").Item(i), "plant %q has %d states and %q has %d; synchronize plants of one size",
+				spec.Name, spec.States(), specs[0].Name, specs[0].States())
 			return nil, false
 		}
 		if !p.requireLinearization(at, spec) {
@@ -120,7 +125,9 @@ func (p *Setup) syncGains(loop scenario.Place, given *scenario.Loop, specs []*pl
 		if !finite || !valid {
 			return nil, false
 		}
-		models, costs, qSync = append(models, model), append(costs, cost), weight
+		models = append(models, model)
+		costs = append(costs, cost)
+		qSync = weight
 	}
 	gains, err := control.Synchronize(models, costs, qSync)
 	if err != nil {
@@ -136,9 +143,10 @@ func (p *Setup) weights(at scenario.Place, given *scenario.LQR, spec *plant.Spec
 	return cost, qSync, cost.Q != nil && cost.R != nil && qSync != nil
 }
 
-// weight returns a weight as a full matrix, or nil if it is none.
+// weight returns a weight as a full matrix, or nil if it is invalid.
 func (p *Setup) weight(lqr scenario.Place, key string, given [][]float64, diagonal []float64, definite bool) [][]float64 {
-	at, n := lqr.Key(key), len(diagonal)
+	at := lqr.Key(key)
+	n := len(diagonal)
 	switch flat := column(given); {
 	case given == nil:
 		return dense.Diagonal(diagonal...)

@@ -27,8 +27,9 @@ func unitLQR(spec *plant.Spec) string {
 // designAdvice says what to do about a design's error.
 func designAdvice(err error, given *scenario.Loop, spec *plant.Spec) string {
 	design := given.Design
-	if lender := modelDesign(spec).BorrowedFrom; design == nil && given.Type != scenario.Sync && lender != "" {
-		return fmt.Sprintf("without a design it gets the %s's poles, so check A and B, or write %s", lender, unitLQR(spec))
+	borrowedFrom := modelDesign(spec).BorrowedFrom
+	if design == nil && given.Type != scenario.Sync && borrowedFrom != "" {
+		return fmt.Sprintf("without a design it gets the %s's poles, so check A and B, or write %s", borrowedFrom, unitLQR(spec))
 	}
 	if design != nil && continuousLooking(design.Poles) && !errors.Is(err, control.ErrUnpaired) {
 		return "poles are in discrete time, inside the unit circle; " + offerDiscrete(design.Poles, cmp.Or(design.At, given.Interval))
@@ -57,7 +58,7 @@ func (p *Setup) warnOfDesign(loop scenario.Place, given *scenario.Loop, specs []
 		p.warnOfPoles(loop.Key("design", "poles"), design.Poles, cmp.Or(design.At, given.Interval))
 		return
 	}
-	// The first plant with another model's default design stands for all.
+	// One warning is enough, so it names the first plant that has another model's default design.
 	i := slices.IndexFunc(specs, func(spec *plant.Spec) bool { return modelDesign(spec).BorrowedFrom != "" })
 	if i < 0 {
 		return
@@ -80,7 +81,9 @@ func (p *Setup) warnOfDesign(loop scenario.Place, given *scenario.Loop, specs []
 
 func offerUnitLQR(spec *plant.Spec, model control.Model) string {
 	offer := "for LQR with unit weights write " + unitLQR(spec)
-	gain, err := control.LQR(model, control.Cost{Q: dense.Rows(dense.Identity(spec.States())), R: dense.Rows(dense.Identity(spec.Inputs()))})
+	q := dense.Rows(dense.Identity(spec.States()))
+	r := dense.Rows(dense.Identity(spec.Inputs()))
+	gain, err := control.LQR(model, control.Cost{Q: q, R: r})
 	if err == nil {
 		offer += ", which gives F = " + formatRow(gain[0], "%.5g")
 	}

@@ -17,7 +17,8 @@ var actions = []string{"mode", "drop", "push", "hold", "crash", "join", "cut", "
 
 func (p *Setup) events() {
 	for i := range p.Scenario.Events {
-		e, at := &p.Scenario.Events[i], p.Scenario.Place.Key("events").Item(i)
+		e := &p.Scenario.Events[i]
+		at := p.Scenario.Place.Key("events").Item(i)
 		if !p.exactlyOne(at, "an event", actions, len(e.Mode) > 0, e.Drop != nil, e.Push != nil, e.Hold != nil,
 			e.Crash != nil, e.Join != nil, e.Cut != nil, e.Jam != nil, e.Move != nil, e.Misbehave != nil) {
 			continue
@@ -28,7 +29,8 @@ func (p *Setup) events() {
 		case e.Rounds != 0:
 			p.errorf(at.Key("rounds"), "rounds applies to a mode change only; remove it")
 		case e.When != nil:
-			p.errorf(at.Key("when"), "when is the host's reaction to what it hears, and a host can only request a mode; write mode, or give a time with at")
+			p.errorf(at.Key("when"), "when is the host's reaction to what it hears, and a host can only request a mode; "+
+				"write mode, or give a time with at")
 		case e.Push != nil:
 			p.push(at.Key("push"), p.series(at, e), e.Push)
 		case e.Hold != nil:
@@ -39,7 +41,7 @@ func (p *Setup) events() {
 	}
 }
 
-// window is open for a length, or from its first moment on if that is zero.
+// window returns a series of windows of some length. A length of zero means that the window never closes.
 func window(series vtime.Series, length time.Duration) vtime.Window {
 	return vtime.Window{Series: series, For: cmp.Or(length, vtime.Never)}
 }
@@ -75,14 +77,16 @@ func (p *Setup) request(at scenario.Place, e *scenario.Event) {
 		p.errorf(at.Key("when"), "an event has either a time or a trigger; remove when, or at, every and until")
 	default:
 		node, known := p.node(at.Key("when", "silent"), e.When.Silent)
-		request.Trigger = (&host.Silence{Node: node, Rounds: e.When.Rounds})
+		request.Trigger = &host.Silence{Node: node, Rounds: e.When.Rounds}
 		if known && !p.sends(node) {
-			p.errorf(at.Key("when", "silent"), "node %q has no data slot in any mode, so the host cannot miss it; name a controller or a plant's node", e.When.Silent)
+			p.errorf(at.Key("when", "silent"), "node %q has no data slot in any mode, so the host cannot miss it; "+
+				"name a controller or a plant's node", e.When.Silent)
 		}
 	}
 	p.Plan.Requests = append(p.Plan.Requests, request)
 }
 
+// sends reports whether a node has a data slot in some mode.
 func (p *Setup) sends(node int) bool {
 	if p.senders == nil {
 		p.senders = map[int]bool{}

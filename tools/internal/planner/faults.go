@@ -23,11 +23,13 @@ func (p *Setup) fault(event scenario.Place, series vtime.Series, e *scenario.Eve
 		if e.Every != 0 {
 			p.errorf(event.Key("every"), "a node joins once; remove every, or use crash")
 		}
-		return actors.Fault{Kind: actors.Join, Window: vtime.Window{Series: vtime.Once(0), For: series.At}, Nodes: one("join", e.Join.Node)}
+		off := vtime.Window{Series: vtime.Once(0), For: series.At}
+		return actors.Fault{Kind: actors.Join, Window: off, Nodes: one("join", e.Join.Node)}
 	case e.Cut != nil:
 		return actors.Fault{Kind: actors.Cut, Window: window(series, e.Cut.For), Nodes: p.nodes(event.Key("cut", "nodes"), e.Cut.Nodes)}
 	case e.Jam != nil:
-		return actors.Fault{Kind: actors.Jam, Window: window(series, e.Jam.For), Nodes: p.nodes(event.Key("jam", "nodes"), e.Jam.Nodes), PowerDBm: e.Jam.PowerDBm}
+		nodes := p.nodes(event.Key("jam", "nodes"), e.Jam.Nodes)
+		return actors.Fault{Kind: actors.Jam, Window: window(series, e.Jam.For), Nodes: nodes, PowerDBm: e.Jam.PowerDBm}
 	case e.Move != nil:
 		f := actors.Fault{Kind: actors.Move, Window: vtime.Window{Series: series, For: e.Move.For}, Nodes: one("move", e.Move.Node)}
 		f.To, f.Visit = p.destination(event.Key("move", "to"), e.Move.To)
@@ -53,7 +55,8 @@ func (p *Setup) nodes(at scenario.Place, labels []string) []int {
 }
 
 func (p *Setup) drop(at scenario.Place, series vtime.Series, given *scenario.Drop) actors.Fault {
-	f := actors.Fault{Kind: actors.Drop, Window: window(series, given.For), Beacons: given.Beacons, Nodes: p.nodes(at.Key("nodes"), given.Nodes)}
+	nodes := p.nodes(at.Key("nodes"), given.Nodes)
+	f := actors.Fault{Kind: actors.Drop, Window: window(series, given.For), Beacons: given.Beacons, Nodes: nodes}
 	switch {
 	case !p.exactlyOne(at, "drop", []string{"probability", "burst"}, given.Probability != nil, given.Burst != nil):
 	case given.Probability != nil:

@@ -43,22 +43,24 @@ func (p *Setup) bindLaw(at scenario.Place, given *scenario.Loop, loop *Loop) boo
 	}
 
 	var specs []*plant.Spec
-	facts := control.Loop{Interval: given.Interval, Local: given.Type == scenario.Local, ValueBytes: p.Plan.Platform.ValueBytes}
+	lawLoop := control.Loop{Interval: given.Interval, Local: given.Type == scenario.Local, ValueBytes: p.Plan.Platform.ValueBytes}
 	for i, site := range loop.Sites {
 		spec := &p.nominal[site.Plant]
 		specs = append(specs, spec)
-		// A row of equal plants needs only one design.
+		// Equal plants that follow one another share one design.
 		if i == 0 || !designedAlike(spec, specs[i-1]) {
 			var valid bool
-			if facts.Model, valid = p.discretize(at, spec, given.Interval); valid && usesGain {
-				facts.Gain, valid = p.gain(at, given, spec, facts.Model)
+			lawLoop.Model, valid = p.discretize(at, spec, given.Interval)
+			if valid && usesGain {
+				lawLoop.Gain, valid = p.gain(at, given, spec, lawLoop.Model)
 			}
 			if !valid {
 				return false
 			}
 		}
-		facts.Plant, facts.SensorVariances = *spec, p.Plan.Plants[site.Plant].SensorVariances()
-		binding, controller, err := control.Bind(law, facts)
+		lawLoop.Plant = *spec
+		lawLoop.SensorVariances = p.Plan.Plants[site.Plant].SensorVariances()
+		binding, controller, err := control.Bind(law, lawLoop)
 		if errors.Is(err, control.ErrRemoteOnly) {
 			p.errorf(at.Key("law"), "this law applies to remote loops only; remove it")
 			return false
@@ -82,7 +84,7 @@ func designedAlike(a, b *plant.Spec) bool {
 	return a.Linearized() && sameMatrices && reflect.DeepEqual(a.Model, b.Model)
 }
 
-// writeDefaultPoles puts them into a loop without a design, if all its plants have the same.
+// writeDefaultPoles writes the default poles into a loop without a design, if all its plants have the same ones.
 func writeDefaultPoles(given *scenario.Loop, specs []*plant.Spec) {
 	if given.Design != nil {
 		return

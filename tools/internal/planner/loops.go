@@ -20,7 +20,7 @@ type Loop struct {
 	Controller              int // the node, for a remote loop
 	Interval, LocalInterval time.Duration
 
-	// A local or remote loop has these, by site.
+	// A local or remote loop has a law and a controller for each site.
 	LawName     string
 	Laws        []control.Binding
 	Controllers []control.Controller
@@ -71,7 +71,8 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 }
 
 func (p *Setup) checkLoopKeys(at scenario.Place, given *scenario.Loop) {
-	remote, sync := given.Type == scenario.Remote, given.Type == scenario.Sync
+	remote := given.Type == scenario.Remote
+	sync := given.Type == scenario.Sync
 	switch {
 	case remote && given.Controller == "":
 		p.errorf(at, "a remote loop needs the node of its controller; add controller")
@@ -90,7 +91,8 @@ func (p *Setup) checkLoopKeys(at scenario.Place, given *scenario.Loop) {
 	case sync:
 		given.LocalInterval = cmp.Or(given.LocalInterval, defaultLocalInterval)
 	}
-	d, design := given.Design, at.Key("design")
+	d := given.Design
+	design := at.Key("design")
 	switch {
 	case d == nil || !p.exactlyOne(design, "design", []string{"poles", "lqr", "gain"}, d.Poles != nil, d.LQR != nil, d.Gain != nil):
 	case d.At != 0 && d.Poles == nil:

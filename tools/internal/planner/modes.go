@@ -46,21 +46,21 @@ func (p *Setup) modes() {
 
 // warnOfIdlePlants names the plants that a mode leaves without control, if their model says that they need it.
 func (p *Setup) warnOfIdlePlants(m *Mode, inLoop map[int]scenario.Place) {
-	type fate struct{ noun, verb string }
-	var fates []fate
-	idle := map[fate][]string{}
+	type outcome struct{ noun, verb string }
+	var outcomes []outcome
+	idle := map[outcome][]string{}
 	for i := range p.Plan.Plants {
 		if _, driven := inLoop[i]; driven {
 			continue
 		}
 		d := p.description(i)
-		key := fate{d.Noun, d.WithoutControl}
+		key := outcome{d.Noun, d.WithoutControl}
 		if d.WithoutControl != "" && idle[key] == nil {
-			fates = append(fates, key)
+			outcomes = append(outcomes, key)
 		}
 		idle[key] = append(idle[key], p.Plan.Plants[i].Name)
 	}
-	for _, f := range fates {
+	for _, f := range outcomes {
 		if names := idle[f]; len(names) == 1 {
 			p.warnf(m.Place, "%s %q is in no loop of mode %q, and %s there", f.noun, names[0], m.Name, f.verb)
 		} else {

@@ -27,7 +27,8 @@ func Network(s *scenario.Scenario) (topology.Reading, error) {
 }
 
 func (p *Setup) network() {
-	spec, at := &p.Scenario.Network, p.Scenario.Place.Key("network")
+	spec := &p.Scenario.Network
+	at := p.Scenario.Place.Key("network")
 	p.checkCurve(at.Key("radio", "same_frame"), spec.Radio.SameFrame)
 	p.checkCurve(at.Key("radio", "other_frame"), spec.Radio.OtherFrame)
 	p.Plan.Network = p.topology()
@@ -45,7 +46,8 @@ func (p *Setup) network() {
 		p.warnf(at.Key("topology"), "no link brings the host's beacon to %s; they count against delivery", p.nodeList(span.Unreachable))
 	}
 	if span.Above < topology.GoodDelivery {
-		p.warnf(at.Key("topology"), "some nodes are tied to the host only by links that lose half their frames or more; expect loss, or raise transmissions")
+		p.warnf(at.Key("topology"), "some nodes are tied to the host only by links that lose half their frames or more; "+
+			"expect loss, or raise transmissions")
 	}
 	if spec.Hops == 0 {
 		spec.Hops = span.Hops
@@ -55,14 +57,16 @@ func (p *Setup) network() {
 	p.Plan.Host = host
 	p.Plan.Timing = radio.Timing{Profile: spec.Radio, Hops: spec.Hops, Transmissions: spec.Transmissions, BeaconBytes: spec.BeaconBytes}
 	if steps := p.Plan.Timing.Steps(); steps > glossy.MaxSteps {
-		p.errorf(at.Key("topology"), "a flood across this network takes %d steps, and the limit is %d; make it less deep", steps, glossy.MaxSteps)
+		p.errorf(at.Key("topology"), "a flood across this network takes %d steps, and the limit is %d; make it less deep",
+			steps, glossy.MaxSteps)
 	}
 }
 
 func (p *Setup) checkCurve(at scenario.Place, curve [][]float64) {
 	valid := len(curve) > 0
 	for i, row := range curve {
-		valid = valid && len(row) == 2 && row[1] >= 0 && row[1] <= 1 && (i == 0 || row[0] > curve[i-1][0])
+		isPoint := len(row) == 2 && row[1] >= 0 && row[1] <= 1
+		valid = valid && isPoint && (i == 0 || row[0] > curve[i-1][0])
 	}
 	if !valid {
 		p.errorf(at, "a reception curve is pairs of dB and a probability from 0 to 1, by rising dB; write it like [[0, 0.6], [2, 1]]")
@@ -71,7 +75,9 @@ func (p *Setup) checkCurve(at scenario.Place, curve [][]float64) {
 
 func (p *Setup) topology() *topology.Network {
 	s := p.Scenario
-	t, at, profile := &s.Network.Topology, s.Place.Key("network", "topology"), &s.Network.Radio
+	t := &s.Network.Topology
+	at := s.Place.Key("network", "topology")
+	profile := &s.Network.Radio
 	if !p.exactlyOne(at, "topology", []string{"preset", "line", "grid", "random", "file", "links", "positions"},
 		t.Preset != "", t.Line != nil, t.Grid != nil, t.Random != nil, t.File != "", t.Links != nil || t.Nodes != nil, t.Positions != nil) {
 		return nil
@@ -105,7 +111,8 @@ func (p *Setup) topology() *topology.Network {
 	case t.Grid != nil:
 		return p.place(at, topology.Grid(t.Grid.Rows, t.Grid.Cols, t.Grid.Spacing), *cmp.Or(t.Grid.Seed, &s.Seed))
 	case t.Random != nil:
-		r, seed := t.Random, *cmp.Or(t.Random.Seed, &s.Seed)
+		r := t.Random
+		seed := *cmp.Or(t.Random.Seed, &s.Seed)
 		r.Width = cmp.Or(r.Width, r.Height, math.Round(randomSpacing*math.Sqrt(float64(r.Nodes))))
 		r.Height = cmp.Or(r.Height, r.Width)
 		return p.place(at, topology.Scatter(r.Nodes, r.Width, r.Height, seed), seed)
@@ -131,7 +138,8 @@ func (p *Setup) place(at scenario.Place, points []topology.Point, seed int64) *t
 
 // readFile reads a topology file, and puts what it holds in the scenario in place of its name.
 func (p *Setup) readFile(at scenario.Place) *topology.Network {
-	s, t := p.Scenario, &p.Scenario.Network.Topology
+	s := p.Scenario
+	t := &p.Scenario.Network.Topology
 	pathLoss := cmp.Or(t.PathLoss, new(topology.DefaultPathLoss()))
 	var reading topology.Reading
 	file, err := s.ReadFile(t.File)
@@ -161,7 +169,10 @@ func (p *Setup) readFile(at scenario.Place) *topology.Network {
 	*t = scenario.Topology{Nodes: network.Nodes, FileColumns: reading.Columns}
 	t.Links = slices.Grow(t.Links, len(network.Links)+len(network.Changes))
 	list := func(l *topology.Link, at *time.Duration) {
-		t.Links = append(t.Links, scenario.Link{Src: network.Nodes[l.Src], Dst: network.Nodes[l.Dst], Delivery: &l.Delivery, RSSI: &l.RSSI, At: at})
+		t.Links = append(t.Links, scenario.Link{
+			Src: network.Nodes[l.Src], Dst: network.Nodes[l.Dst],
+			Delivery: &l.Delivery, RSSI: &l.RSSI, At: at,
+		})
 	}
 	for i := range network.Links {
 		list(&network.Links[i], nil)
@@ -217,7 +228,7 @@ func (p *Setup) node(at scenario.Place, label string) (int, bool) {
 	nodes := p.Plan.Network.Nodes
 	i, known := p.Plan.Network.Index(label)
 	if _, err := strconv.Atoi(label); !known && err == nil {
-		// To a wrong number, a similar one is no help.
+		// Suggesting a similar number would not help, so the error gives the range.
 		p.errorf(at, "there is no node %q; the topology has %d, from %s to %s", label, len(nodes), nodes[0], nodes[len(nodes)-1])
 	} else if !known {
 		p.errorf(at, "there is no node %q; %s", label, scenario.Suggest(label, nodes))
@@ -236,7 +247,7 @@ func (p *Setup) nodeList(nodes []int) string {
 	return "nodes " + list(labels, "and")
 }
 
-// requireReach reports nodes that no flood from src can get to, whatever the luck.
+// requireReach reports an error if a flood from src cannot reach one of the targets, even when no link loses a frame.
 func (p *Setup) requireReach(at scenario.Place, src int, targets ...int) {
 	if p.anyLink == nil {
 		p.anyLink = p.Plan.Network.Above(0)
@@ -244,7 +255,8 @@ func (p *Setup) requireReach(at scenario.Place, src int, targets ...int) {
 	if p.reach[src] == nil {
 		p.reach[src] = p.anyLink.From(src)
 	}
-	hops, sender := p.reach[src], p.nodeList([]int{src})
+	hops := p.reach[src]
+	sender := p.nodeList([]int{src})
 	if src == p.Plan.Host {
 		sender = "the host, " + sender + ","
 	}
@@ -253,6 +265,7 @@ func (p *Setup) requireReach(at scenario.Place, src int, targets ...int) {
 	case hops[far] == topology.Unreachable:
 		p.errorf(at, "%s cannot reach %s over any links; add links or use other nodes", sender, p.nodeList([]int{far}))
 	case hops[far] > steps:
-		p.errorf(at, "%s cannot reach %s: it is %d hops away and a flood has %d steps; raise network.hops", sender, p.nodeList([]int{far}), hops[far], steps)
+		p.errorf(at, "%s cannot reach %s: it is %d hops away and a flood has %d steps; raise network.hops",
+			sender, p.nodeList([]int{far}), hops[far], steps)
 	}
 }

@@ -34,15 +34,16 @@ func (p *Setup) simplerPeriods(m *Mode) []string {
 		if offer == "" || slices.Contains(offers, offer) {
 			continue
 		}
-		if changed := m.withPeriods(replace); p.fits(&p.build(changed, changed.Loops).Problem) {
+		changed := m.withPeriods(replace)
+		if p.fits(&p.build(changed, changed.Loops).Problem) {
 			offers = append(offers, offer)
 		}
 	}
 	return offers
 }
 
-// simplifications returns other periods to try in place of some, which ascend. In each set all are
-// multiples of one base. Shorter periods come first, since they do a loop no harm.
+// simplifications returns sets of periods to try in place of the given ones, which ascend. In each set all are
+// multiples of one base. Sets with shorter periods come first, since those do a loop no harm.
 func simplifications(periods []time.Duration) [][]time.Duration {
 	if len(periods) < 2 {
 		return nil
@@ -93,7 +94,9 @@ func describePeriods(periods, simpler []time.Duration) string {
 // withPeriods returns the mode with other intervals and periods. An app's deadline stays, unless it is its period.
 func (m *Mode) withPeriods(replace func(time.Duration) time.Duration) *Mode {
 	changed := *m
-	changed.Loops, changed.apps.tasks, changed.apps.chains = slices.Clone(m.Loops), slices.Clone(m.apps.tasks), slices.Clone(m.apps.chains)
+	changed.Loops = slices.Clone(m.Loops)
+	changed.apps.tasks = slices.Clone(m.apps.tasks)
+	changed.apps.chains = slices.Clone(m.apps.chains)
 	for i := range changed.Loops {
 		loop := &changed.Loops[i]
 		loop.Interval, loop.LocalInterval = replace(loop.Interval), replace(loop.LocalInterval)

@@ -1,8 +1,11 @@
 // Package planner turns a scenario into a plan: it checks what the keys mean together, builds the
 // network, designs the controllers and finds the schedules.
 //
-// It writes each default that it chooses back into the scenario, which so becomes the resolved,
-// self-contained one that a result folder keeps.
+// Call Plan with a loaded scenario, and run the Plan field of the Setup that it returns. Prepare and
+// Setup.Schedule are its two main steps. Setup.Variant gives the same plan with another seed or other events.
+//
+// The planner writes each default that it chooses back into the scenario. The result is the resolved,
+// self-contained scenario that a result folder keeps.
 package planner
 
 import (
@@ -41,7 +44,7 @@ type Setup struct {
 // maxErrors is how many mistakes are reported at once.
 const maxErrors = 10
 
-// Prepare does all but the scheduling. Any error is the scenario's fault, and names its place.
+// Prepare does everything except the scheduling. Any error is a mistake in the scenario, and names its place.
 func Prepare(s *scenario.Scenario) (*Setup, error) {
 	return prepare(s, (*Setup).network, (*Setup).plants, (*Setup).modes, (*Setup).events)
 }
@@ -57,7 +60,8 @@ func prepare(s *scenario.Scenario, stages ...func(*Setup)) (*Setup, error) {
 		Plan: &actors.Plan{Seed: s.Seed, Duration: s.Duration, RecordEvery: s.Record.Interval, Platform: s.Platform},
 	}
 	if s.Record.Interval%plant.Step != 0 {
-		p.errorf(s.Place.Key("record", "interval"), "interval %v is not a multiple of the plants' step; write whole milliseconds", s.Record.Interval)
+		p.errorf(s.Place.Key("record", "interval"), "interval %v is not a multiple of the plants' step; write whole milliseconds",
+			s.Record.Interval)
 	}
 	if err := p.runStages(stages...); err != nil {
 		return nil, err

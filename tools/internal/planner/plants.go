@@ -30,17 +30,19 @@ func (p *Setup) plants() {
 		p.vector(at.Key("limits", "input"), "limits.input", "input", &given.Limits.Input, &spec.InputLimit)
 		spec.ResetAfter = given.ResetAfter
 		for state, x := range spec.Initial {
-			if limit := spec.StateLimit[state]; math.Abs(x) > limit {
-				p.errorf(at.Key("initial"), "initial value %v lies beyond the plant's limit of ±%.4g; start it within, in SI units and radians", x, limit)
+			limit := spec.StateLimit[state]
+			if math.Abs(x) > limit {
+				p.errorf(at.Key("initial"),
+					"initial value %v lies beyond the plant's limit of ±%.4g; start it within, in SI units and radians", x, limit)
 			}
 		}
 		p.Plan.Plants = append(p.Plan.Plants, actors.Plant{Spec: spec, Node: node})
-		p.nominal = append(p.nominal, p.believed(at.Key("nominal"), given, spec))
+		p.nominal = append(p.nominal, p.nominalSpec(at.Key("nominal"), given, spec))
 	}
 }
 
-// believed returns a plant as its controllers are designed for it.
-func (p *Setup) believed(at scenario.Place, given *scenario.Plant, spec plant.Spec) plant.Spec {
+// nominalSpec returns the nominal plant: the one that the controllers are designed for.
+func (p *Setup) nominalSpec(at scenario.Place, given *scenario.Plant, spec plant.Spec) plant.Spec {
 	if given.Nominal == nil {
 		return spec
 	}
@@ -81,7 +83,8 @@ func (p *Setup) model(at scenario.Place, given *scenario.Plant) (plant.Spec, boo
 
 // checkMatrices reports whether a linear plant's A and B fit each other.
 func (p *Setup) checkMatrices(at scenario.Place, given *scenario.Plant) bool {
-	n, before := len(given.A), len(p.errs)
+	n := len(given.A)
+	before := len(p.errs)
 	switch {
 	case n == 0 || len(given.B) == 0:
 		p.errorf(at, "a linear plant needs the matrices A and B; add them")
@@ -124,7 +127,7 @@ func formatTranspose(m [][]float64) string {
 	return "[" + strings.Join(rows, ", ") + "]"
 }
 
-// vector puts a given vector in place of the default of the same size, or else the other way round.
+// vector replaces a default value by the given vector of the same size. If none is given, it writes the default into the scenario.
 func (p *Setup) vector(at scenario.Place, key, per string, given, value *[]float64) {
 	switch {
 	case *given == nil:

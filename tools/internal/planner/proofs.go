@@ -46,7 +46,7 @@ func (p *Setup) warnOfUnstableLoops() {
 	}
 }
 
-// deferToStays gives the host a rule for each stay that is proven safe.
+// deferToStays makes the host defer a mode change until the minimum stay that is proven safe has passed.
 func (p *Setup) deferToStays() {
 	p.stays = p.Subject().FindStays(proof.Source{Given: p.Scenario.Dwell.Delivery})
 	rules, lacking := p.Subject().DwellRules()

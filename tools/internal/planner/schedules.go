@@ -14,16 +14,16 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
-// idleBeaconPeriod is the paper's for a mode whose loops send nothing.
+// idleBeaconPeriod is the paper's beacon period for a mode whose loops send nothing.
 const idleBeaconPeriod = 25 * time.Millisecond
 
-// Errors of Schedule that are not the scenario's syntax.
+// The errors that Schedule wraps.
 var (
 	ErrNoSchedule = errors.New("has no schedule")
 	ErrScheduler  = errors.New("internal error")
 )
 
-// ExitStatus returns the one for an error of planning. Any but these two is bad input.
+// ExitStatus returns the exit status for a planning error. Any error other than ErrNoSchedule and ErrScheduler is bad input.
 func ExitStatus(err error) int {
 	switch {
 	case errors.Is(err, ErrNoSchedule):
@@ -51,8 +51,8 @@ func (p *Setup) Schedule() error {
 			continue
 		}
 		if m.Result.Verdict != schedule.Minimal {
-			p.warnf(m.Place, "the schedule of mode %q is %v: it has %d rounds, and at least %d are needed; raise scheduler.time_limit to search on",
-				m.Name, m.Result.Verdict, len(m.Result.Schedule.Rounds), m.Result.FewestRounds)
+			p.warnf(m.Place, "the schedule of mode %q is %v: it has %d rounds, and at least %d are needed; "+
+				"raise scheduler.time_limit to search on", m.Name, m.Result.Verdict, len(m.Result.Schedule.Rounds), m.Result.FewestRounds)
 		}
 		p.Scenario.Modes[i].BeaconPeriod = m.Problem.BeaconPeriod
 		p.Plan.Modes = append(p.Plan.Modes, node.Program{Name: m.Name, Schedule: m.Result.Schedule, Jobs: b.Jobs})
@@ -67,7 +67,7 @@ func (p *Setup) options() schedule.Options {
 // build returns the tasks of a mode's apps and of these loops.
 func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 	b := &node.Builder{Platform: p.Plan.Platform, Problem: schedule.Problem{Timing: p.Plan.Timing, MaxSlots: p.Scenario.Network.MaxSlots}}
-	largest := []int(nil)
+	var largest []int // the size of the apps' largest message, if they send any
 	for _, task := range m.apps.tasks {
 		b.AddTask(task, node.Job{Kind: node.Generic})
 		if task.Sends > 0 {
@@ -100,12 +100,13 @@ func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 		b.Problem.BeaconPeriod = longest
 	default:
 		// In a deep network not even one round fits the paper's period, and a default must not be refused.
-		b.Problem.BeaconPeriod = idleBeaconPeriod * time.Duration(vtime.CeilDiv(p.Plan.Timing.Round(largest...), idleBeaconPeriod))
+		round := p.Plan.Timing.Round(largest...)
+		b.Problem.BeaconPeriod = idleBeaconPeriod * time.Duration(vtime.CeilDiv(round, idleBeaconPeriod))
 	}
 	return b
 }
 
-// explain adds to the reason why a mode has no schedule what would fit instead.
+// explain returns why a mode has no schedule, and what would fit instead.
 func (p *Setup) explain(m *Mode) string {
 	reason := m.Result.Reason
 	if m.Result.Verdict == schedule.Unknown {
@@ -127,18 +128,18 @@ func (p *Setup) explain(m *Mode) string {
 	if rest, found := strings.CutPrefix(reason, "the messages need"); found && len(m.apps.tasks) == 0 {
 		reason = counted(count, noun, "need") + rest
 	}
-	var mends []string
+	var fixes []string
 	if fewer := p.mostThatFit(m, count); fewer > 0 {
-		mends = append(mends, counted(fewer, noun, "fit"))
+		fixes = append(fixes, counted(fewer, noun, "fit"))
 	}
 	if interval := p.ShortestInterval(m); interval > 0 {
-		mends = append(mends, "use "+vtime.Text(interval))
+		fixes = append(fixes, "use "+vtime.Text(interval))
 	}
-	if len(mends) == 0 {
-		mends = p.appMends(m)
+	if len(fixes) == 0 {
+		fixes = p.appFixes(m)
 	}
-	for i, mend := range mends {
-		reason += []string{"; ", ", or "}[min(i, 1)] + mend
+	if len(fixes) > 0 {
+		reason += "; " + strings.Join(fixes, ", or ")
 	}
 	return reason
 }

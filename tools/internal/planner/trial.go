@@ -38,14 +38,19 @@ func (p *Setup) Trial(a Arrangement, plants int, interval time.Duration) (*Setup
 	all.Design = p.designOf(model.Name, all.Type)
 
 	s := *p.Scenario
-	s.Plants, s.Start, s.Events = nil, "", nil
+	s.Plants = nil
+	s.Start = ""
+	s.Events = nil
 	var own []scenario.Loop
 	for i := range plants {
-		model.Name, model.Node = "P"+strconv.Itoa(i+1), nodes[i]
-		s.Plants, all.Plants = append(s.Plants, model), append(all.Plants, model.Name)
+		model.Name = "P" + strconv.Itoa(i+1)
+		model.Node = nodes[i]
+		s.Plants = append(s.Plants, model)
+		all.Plants = append(all.Plants, model.Name)
 		if a == OwnControllers {
 			loop := all
-			loop.Plants, loop.Controller = []string{model.Name}, nodes[plants+i]
+			loop.Plants = []string{model.Name}
+			loop.Controller = nodes[plants+i]
 			own = append(own, loop)
 		}
 	}
@@ -82,7 +87,7 @@ func (p *Setup) spreadNodes(count int) []string {
 	return spread
 }
 
-// designOf returns that of a plant's first loop of some type, or nil for the default. Poles keep the
+// designOf returns the design of a plant's first loop of some type, or nil for the default. Poles keep the
 // interval that they were given for.
 func (p *Setup) designOf(plant, loopType string) *scenario.Design {
 	for _, mode := range p.Scenario.Modes {

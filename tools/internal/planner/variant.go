@@ -10,9 +10,10 @@ import (
 )
 
 // Variant returns the setup with another seed, duration and events. It keeps the network, gains and
-// schedules, and so costs next to nothing. Setups that it returns share no memory that a run changes.
+// schedules, and so is cheap. Setups that it returns share no memory that a run changes.
 func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Event) (*Setup, error) {
-	s, plan := *p.Scenario, *p.Plan
+	s := *p.Scenario
+	plan := *p.Plan
 	// The network stays the one that the original seed drew.
 	if t := &s.Network.Topology; t.Random != nil {
 		t.Random = new(*t.Random)
@@ -23,8 +24,14 @@ func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Ev
 	} else if t.Positions != nil {
 		t.Seed = cmp.Or(t.Seed, new(s.Seed))
 	}
-	s.Seed, s.Duration, s.Events = seed, duration, slices.Clone(events)
-	plan.Seed, plan.Duration, plan.Requests, plan.Faults, plan.Plants = seed, duration, nil, nil, slices.Clone(plan.Plants)
+	s.Seed = seed
+	s.Duration = duration
+	s.Events = slices.Clone(events)
+	plan.Seed = seed
+	plan.Duration = duration
+	plan.Requests = nil
+	plan.Faults = nil
+	plan.Plants = slices.Clone(plan.Plants)
 	for i := range plan.Plants {
 		plan.Plants[i].Pushes, plan.Plants[i].Holds = nil, nil
 	}

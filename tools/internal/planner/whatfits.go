@@ -76,7 +76,7 @@ func (p *Setup) mostThatFit(m *Mode, count int) int {
 	})
 }
 
-// first returns the loop with only its first n plants. Its gains keep their size, not their meaning.
+// first returns the loop with only its first n plants. The result is for scheduling only: its gains are not designed again.
 func (l Loop) first(n int) Loop {
 	l.Sites = l.Sites[:n]
 	if l.Type != scenario.Sync {
@@ -90,16 +90,16 @@ func (l Loop) first(n int) Loop {
 	return l
 }
 
-// appMends looks for one change that gives a mode a schedule, where no interval does.
-func (p *Setup) appMends(m *Mode) []string {
-	var mends []string
-	try := func(mend string, change func(*schedule.Problem)) bool {
+// appFixes looks for single changes that give a mode a schedule, where no other interval does.
+func (p *Setup) appFixes(m *Mode) []string {
+	var fixes []string
+	try := func(fix string, change func(*schedule.Problem)) bool {
 		problem := m.Problem
 		problem.Chains = slices.Clone(problem.Chains)
 		change(&problem)
 		fits := p.fits(&problem)
 		if fits {
-			mends = append(mends, mend)
+			fixes = append(fixes, fix)
 		}
 		return fits
 	}
@@ -120,15 +120,16 @@ func (p *Setup) appMends(m *Mode) []string {
 			return p.fits(&problem)
 		}
 		longest := app.Deadline + time.Duration(len(app.Tasks))*m.apps.tasks[app.Tasks[0]].Period
-		if len(mends) > 1 || !within(longest) {
+		if len(fixes) > 1 || !within(longest) {
 			continue
 		}
 		low := app.Deadline.Truncate(time.Millisecond)
-		more := sort.Search(int((longest-low)/time.Millisecond)+1, func(ms int) bool { return within(low + time.Duration(ms)*time.Millisecond) })
-		mends = append(mends, "give \""+app.Name+"\" a deadline of "+vtime.Text(low+time.Duration(more)*time.Millisecond))
+		deadline := func(ms int) time.Duration { return low + time.Duration(ms)*time.Millisecond }
+		more := sort.Search(int((longest-low)/time.Millisecond)+1, func(ms int) bool { return within(deadline(ms)) })
+		fixes = append(fixes, "give \""+app.Name+"\" a deadline of "+vtime.Text(deadline(more)))
 	}
-	if len(mends) == 0 {
-		mends = append(mends, "lengthen the periods or take some work out of the mode")
+	if len(fixes) == 0 {
+		fixes = append(fixes, "lengthen the periods or take some work out of the mode")
 	}
-	return mends
+	return fixes
 }

@@ -44,7 +44,7 @@ func (d *Document) IdealsAlike() []Alike[DwellProof] {
 	})
 }
 
-// Rounds returns how many were emulated to measure delivery, or 0 if none were.
+// Rounds returns how many rounds were emulated to measure delivery, or 0 if none were.
 func (d *Document) Rounds() int {
 	switch {
 	case len(d.Loops) > 0:

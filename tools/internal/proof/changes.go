@@ -8,7 +8,7 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-// proveChanges gives each plant that changes modes its stay, and judges the scenario's changes by it.
+// proveChanges finds the minimum stay of each plant that changes modes, and checks the scenario's changes against it.
 func (p *prover) proveChanges(d *Document) {
 	stays := p.Stays
 	if stays == nil || p.source.Rounds != 0 || !reflect.DeepEqual(p.source.Given, stays.source.Given) {
@@ -22,16 +22,19 @@ func (p *prover) proveChanges(d *Document) {
 	}
 	verdicts := p.judgeChanges(rules)
 
-	byPlant, ideal := make([]*DwellProof, len(p.plants)), newIdealSearch(p)
+	byPlant := make([]*DwellProof, len(p.plants))
+	ideal := newIdealSearch(p)
 	for _, s := range stays.all {
 		proof := DwellProof{StayModes: p.modeNames(s.modes), StayReason: s.why()}
 		if proof.StayReason == "" {
 			index := slices.Index(d.StayCertificates, s.certificate)
 			if index < 0 {
-				index, d.StayCertificates = len(d.StayCertificates), append(d.StayCertificates, s.certificate)
+				index = len(d.StayCertificates)
+				d.StayCertificates = append(d.StayCertificates, s.certificate)
 			}
 			proof.StayS, proof.StayCertificate = new(vtime.Seconds(s.time)), &index
-			proof.Changes, verdicts = verdicts[0], verdicts[1:]
+			proof.Changes = verdicts[0]
+			verdicts = verdicts[1:]
 		}
 		for _, plant := range s.plants {
 			own := proof
@@ -47,15 +50,17 @@ func (p *prover) proveChanges(d *Document) {
 	}
 }
 
-// judgeChanges plays the host through the run, so that countdowns, waiting and deferring all count. Its
+// judgeChanges simulates the host through the run, so that countdowns, waiting and deferring all count. Its
 // verdicts are nil if a mode has no schedule.
 func (p *prover) judgeChanges(rules []host.Dwell) []*Changes {
-	verdicts, credits := make([]*Changes, len(rules)), make([]int64, len(rules))
+	verdicts := make([]*Changes, len(rules))
+	credits := make([]int64, len(rules))
 	if len(p.Plan.Modes) != len(p.Modes) || len(rules) == 0 {
 		return verdicts
 	}
 	for i, rule := range rules {
-		verdicts[i], credits[i] = &Changes{ChatterBound: rule.Chatter, Respected: true}, rule.Full()
+		verdicts[i] = &Changes{ChatterBound: rule.Chatter, Respected: true}
+		credits[i] = rule.Full()
 	}
 	var modes host.Modes
 	for _, m := range p.Plan.Modes {
@@ -65,7 +70,7 @@ func (p *prover) judgeChanges(rules []host.Dwell) []*Changes {
 	current := h.Coming
 	for played := 1; modes.Start(h.Coming) < p.Plan.Duration; played++ {
 		b := h.Begin().Beacon
-		if played%(1+len(h.Progress)) == 0 { // a skip looks at every request
+		if played%(1+len(h.Progress)) == 0 { // a skip looks at every request, so it is not tried in every round
 			skipQuietRounds(h, modes)
 		}
 		if !b.Changes() {
@@ -77,7 +82,8 @@ func (p *prover) judgeChanges(rules []host.Dwell) []*Changes {
 			}
 			credits[i] = rule.After(credits[i], current.Mode, b.Since-current.Since, b.Mode)
 			if credits[i] < 0 && verdicts[i].Respected {
-				verdicts[i].Respected, verdicts[i].FirstTooSoonS = false, new(vtime.Seconds(b.Since))
+				verdicts[i].Respected = false
+				verdicts[i].FirstTooSoonS = new(vtime.Seconds(b.Since))
 			}
 		}
 		if current.Epoch == 0 {
@@ -97,7 +103,8 @@ func skipQuietRounds(h *host.Host, modes host.Modes) {
 		due = min(due, progress.Due)
 	}
 	schedule := modes[h.Coming.Mode]
-	if periods := int64((due-modes.Start(h.Coming))/schedule.Period) - 1; periods > 0 && h.Coming.Countdown == 0 && !h.Coming.Changes() {
+	periods := int64((due-modes.Start(h.Coming))/schedule.Period) - 1
+	if periods > 0 && h.Coming.Countdown == 0 && !h.Coming.Changes() {
 		h.Coming.Index += periods * int64(len(schedule.Rounds))
 		h.Coming.Round += periods * int64(len(schedule.Rounds))
 	}

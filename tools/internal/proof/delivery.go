@@ -11,10 +11,10 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 )
 
-// Confidence is that of each one-sided bound on a delivery.
+// Confidence is the confidence level of each one-sided bound on a delivery.
 const Confidence = 0.99
 
-// side picks a confidence bound on a delivery, or the share itself.
+// side picks a confidence bound on a delivery, or the measured share itself (middle).
 type side int
 
 const (
@@ -25,7 +25,7 @@ const (
 	best
 )
 
-// chance returns how often a reception succeeds.
+// chance returns the probability that a reception succeeds.
 func (v *survey) chance(r reception, s side) float64 {
 	if v.given != nil {
 		return *v.given
@@ -82,7 +82,7 @@ func (v *survey) outcomes(r reception) outcomes {
 	return o
 }
 
-// correlation is that of two receptions in one round. Drops are independent from slot to slot and from
+// correlation returns the correlation of two receptions in one round. Drops are independent from slot to slot and from
 // node to node, so all of it comes from the floods and from missed beacons.
 func (v *survey) correlation(a, b outcomes) float64 {
 	switch {

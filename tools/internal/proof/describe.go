@@ -28,7 +28,8 @@ func (d DwellProof) DescribeStay() string {
 	if d.StayS == nil {
 		return "none is proven: " + d.StayReason
 	}
-	text, c := fmt.Sprintf("%g s", *d.StayS), d.Changes
+	text := fmt.Sprintf("%g s", *d.StayS)
+	c := d.Changes
 	if c == nil {
 		return text
 	}
@@ -38,7 +39,8 @@ func (d DwellProof) DescribeStay() string {
 	if c.Respected {
 		return text + ", respected by the scenario's " + phrase.Plural(c.Count, "change")
 	}
-	return text + fmt.Sprintf(", not respected: the change at %g s comes too soon; set dwell.defer to have the host wait", *c.FirstTooSoonS)
+	return text + fmt.Sprintf(", not respected: the change at %g s comes too soon; set dwell.defer to have the host wait",
+		*c.FirstTooSoonS)
 }
 
 // DescribeIdeal gives Theorem 3's dwell time for people.
@@ -64,8 +66,9 @@ func (d *Document) Reasons() []string {
 		add(l.Mode, l.Plants, l.Reason)
 	}
 	for _, s := range d.Swings {
-		sentences = append(sentences, fmt.Sprintf("Mode %q is stable for plant %q, but takes it to an rms of %.2g, and a run fails it at %.2g; "+
-			"choose a gentler design, or allow that with limits.state.", s.Mode, s.Plant, s.RMS, s.Threshold))
+		sentences = append(sentences,
+			fmt.Sprintf("Mode %q is stable for plant %q, but takes it to an rms of %.2g, and a run fails it at %.2g; "+
+				"choose a gentler design, or allow that with limits.state.", s.Mode, s.Plant, s.RMS, s.Threshold))
 	}
 	return sentences
 }
@@ -152,7 +155,7 @@ func (d *Document) findings() *findings {
 	return f
 }
 
-// Conclude sets Holds and Summary from the rest. A trouble from elsewhere, if there is one, counts against both.
+// Conclude sets Holds and Summary from the other fields. If trouble is not empty, it is one more reason that the proof fails.
 func (d *Document) Conclude(trouble string) {
 	f := d.findings()
 	if trouble != "" {

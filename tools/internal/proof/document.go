@@ -15,7 +15,7 @@ const (
 	NotProven = "not proven"
 )
 
-// Document is all that can be said of a subject before it runs.
+// Document holds the verdicts and certificates of a subject.
 type Document struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
@@ -130,7 +130,7 @@ type OpenProof struct {
 	Verdict    string  `json:"verdict"`
 }
 
-// Swing is a stable loop that takes its plant near the size at which a run counts it as diverged.
+// Swing is a stable loop whose transient or noise takes its plant near the size at which a run counts it as diverged.
 type Swing struct {
 	Mode      string  `json:"mode"`
 	Plant     string  `json:"plant"`
@@ -138,7 +138,7 @@ type Swing struct {
 	Threshold float64 `json:"threshold"`
 }
 
-// DwellProof is how long the network must stay in a mode for one plant's sake.
+// DwellProof is how long the network must stay in a mode to keep one plant stable.
 type DwellProof struct {
 	Plant string `json:"plant"`
 

@@ -35,7 +35,8 @@ func (p *prover) syncModel(l Loop) (g groupModel, why string) {
 	}
 	loss := p.survey.loss(l, lower)
 	exactIsNoBetter := p.survey.given != nil || p.source.Quick
-	g.reduced = g.Symmetric() && (len(l.Plants) > mostExactMembers || exactIsNoBetter || g.Size(true) > maxGroupSize/2)
+	large := len(l.Plants) > mostExactMembers || g.Size(true) > maxGroupSize/2
+	g.reduced = g.Symmetric() && (large || exactIsNoBetter)
 	if g.reduced || slices.Min(loss.Chances) == 1 && g.Size(false) <= maxGroupSize {
 		return g, ""
 	}

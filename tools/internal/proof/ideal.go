@@ -23,10 +23,12 @@ type idealResult struct {
 
 func newIdealSearch(p *prover) idealSearch { return idealSearch{p, map[fingerprint]idealResult{}} }
 
-// prove fills in Theorem 3's part of a proof, for those of some loops that control the plant from afar.
+// prove fills in Theorem 3's part of a proof, from those of the given loops that are remote and control the plant.
 func (s idealSearch) prove(proof *DwellProof, plant int, loops []int) {
 	var models []stability.Loop
-	distinct, all, offModel := map[fingerprint]bool{}, newFingerprinter(), false
+	distinct := map[fingerprint]bool{}
+	all := newFingerprinter()
+	offModel := false
 	proof.Modes = []string{}
 	for _, i := range loops {
 		l := s.Loops[i]
@@ -47,6 +49,7 @@ func (s idealSearch) prove(proof *DwellProof, plant int, loops []int) {
 	}
 
 	result, known := s.found[all.sum()]
+	comparisons := len(distinct)*len(distinct) + len(models)/100
 	switch {
 	case len(models) < 2:
 		proof.Reason = "Theorem 3 is for changes between remote loops under the predictor"
@@ -55,7 +58,7 @@ func (s idealSearch) prove(proof *DwellProof, plant int, loops []int) {
 	case len(distinct) > maxIdealModes:
 		proof.Reason = fmt.Sprintf("it is not searched for more than %d different modes", maxIdealModes)
 	case known:
-	case !s.afford(analysisCost * cubed(2*s.plants[plant].Held()) * float64(len(distinct)*len(distinct)+len(models)/100)):
+	case !s.afford(analysisCost * cubed(2*s.plants[plant].Held()) * float64(comparisons)):
 		proof.Reason = leftOut
 	case s.source.Quick:
 		result.dwell, result.err = stability.RoughDwellTime(models)
@@ -70,7 +73,10 @@ func (s idealSearch) prove(proof *DwellProof, plant int, loops []int) {
 		proof.Reason = result.err.Error()
 		return
 	}
-	proof.Steps, proof.Alpha, proof.Mu, proof.P = &result.dwell.Steps, result.dwell.Alpha, result.dwell.Mu, map[string][][]float64{}
+	proof.Steps = &result.dwell.Steps
+	proof.Alpha = result.dwell.Alpha
+	proof.Mu = result.dwell.Mu
+	proof.P = map[string][][]float64{}
 	for i, name := range proof.Modes {
 		proof.P[name] = result.dwell.P[i]
 	}

@@ -12,7 +12,8 @@ import (
 
 // SetLaw works out from a single plant's controller what can be proven of its loop.
 func (l *Loop) SetLaw(name string, b control.Binding, c control.Controller) {
-	l.Kind, l.LawName = Remote, name
+	l.Kind = Remote
+	l.LawName = name
 	if b.Loop.Local {
 		l.Kind = Local
 	}
@@ -62,7 +63,7 @@ func showsState(spec *plant.Spec) bool {
 	return true
 }
 
-// controller adds what tells one single plant's controller from another.
+// controller adds a single plant's controller to the fingerprint.
 func (f fingerprinter) controller(l Loop) {
 	f.numbers(float64(l.Kind), float64(l.Interval))
 	f.rows(l.Feedback.A, l.Feedback.B, l.Feedback.Gain)

@@ -9,12 +9,13 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 )
 
-// limitDeviations is how many standard deviations a state soon reaches.
+// limitDeviations is how many standard deviations of its noise a state is expected to reach early in a run.
 const limitDeviations = 4
 
 // nearLimits says for each plant whether noise alone would soon fail it in a remote or local loop that is stable.
 func (p *prover) nearLimits() []bool {
-	near, known := make([]bool, len(p.plants)), map[fingerprint]bool{}
+	near := make([]bool, len(p.plants))
+	known := map[fingerprint]bool{}
 	for i, l := range p.Loops {
 		spec := p.Plan.Plants[l.Plants[0]].Spec
 		if p.judged[i] != Stable || l.Kind == Sync || math.IsInf(slices.Min(spec.StateLimit), 1) {

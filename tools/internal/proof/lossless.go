@@ -14,7 +14,7 @@ import (
 // maxLosslessSize bounds the variables of a group without symmetry whose eigenvalues are computed.
 const maxLosslessSize = 400
 
-// lossless knows the loops' largest eigenvalues when every message arrives.
+// lossless computes and caches the loops' spectral radii when every message arrives.
 type lossless struct {
 	*models
 	radii map[fingerprint]float64 // of single plants' loops, since many are alike
@@ -22,7 +22,7 @@ type lossless struct {
 
 func newLossless(m *models) *lossless { return &lossless{m, map[fingerprint]float64{}} }
 
-// radius returns a loop's largest eigenvalue, by size, for one interval. It is NaN if that is not known.
+// radius returns a loop's spectral radius for one interval. It is NaN if that is not known.
 func (m *lossless) radius(l Loop) float64 {
 	switch l.Kind {
 	case External, Opaque:
@@ -31,7 +31,8 @@ func (m *lossless) radius(l Loop) float64 {
 		return m.groupRadius(l)
 	default:
 	}
-	spec, f := &m.Plan.Plants[l.Plants[0]], newFingerprinter()
+	spec := &m.Plan.Plants[l.Plants[0]]
+	f := newFingerprinter()
 	f.rows(spec.A, spec.B)
 	f.controller(l)
 	radius, known := m.radii[f.sum()]
@@ -40,7 +41,8 @@ func (m *lossless) radius(l Loop) float64 {
 	case l.Kind == Local:
 		radius = dense.SpectralRadius(m.local(l).Restarted(closedloop.Midway(l.Interval), false).Cycle()[0].A)
 	default:
-		radius = closedloop.Remote{Plant: m.plants[l.Plants[0]], Predictor: l.Feedback, Law: l.Law, Interval: l.Interval}.LosslessRadius()
+		model := closedloop.Remote{Plant: m.plants[l.Plants[0]], Predictor: l.Feedback, Law: l.Law, Interval: l.Interval}
+		radius = model.LosslessRadius()
 	}
 	m.radii[f.sum()] = radius
 	return min(radius, math.MaxFloat64)
@@ -71,12 +73,13 @@ func openGrowth(a [][]float64) (growth float64, verdict string) {
 	}
 	growth, largest := math.Inf(-1), 0.0
 	for _, value := range eigen.Values(nil) {
-		growth, largest = max(growth, real(value)), max(largest, math.Abs(real(value)), math.Abs(imag(value)))
+		growth = max(growth, real(value))
+		largest = max(largest, math.Abs(real(value)), math.Abs(imag(value)))
 	}
 	switch {
 	case growth < -1e-12*mat.Norm(dense.From(a), 1):
 		return growth, Stable
-	case growth > doubt*max(largest, 1):
+	case growth > radiusTolerance*max(largest, 1):
 		return growth, Unstable
 	}
 	return growth, NotProven
@@ -99,7 +102,8 @@ func (s *Subject) UnstableWithoutLoss() []Warning {
 	m := newLossless(newModels(s))
 	for _, l := range s.Loops {
 		if radius := m.radius(l); verdictOnRadius(radius) == Unstable {
-			text := fmt.Sprintf("%s even without loss: its closed loop has an eigenvalue of size %.5g; change its design", s.unstableIn(l), radius)
+			text := fmt.Sprintf("%s even without loss: its closed loop has an eigenvalue of size %.5g; change its design",
+				s.unstableIn(l), radius)
 			warnings = append(warnings, Warning{l.Mode, text})
 		}
 	}
@@ -109,7 +113,8 @@ func (s *Subject) UnstableWithoutLoss() []Warning {
 			continue
 		}
 		if growth, verdict := openGrowth(spec.A); verdict == Unstable {
-			text := fmt.Sprintf("plant %q is in no loop of mode %q, and grows there at a rate of %.4g a second", spec.Name, s.Modes[modes[0]], growth)
+			text := fmt.Sprintf("plant %q is in no loop of mode %q, and grows there at a rate of %.4g a second",
+				spec.Name, s.Modes[modes[0]], growth)
 			warnings = append(warnings, Warning{modes[0], text})
 		}
 	}

@@ -24,7 +24,7 @@ type timetable struct {
 	*schedule.Schedule
 	jobs    []node.Job
 	tasks   map[taskOf]int
-	carried map[int][]carriage // by task: the slots of its message in one hyperperiod
+	slotsOf map[int][]messageSlot // by task: the slots of its message in one hyperperiod
 }
 
 type taskOf struct {
@@ -32,7 +32,8 @@ type taskOf struct {
 	plant int
 }
 
-type carriage struct{ round, instance int64 }
+// messageSlot is the round of the hyperperiod that carries one instance of a message.
+type messageSlot struct{ round, instance int64 }
 
 func newModels(s *Subject) *models {
 	m := &models{Subject: s, modes: make([]*timetable, len(s.Modes))}
@@ -46,7 +47,7 @@ func newModels(s *Subject) *models {
 }
 
 func newTimetable(program node.Program) *timetable {
-	t := &timetable{Schedule: program.Schedule, jobs: program.Jobs, tasks: map[taskOf]int{}, carried: map[int][]carriage{}}
+	t := &timetable{Schedule: program.Schedule, jobs: program.Jobs, tasks: map[taskOf]int{}, slotsOf: map[int][]messageSlot{}}
 	for task, job := range program.Jobs {
 		switch job.Kind {
 		case node.Sense, node.Actuate, node.Local:
@@ -58,11 +59,11 @@ func newTimetable(program node.Program) *timetable {
 	}
 	for round, r := range t.Rounds {
 		for _, slot := range r.Slots {
-			t.carried[slot.Task] = append(t.carried[slot.Task], carriage{int64(round), slot.Instance})
+			t.slotsOf[slot.Task] = append(t.slotsOf[slot.Task], messageSlot{int64(round), slot.Instance})
 		}
 	}
-	for _, slots := range t.carried {
-		slices.SortFunc(slots, func(a, b carriage) int { return cmp.Compare(a.instance, b.instance) })
+	for _, slots := range t.slotsOf {
+		slices.SortFunc(slots, func(a, b messageSlot) int { return cmp.Compare(a.instance, b.instance) })
 	}
 	return t
 }
@@ -70,7 +71,7 @@ func newTimetable(program node.Program) *timetable {
 // roundOf returns the index of the round that carries an instance of a task's message. A hyperperiod
 // carries instances that follow one another, and the first of them is at most 0.
 func (t *timetable) roundOf(task int, instance int64) int64 {
-	slots := t.carried[task]
+	slots := t.slotsOf[task]
 	ahead, count := instance-slots[0].instance, int64(len(slots))
 	return ahead/count*int64(len(t.Rounds)) + slots[ahead%count].round
 }
@@ -143,7 +144,10 @@ func (m *models) group(l Loop) (g *closedloop.Group, why string) {
 	g = &closedloop.Group{Gains: l.Joint, Interval: l.Interval, LocalInterval: l.LocalInterval, Delay: m.localDelay(l.LocalInterval)}
 	for _, plant := range l.Plants {
 		offset := func(kind node.Kind) time.Duration { return t.Offsets[t.tasks[taskOf{kind, plant}]] }
-		member := closedloop.Member{Plant: m.plants[plant], Local: offset(node.Local), Share: offset(node.Share), Gather: offset(node.Gather)}
+		member := closedloop.Member{
+			Plant: m.plants[plant],
+			Local: offset(node.Local), Share: offset(node.Share), Gather: offset(node.Gather),
+		}
 		g.Members = append(g.Members, member)
 	}
 	g.Batches, g.Period = t.batches(l)
@@ -157,17 +161,20 @@ func (m *models) group(l Loop) (g *closedloop.Group, why string) {
 func (t *timetable) batches(l Loop) ([]closedloop.Batch, time.Duration) {
 	byRound := make([]closedloop.Batch, len(t.Rounds))
 	for member, task := range t.senders(l) {
-		for _, c := range t.carried[task] {
+		for _, c := range t.slotsOf[task] {
 			// The hyperperiod that is added keeps the time of a negative instance positive.
-			batch, shared := &byRound[c.round], t.TaskStart(task, c.instance)+2*t.Period
-			batch.At, batch.Senders = max(batch.At, shared), append(batch.Senders, member)
+			batch := &byRound[c.round]
+			shared := t.TaskStart(task, c.instance) + 2*t.Period
+			batch.At = max(batch.At, shared)
+			batch.Senders = append(batch.Senders, member)
 		}
 	}
 	// Each window of the two intervals' common period lists its batches by their time within it.
 	base := vtime.LCM(l.Interval, l.LocalInterval)
 	windows := make([][]closedloop.Batch, t.Period/base)
 	for _, batch := range byRound {
-		if at := batch.At % t.Period; batch.Senders != nil {
+		if batch.Senders != nil {
+			at := batch.At % t.Period
 			windows[at/base] = append(windows[at/base], closedloop.Batch{At: at % base, Senders: batch.Senders})
 		}
 	}
@@ -193,11 +200,12 @@ func (m *models) lateness(l Loop) string {
 	}
 	for _, task := range t.senders(l) {
 		window := max(0, t.Timing.ReadWindow-platform.Bolt.ReadTime(t.Tasks[task].Sends))
-		for instance := range int64(len(t.carried[task])) {
+		for instance := range int64(len(t.slotsOf[task])) {
 			round, ready := t.roundOf(task, instance), t.TaskStart(task, instance)+t.Tasks[task].Time
 			drift := float64(ready-t.RoundStart(max(0, round-1))) * platform.Clocks.DriftPPM / 1e6
 			late := time.Duration(drift) + platform.Clocks.ReferenceError
-			if room := t.RoundStart(round) - ready + window; late > room {
+			room := t.RoundStart(round) - ready + window
+			if late > room {
 				return fmt.Sprintf("a clock may be %s late for a round that leaves %s of room, and its messages are then all lost; "+
 					"give the mode a shorter beacon_period", vtime.Text(late), vtime.Text(room))
 			}

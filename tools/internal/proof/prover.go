@@ -15,9 +15,9 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-// doubt is how near to 1 a spectral radius decides nothing. A repeated eigenvalue is only known to about
-// the root of the rounding error.
-const doubt = 1e-7
+// radiusTolerance is the distance from 1 within which a spectral radius gives no verdict. A repeated eigenvalue
+// is only known to about the square root of the rounding error.
+const radiusTolerance = 1e-7
 
 // Costs are in multiplications, so that what a quick proof leaves out is the same on every machine.
 const (
@@ -29,6 +29,7 @@ const (
 	eigenvalueCost = 30
 )
 
+// leftOut is the reason given for what a quick proof skips.
 const leftOut = "it would take too long here; floodloop verify has the time"
 
 // prover holds what the proofs of one subject share.
@@ -36,7 +37,7 @@ type prover struct {
 	*models
 	source Source
 	survey *survey
-	work   float64 // that is left
+	work   float64 // the multiplications that are left in the budget
 	// judged is the verdict on each of the subject's loops. It is empty for one that was not judged.
 	judged []string
 	// The scenario's first stay and the shortest after that, once its changes have been judged.
@@ -57,7 +58,7 @@ func (s *Subject) newProver(source Source, loops []Loop) *prover {
 	return p
 }
 
-// afford takes some work from what is left, if there is enough.
+// afford takes a cost from the work budget, and reports whether there was enough.
 func (p *prover) afford(cost float64) bool {
 	if cost > p.work || p.source.Quick && cost > quickItem {
 		return false
@@ -85,7 +86,7 @@ func (p *prover) analyse(op moment.Operator) *analysis {
 	return p.analyses[key]
 }
 
-// spectralRadius is finite, and so fit for JSON.
+// spectralRadius returns a finite value, which JSON can hold.
 func (a *analysis) spectralRadius(tolerance float64) float64 {
 	if a.radius == nil {
 		a.radius = new(min(a.op.Radius(tolerance), math.MaxFloat64))
@@ -101,8 +102,8 @@ func (a *analysis) lyapunovMatrix() [][]float64 {
 	return *a.lyapunov
 }
 
-// clearlyUnstable and its opposite leave out what rounding could decide.
-func (a *analysis) clearlyUnstable() bool { return !a.isStable() && !a.op.Below(1+2*doubt) }
+// clearlyUnstable reports whether the operator is unstable by more than rounding could explain.
+func (a *analysis) clearlyUnstable() bool { return !a.isStable() && !a.op.Below(1+2*radiusTolerance) }
 
 func (a *analysis) isStable() bool {
 	if a.stable == nil {
@@ -111,15 +112,15 @@ func (a *analysis) isStable() bool {
 	return *a.stable
 }
 
-// verdictOn judges a loop under loss. It is stable if it has a certificate at the lower bounds on its
-// delivery and is stable at the best. It is unstable only if it is so at the upper bounds too.
+// verdictOn judges a loop under loss. The loop is stable if it has a certificate at the lower bounds on its
+// delivery and is also stable at the best delivery. It is unstable only if it is so at both bounds.
 func (p *prover) verdictOn(l Loop, at func(side) moment.Operator, check func([][]float64) error) (verdict, reason string) {
 	worst := p.analyse(at(lower))
 	if !worst.isStable() {
-		switch hopeful := p.analyse(at(upper)); {
-		case hopeful.isStable():
+		switch optimistic := p.analyse(at(upper)); {
+		case optimistic.isStable():
 			return NotProven, "it is stable at the upper bound on its delivery and not at the lower; measure over more rounds"
-		case worst.clearlyUnstable() && hopeful.clearlyUnstable():
+		case worst.clearlyUnstable() && optimistic.clearlyUnstable():
 			return Unstable, ""
 		}
 		return NotProven, "it is on the edge of stability"
@@ -139,9 +140,9 @@ func (p *prover) verdictOn(l Loop, at func(side) moment.Operator, check func([][
 // verdictOnRadius judges a loop in which nothing is random, by its largest eigenvalue.
 func verdictOnRadius(radius float64) string {
 	switch {
-	case radius < 1-doubt:
+	case radius < 1-radiusTolerance:
 		return Stable
-	case radius > 1+doubt:
+	case radius > 1+radiusTolerance:
 		return Unstable
 	}
 	return NotProven

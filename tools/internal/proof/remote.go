@@ -27,7 +27,7 @@ func onModel(claim certificate.Remote) bool {
 	return reflect.DeepEqual(claim.A, claim.NominalA) && reflect.DeepEqual(claim.B, claim.NominalB)
 }
 
-// remoteModel returns a loop's model. If its messages are independent, one step stands for all.
+// remoteModel returns a loop's model. If its messages are independent, all steps are equal and the model has only one.
 func (p *prover) remoteModel(l Loop) closedloop.Remote {
 	r := p.remote(l)
 	if c := p.survey.chances(l, middle); c.Both == c.Sensor*c.Control {
@@ -59,7 +59,7 @@ func (m *models) variables(l Loop) int {
 	return count
 }
 
-// remoteCost is that of judging a loop and describing it. One like an earlier one costs next to nothing.
+// remoteCost is the cost of judging a loop and describing it. A loop equal to an earlier one costs little.
 func (p *prover) remoteCost(l Loop) float64 {
 	cost := analysisCost * cubed(p.variables(l))
 	if cost > quickItem {
@@ -90,7 +90,9 @@ func (p *prover) proveRemote(l Loop, criticals map[fingerprint]*float64) LoopPro
 	}
 	proof.Verdict, proof.Reason = p.judgeRemote(l)
 	if proof.Verdict == Stable {
-		proof.Stable, proof.P, proof.Covariance = true, worst.lyapunovMatrix(), rowsOrNil(r.Cycle(chances, true).Covariance())
+		proof.Stable = true
+		proof.P = worst.lyapunovMatrix()
+		proof.Covariance = rowsOrNil(r.Cycle(chances, true).Covariance())
 	}
 
 	design := newFingerprinter()
@@ -116,7 +118,9 @@ func (p *prover) describeDelivery(l Loop, r closedloop.Remote) Delivery {
 	if p.survey.given == nil {
 		measured := p.survey.chances(l, middle)
 		d.Rounds, d.Confidence = p.survey.rounds, Confidence
-		d.MeasuredSensor, d.MeasuredControl, d.MeasuredBoth = &measured.Sensor, &measured.Control, new(stat.Mean(r.Both(measured), nil))
+		d.MeasuredSensor = &measured.Sensor
+		d.MeasuredControl = &measured.Control
+		d.MeasuredBoth = new(stat.Mean(r.Both(measured), nil))
 	}
 	return d
 }

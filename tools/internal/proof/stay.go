@@ -19,13 +19,13 @@ const (
 	stayWork                    = 3e10
 )
 
-// Stays is the stays that a subject's plants need between mode changes.
+// Stays holds the minimum stays of a subject's plants. A stay is the time from one mode change to the next.
 type Stays struct {
 	source Source
 	all    []*stay
 }
 
-// stay is for plants that act on one another, being synchronized in some mode. Most plants have one of their own.
+// stay is the minimum stay of plants that are coupled by a sync loop in some mode. Most plants have one of their own.
 type stay struct {
 	plants []int
 	loops  []int // that control them
@@ -42,7 +42,7 @@ type stay struct {
 
 var errLeftOut = errors.New(leftOut)
 
-// FindStays proves what the host's rules need.
+// FindStays proves the minimum stays, from which DwellRules makes the host's rules.
 func (s *Subject) FindStays(source Source) *Stays {
 	p := s.newProver(source, s.Loops)
 	p.judgeLoops()
@@ -55,7 +55,9 @@ func (p *prover) findStays(despiteObstacles bool) *Stays {
 	if len(p.Modes) < 2 {
 		return stays
 	}
-	open, entered, found := p.withoutLoop(), p.entered(), map[fingerprint]*stay{}
+	open := p.withoutLoop()
+	entered := p.entered()
+	found := map[fingerprint]*stay{}
 	for _, s := range p.coupledPlants() {
 		p.chooseModes(s, open, entered)
 		if len(s.modes) < 2 && s.obstacle == "" {
@@ -80,7 +82,8 @@ func (p *prover) coupledPlants() []*stay {
 		joined.loops = append(joined.loops, i)
 		for _, plant := range l.Plants {
 			if other := of[plant]; other != joined {
-				joined.plants, joined.loops = append(joined.plants, other.plants...), append(joined.loops, other.loops...)
+				joined.plants = append(joined.plants, other.plants...)
+				joined.loops = append(joined.loops, other.loops...)
 				for _, moved := range other.plants {
 					of[moved] = joined
 				}
@@ -161,7 +164,8 @@ func (q *stayProblem) add(loop *moment.Restarted, blockPlants []int, place certi
 	key := f.sum()
 	if _, known := q.known[key]; !known {
 		q.known[key] = len(q.loops)
-		q.loops, q.places = append(q.loops, loop), append(q.places, nil)
+		q.loops = append(q.loops, loop)
+		q.places = append(q.places, nil)
 		q.whole.Write(key[:])
 	}
 	q.places[q.known[key]] = append(q.places[q.known[key]], place)
@@ -172,7 +176,8 @@ func (p *prover) stayProblem(s *stay, open [][]int) *stayProblem {
 	for _, plant := range s.plants {
 		kind := slices.IndexFunc(q.kinds, p.plants[plant].MovesLike)
 		if kind < 0 {
-			kind, q.kinds = len(q.kinds), append(q.kinds, p.plants[plant])
+			kind = len(q.kinds)
+			q.kinds = append(q.kinds, p.plants[plant])
 		}
 		q.kindOf[plant] = kind
 	}
@@ -222,8 +227,8 @@ func (p *prover) search(s *stay, open [][]int, found map[fingerprint]*stay) {
 		return
 	}
 	q := p.stayProblem(s, open)
-	if twin := found[q.whole.sum()]; twin != nil {
-		s.time, s.certificate, s.err = twin.time, twin.certificate, twin.err
+	if earlier := found[q.whole.sum()]; earlier != nil {
+		s.time, s.certificate, s.err = earlier.time, earlier.certificate, earlier.err
 	} else {
 		found[q.whole.sum()] = s
 		p.solve(s, q)
@@ -266,12 +271,17 @@ func stayCertificate(loops []*moment.Restarted, found *moment.Stay) *certificate
 		c.P = append(c.P, rowsOrNil(p))
 	}
 	for i, loop := range loops {
-		printed := certificate.Restarted{Blocks: loop.Blocks, Steps: printable(loop.Steps), Repeat: loop.Repeat, PeriodS: vtime.Seconds(loop.Period)}
+		printed := certificate.Restarted{
+			Blocks: loop.Blocks, Steps: printable(loop.Steps),
+			Repeat: loop.Repeat, PeriodS: vtime.Seconds(loop.Period),
+		}
 		tails := found.Tails[i]
 		for _, e := range loop.Exits {
 			exit := certificate.Exit{AtS: vtime.Seconds(e.At), After: e.After, Map: rowsOrNil(e.Step.A)}
 			if e.After >= loop.Repeat {
-				exit.Periods, exit.Y, tails = tails[0].Periods, rowsOrNil(tails[0].Y), tails[1:]
+				exit.Periods = tails[0].Periods
+				exit.Y = rowsOrNil(tails[0].Y)
+				tails = tails[1:]
 			}
 			printed.Exits = append(printed.Exits, exit)
 		}
@@ -280,7 +290,7 @@ func stayCertificate(loops []*moment.Restarted, found *moment.Stay) *certificate
 	return c
 }
 
-// rule counts a stay in milliseconds, whatever the loops' intervals are.
+// rule turns a stay into a rule for the host. It counts in milliseconds, whatever the loops' intervals are.
 func (s *Subject) rule(st *stay) host.Dwell {
 	rule := host.Dwell{Steps: st.time.Milliseconds(), Chatter: int64(s.Chatter), Intervals: make([]time.Duration, len(s.Modes))}
 	for _, mode := range st.modes {
@@ -309,7 +319,7 @@ func (s *Subject) DwellRules() (rules []host.Dwell, lacking []string) {
 	return rules, lacking
 }
 
-// why says why the plants have no stay that covers all their changes, or is empty.
+// why returns the reason why the plants have no stay that covers all their changes, or "" if they have one.
 func (s *stay) why() string {
 	if s.obstacle == "" && s.err != nil {
 		return s.err.Error()

@@ -22,7 +22,7 @@ type Subject struct {
 	Loops []Loop
 	// Chatter is the N₀ that mode changes are judged with.
 	Chatter int
-	// Stays is what the host's rules were made from, if it has any. It spares a second search.
+	// Stays is what the host's rules were made from, if it has any. It saves a second search.
 	Stays *Stays
 }
 
@@ -99,7 +99,8 @@ func (s *Subject) withoutLoop() [][]int {
 	}
 	modes := make([][]int, len(s.Plan.Plants))
 	for i, controlled := range inLoop {
-		if plant := i / len(s.Modes); !controlled {
+		if !controlled {
+			plant := i / len(s.Modes)
 			modes[plant] = append(modes[plant], i%len(s.Modes))
 		}
 	}

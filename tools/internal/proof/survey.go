@@ -39,7 +39,7 @@ type misses struct {
 	count  int
 }
 
-// survey is emulated rounds, in each of which the loops send all their messages.
+// survey measures delivery by emulating rounds in which the loops send all their messages.
 type survey struct {
 	plan   *actors.Plan
 	given  *float64
@@ -51,13 +51,14 @@ type survey struct {
 	bounds        map[[2]int]float64
 }
 
-// receptions lists a loop's: the measurement and the input, or a group's links in the order of closedloop.Links.
+// receptions lists a loop's receptions: the measurement and the input, or a group's links in the order of closedloop.Links.
 func (v *survey) receptions(l Loop) []reception {
 	nodeOf := func(member int) int { return v.plan.Plants[l.Plants[member]].Node }
 	if l.Kind != Sync {
 		return []reception{{flood{sender: nodeOf(0)}, l.Controller}, {flood{sender: l.Controller}, nodeOf(0)}}
 	}
-	floods, sent := make([]flood, len(l.Plants)), map[int]int{}
+	floods := make([]flood, len(l.Plants))
+	sent := map[int]int{}
 	for member := range floods {
 		floods[member] = flood{nodeOf(member), sent[nodeOf(member)]}
 		sent[nodeOf(member)]++
@@ -69,7 +70,7 @@ func (v *survey) receptions(l Loop) []reception {
 	return all
 }
 
-// DefaultRounds returns how many rounds a survey of the subject has unless it is told.
+// DefaultRounds returns how many rounds a survey of the subject has if Source.Rounds is 0.
 func (s *Subject) DefaultRounds() int {
 	return roundsFor(s.Plan, len((&survey{plan: s.Plan}).receivers(s.Loops)), false)
 }
@@ -123,11 +124,14 @@ func newSurvey(plan *actors.Plan, source Source, loops []Loop) *survey {
 
 // emulate runs the rounds. As in a run, a node that missed the beacon neither sends, relays nor receives.
 func (v *survey) emulate(receivers map[flood][]int) {
-	plan, nodes := v.plan, len(v.plan.Network.Nodes)
+	plan := v.plan
+	nodes := len(v.plan.Network.Nodes)
 	medium := glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile))
 	air := glossy.NewAir(medium, plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed).NewFlood()
-	everyone, takesPart := slices.Repeat([]bool{true}, nodes), make([]bool, nodes)
-	drops, beaconKept := draw.New(plan.Seed, draw.Drop), v.beaconsKept()
+	everyone := slices.Repeat([]bool{true}, nodes)
+	takesPart := make([]bool, nodes)
+	drops := draw.New(plan.Seed, draw.Drop)
+	beaconKept := v.beaconsKept()
 	v.beaconsMissed = make([]int, nodes)
 
 	for round := range int64(v.rounds) {

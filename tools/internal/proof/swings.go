@@ -42,11 +42,13 @@ func (p *prover) largeSwings() []Swing {
 		loops = append(loops, p.swinging(l, known))
 	}
 
-	swings, atStart := []Swing{}, p.momentsAtStart(loops)
+	swings := []Swing{}
+	atStart := p.momentsAtStart(loops)
 	for _, s := range loops {
 		peaks := s.model.Peaks(s.joined(atStart), min(swingPeriods, int(p.Plan.Duration/s.model.Period)+1))
 		for part, plant := range s.plants {
-			spec, largest := p.plants[plant], 0.0
+			spec := p.plants[plant]
+			largest := 0.0
 			for state := range spec.States() {
 				largest = max(largest, math.Sqrt(peaks[state]+math.Abs(s.steady[part].At(state, state))))
 			}
@@ -79,7 +81,8 @@ func (p *prover) momentsAtStart(loops []swinging) map[int]*mat.Dense {
 			}
 		}
 	}
-	moments, share := fresh, min(1, 2/float64(len(p.Modes)))
+	moments := fresh
+	share := min(1, 2/float64(len(p.Modes)))
 	for _, stay := range []time.Duration{min(p.firstStay, p.shortestStay), p.shortestStay, p.shortestStay} {
 		next := maps.Clone(fresh)
 		for _, s := range loops {
@@ -100,7 +103,8 @@ func (p *prover) momentsAtStart(loops []swinging) map[int]*mat.Dense {
 
 // joined returns the second moment of a loop's w from those of its plants.
 func (s swinging) joined(byPlant map[int]*mat.Dense) *mat.Dense {
-	whole, at := mat.NewDense(s.model.Steps.Size(), s.model.Steps.Size(), nil), 0
+	whole := mat.NewDense(s.model.Steps.Size(), s.model.Steps.Size(), nil)
+	at := 0
 	for _, plant := range s.plants {
 		dense.SetBlock(whole, at, at, byPlant[plant])
 		at += byPlant[plant].RawMatrix().Rows
@@ -114,7 +118,8 @@ func (s swinging) parts(p *prover, whole *mat.Dense) []*mat.Dense {
 	at := 0
 	for _, plant := range s.plants {
 		end := at + p.plants[plant].Held()
-		parts, at = append(parts, mat.DenseCopyOf(whole.Slice(at, end, at, end))), end
+		parts = append(parts, mat.DenseCopyOf(whole.Slice(at, end, at, end)))
+		at = end
 	}
 	return parts
 }

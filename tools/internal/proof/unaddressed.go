@@ -9,7 +9,7 @@ import (
 	"github.com/floodloop/floodloop/plant"
 )
 
-// noiseAtLimits is the one omission that the summary line makes a sentence of.
+// noiseAtLimits is the only omission that gets a sentence of its own in the summary line.
 const noiseAtLimits = "noise that reaches a limit"
 
 // negligible is a chance of missing a mode change that is not worth a mention.
@@ -17,7 +17,8 @@ const negligible = 1e-9
 
 // unaddressed lists what the scenario has and the proofs leave out.
 func (p *prover) unaddressed() []Unaddressed {
-	plan, all := p.Plan, []Unaddressed{}
+	plan := p.Plan
+	all := []Unaddressed{}
 	loops := make([][]Loop, len(plan.Plants))
 	for _, l := range p.Loops {
 		for _, plant := range l.Plants {
@@ -44,7 +45,9 @@ func (p *prover) unaddressed() []Unaddressed {
 	bounded := func(limit float64) bool { return !math.IsInf(limit, 1) }
 	otherLoss := slices.ContainsFunc(plan.Faults, func(f actors.Fault) bool { return p.source.Given != nil || !lasting(plan, f) })
 	triggered := plan.Dwell == nil && slices.ContainsFunc(plan.Requests, func(r host.Request) bool { return r.Trigger != nil })
-	failing, noisy, fewestRounds := p.failingNodes(), p.nearLimits(), p.fewestRounds()
+	failing := p.failingNodes()
+	noisy := p.nearLimits()
+	fewestRounds := p.fewestRounds()
 
 	add("the buffered law", "the proofs under loss are for the paper's predictor", has(Buffered))
 	add("an external law", "nothing is known of what the program does", has(External))
@@ -80,7 +83,7 @@ func isLinear(spec *plant.Spec) bool {
 	return d.Linear && d.Encoders == nil && !ownSensor
 }
 
-// failingNodes returns those that crash, join late or misbehave.
+// failingNodes returns the nodes that crash, join late or misbehave.
 func (s *Subject) failingNodes() map[int]bool {
 	failing := map[int]bool{}
 	for _, f := range s.Plan.Faults {

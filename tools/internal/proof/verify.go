@@ -26,7 +26,8 @@ func (s *Subject) Verify(source Source) *Document {
 }
 
 func (p *prover) proveLoops(d *Document) {
-	lossless, criticals := newLossless(p.models), map[fingerprint]*float64{}
+	lossless := newLossless(p.models)
+	criticals := map[fingerprint]*float64{}
 	for i, l := range p.Loops {
 		why := leftOut
 		switch l.Kind {
@@ -36,11 +37,13 @@ func (p *prover) proveLoops(d *Document) {
 			}
 			radius := lossless.radius(l)
 			proof := LocalProof{p.Modes[l.Mode], p.plants[l.Plants[0]].Name, vtime.Seconds(l.Interval), radius, verdictOnRadius(radius)}
-			d.LocalLoops, p.judged[i] = append(d.LocalLoops, proof), proof.Verdict
+			d.LocalLoops = append(d.LocalLoops, proof)
+			p.judged[i] = proof.Verdict
 		case Remote:
 			if p.afford(p.remoteCost(l)) {
 				proof := p.proveRemote(l, criticals)
-				d.Loops, p.judged[i] = append(d.Loops, proof), proof.Verdict
+				d.Loops = append(d.Loops, proof)
+				p.judged[i] = proof.Verdict
 				d.Jitter = JitterBound{max(d.Jitter.UpdateUs, proof.Jitter.UpdateUs), max(d.Jitter.DelayUs, proof.Jitter.DelayUs)}
 			}
 		case Sync:
@@ -63,7 +66,8 @@ func (p *prover) proveLoops(d *Document) {
 		}
 		unjudged := Unjudged{Mode: p.Modes[l.Mode], Plants: p.names(l.Plants), Reason: why}
 		if why != leftOut && verdictOnRadius(lossless.radius(l)) == Unstable {
-			unjudged.Unstable, p.judged[i] = true, Unstable
+			unjudged.Unstable = true
+			p.judged[i] = Unstable
 			unjudged.Reason = fmt.Sprintf("it is unstable even without loss, with an eigenvalue of size %.5g", lossless.radius(l))
 		}
 		d.NotJudged = append(d.NotJudged, unjudged)
@@ -117,7 +121,7 @@ func (p *prover) judgeLoops() {
 	}
 }
 
-// WorstVerdict returns that of the subject's loops, without regard to mode changes. A loop that is not
+// WorstVerdict returns the worst verdict on the subject's loops, without regard to mode changes. A loop that is not
 // judged counts as not proven.
 func (s *Subject) WorstVerdict(source Source) string {
 	p := s.newProver(source, s.Loops)

@@ -27,8 +27,8 @@ func (s *Subject) NewWatch() *Watch {
 	return w
 }
 
-// Follow returns a warning for each such loop in the modes that a report is the first to show, so that
-// modes which never begin cost nothing.
+// Follow returns a warning for each unstable loop in the modes that begin for the first time in a report.
+// Modes that never begin cost nothing.
 func (w *Watch) Follow(r *actors.Report) []string {
 	warnings := w.begin(w.subject.Plan.StartMode)
 	for _, e := range r.Events {
@@ -61,7 +61,10 @@ func (w *Watch) examine(l Loop) string {
 	p := w.prover
 	if l.Kind == Sync {
 		g, why := p.syncModel(l)
-		if why != "" || !p.afford(cost*cubed(g.size())*float64(len(g.Batches))) || !p.analyse(p.syncCycle(l, g, upper)).clearlyUnstable() {
+		if why != "" || !p.afford(cost*cubed(g.size())*float64(len(g.Batches))) {
+			return ""
+		}
+		if !p.analyse(p.syncCycle(l, g, upper)).clearlyUnstable() {
 			return ""
 		}
 		return fmt.Sprintf("at a delivery of at most %.3g its second moment grows", slices.Max(p.survey.loss(l, upper).Chances))
@@ -70,10 +73,10 @@ func (w *Watch) examine(l Loop) string {
 		return ""
 	}
 	r, chances := p.remoteModel(l), p.survey.chances(l, upper)
-	hopeful := p.analyse(r.Cycle(chances, false))
-	if !hopeful.clearlyUnstable() {
+	optimistic := p.analyse(r.Cycle(chances, false))
+	if !optimistic.clearlyUnstable() {
 		return ""
 	}
 	return fmt.Sprintf("at a delivery of at most %.3g and %.3g its spectral radius is %.4f (Theorem 1)",
-		chances.Sensor, chances.Control, perStep(hopeful, r))
+		chances.Sensor, chances.Control, perStep(optimistic, r))
 }

@@ -28,8 +28,8 @@ const (
 	keptCheckpoints = 2
 )
 
-// checkpoint is all that a run needs, beside its scenario and the files so far, to go on. It is
-// stored by the names of its fields.
+// checkpoint is all that a run needs to continue, besides its scenario and the files so far. Gob stores it
+// by the names of its fields, so they must not be renamed.
 type checkpoint struct {
 	Build       string
 	ScenarioSum [sha256.Size]byte
@@ -60,7 +60,7 @@ func checkpointPaths(dir string) []string {
 	return paths
 }
 
-// prune removes all but the newest checkpoints. One that stays costs only space.
+// prune removes all but the newest checkpoints. It ignores errors, since a leftover file costs only space.
 func prune(dir string, keep int) {
 	paths := checkpointPaths(dir)
 	for _, path := range paths[:max(0, len(paths)-keep)] {
@@ -71,12 +71,15 @@ func prune(dir string, keep int) {
 	}
 }
 
-// Amend puts a scenario with further events in the place of the folder's. The snapshot is that of
-// the last report, and none of those events begins before it. A crash leaves either scenario, and
-// a checkpoint that serves both.
+// Amend replaces the folder's scenario by one with more events. The snapshot is that of the last
+// report, and none of the new events begins before it. A crash leaves the old or the new scenario, and
+// a checkpoint that is valid for both.
 func (f *Folder) Amend(scenario []byte, plan *actors.Plan, snapshot *actors.Snapshot) error {
-	former, written := f.scenarioSum, f.log.written
-	f.scenarioSum, f.plan, f.log = sha256.Sum256(scenario), plan, newEventWriter(f.events.Writer, plan)
+	former := f.scenarioSum
+	written := f.log.written
+	f.scenarioSum = sha256.Sum256(scenario)
+	f.plan = plan
+	f.log = newEventWriter(f.events.Writer, plan)
 	f.log.written = written
 	if err := f.checkpoint(snapshot, former); err != nil {
 		return err
@@ -95,13 +98,16 @@ func (f *Folder) checkpoint(snapshot *actors.Snapshot, formerSum [sha256.Size]by
 		RowMode: f.rows.mode, NextRow: f.rows.next,
 		Violations: z.violations, ViolationCount: z.count, Wall: time.Since(z.began),
 	})
-	// What a checkpoint counts on must be on the disk before it is.
+	// The files that a checkpoint refers to must reach the disk before the checkpoint does.
 	dir := filepath.Join(f.dir, CheckpointDir)
-	if err = cmp.Or(err, f.each(func(s *stream) error { return s.file.Sync() }), os.MkdirAll(dir, 0o777)); err != nil {
+	syncErr := f.each(func(s *stream) error { return s.file.Sync() })
+	mkdirErr := os.MkdirAll(dir, 0o777)
+	if err := cmp.Or(err, syncErr, mkdirErr); err != nil {
 		return err
 	}
 	name := fmt.Sprintf("%017d%s", snapshot.At, checkpointEnding) // nanoseconds, so that names sort by time
-	if err := durable.WriteFile(filepath.Join(dir, name), durable.Seal(checkpointFormat, checkpointVersion, payload.Bytes())); err != nil {
+	sealed := durable.Seal(checkpointFormat, checkpointVersion, payload.Bytes())
+	if err := durable.WriteFile(filepath.Join(dir, name), sealed); err != nil {
 		return err
 	}
 	prune(f.dir, keptCheckpoints)
@@ -129,14 +135,15 @@ func readCheckpoint(dir, path string) (*checkpoint, error) {
 // ErrChanged says that a folder's scenario is not the one of its checkpoints.
 var ErrChanged = errors.New("has changed since the run began")
 
-// Resume reopens a locked folder at its newest sound checkpoint, and returns that one's snapshot.
-// With none it begins again, and returns nil. It puts the checkpoint's schedules into the plan.
+// Resume reopens a locked folder at its newest valid checkpoint, and returns that checkpoint's snapshot.
+// Without one the run begins again, and the snapshot is nil. Resume puts the checkpoint's schedules into the plan.
 func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot, warnings []string, err error) {
 	scenario, err := os.ReadFile(filepath.Join(dir, ScenarioFile))
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	from, stale := &checkpoint{ScenarioSum: sha256.Sum256(scenario)}, []string{filepath.Join(dir, SummaryFile), filepath.Join(dir, ReportFile)}
+	from := &checkpoint{ScenarioSum: sha256.Sum256(scenario)}
+	stale := []string{filepath.Join(dir, SummaryFile), filepath.Join(dir, ReportFile)}
 	_, err = os.Stat(filepath.Join(dir, TraceFile))
 	from.Extras.Trace = err == nil
 	for _, path := range slices.Backward(checkpointPaths(dir)) {
@@ -145,22 +152,28 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 		case errors.Is(err, durable.ErrTooNew):
 			return nil, nil, nil, fmt.Errorf("%s %w", path, err)
 		case err != nil:
-			warnings, stale = append(warnings, fmt.Sprintf("%s %v; going further back", path, err)), append(stale, path)
+			warnings = append(warnings, fmt.Sprintf("%s %v; going further back", path, err))
+			stale = append(stale, path)
 			continue
 		case c.ScenarioSum != from.ScenarioSum && c.FormerSum != from.ScenarioSum:
-			return nil, nil, nil, fmt.Errorf("%s %w; undo the change, or start a new run with it", filepath.Join(dir, ScenarioFile), ErrChanged)
+			return nil, nil, nil, fmt.Errorf("%s %w; undo the change, or start a new run with it",
+				filepath.Join(dir, ScenarioFile), ErrChanged)
 		}
 		if build, _ := actors.Build(); build != c.Build {
 			warnings = append(warnings, "the run began with another build, so its digest may differ from that of an unbroken run")
 		}
 		if c.Extras.Trace && !c.Trace.holds(filepath.Join(dir, TraceFile)) {
-			c.Extras.Trace, warnings = false, append(warnings, TraceFile+" has changed, and is left as it is")
+			c.Extras.Trace = false
+			warnings = append(warnings, TraceFile+" has changed, and is left as it is")
 		}
 		if path := c.Extras.Capture; path != "" && (c.Capture.Size == 0 || !c.Capture.holds(path)) {
-			c.Extras.Capture, warnings = "", append(warnings, path+" has changed, and is left as it is")
+			c.Extras.Capture = ""
+			warnings = append(warnings, path+" has changed, and is left as it is")
 		}
 		c.ScenarioSum = from.ScenarioSum
-		from, plan.Modes, plan.Dwell = c, c.Modes, c.Dwell
+		from = c
+		plan.Modes = c.Modes
+		plan.Dwell = c.Dwell
 		break
 	}
 	for _, path := range stale {

@@ -36,12 +36,12 @@ type Event struct {
 	PositionM   *float64 `json:"position_m,omitempty"`
 }
 
-// eventWriter writes what the actors report, and among it what the scenario does to them.
+// eventWriter writes events.jsonl: the events that the actors report, merged by time with the scenario's own.
 type eventWriter struct {
 	encoder  *json.Encoder
 	plan     *actors.Plan
 	scripted []scripted
-	written  time.Duration // everything before this time
+	written  time.Duration // all events before this time are in the file
 }
 
 type scripted struct {
@@ -65,7 +65,7 @@ func newEventWriter(out io.Writer, plan *actors.Plan) *eventWriter {
 		if d.Kind == actors.Jam {
 			e.PowerDBm = &d.PowerDBm
 		}
-		if d.Kind == actors.Join { // what there is to tell is the end of its window
+		if d.Kind == actors.Join { // the node joins when its window of being off ends
 			d.Window = vtime.Window{Series: vtime.Once(d.For), For: vtime.Never}
 		}
 		add(d.Window, e)
@@ -105,7 +105,8 @@ func (w *eventWriter) write(r *actors.Report) error {
 // Describe returns the line for an event of a run.
 func Describe(plan *actors.Plan, e actors.Event) Event {
 	line := Event{TimeS: vtime.Seconds(e.At)}
-	mode, node := plan.Modes[e.Mode].Name, plan.Network.Nodes[e.Node]
+	mode := plan.Modes[e.Mode].Name
+	node := plan.Network.Nodes[e.Node]
 	switch e.Kind {
 	case actors.PlantFailed:
 		spec := &plan.Plants[e.Plant].Spec
@@ -117,9 +118,12 @@ func Describe(plan *actors.Plan, e actors.Event) Event {
 	case actors.Booted:
 		line.Event, line.Node = "booted", node
 	case actors.ModeRequested:
-		line.Event, line.Mode, line.Round, line.Rounds, line.DueS = "mode_requested", mode, &e.Round, e.Rounds, new(vtime.Seconds(e.Due))
+		line.Event, line.Mode, line.Round = "mode_requested", mode, &e.Round
+		line.Rounds = e.Rounds
+		line.DueS = new(vtime.Seconds(e.Due))
 	case actors.RequestSkipped:
-		line.Event, line.Mode, line.Round, line.DueS = "request_skipped", mode, &e.Round, new(vtime.Seconds(e.Due))
+		line.Event, line.Mode, line.Round = "request_skipped", mode, &e.Round
+		line.DueS = new(vtime.Seconds(e.Due))
 	case actors.Listening:
 		line.Event, line.Node = "listening", node
 	case actors.Rejoined:

@@ -1,5 +1,8 @@
-// Package result writes a run's result folder as the run goes, sums the run up, and keeps the
+// Package result writes a run's result folder as the run goes, summarizes the run, and keeps the
 // checkpoints that it can be resumed from.
+//
+// Claim a folder, then call Create or Resume. Give each of the run's reports to Folder.Record, and end with
+// Folder.Close, which returns the Summary. A run without a folder uses a Summarizer alone.
 package result
 
 import (
@@ -49,7 +52,11 @@ func Claim(dir string, replace bool) (unlock func(), err error) {
 		return nil, err
 	}
 	earlier := checkpointPaths(dir)
-	for _, name := range []string{SummaryFile, ReportFile, StudyFile, JournalFile, PlantsFile, EventsFile, TraceFile, RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile} {
+	names := []string{
+		SummaryFile, ReportFile, StudyFile, JournalFile, PlantsFile, EventsFile, TraceFile,
+		RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile,
+	}
+	for _, name := range names {
 		if _, err := os.Lstat(filepath.Join(dir, name)); !errors.Is(err, fs.ErrNotExist) {
 			earlier = append(earlier, filepath.Join(dir, name))
 		}
@@ -57,7 +64,7 @@ func Claim(dir string, replace bool) (unlock func(), err error) {
 	for _, path := range earlier {
 		if !replace {
 			err = fmt.Errorf("%s %w", path, ErrExists)
-		} else if filepath.Base(path) != ScenarioFile { // that may be what this run was read from, so it is only ever swapped
+		} else if filepath.Base(path) != ScenarioFile { // this run may have been read from it, so it is replaced, never removed
 			err = os.Remove(path)
 		}
 		if err != nil {
@@ -68,9 +75,10 @@ func Claim(dir string, replace bool) (unlock func(), err error) {
 	return unlock, nil
 }
 
-// ReadJSON reads a document of a folder that is of one format, and of a version up to the newest.
+// ReadJSON reads a JSON document in a folder. It refuses another format, unless format is empty, and a version above newest.
 func ReadJSON[T any](dir, name, format string, newest int) (*T, error) {
-	path, document := filepath.Join(dir, name), new(T)
+	path := filepath.Join(dir, name)
+	document := new(T)
 	data, err := os.ReadFile(path)
 	var head struct {
 		Format  string
@@ -114,7 +122,7 @@ type Folder struct {
 	plants, events, trace, capture *stream // the last two may be nil
 	rows                           *rowWriter
 	log                            *eventWriter
-	fates                          *traceWriter
+	traceRows                      *traceWriter
 }
 
 // Create starts a result in a folder that has been claimed.
@@ -135,8 +143,10 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 		from   mark
 		wanted bool
 	}{
-		{&f.capture, f.extras.Capture, from.Capture, f.extras.Capture != ""}, {&f.trace, filepath.Join(dir, TraceFile), from.Trace, f.extras.Trace},
-		{&f.plants, filepath.Join(dir, PlantsFile), from.Plants, true}, {&f.events, filepath.Join(dir, EventsFile), from.Events, true},
+		{&f.capture, f.extras.Capture, from.Capture, f.extras.Capture != ""},
+		{&f.trace, filepath.Join(dir, TraceFile), from.Trace, f.extras.Trace},
+		{&f.plants, filepath.Join(dir, PlantsFile), from.Plants, true},
+		{&f.events, filepath.Join(dir, EventsFile), from.Events, true},
 	} {
 		if !file.wanted {
 			continue
@@ -145,19 +155,25 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 		if err != nil {
 			return nil, cmp.Or(err, f.each((*stream).close))
 		}
-		*file.stream, f.streams = s, append(f.streams, s)
+		*file.stream = s
+		f.streams = append(f.streams, s)
 	}
-	f.rows, f.log = newRowWriter(f.plants.Writer, plan), newEventWriter(f.events.Writer, plan)
+	f.rows = newRowWriter(f.plants.Writer, plan)
+	f.log = newEventWriter(f.events.Writer, plan)
 	if f.trace != nil {
-		f.fates = newTraceWriter(f.trace.Writer, plan)
+		f.traceRows = newTraceWriter(f.trace.Writer, plan)
 	}
 	if from.Snapshot == nil {
 		f.writeHeaders()
 		return f, nil
 	}
-	f.rows.mode, f.rows.next, f.log.written = from.RowMode, from.NextRow, from.Snapshot.At
+	f.rows.mode = from.RowMode
+	f.rows.next = from.NextRow
+	f.log.written = from.Snapshot.At
 	z := f.summarizer
-	z.began, z.violations, z.count = time.Now().Add(-from.Wall), append(z.violations, from.Violations...), from.ViolationCount
+	z.began = time.Now().Add(-from.Wall)
+	z.violations = append(z.violations, from.Violations...)
+	z.count = from.ViolationCount
 	return f, nil
 }
 
@@ -192,7 +208,7 @@ func (f *Folder) Tracing() actors.Tracing {
 func (f *Folder) Record(r *actors.Report) error {
 	f.rows.write(r)
 	if f.trace != nil {
-		f.fates.write(r.Floods)
+		f.traceRows.write(r.Floods)
 	}
 	if f.capture != nil {
 		writePcap(f.capture.Writer, f.plan, r.Floods)

@@ -45,13 +45,16 @@ func writePcap(out *bufio.Writer, plan *actors.Plan, floods []actors.Flood) {
 				frame = bigEndian.AppendUint16(frame, uint16(number))
 			}
 			frame = bigEndian.AppendUint64(frame, uint64(f.Round.Round))
-			frame = appendText(appendText(frame, plan.Network.Nodes[sent.Node]), plan.Network.Nodes[sent.Frame])
+			frame = appendText(frame, plan.Network.Nodes[sent.Node])
+			frame = appendText(frame, plan.Network.Nodes[sent.Frame])
 			if f.Slot == 0 {
 				frame = appendBeacon(frame, plan, f)
 			} else {
 				frame = appendData(frame, plan, f, sent.Frame)
 			}
-			at, header, kept := f.Start+time.Duration(sent.Step)*plan.Timing.StepTime(f.Bytes), out.AvailableBuffer(), min(len(frame), pcapSnapLen)
+			at := f.Start + time.Duration(sent.Step)*plan.Timing.StepTime(f.Bytes)
+			kept := min(len(frame), pcapSnapLen)
+			header := out.AvailableBuffer()
 			for _, word := range []uint32{uint32(at / time.Second), uint32(at % time.Second), uint32(kept), uint32(len(frame))} {
 				header = bigEndian.AppendUint32(header, word)
 			}
@@ -61,15 +64,21 @@ func writePcap(out *bufio.Writer, plan *actors.Plan, floods []actors.Flood) {
 }
 
 func appendBeacon(frame []byte, plan *actors.Plan, f *actors.Flood) []byte {
-	b, next, restart := f.Round, "", byte(0)
+	b := f.Round
+	next := ""
+	restart := byte(0)
 	if b.Countdown > 0 {
 		next = plan.Modes[b.Next].Name
 	}
 	if b.Restart {
 		restart = 1
 	}
-	frame = bigEndian.AppendUint32(appendText(appendText(frame, plan.Modes[b.Mode].Name), next), uint32(b.Countdown))
-	return append(bigEndian.AppendUint64(bigEndian.AppendUint64(frame, uint64(b.Epoch)), uint64(b.Index)), restart)
+	frame = appendText(frame, plan.Modes[b.Mode].Name)
+	frame = appendText(frame, next)
+	frame = bigEndian.AppendUint32(frame, uint32(b.Countdown))
+	frame = bigEndian.AppendUint64(frame, uint64(b.Epoch))
+	frame = bigEndian.AppendUint64(frame, uint64(b.Index))
+	return append(frame, restart)
 }
 
 func appendData(frame []byte, plan *actors.Plan, f *actors.Flood, initiator int32) []byte {

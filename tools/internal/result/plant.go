@@ -39,7 +39,7 @@ func (p Plant) MarshalJSON() ([]byte, error) {
 	return append(fields, figures[1:]...), nil
 }
 
-// UnmarshalJSON takes any number that is not a field for a figure.
+// UnmarshalJSON reads the fields, and takes any other number as a figure.
 func (p *Plant) UnmarshalJSON(data []byte) error {
 	var all map[string]json.RawMessage
 	if err := json.Unmarshal(data, &all); err != nil {
@@ -58,7 +58,8 @@ func (p *Plant) UnmarshalJSON(data []byte) error {
 func summarizePlant(spec *plant.Spec, t plant.Tally) Plant {
 	p := Plant{Failures: t.Failures, RMS: t.RMS(), Max: t.MaxState, Figures: map[string]float64{}}
 	if t.Failure != nil {
-		p.FailedAtS, p.Failure = new(vtime.Seconds(t.Failure.At)), describeFailure(spec, *t.Failure)
+		p.FailedAtS = new(vtime.Seconds(t.Failure.At))
+		p.Failure = describeFailure(spec, *t.Failure)
 	}
 	for _, f := range spec.Describe().Figures {
 		// JSON has no way to write a figure that is not finite.

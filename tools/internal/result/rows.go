@@ -30,7 +30,8 @@ func newRowWriter(out *bufio.Writer, plan *actors.Plan) *rowWriter {
 	w := &rowWriter{out: out, plan: plan, mode: plan.StartMode}
 	for _, p := range plan.Plants {
 		w.plants = append(w.plants, cell(p.Name))
-		w.states, w.inputs = max(w.states, p.States()), max(w.inputs, p.Inputs())
+		w.states = max(w.states, p.States())
+		w.inputs = max(w.inputs, p.Inputs())
 	}
 	for _, m := range plan.Modes {
 		w.modes = append(w.modes, cell(m.Name))
@@ -69,7 +70,7 @@ func numbered(letter string, count int) []string {
 	return names
 }
 
-// Inert returns a user's text so that a spreadsheet will not take it for a formula.
+// Inert escapes a user's text so that a spreadsheet will not take it for a formula.
 func Inert(text string) string {
 	if trimmed := strings.TrimSpace(text); trimmed != "" && strings.ContainsAny(trimmed[:1], "=+-@") {
 		return "'" + text
@@ -88,7 +89,8 @@ func cell(text string) string { return strings.TrimSuffix(string(CSV([]string{In
 
 // write adds a report's rows. A row shows the state just before anything happens at its time.
 func (w *rowWriter) write(r *actors.Report) {
-	events, at := r.Events, []byte(nil)
+	events := r.Events
+	at := []byte(nil)
 	followModes := func(before time.Duration) {
 		for ; len(events) > 0 && events[0].At < before; events = events[1:] {
 			if events[0].Kind == actors.ModeChanged {
@@ -101,7 +103,8 @@ func (w *rowWriter) write(r *actors.Report) {
 		at = strconv.AppendFloat(at[:0], vtime.Seconds(w.next), 'f', -1, 64)
 		for _, p := range r.Plants {
 			spec := &w.plan.Plants[p.Plant]
-			n, width := spec.States(), spec.States()+spec.Inputs()
+			n := spec.States()
+			width := spec.States() + spec.Inputs()
 			if len(p.Rows) < (row+1)*width {
 				continue // it has failed
 			}
@@ -109,7 +112,8 @@ func (w *rowWriter) write(r *actors.Report) {
 			line := append(w.out.AvailableBuffer(), at...)
 			line = append(append(line, ','), w.plants[p.Plant]...)
 			line = append(append(line, ','), w.modes[w.mode]...)
-			line = appendValues(appendValues(line, values[:n], w.states), values[n:], w.inputs)
+			line = appendValues(line, values[:n], w.states)
+			line = appendValues(line, values[n:], w.inputs)
 			_, _ = w.out.Write(append(line, '\n'))
 		}
 		w.next += w.plan.RecordEvery

@@ -15,11 +15,12 @@ type mark struct {
 }
 
 func (m *mark) Write(data []byte) (int, error) {
-	m.Size, m.Sum = m.Size+int64(len(data)), crc32.Update(m.Sum, crc32.IEEETable, data)
+	m.Size = m.Size + int64(len(data))
+	m.Sum = crc32.Update(m.Sum, crc32.IEEETable, data)
 	return len(data), nil
 }
 
-// holds reports whether a file still begins with what it did at the mark.
+// holds reports whether a file still begins with the bytes that it had at the mark.
 func (m mark) holds(path string) bool {
 	file, err := os.Open(path)
 	if err != nil {
@@ -45,7 +46,8 @@ func openStream(path string, from mark) (*stream, error) {
 		return nil, err
 	}
 	_, err = file.Seek(from.Size, io.SeekStart)
-	if err = cmp.Or(err, file.Truncate(from.Size)); err != nil {
+	err = cmp.Or(err, file.Truncate(from.Size))
+	if err != nil {
 		return nil, cmp.Or(err, file.Close())
 	}
 	s := &stream{file: file, written: from, committed: from}
@@ -53,7 +55,7 @@ func openStream(path string, from mark) (*stream, error) {
 	return s, nil
 }
 
-// mark returns how far a stream is committed, also for one that is not there.
+// mark returns how far a stream is committed. It is zero for a nil stream.
 func (s *stream) mark() mark {
 	if s == nil {
 		return mark{}

@@ -49,11 +49,17 @@ func (z *Summarizer) Summary() *Summary {
 		Violations:  z.violations, ViolationCount: z.count,
 	}
 	for i, radio := range r.Radios {
-		// A flood that is under way at the end counts in full, which in a very short run can exceed it.
+		// A flood that is under way at the end counts in full, so a very short run could have a duty cycle above 1.
 		duty := min(1, float64(radio.DataTime+r.CPs[i].RadioOn)/float64(max(1, r.Until)))
-		sending, battery := min(duty, float64(radio.SendTime)/float64(max(1, r.Until))), plan.Platform.Battery
+		sending := min(duty, float64(radio.SendTime)/float64(max(1, r.Until)))
+		battery := plan.Platform.Battery
 		milliamps := battery.BaseMA + sending*plan.Timing.SendMA + (duty-sending)*plan.Timing.ReceiveMA
-		s.Nodes[plan.Network.Nodes[radio.Node]] = Node{duty, radio.BeaconsMissed, milliamps / 1000 * battery.Volts * s.DurationS, battery.CapacityMAh / milliamps / 24}
+		s.Nodes[plan.Network.Nodes[radio.Node]] = Node{
+			DutyCycle:       duty,
+			BeaconsMissed:   radio.BeaconsMissed,
+			EnergyJ:         milliamps / 1000 * battery.Volts * s.DurationS,
+			BatteryLifeDays: battery.CapacityMAh / milliamps / 24,
+		}
 		s.ModeChanges.Missed += r.Tally.ModeChanges - r.CPs[i].OnTime
 	}
 	for _, p := range r.Plants {
@@ -90,7 +96,8 @@ func summarizeNetwork(plan *actors.Plan, t actors.Tally) Network {
 func summarizeTasks(plan *actors.Plan, r *actors.Report) (Jitter, []Chain) {
 	jitter := Jitter{BinUs: float64(plan.Platform.Clocks.JitterBin()) / 1e3}
 	jitter.FirstBinUs = -jitter.BinUs * float64(len(jitter.UpdateCounts)/2)
-	chains, first := []Chain{}, make([]int, len(plan.Modes))
+	chains := []Chain{}
+	first := make([]int, len(plan.Modes))
 	for i, mode := range plan.Modes {
 		first[i] = len(chains)
 		for _, c := range mode.Schedule.Chains {
@@ -106,7 +113,9 @@ func summarizeTasks(plan *actors.Plan, r *actors.Report) (Jitter, []Chain) {
 		}
 		for _, t := range ap.Chains {
 			c := &chains[first[t.Mode]+t.Chain]
-			c.Instances, c.Completed, c.MaxDelayS = t.Instances, t.Completed, vtime.Seconds(t.MaxDelay)
+			c.Instances = t.Instances
+			c.Completed = t.Completed
+			c.MaxDelayS = vtime.Seconds(t.MaxDelay)
 		}
 	}
 	return jitter, chains

@@ -80,10 +80,18 @@ type Losses struct {
 }
 
 func losses(by [actors.Causes]int64) Losses {
-	return Losses{by[actors.Link], by[actors.Collision], by[actors.MissedBeacon], by[actors.WrongMode], by[actors.Injected], by[actors.NodeDown], by[actors.NoData]}
+	return Losses{
+		Link:         by[actors.Link],
+		Collision:    by[actors.Collision],
+		MissedBeacon: by[actors.MissedBeacon],
+		WrongMode:    by[actors.WrongMode],
+		Injected:     by[actors.Injected],
+		NodeDown:     by[actors.NodeDown],
+		NoData:       by[actors.NoData],
+	}
 }
 
-// Node is one node's cost and luck.
+// Node is one node's energy use and missed beacons.
 type Node struct {
 	DutyCycle       float64 `json:"duty_cycle"`
 	BeaconsMissed   int64   `json:"beacons_missed"`
@@ -105,7 +113,7 @@ type Chain struct {
 type Jitter struct {
 	UpdateMaxUs float64 `json:"update_max_us"`
 	DelayMaxUs  float64 `json:"delay_max_us"`
-	// The errors with their signs, in bins that begin at FirstBinUs. The outermost take all beyond them.
+	// These are histograms of the signed errors. The bins begin at FirstBinUs, and the outermost also count all beyond them.
 	FirstBinUs   float64        `json:"first_bin_us"`
 	BinUs        float64        `json:"bin_us"`
 	UpdateCounts node.Histogram `json:"update_counts"`

@@ -28,17 +28,21 @@ func newTraceWriter(out *bufio.Writer, plan *actors.Plan) *traceWriter {
 
 func (w *traceWriter) write(floods []actors.Flood) {
 	for _, f := range floods {
-		mode, task := &w.plan.Modes[f.Round.Mode], "beacon"
+		mode := &w.plan.Modes[f.Round.Mode]
+		task := "beacon"
 		if f.Slot > 0 {
 			task = cell(mode.Schedule.Tasks[f.Task].Name)
 		}
-		head := fmt.Sprintf("%s,%d,%s,%d,%s,%s,", strconv.FormatFloat(vtime.Seconds(f.Start), 'f', -1, 64), f.Round.Round, cell(mode.Name), f.Slot, task, w.nodes[f.Owner])
+		start := strconv.FormatFloat(vtime.Seconds(f.Start), 'f', -1, 64)
+		head := fmt.Sprintf("%s,%d,%s,%d,%s,%s,", start, f.Round.Round, cell(mode.Name), f.Slot, task, w.nodes[f.Owner])
 		for _, fate := range f.Fates {
 			line := append(append(w.out.AvailableBuffer(), head...), w.nodes[fate.Node]...)
 			if fate.Lost {
 				line = append(line, ",0,,"...)
 			} else {
-				line = append(strconv.AppendInt(append(line, ",1,"...), int64(fate.Hops), 10), ',')
+				line = append(line, ",1,"...)
+				line = strconv.AppendInt(line, int64(fate.Hops), 10)
+				line = append(line, ',')
 			}
 			line = append(strconv.AppendInt(line, int64(fate.Sent), 10), ',')
 			if fate.Lost {

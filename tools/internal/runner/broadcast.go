@@ -42,15 +42,15 @@ type livePlant struct {
 	Failed bool      `json:"failed"`
 }
 
-// broadcast tells other programs how a run goes. It has a connection of its own and waits for
-// nobody, so followers cannot disturb the run. A nil one does nothing.
+// broadcast publishes a run's progress for other programs. It has a connection of its own and never
+// waits, so subscribers cannot disturb the run. A nil broadcast does nothing.
 type broadcast struct {
 	conn *nats.Conn
 	plan *actors.Plan
 	last liveMessage
 }
 
-// newBroadcast returns nil without an outside server. One that cannot be reached is the run's to report.
+// newBroadcast returns nil without an outside server, or if that cannot be reached. The run itself reports that error.
 func newBroadcast(url string, setup *planner.Setup) *broadcast {
 	if url == "" {
 		return nil
@@ -76,9 +76,13 @@ func (b *broadcast) show(r *actors.Report) {
 	if b == nil {
 		return
 	}
-	m, values := &b.last, 0
-	m.TimeS, m.Rounds, m.Mode = vtime.Seconds(r.Until), r.Tally.Rounds, b.plan.Modes[r.Round.Mode].Name
-	m.Plants, m.Events = map[string]livePlant{}, []result.Event{}
+	m := &b.last
+	values := 0
+	m.TimeS = vtime.Seconds(r.Until)
+	m.Rounds = r.Tally.Rounds
+	m.Mode = b.plan.Modes[r.Round.Mode].Name
+	m.Plants = map[string]livePlant{}
+	m.Events = []result.Event{}
 	for _, p := range r.Plants {
 		values += len(p.X) + len(p.U)
 		if values <= broadcastValues {
@@ -98,7 +102,8 @@ func (b *broadcast) end(s *result.Summary) {
 	if b == nil {
 		return
 	}
-	b.last.Status, b.last.Digest = s.Status, s.Digest
+	b.last.Status = s.Status
+	b.last.Digest = s.Digest
 	b.publish()
 	_ = b.conn.FlushTimeout(time.Second)
 	b.conn.Close()

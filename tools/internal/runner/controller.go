@@ -13,7 +13,7 @@ import (
 	"github.com/floodloop/floodloop/transport/bus"
 )
 
-// StartController runs a command as the program of the external law, and returns what ends it. If the
+// StartController runs a command as the program of the external law, and returns a function that stops it. If the
 // controller has no address yet, it is given that of an embedded NATS server.
 func StartController(words []string, c *actors.Controller) (stop func(), err error) {
 	if c.Address.URL != "" {
@@ -55,7 +55,7 @@ func startProgram(words []string, c *actors.Controller) (stop func(), err error)
 	go func() {
 		defer close(ended)
 		_ = cmd.Wait()
-		// Whoever still waits for the program hears why, and need not wait for the timeout.
+		// Answer further requests with an error, so that the run learns the cause without waiting for the timeout.
 		reply, _ := json.Marshal(actors.ControlReply{Error: fmt.Sprintf("its program has ended with %v", cmd.ProcessState)})
 		_, _ = conn.Subscribe(c.Subject, func(m *nats.Msg) { _ = m.Respond(reply) })
 	}()

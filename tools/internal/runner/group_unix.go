@@ -8,7 +8,7 @@ import (
 )
 
 // ownProcessGroup gives a command a process group of its own, so that Ctrl-C leaves it alive until the run has
-// been wound up. It returns what ends that group.
+// stopped cleanly. It returns a function that kills that group.
 func ownProcessGroup(cmd *exec.Cmd) (kill func()) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	return func() { _ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) } // fails if all have ended

@@ -50,7 +50,7 @@ func Completed(ctx context.Context, setup *planner.Setup, dir string, l Listener
 	return summary, l.drawReport(ctx, dir, reportGrace, func() error { return report.Run(dir, setup) })
 }
 
-// Resume goes on with the run in a locked folder, from its newest sound checkpoint.
+// Resume continues the run in a locked folder from its newest valid checkpoint.
 func Resume(ctx context.Context, setup *planner.Setup, options Options) (*result.Summary, error) {
 	options.Listener = options.complete()
 	folder, snapshot, warnings, err := result.Resume(options.Dir, setup.Plan)

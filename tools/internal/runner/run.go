@@ -57,7 +57,8 @@ func Run(ctx context.Context, setup *planner.Setup, options Options) (*result.Su
 func runUnrecorded(ctx context.Context, setup *planner.Setup, options Options) (*result.Summary, error) {
 	plan := *setup.Plan
 	plan.RecordEvery = 0
-	summarizer, follower := result.NewSummarizer(&plan), newFollower(setup, options.Listener)
+	summarizer := result.NewSummarizer(&plan)
+	follower := newFollower(setup, options.Listener)
 	err := runPromptly(ctx, &plan, options.Options, func(r *actors.Report) error {
 		follower.show(r)
 		summarizer.Record(r)
@@ -75,7 +76,8 @@ func runInFolder(ctx context.Context, setup *planner.Setup, folder *result.Folde
 	options.Restarting = func(cause error, from time.Duration) {
 		options.Warn(fmt.Sprintf("%v; restarting from %s", cause, vtime.Text(from)))
 	}
-	follower, broadcast := newFollower(setup, options.Listener), newBroadcast(options.NATS, setup)
+	follower := newFollower(setup, options.Listener)
+	broadcast := newBroadcast(options.NATS, setup)
 	record := func(r *actors.Report) error {
 		follower.show(r)
 		broadcast.show(r)
@@ -100,11 +102,12 @@ func runInFolder(ctx context.Context, setup *planner.Setup, folder *result.Folde
 	if err == nil {
 		grace := reportGrace
 		if slowToStop(setup.Plan) {
-			grace = 0 // the run has had it
+			grace = 0 // stopping the run has used up the grace period
 		}
 		err = options.drawReport(ctx, options.Dir, grace, func() error { return report.Run(options.Dir, setup) })
 	}
-	if err = cmp.Or(fault, err); err != nil {
+	err = cmp.Or(fault, err)
+	if err != nil {
 		return nil, &Fault{Err: err, Resumable: true}
 	}
 	return summary, nil
@@ -120,7 +123,12 @@ type follower struct {
 }
 
 func newFollower(setup *planner.Setup, l Listener) *follower {
-	return &follower{Listener: l, duration: setup.Plan.Duration, stability: setup.Subject().NewWatch(), started: l.Busy("starting the nodes")}
+	return &follower{
+		Listener:  l,
+		duration:  setup.Plan.Duration,
+		stability: setup.Subject().NewWatch(),
+		started:   l.Busy("starting the nodes"),
+	}
 }
 
 func (f *follower) show(r *actors.Report) {

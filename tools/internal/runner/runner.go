@@ -19,15 +19,16 @@ import (
 
 // Listener is told how the work goes. Each of its functions may be nil.
 type Listener struct {
-	// Busy announces a phase of unknown length, and returns what ends it. That may be called more than once.
+	// Busy announces a phase of unknown length, and returns a function that ends it. That may be called more than once.
 	Busy func(doing string) (done func())
 	// Progress gets the share that is done. Its last call has no label.
 	Progress func(share float64, label string)
 	Warn     func(text string)
-	// Note gets what is worth knowing, and no cause for concern.
+	// Note gets information that is not a warning.
 	Note func(text string)
 }
 
+// complete returns the listener with each nil function replaced by one that does nothing.
 func (l Listener) complete() Listener {
 	if l.Busy == nil {
 		l.Busy = func(string) func() { return func() {} }
@@ -44,7 +45,7 @@ func (l Listener) complete() Listener {
 	return l
 }
 
-// Fault is a failure of the machinery, such as a lost worker or a full disk. Other errors are the input's fault.
+// Fault is a failure of the emulator or its machine, such as a lost worker or a full disk. Other errors are bad input.
 type Fault struct {
 	Err error
 	// Resumable says that the folder holds what was finished.

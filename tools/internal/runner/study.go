@@ -23,13 +23,15 @@ func runStudy[S study.SweepSummary | study.SoakSummary](
 	run func(context.Context, string, study.Options) (*S, error),
 ) (*S, error) {
 	l = l.complete()
-	first, reached := true, 0.0
+	first := true
+	reached := 0.0
 	options.Warn = l.Warn
 	options.Progress = func(share float64, done int) {
 		if first && done > 0 {
 			l.Note("going on after " + phrase.Plural(done, "finished "+noun))
 		}
-		first, reached = false, share
+		first = false
+		reached = share
 		l.Progress(share, phrase.Plural(done, noun))
 	}
 	summary, err := run(ctx, dir, options)

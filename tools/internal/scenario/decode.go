@@ -17,7 +17,7 @@ import (
 const maxErrors = 10
 
 // decoder fills structs from YAML nodes. The YAML library's own decoding would take "45" for 45 ns
-// and NaN for a number, and stops short of saying which key was meant.
+// and NaN for a number, and would not suggest the key that was meant.
 type decoder struct {
 	errs   []error
 	fields fieldCache
@@ -26,13 +26,13 @@ type decoder struct {
 
 func decode(root Place) (*Scenario, error) {
 	d := &decoder{fields: fieldCache{}}
-	// A newer format may have any keys, so its version is the only thing worth saying about it.
+	// A newer format may have any keys, so the only useful error is about its version.
 	if at := root.Key("version"); at != root {
 		if version, err := parseInt(at.value.Value); err == nil && version > Version {
 			return nil, at.Errorf("version %d is newer than this build, which reads up to version %d; upgrade floodloop", version, Version)
 		}
 	}
-	s := fresh(reflect.TypeFor[Scenario]())
+	s := newWithDefaults(reflect.TypeFor[Scenario]())
 	d.value(root, s.Elem(), field{key: "a scenario"})
 	return s.Interface().(*Scenario), errors.Join(d.errs...)
 }
@@ -48,7 +48,7 @@ func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag(
 func (d *decoder) value(at Place, v reflect.Value, f field) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Pointer:
-		v.Set(fresh(v.Type().Elem()))
+		v.Set(newWithDefaults(v.Type().Elem()))
 		d.value(at, v.Elem(), f)
 	case v.Type() == reflect.TypeFor[radio.Profile]():
 		d.radio(at, v, f)
@@ -102,10 +102,12 @@ func (d *decoder) pairs(at Place, f field, visit func(key string, value Place)) 
 func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 	d.noteOwner(at, v.Type())
 	fields := d.fields.of(v.Type())
-	given, misspelt := make([]bool, len(fields)), false
+	given := make([]bool, len(fields))
+	misspelt := false
 	isMapping := d.pairs(at, parent, func(key string, value Place) {
 		i := slices.IndexFunc(fields, func(f field) bool { return f.key == key })
-		if i < 0 && isNull(value.value) && key != "" && key[0] >= '0' && key[0] <= '9' {
+		startsWithDigit := key != "" && key[0] >= '0' && key[0] <= '9'
+		if i < 0 && isNull(value.value) && startsWithDigit {
 			d.errorf(value, "%q stands alone after a comma in %s; between braces, write a number with a decimal point", key, parent.key)
 			misspelt = true
 		} else if i < 0 {
@@ -127,7 +129,7 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 	}
 }
 
-// adviseOnKey says what to do about an unknown key. Some keys of a state-space model are no misspellings.
+// adviseOnKey says what to do about an unknown key. Keys that other tools have in a state-space model get their own advice.
 func adviseOnKey(t reflect.Type, key string, known []string) string {
 	const (
 		model    = "A and B are in continuous time, and the whole state is measured"
@@ -154,14 +156,14 @@ func (d *decoder) named(at Place, v reflect.Value, f field) {
 		if err := checkText(name, field{}); err != nil {
 			d.errorf(value, "a name in %s %w", f.key, err)
 		}
-		item := fresh(v.Type().Elem()).Elem()
+		item := newWithDefaults(v.Type().Elem()).Elem()
 		item.FieldByName("Name").SetString(name)
 		d.value(value, item, field{key: f.key + "." + name})
 		v.Set(reflect.Append(v, item))
 	})
 }
 
-// list takes anything but a list as a list of one.
+// list decodes a list. A single value counts as a list of one.
 func (d *decoder) list(at Place, v reflect.Value, f field) {
 	if list := at.source.longLists[at.value]; list != nil {
 		d.longList(at, list, v, f)
@@ -189,7 +191,8 @@ func (d *decoder) list(at Place, v reflect.Value, f field) {
 }
 
 func (d *decoder) array(at Place, v reflect.Value, f field) {
-	list, before := reflect.New(reflect.SliceOf(v.Type().Elem())).Elem(), len(d.errs)
+	list := reflect.New(reflect.SliceOf(v.Type().Elem())).Elem()
+	before := len(d.errs)
 	d.list(at, list, f)
 	if list.Len() != v.Len() && len(d.errs) == before {
 		d.errorf(at, "%s has %d items; give %d", f.key, list.Len(), v.Len())
@@ -198,7 +201,7 @@ func (d *decoder) array(at Place, v reflect.Value, f field) {
 }
 
 func (d *decoder) item(at Place, v reflect.Value, f field) {
-	v.Set(fresh(v.Type()).Elem())
+	v.Set(newWithDefaults(v.Type()).Elem())
 	d.value(at, v, f)
 }
 

@@ -11,9 +11,9 @@ import (
 	"github.com/floodloop/floodloop/transport/topology"
 )
 
-// fresh returns a new value of a type, with the defaults that a file's keys then override. Those
-// that depend on other keys are the planner's to fill in.
-func fresh(t reflect.Type) reflect.Value {
+// newWithDefaults returns a pointer to a new value of a type, with the defaults that a file's keys then override.
+// The planner fills in the defaults that depend on other keys.
+func newWithDefaults(t reflect.Type) reflect.Value {
 	v := reflect.New(t)
 	switch p := v.Interface().(type) {
 	case *Scenario:

@@ -41,7 +41,7 @@ type member struct {
 	field field
 }
 
-// members returns those of a struct that are given, or the items of a named list.
+// members returns the fields of a struct that are given, or the items of a named list.
 func (e *encoder) members(v reflect.Value) []member {
 	var members []member
 	if v.Kind() == reflect.Slice {
@@ -55,7 +55,8 @@ func (e *encoder) members(v reflect.Value) []member {
 	for _, f := range fields {
 		if value := v.Field(f.index); !e.absent(value, f) {
 			if value.Kind() == reflect.Interface {
-				value, f.params = value.Elem(), true
+				value = value.Elem()
+				f.params = true
 			}
 			members = append(members, member{f.key, reflect.Indirect(value), f})
 		}
@@ -120,7 +121,8 @@ func (e *encoder) block(v reflect.Value, f field, first, indent string) {
 			e.out.WriteString(first + key + ":\n")
 			e.block(m.value, m.field, indent+"  ", indent+"  ")
 		}
-		first, e.inParams = indent, outer
+		first = indent
+		e.inParams = outer
 	}
 }
 
@@ -172,7 +174,8 @@ func (e *encoder) text(text string) string {
 		if strings.ContainsAny(text, "\n\u0085\u2028\u2029") {
 			node.Style = yaml.DoubleQuotedStyle // which has escapes for line breaks
 		}
-		list, _ := yaml.Marshal(&yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle, Content: []*yaml.Node{node}}) // any text can be
+		sequence := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle, Content: []*yaml.Node{node}}
+		list, _ := yaml.Marshal(sequence) // cannot fail for a text
 		quoted = strings.TrimSuffix(strings.TrimPrefix(string(list), "["), "]\n")
 		e.quoted[text] = quoted
 	}

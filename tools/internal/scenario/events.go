@@ -65,7 +65,7 @@ type Join struct {
 	Node string `yaml:"node,required"`
 }
 
-// Cut parts some nodes from the rest.
+// Cut disconnects some nodes from the rest.
 type Cut struct {
 	Nodes []string      `yaml:"nodes,required"`
 	For   time.Duration `yaml:"for,optional" range:"1us,365d"`

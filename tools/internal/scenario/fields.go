@@ -24,7 +24,7 @@ type field struct {
 	items       int // the most in a list; 0 for no limit
 }
 
-// fieldCache spares reading a type's tags for each item of a list.
+// fieldCache avoids reading a type's tags again for each item of a list.
 type fieldCache map[reflect.Type][]field
 
 func (c fieldCache) of(t reflect.Type) []field {

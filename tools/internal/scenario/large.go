@@ -9,12 +9,12 @@ import (
 )
 
 const (
-	// largeText is the size from which a scenario's text is looked over before YAML reads it.
+	// largeText is the size in bytes from which a scenario's text is scanned for long lists before YAML reads it.
 	largeText = 128 << 10
 	// itemsAtOnce is how many items of a long list YAML reads at a time.
 	itemsAtOnce = 256
-	// standIn takes the place of a long list in the text.
-	standIn = "a-long-list-that-is-read-in-pieces"
+	// placeholder takes the place of a long list in the text.
+	placeholder = "a-long-list-that-is-read-in-pieces"
 )
 
 // longListPaths is where the lists stand that may be far longer than all else together.
@@ -38,7 +38,8 @@ var itemLimits = func() map[string]int {
 		for _, f := range fieldsOf(t) {
 			inner := t.Field(f.index).Type
 			if inner.Kind() == reflect.Slice {
-				limits[f.key], unlimited[f.key] = max(limits[f.key], f.items), unlimited[f.key] || f.items == 0
+				limits[f.key] = max(limits[f.key], f.items)
+				unlimited[f.key] = unlimited[f.key] || f.items == 0
 			}
 			visit(inner)
 		}
@@ -102,7 +103,8 @@ func newLongList(c *collection, text string) *longList {
 	line, counted := c.line, c.afterKey
 	for i, start := range c.items {
 		line += strings.Count(text[counted:start], "\n")
-		list.lines[i], counted = line, start
+		list.lines[i] = line
+		counted = start
 	}
 	return list
 }
@@ -117,7 +119,8 @@ func (s *source) parseAround(text string, lists []*longList) *yaml.Node {
 	done := 0
 	for _, list := range lists {
 		// The line breaks stay, so that all that follows keeps its line.
-		rest.WriteString(text[done:list.afterKey] + " " + standIn + strings.Repeat("\n", strings.Count(text[list.afterKey:list.end], "\n")))
+		lineBreaks := strings.Count(text[list.afterKey:list.end], "\n")
+		rest.WriteString(text[done:list.afterKey] + " " + placeholder + strings.Repeat("\n", lineBreaks))
 		done = list.end
 	}
 	rest.WriteString(text[done:])
@@ -128,7 +131,7 @@ func (s *source) parseAround(text string, lists []*longList) *yaml.Node {
 	found := map[*yaml.Node]*longList{}
 	for _, list := range lists {
 		at := Place{s, root, root}.Key(longListPaths[list.key]...)
-		if at.value.Value != standIn || at.mark.Line != list.line {
+		if at.value.Value != placeholder || at.mark.Line != list.line {
 			return nil
 		}
 		found[at.value] = list

@@ -49,7 +49,8 @@ func Read(name string) (textfile.File, error) {
 func (s *Scenario) ReadFile(path string) (textfile.File, error) {
 	if text, bundled := s.Files[path]; bundled {
 		return textfile.File{Name: path, Text: text}, nil
-	} else if s.Files != nil {
+	}
+	if s.Files != nil {
 		return textfile.File{}, fmt.Errorf("%s: this file did not come with the scenario, and no other is opened", path)
 	}
 	if !filepath.IsAbs(path) {
@@ -62,7 +63,7 @@ func (s *Scenario) ReadFile(path string) (textfile.File, error) {
 	return file, err
 }
 
-// layout is where a no-break space, as copied from a web page, can only be meant as a plain one.
+// layout matches the blanks where a no-break space, as copied from a web page, can only mean a plain space.
 var layout = regexp.MustCompile(`(?m)(^|[:,-])[ \x{a0}]+`)
 
 // Parse reads a scenario from its text, and applies the overrides.
@@ -94,7 +95,9 @@ func Parse(file textfile.File, overrides []Override) (*Scenario, error) {
 			s.Name = "scenario"
 		}
 	}
-	s.Dir, s.Place, s.Warnings = filepath.Dir(file.Name), place, slices.Concat(file.Warnings, src.warnings)
+	s.Dir = filepath.Dir(file.Name)
+	s.Place = place
+	s.Warnings = slices.Concat(file.Warnings, src.warnings)
 	return s, nil
 }
 
@@ -115,7 +118,8 @@ var yamlError = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
 // parseYAML returns the one document of a text, without aliases. Errors start with the line.
 func parseYAML(text string) (*yaml.Node, error) {
 	root := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
-	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	for {
 		var document yaml.Node
 		err := decoder.Decode(&document)
 		switch {
@@ -124,7 +128,9 @@ func parseYAML(text string) (*yaml.Node, error) {
 			return expand(root, false, 0, &room)
 		case err != nil:
 			m := yamlError.FindStringSubmatch(err.Error())
-			return nil, fmt.Errorf("%s: not valid YAML: %s; check the brackets, quotes and indentation (spaces, not tabs) around here", max(m[1], "1"), m[2])
+			line := max(m[1], "1")
+			return nil, fmt.Errorf("%s: not valid YAML: %s; check the brackets, quotes and indentation (spaces, not tabs) around here",
+				line, m[2])
 		case isNull(document.Content[0]):
 		case !isNull(root):
 			return nil, fmt.Errorf("%d: a second document begins here; keep one scenario to a file", document.Line)
@@ -134,7 +140,7 @@ func parseYAML(text string) (*yaml.Node, error) {
 	}
 }
 
-// maxDepth is far deeper than any key of the format, and ends an alias that contains itself.
+// maxDepth is far deeper than any key of the format. It stops the expansion of an alias that contains itself.
 const maxDepth = 32
 
 // expand replaces aliases by copies, so that an override changes one place only, and resolves "<<".
@@ -148,7 +154,8 @@ func expand(n *yaml.Node, aliased bool, depth int, room *int) (*yaml.Node, error
 		*room--
 	}
 	if *room < 0 || depth > maxDepth {
-		return nil, fmt.Errorf("%d: the values nest deeper than %d levels, or aliases add more than %d; write them out", n.Line, maxDepth, maxAliased)
+		return nil, fmt.Errorf("%d: the values nest deeper than %d levels, or aliases add more than %d; write them out",
+			n.Line, maxDepth, maxAliased)
 	}
 	for i, child := range n.Content {
 		var err error

@@ -39,7 +39,7 @@ var (
 	plainSymbols  = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\r", "")
 )
 
-// parsePrinted reads a matrix or vector as MATLAB and NumPy print it. An error reads on from the key's name.
+// parsePrinted reads a matrix or vector as MATLAB and NumPy print it. The caller puts the key's name before an error.
 func parsePrinted(text string) (printed, error) {
 	if strings.Contains(text, "...") || strings.ContainsAny(text, "…⋮") {
 		return printed{}, errors.New(`holds "...", where values may be left out; write all of them, ` +
@@ -106,7 +106,8 @@ func parseLayout(text string) (printed, error) {
 		p.flat = len(p.rows) == 1
 	case bracketed:
 		p.rows, err = parseRows(continuedLine.ReplaceAllString(text, ", "))
-		p.flat, p.wrapped = len(p.rows) == 1, !strings.Contains(text, ";")
+		p.flat = len(p.rows) == 1
+		p.wrapped = !strings.Contains(text, ";")
 	default:
 		p.rows, err = parseBareRows(text)
 		p.flat = len(p.rows) == 1

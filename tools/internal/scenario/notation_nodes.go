@@ -65,7 +65,7 @@ func notationOf(n *yaml.Node) (string, bool) {
 }
 
 // expandNotation turns a value in MATLAB's or NumPy's notation into YAML's own lists, and leaves any
-// other value alone. An error reads on from the key's name.
+// other value alone. The caller puts the key's name before an error.
 func (s *source) expandNotation(n *yaml.Node, want shape) error {
 	text, found := notationOf(n)
 	if !found || want == notNumbers {

@@ -115,7 +115,8 @@ func (c *collection) findFlow(text string, open, limit int) bool {
 			i = lineEnd(text, i)
 			continue
 		case expected && char != ']' && char != '}':
-			c.items, expected = append(c.items, i), false
+			c.items = append(c.items, i)
+			expected = false
 		}
 		switch char {
 		case '[', '{':

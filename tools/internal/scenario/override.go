@@ -37,10 +37,12 @@ func (o Override) apply(root *yaml.Node, src *source) error {
 	if err != nil {
 		return errors.New("the value is not valid YAML; check its brackets and quotes")
 	}
-	claim := func(n *yaml.Node) *yaml.Node { return src.claim(n, o.Flag) }
+	markFromFlag := func(n *yaml.Node) *yaml.Node { return src.markFromFlag(n, o.Flag) }
 
-	at, walked := root, "the scenario"
-	for rest := strings.Split(o.Path, "."); ; {
+	at := root
+	walked := "the scenario"
+	rest := strings.Split(o.Path, ".")
+	for {
 		// A path may lead into a matrix that is in MATLAB's or NumPy's notation.
 		key := walked[strings.LastIndexByte(walked, '.')+1:]
 		if err := src.expandNotation(at, keyShapes[key]); err != nil {
@@ -54,16 +56,17 @@ func (o Override) apply(root *yaml.Node, src *source) error {
 		case at.Kind == yaml.ScalarNode && walked == "network.radio":
 			*at = yaml.Node{Kind: yaml.MappingNode, Line: at.Line, Content: []*yaml.Node{textNode("profile"), new(*at)}}
 		}
-		slot, used, err := step(at, rest, claim)
+		slot, used, err := step(at, rest, markFromFlag)
 		if err != nil {
 			return fmt.Errorf("%s %w", walked, err)
 		}
 		rest = rest[used:]
 		if len(rest) > 0 {
-			at, walked = at.Content[slot], strings.TrimSuffix(o.Path, "."+strings.Join(rest, "."))
+			at = at.Content[slot]
+			walked = strings.TrimSuffix(o.Path, "."+strings.Join(rest, "."))
 			continue
 		}
-		at.Content[slot] = claim(value)
+		at.Content[slot] = markFromFlag(value)
 		switch {
 		case !isNull(value):
 		case at.Kind == yaml.MappingNode:
@@ -77,12 +80,13 @@ func (o Override) apply(root *yaml.Node, src *source) error {
 
 // step finds the child of a node that the path begins with, or adds an empty one. It returns the
 // child's index and how many parts of the path it took, which for a name with dots is several.
-func step(at *yaml.Node, path []string, claim func(*yaml.Node) *yaml.Node) (slot, used int, err error) {
-	empty := claim(&yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"})
+func step(at *yaml.Node, path []string, markFromFlag func(*yaml.Node) *yaml.Node) (slot, used int, err error) {
+	empty := markFromFlag(&yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"})
 	if at.Kind == yaml.SequenceNode {
 		i, err := strconv.Atoi(path[0])
 		if err != nil || i < 0 || i > len(at.Content) {
-			return 0, 0, fmt.Errorf("is a list of %d, counted from 0, and has no item %q; write its number, or %d to add one", len(at.Content), path[0], len(at.Content))
+			return 0, 0, fmt.Errorf("is a list of %d, counted from 0, and has no item %q; write its number, or %d to add one",
+				len(at.Content), path[0], len(at.Content))
 		}
 		if i == len(at.Content) {
 			at.Content = append(at.Content, empty)
@@ -97,15 +101,15 @@ func step(at *yaml.Node, path []string, claim func(*yaml.Node) *yaml.Node) (slot
 			return i + 1, used, nil
 		}
 	}
-	at.Content = append(at.Content, claim(textNode(path[0])), empty)
+	at.Content = append(at.Content, markFromFlag(textNode(path[0])), empty)
 	return len(at.Content) - 1, 1, nil
 }
 
-// claim has errors about a node, and all in it, name a flag in place of a line.
-func (s *source) claim(n *yaml.Node, flag string) *yaml.Node {
+// markFromFlag marks a node and its children as coming from a flag, so that errors name the flag in place of a line.
+func (s *source) markFromFlag(n *yaml.Node, flag string) *yaml.Node {
 	s.flags[n] = flag
 	for _, child := range n.Content {
-		s.claim(child, flag)
+		s.markFromFlag(child, flag)
 	}
 	return n
 }

@@ -85,9 +85,10 @@ func CheckDefaults[T comparable](name string, defaults T) error {
 	if err := yaml.Unmarshal(e.out.Bytes(), &document); err != nil {
 		return err
 	}
-	d, root := &decoder{fields: fieldCache{}}, document.Content[0]
+	d := &decoder{fields: fieldCache{}}
+	root := document.Content[0]
 	at := Place{&source{flags: map[*yaml.Node]string{}}, root, root}
-	at.source.claim(root, "the defaults of "+name)
+	at.source.markFromFlag(root, "the defaults of "+name)
 	d.mapping(at, reflect.New(value.Type()).Elem(), field{key: "params"})
 	return errors.Join(d.errs...)
 }

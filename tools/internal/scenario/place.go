@@ -89,8 +89,9 @@ func Suggest(wrong string, known []string) string {
 	for _, name := range known {
 		a, b := strings.ToLower(wrong), strings.ToLower(name)
 		distance := levenshtein.ComputeDistance(a[:min(len(a), 100)], b)
-		if distance >= max(len(a), len(b))-min(1, len(a)-1) && a != b {
-			continue // next to nothing in common
+		unrelated := distance >= max(len(a), len(b))-min(1, len(a)-1)
+		if unrelated && a != b {
+			continue
 		}
 		if len(a) > 2 && len(b) > 2 && (strings.Contains(a, b) || strings.Contains(b, a)) {
 			distance = min(distance, 2)

@@ -24,7 +24,7 @@ var (
 
 var durationType = reflect.TypeFor[time.Duration]()
 
-// parseScalar sets v from its text, within the field's range. An error reads on from the key's name.
+// parseScalar sets v from its text, within the field's range. The caller puts the key's name before an error.
 func parseScalar(text string, v reflect.Value, f field) error {
 	if v.Type() == durationType {
 		d, err := ParseDuration(text)
@@ -39,9 +39,9 @@ func parseScalar(text string, v reflect.Value, f field) error {
 		v.SetString(text)
 		return checkText(text, f)
 	case reflect.Bool:
-		yes := slices.Index([]string{"false", "true", "no", "yes", "off", "on"}, strings.ToLower(text))
-		v.SetBool(yes%2 == 1)
-		if yes < 0 {
+		index := slices.Index([]string{"false", "true", "no", "yes", "off", "on"}, strings.ToLower(text))
+		v.SetBool(index%2 == 1)
+		if index < 0 {
 			return fmt.Errorf("%q is not a truth value; write true or false", text)
 		}
 		return nil

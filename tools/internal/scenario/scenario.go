@@ -4,8 +4,8 @@
 // method writes it again.
 //
 // The structs here are the format: their tags give each key and its range, and one decoder and one
-// encoder follow them. What needs more than one key to judge is the planner's to check, which asks
-// this package for the place to name.
+// encoder follow them. The planner does the checks that involve several keys, and uses Place to say
+// where a mistake is.
 package scenario
 
 import (
@@ -43,7 +43,7 @@ type Scenario struct {
 
 	// Dir is what relative paths in the file start from.
 	Dir string
-	// Files, if not nil, stands in for the disk: the text of each file by the path that names it.
+	// Files, if not nil, is read in place of the disk. It has the text of each file by the path that names it.
 	Files map[string]string
 	// Place is the whole file.
 	Place    Place
@@ -130,7 +130,7 @@ type Plant struct {
 	Params plant.Model `yaml:"params"`
 	A      [][]float64 `yaml:"A" items:"500" range:"-1e9,1e9"`
 	B      [][]float64 `yaml:"B" items:"500" range:"-1e9,1e9"`
-	// Nominal is what its controllers take it for, if that is not the plant itself.
+	// Nominal is the model that the controllers are designed for, if that differs from the plant itself.
 	Nominal *Nominal `yaml:"nominal"`
 
 	Initial          []float64     `yaml:"initial" items:"500" range:"-1e50,1e50"`
@@ -140,7 +140,7 @@ type Plant struct {
 	ResetAfter       time.Duration `yaml:"reset_after,optional" range:"1ms,365d"`
 }
 
-// Nominal is a plant's constants as its designer believes them to be.
+// Nominal holds the constants that a plant's controllers are designed for.
 type Nominal struct {
 	Params plant.Model `yaml:"params"`
 	A      [][]float64 `yaml:"A" items:"500" range:"-1e9,1e9"`
@@ -212,7 +212,7 @@ type Step struct {
 	Sends int           `yaml:"sends,optional" range:"0,65535"`
 }
 
-// Dwell says how mode changes are held to the stay that is proven safe.
+// Dwell says whether the host defers mode changes to keep the minimum stay that is proven safe, and how that is proven.
 type Dwell struct {
 	Defer        bool     `yaml:"defer"`
 	ChatterBound int      `yaml:"chatter_bound" range:"1,1000000"`

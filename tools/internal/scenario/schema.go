@@ -30,15 +30,16 @@ type Schema struct {
 	AnyOf      []*Schema          `json:"anyOf,omitempty"`
 }
 
-// JSONSchema describes the format by the same tags that the decoder follows. What takes several keys
-// to judge is beyond it.
+// JSONSchema describes the format by the same tags that the decoder follows. It leaves out the rules
+// that involve several keys.
 func JSONSchema() *Schema {
 	s := describe(reflect.ValueOf(Scenario{}), field{required: true}, false)
-	s.Dialect, s.Title = "http://json-schema.org/draft-07/schema#", "Floodloop scenario"
+	s.Dialect = "http://json-schema.org/draft-07/schema#"
+	s.Title = "Floodloop scenario"
 	return s
 }
 
-// describe takes the key's default as v, if that has been set by the struct around it.
+// describe returns the schema of one key. If isSet is true, v is the key's default, as set by the enclosing struct.
 func describe(v reflect.Value, f field, isSet bool) *Schema {
 	s := new(Schema)
 	switch t := v.Type(); {
@@ -54,7 +55,7 @@ func describe(v reflect.Value, f field, isSet bool) *Schema {
 		return s
 	case t.Kind() == reflect.Struct:
 		if !isSet || v.IsZero() {
-			v = fresh(t).Elem()
+			v = newWithDefaults(t).Elem()
 		}
 		s = describeKeys(v)
 		if t == reflect.TypeFor[radio.Profile]() {
@@ -67,7 +68,8 @@ func describe(v reflect.Value, f field, isSet bool) *Schema {
 		}
 	case t.Kind() == reflect.Slice && f.named:
 		s.Type = []string{"object"}
-		s.Additional, _ = json.Marshal(describe(reflect.New(t.Elem()).Elem(), field{}, false)) // a schema always can be
+		item := describe(reflect.New(t.Elem()).Elem(), field{}, false)
+		s.Additional, _ = json.Marshal(item) // cannot fail for a schema
 	case t.Kind() == reflect.Slice, t.Kind() == reflect.Array:
 		item := describe(reflect.New(t.Elem()).Elem(), f, false)
 		if shape := shapeOf(t, f); shape == vectorShape || shape == rowShape {
@@ -107,10 +109,13 @@ func describeKeys(v reflect.Value) *Schema {
 }
 
 func describeScalar(v reflect.Value, f field) *Schema {
-	s, text := new(Schema), strconv.Quote(formatScalar(v))
+	s := new(Schema)
+	text := strconv.Quote(formatScalar(v))
 	switch kind := v.Kind(); {
 	case v.Type() == durationType:
-		s.Type, s.Pattern, s.Description = []string{"string"}, `^0$|^([0-9.,]+ ?(ns|us|µs|ms|s|min|m|h|d) ?)+$`, "A duration with its unit, from "+f.least+" to "+f.most
+		s.Type = []string{"string"}
+		s.Pattern = `^0$|^([0-9.,]+ ?(ns|us|µs|ms|s|min|m|h|d) ?)+$`
+		s.Description = "A duration with its unit, from " + f.least + " to " + f.most
 	case kind == reflect.String && f.oneOf != nil:
 		s.Type = []string{"string"}
 		for _, name := range f.oneOf {
@@ -119,11 +124,14 @@ func describeScalar(v reflect.Value, f field) *Schema {
 	case kind == reflect.String, kind == reflect.Complex128:
 		s.Type = []string{"string", "number"}
 	case kind == reflect.Bool:
-		s.Type, text = []string{"boolean"}, formatScalar(v)
+		s.Type = []string{"boolean"}
+		text = formatScalar(v)
 	default:
-		s.Type, text = []string{"integer"}, formatScalar(v)
+		s.Type = []string{"integer"}
+		text = formatScalar(v)
 		if kind == reflect.Float64 {
-			s.Type, s.Pattern = []string{"number", "string"}, `^[-+−]?([0-9.,]+([eE][-+]?[0-9]+)? ?%?|\.?inf)$`
+			s.Type = []string{"number", "string"}
+			s.Pattern = `^[-+−]?([0-9.,]+([eE][-+]?[0-9]+)? ?%?|\.?inf)$`
 		}
 		bound := func(text string) *float64 {
 			if x, err := strconv.ParseFloat(text, 64); err == nil && !math.IsInf(x, 0) {

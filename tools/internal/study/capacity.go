@@ -64,12 +64,12 @@ type Fit struct {
 	SynchronizedStability  string `json:"synchronized_plants_stability,omitempty"`
 }
 
-// FailsInRun is the verdict on loops that are not refuted, and whose plants fail all the same. The other
+// FailsInRun is the verdict on loops that are not proven unstable, but whose plants fail in a run. The other
 // verdicts are those of package proof.
 const FailsInRun = "fails in a run"
 
-// worseVerdicts orders the verdicts.
-var worseVerdicts = []string{"", proof.Stable, proof.NotProven, FailsInRun, proof.Unstable}
+// verdictOrder lists the verdicts from best to worst.
+var verdictOrder = []string{"", proof.Stable, proof.NotProven, FailsInRun, proof.Unstable}
 
 // ListedLoops is the most remote loops that a shortest interval is given for.
 const ListedLoops = 5
@@ -84,7 +84,8 @@ func NewCapacity(file textfile.File, overrides []scenario.Override, vary []strin
 		return nil, err
 	}
 	if first, err := s.point(0); err == nil && seeds == 1 && planner.DrawnNetwork(first) {
-		s.Warnings = append(s.Warnings, "the network is drawn from the seed, and the answers may not hold for another; add --seeds 10 to try several")
+		s.Warnings = append(s.Warnings,
+			"the network is drawn from the seed, and the answers may not hold for another; add --seeds 10 to try several")
 	}
 	return s, nil
 }
@@ -113,7 +114,7 @@ func (s *Spec) Capacity(ctx context.Context, options CapacityOptions) (*Capacity
 	return summary, nil
 }
 
-// network returns a point's network for the seed that is so many after the scenario's.
+// network returns a point's network for the scenario's seed plus an offset.
 func (s *Spec) network(point, offset int) (*planner.Setup, error) {
 	loaded, err := s.point(point)
 	if err != nil {
@@ -141,7 +142,8 @@ func (s *Spec) capacityAt(ctx context.Context, point int, options CapacityOption
 			p.Detail = oneLine(err)
 			return p, nil
 		}
-		p.Nodes, p.Radio = len(setup.Plan.Network.Nodes), setup.Plan.Timing.Name
+		p.Nodes = len(setup.Plan.Network.Nodes)
+		p.Radio = setup.Plan.Timing.Name
 		hops := setup.Plan.Timing.Hops
 		if _, known := byHops[hops]; !known {
 			byHops[hops] = schedulesOn(setup, options.Intervals)
@@ -159,7 +161,7 @@ func (s *Spec) capacityAt(ctx context.Context, point int, options CapacityOption
 	questions := p.questions(options.Intervals)
 	for offset := range s.Seeds {
 		options.Progress(float64(point*s.Seeds+offset)/float64(s.points()*s.Seeds), point)
-		// Building the network again spares keeping those of all seeds.
+		// Building the network again saves the memory of keeping one for each seed.
 		setup, err := s.network(point, offset)
 		if err == nil {
 			err = answer(ctx, setup, questions, options.Options)
@@ -242,14 +244,17 @@ func answer(ctx context.Context, network *planner.Setup, questions []question, o
 		// Planning writes defaults into what the trials share, so they are planned one at a time.
 		trial, err := network.Trial(q.arrangement, q.plants, q.interval)
 		if err != nil {
-			options.Warn(fmt.Sprintf("%s at %s could not be tried: %s", phrase.Plural(q.plants, "plant"), vtime.Text(q.interval), oneLine(err)))
+			plants := phrase.Plural(q.plants, "plant")
+			options.Warn(fmt.Sprintf("%s at %s could not be tried: %s", plants, vtime.Text(q.interval), oneLine(err)))
 		}
 		group.Go(func() error {
-			verdict, runErr := proof.NotProven, error(nil)
+			verdict := proof.NotProven
+			runErr := error(nil)
 			if err == nil {
 				verdict, runErr = judgeTrial(ctx, trial, options)
 			}
-			*q.verdict = worseVerdicts[max(slices.Index(worseVerdicts, *q.verdict), slices.Index(worseVerdicts, verdict))]
+			worst := max(slices.Index(verdictOrder, *q.verdict), slices.Index(verdictOrder, verdict))
+			*q.verdict = verdictOrder[worst]
 			return runErr
 		})
 	}

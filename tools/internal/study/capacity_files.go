@@ -11,7 +11,8 @@ import (
 )
 
 var capacityColumns = []string{
-	"nodes", "hops", "radio", "interval_s", "remote_loops", "plants_on_one_controller", "synchronized_plants", "shortest_interval_s", "detail",
+	"nodes", "hops", "radio", "interval_s", "remote_loops", "plants_on_one_controller", "synchronized_plants",
+	"shortest_interval_s", "detail",
 	"remote_loops_stability", "plants_on_one_controller_stability", "synchronized_plants_stability", "shortest_interval_stability",
 }
 

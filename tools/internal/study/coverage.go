@@ -9,10 +9,10 @@ import (
 	"github.com/floodloop/floodloop/plant"
 )
 
-// blameTime is how far back the cause of a plant's failure is looked for.
-const blameTime = 3 * time.Second
+// causeWindow is how far back the cause of a plant's failure is looked for.
+const causeWindow = 3 * time.Second
 
-// tally is what episodes came to. It holds only counts, so they add up the same in any order.
+// tally counts what happened in some episodes. It holds only counts, so they add up the same in any order.
 type tally struct {
 	Duration time.Duration `json:"duration_ns"`
 	Changes  int64         `json:"changes"`
@@ -28,16 +28,22 @@ type tally struct {
 	Falls      map[string]int64 `json:"falls"`
 	Invariants map[string]int64 `json:"invariants"`
 
-	// By r, for the changes that met no fault but independent loss.
-	Calm        map[int]int64 `json:"calm"`
-	CalmMissed  map[int]int64 `json:"calm_missed"`
-	CalmUnheard map[int]int64 `json:"calm_unheard"`
+	// These are by the countdown's length r, for the changes that met no fault other than independent loss.
+	FaultFree        map[int]int64 `json:"calm"`
+	FaultFreeMissed  map[int]int64 `json:"calm_missed"`
+	FaultFreeUnheard map[int]int64 `json:"calm_unheard"`
 }
 
 func newTally() *tally {
 	return &tally{
-		Pairs: map[int]int64{}, Faults: map[string]int64{}, Overlaps: map[string]int64{}, Falls: map[string]int64{}, Invariants: map[string]int64{},
-		Calm: map[int]int64{}, CalmMissed: map[int]int64{}, CalmUnheard: map[int]int64{},
+		Pairs:            map[int]int64{},
+		Faults:           map[string]int64{},
+		Overlaps:         map[string]int64{},
+		Falls:            map[string]int64{},
+		Invariants:       map[string]int64{},
+		FaultFree:        map[int]int64{},
+		FaultFreeMissed:  map[int]int64{},
+		FaultFreeUnheard: map[int]int64{},
 	}
 }
 
@@ -48,23 +54,28 @@ func addCounts[K comparable](sum, more map[K]int64) {
 }
 
 func (t *tally) add(o *tally) {
-	t.Duration, t.Changes, t.Missed, t.Unheard = t.Duration+o.Duration, t.Changes+o.Changes, t.Missed+o.Missed, t.Unheard+o.Unheard
-	t.Waited, t.Rejoins, t.Restarts = t.Waited+o.Waited, t.Rejoins+o.Rejoins, t.Restarts+o.Restarts
+	t.Duration += o.Duration
+	t.Changes += o.Changes
+	t.Missed += o.Missed
+	t.Unheard += o.Unheard
+	t.Waited += o.Waited
+	t.Rejoins += o.Rejoins
+	t.Restarts += o.Restarts
 	addCounts(t.Pairs, o.Pairs)
 	addCounts(t.Faults, o.Faults)
 	addCounts(t.Overlaps, o.Overlaps)
 	addCounts(t.Falls, o.Falls)
 	addCounts(t.Invariants, o.Invariants)
-	addCounts(t.Calm, o.Calm)
-	addCounts(t.CalmMissed, o.CalmMissed)
-	addCounts(t.CalmUnheard, o.CalmUnheard)
+	addCounts(t.FaultFree, o.FaultFree)
+	addCounts(t.FaultFreeMissed, o.FaultFreeMissed)
+	addCounts(t.FaultFreeUnheard, o.FaultFreeUnheard)
 }
 
 // observer follows one episode's events.
 type observer struct {
 	*tally
 	plan  *actors.Plan
-	round time.Duration // no round is further from the next
+	round time.Duration // the longest time from one round to the next
 
 	mode               int
 	requested, changed time.Duration
@@ -77,7 +88,8 @@ func newObserver(plan *actors.Plan) *observer {
 		o.round = max(o.round, m.Schedule.BeaconPeriod)
 	}
 	for i := range plan.Faults {
-		if f := &plan.Faults[i]; f.At < plan.Duration && !o.background(f) {
+		f := &plan.Faults[i]
+		if f.At < plan.Duration && !o.background(f) {
 			o.Faults[o.name(f)] += f.Count(plan.Duration - 1)
 		}
 	}
@@ -126,7 +138,7 @@ func (o *observer) see(e actors.Event) {
 	case actors.Rejoined:
 		o.Rejoins++
 	case actors.PlantFailed:
-		o.Falls[o.blame(e)]++
+		o.Falls[o.likeliestCause(e)]++
 	case actors.Violation:
 		o.Invariants[e.Invariant]++
 	default:
@@ -137,33 +149,37 @@ func (o *observer) change(e actors.Event) {
 	o.Changes++
 	o.Missed += int64(e.Missed)
 	o.Pairs[o.mode*len(o.plan.Modes)+e.Mode]++
-	o.mode, o.changed = e.Mode, e.At
+	o.mode = e.Mode
+	o.changed = e.At
 	if e.Missed > 0 && e.Missed >= len(o.plan.Network.Nodes)-1 {
 		o.Unheard++
 	}
 	met := map[string]int64{}
 	for i := range o.plan.Faults {
-		if f := &o.plan.Faults[i]; o.overlap(f, o.requested, e.At) >= 0 {
+		f := &o.plan.Faults[i]
+		if o.overlap(f, o.requested, e.At) >= 0 {
 			met[o.name(f)] = 1
 		}
 	}
 	addCounts(o.Overlaps, met)
 	if len(met) == 0 {
-		o.Calm[e.Rounds]++
-		o.CalmMissed[e.Rounds] += int64(e.Missed)
-		o.CalmUnheard[e.Rounds] += int64(e.Unheard)
+		o.FaultFree[e.Rounds]++
+		o.FaultFreeMissed[e.Rounds] += int64(e.Missed)
+		o.FaultFreeUnheard[e.Rounds] += int64(e.Unheard)
 	}
 }
 
-// blame names the likeliest cause of a plant's failure: the fault that acted longest just before it,
-// one on the host or on the nodes of the plant's loops before any other.
-func (o *observer) blame(e actors.Event) string {
-	vital := []int{o.plan.Host, o.plan.Plants[e.Plant].Node}
+// likeliestCause names the likeliest cause of a plant's failure: the fault that acted longest just before it.
+// A fault on the host or on the nodes of the plant's loops takes precedence over any other.
+func (o *observer) likeliestCause(e actors.Event) string {
+	plantNode := o.plan.Plants[e.Plant].Node
+	critical := []int{o.plan.Host, plantNode}
 	for _, m := range o.plan.Modes {
 		for _, c := range m.Schedule.Chains {
-			if m.Schedule.Tasks[c.Tasks[len(c.Tasks)-1]].Node == vital[1] {
+			lastTask := m.Schedule.Tasks[c.Tasks[len(c.Tasks)-1]]
+			if lastTask.Node == plantNode {
 				for _, t := range c.Tasks {
-					vital = append(vital, m.Schedule.Tasks[t].Node)
+					critical = append(critical, m.Schedule.Tasks[t].Node)
 				}
 			}
 		}
@@ -171,29 +187,29 @@ func (o *observer) blame(e actors.Event) string {
 	cause, strongest := "", time.Duration(-1)
 	for i := range o.plan.Faults {
 		f := &o.plan.Faults[i]
-		weight := o.overlap(f, e.At-blameTime, e.At)
-		if weight >= 0 && slices.ContainsFunc(vital, f.Hits) {
-			weight += blameTime
+		weight := o.overlap(f, e.At-causeWindow, e.At)
+		if weight >= 0 && slices.ContainsFunc(critical, f.Hits) {
+			weight += causeWindow
 		}
 		if weight > strongest {
 			cause, strongest = o.name(f), weight
 		}
 	}
 	switch {
-	case strongest >= blameTime:
+	case strongest >= causeWindow:
 		return cause
 	case o.disturbed(e):
 		return "disturbance"
 	case cause != "":
 		return cause
-	case e.At-o.changed < blameTime:
+	case e.At-o.changed < causeWindow:
 		return "mode_changes"
 	}
 	return "no_fault"
 }
 
 func (o *observer) disturbed(e actors.Event) bool {
-	recent := func(w vtime.Window) bool { return w.NextEdge(e.At-blameTime) <= e.At }
+	recent := func(w vtime.Window) bool { return w.NextEdge(e.At-causeWindow) <= e.At }
 	spec := &o.plan.Plants[e.Plant]
 	for _, push := range spec.Pushes {
 		if _, open := push.Open(e.At); open || recent(push.Window) {

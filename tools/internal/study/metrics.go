@@ -28,9 +28,13 @@ var Metrics = []string{
 // taken in the plan's order, unless their names say otherwise.
 func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 	m := map[string]float64{
-		"nodes": float64(s.Network.Nodes), "hops": float64(s.Network.Hops), "delivery": s.Network.Delivery,
-		"jitter_max_us": max(s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs),
-		"mode_changes":  float64(s.ModeChanges.Count), "missed_changes": float64(s.ModeChanges.Missed), "violations": float64(s.ViolationCount),
+		"nodes":          float64(s.Network.Nodes),
+		"hops":           float64(s.Network.Hops),
+		"delivery":       s.Network.Delivery,
+		"jitter_max_us":  max(s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs),
+		"mode_changes":   float64(s.ModeChanges.Count),
+		"missed_changes": float64(s.ModeChanges.Missed),
+		"violations":     float64(s.ViolationCount),
 	}
 	set := func(name string, values []float64, reduce func([]float64) float64) {
 		if len(values) > 0 {
@@ -43,7 +47,9 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 	figures := map[string][]float64{}
 	for _, label := range plan.Network.Nodes {
 		n := s.Nodes[label]
-		duties, energies, lives = append(duties, n.DutyCycle), append(energies, n.EnergyJ), append(lives, n.BatteryLifeDays)
+		duties = append(duties, n.DutyCycle)
+		energies = append(energies, n.EnergyJ)
+		lives = append(lives, n.BatteryLifeDays)
 	}
 	for _, spec := range plan.Plants {
 		p := s.Plants[spec.Name]
@@ -76,7 +82,8 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 
 	var instances, completed int64
 	for _, c := range s.Chains {
-		instances, completed = instances+c.Instances, completed+c.Completed
+		instances += c.Instances
+		completed += c.Completed
 	}
 	if instances > 0 {
 		m["whole_passes"] = float64(completed) / float64(instances)
@@ -91,7 +98,7 @@ type Point struct {
 	Runs    int                 `json:"runs"`
 	Held    Estimate            `json:"held"` // the share of runs that are ok
 	Metrics map[string]Estimate `json:"metrics"`
-	Detail  string              `json:"detail,omitempty"` // why its first run that could not take place did not
+	Detail  string              `json:"detail,omitempty"` // the first reason why one of its runs could not take place
 }
 
 // Estimate is a mean with its 95% confidence interval, which a single value does not have.
@@ -137,16 +144,22 @@ func largest(metric string) float64 {
 
 // Wilson estimates a share by Wilson's score interval, which stays useful when all or none succeed.
 func Wilson(successes, trials int) Estimate {
-	k, n, z := float64(successes), float64(trials), distuv.UnitNormal.Quantile(upperQuantile)
-	centre, half := (k+z*z/2)/(n+z*z), z*math.Sqrt(k*(n-k)/n+z*z/4)/(n+z*z)
-	return Estimate{trials, k / n, new(min(k/n, max(0, centre-half))), new(max(k/n, min(1, centre+half)))}
+	k := float64(successes)
+	n := float64(trials)
+	z := distuv.UnitNormal.Quantile(upperQuantile)
+	centre := (k + z*z/2) / (n + z*z)
+	half := z * math.Sqrt(k*(n-k)/n+z*z/4) / (n + z*z)
+	low := min(k/n, max(0, centre-half))
+	high := max(k/n, min(1, centre+half))
+	return Estimate{N: trials, Mean: k / n, Low: &low, High: &high}
 }
 
 func (s *Spec) summarizePoints(runs []Run) []Point {
 	points := []Point{}
 	for len(runs) > 0 {
 		p := Point{Index: runs[0].Index / s.Seeds, Values: runs[0].Values, Metrics: map[string]Estimate{}}
-		held, samples := 0, map[string][]float64{}
+		held := 0
+		samples := map[string][]float64{}
 		for ; len(runs) > 0 && runs[0].Index/s.Seeds == p.Index; runs = runs[1:] {
 			p.Runs++
 			if runs[0].Status == result.StatusOK {
@@ -202,7 +215,7 @@ func (s *SweepSummary) PlantFigures() []plant.Figure {
 			}
 		}
 	}
-	for _, key := range furtherMetrics(s.Points) { // those that only other params than the defaults give
+	for _, key := range furtherMetrics(s.Points) { // a model may have more figures with other params than its defaults
 		add(plant.Figure{Key: key})
 	}
 	return figures

@@ -16,9 +16,9 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
-// A study can be done elsewhere, a run at a time. These are its parts.
+// This file lets a cluster do a study one run at a time. Each such run is a part.
 
-// NewRun specifies a single run in the same way, with the files that it needs.
+// NewRun specifies a single run as a Spec, with the files that it needs.
 func NewRun(file textfile.File, overrides []scenario.Override) (*Spec, error) {
 	s := NewSpec(result.Format, file, overrides)
 	loaded, err := s.Load()
@@ -53,7 +53,9 @@ func (s *Spec) Complete() error {
 	if err != nil {
 		return err
 	}
-	if path := loaded.Network.Topology.File; path != "" && !slices.ContainsFunc(s.Axes, func(a scenario.Axis) bool { return a.Path == "network.topology.file" }) {
+	path := loaded.Network.Topology.File
+	fileVaries := slices.ContainsFunc(s.Axes, func(a scenario.Axis) bool { return a.Path == "network.topology.file" })
+	if path != "" && !fileVaries {
 		if _, err := loaded.ReadFile(path); err != nil {
 			return loaded.Place.Key("network", "topology", "file").Errorf("%w", err)
 		}
@@ -80,13 +82,13 @@ func (s *Spec) Parts() int {
 	return 0
 }
 
-// Part returns what does one run and gives its record for the journal. An error is the scenario's fault.
+// Part returns a function that does one run and gives its record for the journal. An error is a mistake in the scenario.
 func (s *Spec) Part(index int, began time.Time, options Options) (func(context.Context) (json.RawMessage, error), error) {
 	if s.Kind == SweepFormat {
 		return encoded(func(ctx context.Context) (Run, error) { return s.run(ctx, index, s.plan(index/s.Seeds), options) }), nil
 	}
-	k, err := s.newSoaker()
-	return encoded(func(ctx context.Context) (episodeRecord, error) { return k.run(ctx, index, began, options) }), err
+	g, err := s.newEpisodeGenerator()
+	return encoded(func(ctx context.Context) (episodeRecord, error) { return g.run(ctx, index, began, options) }), err
 }
 
 func encoded[R any](run job[R]) job[json.RawMessage] {

@@ -18,7 +18,10 @@ const MaxRuns = 1_000_000
 
 // newVaried returns a study over all combinations of some values. What the arguments leave out comes
 // from the scenario's sweep section. Single points may be invalid, but not all of them.
-func newVaried(kind string, file textfile.File, overrides []scenario.Override, vary []string, seeds int, prepare func(*scenario.Scenario) (*planner.Setup, error)) (*Spec, error) {
+func newVaried(
+	kind string, file textfile.File, overrides []scenario.Override, vary []string, seeds int,
+	prepare func(*scenario.Scenario) (*planner.Setup, error),
+) (*Spec, error) {
 	s := NewSpec(kind, file, overrides)
 	axes, err := parseAxes(vary)
 	if err == nil {
@@ -38,7 +41,8 @@ func newVaried(kind string, file textfile.File, overrides []scenario.Override, v
 		if err == nil && !valid {
 			var setup *planner.Setup
 			if setup, err = prepare(loaded); err == nil {
-				valid, s.Warnings = true, append(s.Warnings, setup.Warnings...)
+				valid = true
+				s.Warnings = append(s.Warnings, setup.Warnings...)
 			}
 		}
 		firstErr = cmp.Or(firstErr, err)
@@ -98,7 +102,8 @@ func (s *Spec) points() int {
 func (s *Spec) choices(point int) []int {
 	choices := make([]int, len(s.Axes))
 	for i, axis := range slices.Backward(s.Axes) {
-		choices[i], point = point%len(axis.Values), point/len(axis.Values)
+		choices[i] = point % len(axis.Values)
+		point = point / len(axis.Values)
 	}
 	return choices
 }
@@ -125,7 +130,7 @@ func (s *Spec) values(point int) Values {
 		text := s.Axes[i].Values[choice]
 		values[s.Axes[i].Path] = json.RawMessage(text)
 		if !isNumber(text) {
-			values[s.Axes[i].Path], _ = json.Marshal(text) // a string always can be
+			values[s.Axes[i].Path], _ = json.Marshal(text) // cannot fail for a string
 		}
 	}
 	return values
@@ -149,7 +154,7 @@ func (s *Spec) Paths() []string {
 	return paths
 }
 
-// cells makes users' text fit for a CSV file. A negative number is no formula.
+// cells escapes users' text for a CSV file. It leaves a negative number as it is, since that is no formula.
 func cells(texts ...string) []string {
 	safe := slices.Clone(texts)
 	for i, text := range safe {

@@ -25,8 +25,8 @@ type shrinker struct {
 }
 
 // reproducer returns a small scenario file in which an ordinary run meets a violation.
-func (k *soaker) reproducer(ctx context.Context, v SoakViolation, options Options) ([]byte, error) {
-	episode, err := k.episode(v.Episode)
+func (g *episodeGenerator) reproducer(ctx context.Context, v SoakViolation, options Options) ([]byte, error) {
+	episode, err := g.episode(v.Episode)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func (k *soaker) reproducer(ctx context.Context, v SoakViolation, options Option
 	small := *s.smallest.Scenario
 	small.Soak, small.Sweep = nil, nil
 	text := small.YAML()
-	// The promise is about the file, so that is what is put to the test.
+	// Users run the file, so check that the file itself reproduces the violation.
 	reread, err := scenario.Parse(textfile.File{Name: "the reproducer", Text: string(text)}, nil)
 	if err != nil {
 		return nil, err
@@ -54,9 +54,11 @@ func (k *soaker) reproducer(ctx context.Context, v SoakViolation, options Option
 		return nil, err
 	}
 	if !s.breaks(setup) && s.err == nil {
-		s.err = fmt.Errorf("the violation of %s in episode %d does not come back from a file, which is a defect of the emulator", v.Invariant, v.Episode)
+		s.err = fmt.Errorf("the violation of %s in episode %d does not come back from a file, which is a defect of the emulator",
+			v.Invariant, v.Episode)
 	}
-	head := fmt.Sprintf("# Running this breaks the invariant %s at %v. It is episode %d of a soak, shrunk.\n", v.Invariant, s.found.At, v.Episode)
+	head := fmt.Sprintf("# Running this breaks the invariant %s at %v. It is episode %d of a soak, shrunk.\n",
+		v.Invariant, s.found.At, v.Episode)
 	return append([]byte(head), text...), s.err
 }
 
@@ -84,7 +86,8 @@ func (s *shrinker) try(events []scenario.Event) bool {
 	}
 	end := s.found.At.Truncate(100*time.Millisecond) + 100*time.Millisecond
 	// A node that joins is off from the start, so that event counts however late it is.
-	events = slices.DeleteFunc(slices.Clone(events), func(e scenario.Event) bool { return e.At != nil && *e.At > s.found.At && e.Join == nil })
+	tooLate := func(e scenario.Event) bool { return e.At != nil && *e.At > s.found.At && e.Join == nil }
+	events = slices.DeleteFunc(slices.Clone(events), tooLate)
 	trial, s.err = s.smallest.Variant(from.Seed, end, events)
 	if s.err == nil {
 		s.smallest = trial
@@ -108,10 +111,13 @@ func (s *shrinker) dropEvents() {
 	}
 }
 
-// simplifyEvents tries each event only once, each countdown with one round, and each fault from the start.
+// simplifyEvents tries to remove each event's repeats, to cut each countdown to one round, and to start each fault at time 0.
 func (s *shrinker) simplifyEvents() {
 	for _, simplify := range []func(*scenario.Event){
-		func(e *scenario.Event) { e.Mode, e.Every, e.Until = e.Mode[:min(len(e.Mode), 1)], 0, nil },
+		func(e *scenario.Event) {
+			e.Mode = e.Mode[:min(len(e.Mode), 1)]
+			e.Every, e.Until = 0, nil
+		},
 		func(e *scenario.Event) { e.Rounds = min(e.Rounds, 1) },
 		func(e *scenario.Event) {
 			if len(e.Mode) == 0 {

@@ -34,7 +34,7 @@ type SoakSummary struct {
 	WallS       float64 `json:"wall_s"`
 	ModeChanges int64   `json:"mode_changes"`
 
-	// Violations has the first of each of the earliest episodes with any.
+	// Violations has the first violation of an episode, for the earliest episodes that have one.
 	Violations     []SoakViolation  `json:"violations"`
 	ViolationCount map[string]int64 `json:"violations_by_invariant"`
 	Reproducer     *string          `json:"reproducer"`
@@ -125,12 +125,12 @@ func NewSoak(file textfile.File, overrides []scenario.Override, duration, budget
 	if duration == 0 && budget == 0 {
 		s.Duration = loaded.Duration
 	}
-	k, err := s.newSoaker()
+	g, err := s.newEpisodeGenerator()
 	if err != nil {
 		return nil, err
 	}
-	s.Warnings = append(s.Warnings, k.base.Warnings...)
-	if len(k.base.Plan.Modes) < 2 {
+	s.Warnings = append(s.Warnings, g.base.Warnings...)
+	if len(g.base.Plan.Modes) < 2 {
 		s.Warnings = append(s.Warnings, s.Name+" has only one mode, so the soak will have faults but no mode changes")
 	}
 	return s, nil
@@ -153,7 +153,8 @@ func (t *soakState) take(r episodeRecord) {
 	}
 	t.done.SetBit(&t.done, r.Episode, 1)
 	t.digest.Xor(&t.digest, digest)
-	t.episodes, t.wall = t.episodes+1, max(t.wall, r.Wall)
+	t.episodes = t.episodes + 1
+	t.wall = max(t.wall, r.Wall)
 	t.add(r.Tally)
 	if r.Violation != nil {
 		t.violations = append(t.violations, SoakViolation{r.Episode, *r.Violation})
@@ -165,7 +166,7 @@ func (t *soakState) take(r episodeRecord) {
 // Soak runs the episodes that a locked folder's journal lacks, shrinks the first violation, and
 // writes the summary.
 func (s *Spec) Soak(ctx context.Context, dir string, options Options) (*SoakSummary, error) {
-	k, err := s.newSoaker()
+	g, err := s.newEpisodeGenerator()
 	if err != nil {
 		return nil, err
 	}
@@ -174,23 +175,29 @@ func (s *Spec) Soak(ctx context.Context, dir string, options Options) (*SoakSumm
 	jobs := func(yield func(job[episodeRecord]) bool) {
 		began = time.Now().Add(-state.wall)
 		// Past the budget, only the gaps that an interruption left are filled.
-		for n := 0; k.has(n) && (s.Budget == 0 || time.Since(began) < s.Budget || n < state.done.BitLen()); n++ {
-			if state.done.Bit(n) == 0 && !yield(func(ctx context.Context) (episodeRecord, error) { return k.run(ctx, n, began, options) }) {
+		for n := 0; g.has(n) && (s.Budget == 0 || time.Since(began) < s.Budget || n < state.done.BitLen()); n++ {
+			if state.done.Bit(n) == 1 {
+				continue
+			}
+			run := func(ctx context.Context) (episodeRecord, error) { return g.run(ctx, n, began, options) }
+			if !yield(run) {
 				return
 			}
 		}
 	}
-	interrupted, err := pursue(ctx, dir, options, jobs, state.take, func() {
-		options.Progress(min(1, max(float64(state.Duration)/float64(cmp.Or(s.Duration, vtime.Never)), float64(state.wall)/float64(cmp.Or(s.Budget, vtime.Never)))), state.episodes)
+	interrupted, err := runJobs(ctx, dir, options, jobs, state.take, func() {
+		ofDuration := float64(state.Duration) / float64(cmp.Or(s.Duration, vtime.Never))
+		ofBudget := float64(state.wall) / float64(cmp.Or(s.Budget, vtime.Never))
+		options.Progress(min(1, max(ofDuration, ofBudget)), state.episodes)
 	})
 	if err != nil {
 		return nil, err
 	}
 
-	summary := k.summarize(state)
+	summary := g.summarize(state)
 	if len(state.violations) > 0 && !interrupted {
 		summary.Status = result.StatusFailed
-		text, err := k.reproducer(ctx, state.violations[0], options)
+		text, err := g.reproducer(ctx, state.violations[0], options)
 		interrupted = errors.Is(err, actors.ErrInterrupted)
 		if err == nil {
 			summary.Reproducer = new(filepath.Join(dir, result.ReproducerFile))
@@ -206,8 +213,8 @@ func (s *Spec) Soak(ctx context.Context, dir string, options Options) (*SoakSumm
 	return summary, result.WriteJSON(dir, result.SummaryFile, summary)
 }
 
-func (k *soaker) run(ctx context.Context, number int, began time.Time, options Options) (episodeRecord, error) {
-	setup, err := k.episode(number)
+func (g *episodeGenerator) run(ctx context.Context, number int, began time.Time, options Options) (episodeRecord, error) {
+	setup, err := g.episode(number)
 	if err != nil {
 		return episodeRecord{}, err
 	}
@@ -228,25 +235,43 @@ func (k *soaker) run(ctx context.Context, number int, began time.Time, options O
 	return record, nil
 }
 
-func (k *soaker) summarize(t *soakState) *SoakSummary {
-	plan := k.base.Plan
+func (g *episodeGenerator) summarize(t *soakState) *SoakSummary {
+	plan := g.base.Plan
 	s := &SoakSummary{
-		Format: SoakFormat, Version: Version, Status: result.StatusOK, Seed: plan.Seed, Digest: fmt.Sprintf("%064x", &t.digest),
-		Episodes: t.episodes, DurationS: vtime.Seconds(t.Duration), WallS: vtime.Seconds(t.wall.Round(time.Millisecond)), ModeChanges: t.Changes,
-		Violations: append([]SoakViolation{}, t.violations...), ViolationCount: t.Invariants, Falls: t.Falls,
+		Format:         SoakFormat,
+		Version:        Version,
+		Status:         result.StatusOK,
+		Seed:           plan.Seed,
+		Digest:         fmt.Sprintf("%064x", &t.digest),
+		Episodes:       t.episodes,
+		DurationS:      vtime.Seconds(t.Duration),
+		WallS:          vtime.Seconds(t.wall.Round(time.Millisecond)),
+		ModeChanges:    t.Changes,
+		Violations:     append([]SoakViolation{}, t.violations...),
+		ViolationCount: t.Invariants,
+		Falls:          t.Falls,
 		Coverage: Coverage{
-			ModePairs: []ModePair{}, PossiblePairs: len(plan.Modes) * (len(plan.Modes) - 1), Faults: t.Faults, DuringCountdown: t.Overlaps,
-			Waited: t.Waited, NodesMissedAll: t.Missed, MissedByAll: t.Unheard, Rejoins: t.Rejoins, HostRestarts: t.Restarts,
+			ModePairs:       []ModePair{},
+			PossiblePairs:   len(plan.Modes) * (len(plan.Modes) - 1),
+			Faults:          t.Faults,
+			DuringCountdown: t.Overlaps,
+			Waited:          t.Waited,
+			NodesMissedAll:  t.Missed,
+			MissedByAll:     t.Unheard,
+			Rejoins:         t.Rejoins,
+			HostRestarts:    t.Restarts,
 		},
 	}
 	for _, pair := range slices.Sorted(maps.Keys(t.Pairs)) {
-		s.Coverage.ModePairs = append(s.Coverage.ModePairs, ModePair{plan.Modes[pair/len(plan.Modes)].Name, plan.Modes[pair%len(plan.Modes)].Name, t.Pairs[pair]})
+		from, to := plan.Modes[pair/len(plan.Modes)].Name, plan.Modes[pair%len(plan.Modes)].Name
+		s.Coverage.ModePairs = append(s.Coverage.ModePairs, ModePair{from, to, t.Pairs[pair]})
 	}
 	listeners := int64(max(1, len(plan.Network.Nodes)-1)) // the host hears itself
 	s.MissedChanges = MissedChanges{float64(t.Missed) / float64(max(1, t.Changes*listeners)), []MissedByRounds{}}
-	for _, r := range slices.Sorted(maps.Keys(t.Calm)) {
-		m := MissedByRounds{Rounds: r, Pairs: t.Calm[r] * listeners, Missed: t.CalmMissed[r]}
-		m.Share, m.P = float64(m.Missed)/float64(m.Pairs), float64(t.CalmUnheard[r])/float64(m.Pairs*int64(r))
+	for _, r := range slices.Sorted(maps.Keys(t.FaultFree)) {
+		m := MissedByRounds{Rounds: r, Pairs: t.FaultFree[r] * listeners, Missed: t.FaultFreeMissed[r]}
+		m.Share = float64(m.Missed) / float64(m.Pairs)
+		m.P = float64(t.FaultFreeUnheard[r]) / float64(m.Pairs*int64(r))
 		m.Expected = math.Pow(m.P, float64(r))
 		s.MissedChanges.ByRounds = append(s.MissedChanges.ByRounds, m)
 	}

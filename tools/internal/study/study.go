@@ -1,5 +1,8 @@
-// Package study runs sweeps and soaks: many runs side by side, in a folder that any interruption
-// leaves ready to go on from.
+// Package study runs sweeps, soaks and capacity studies: many runs in parallel. A sweep or soak can be
+// resumed after any interruption.
+//
+// NewSweep, NewSoak or NewCapacity makes a Spec. Save the first two in a claimed folder, and call Spec.Sweep or
+// Spec.Soak, which Open lets you do again after an interruption. Spec.Capacity needs no folder.
 //
 // A study's folder holds its specification, with every input, and a journal with a record for each
 // finished run. All other files follow from those two, whatever the order in which the runs ended.
@@ -71,17 +74,18 @@ func NewSpec(kind string, file textfile.File, overrides []scenario.Override) *Sp
 
 // Load returns the scenario with further overrides. It opens no file.
 func (s *Spec) Load(more ...scenario.Override) (*scenario.Scenario, error) {
-	loaded, err := scenario.Parse(textfile.File{Name: s.Name, Text: s.Scenario}, append(s.Overrides[:len(s.Overrides):len(s.Overrides)], more...))
+	overrides := slices.Concat(s.Overrides, more)
+	loaded, err := scenario.Parse(textfile.File{Name: s.Name, Text: s.Scenario}, overrides)
 	if err == nil {
 		if s.Files == nil {
-			s.Files = map[string]string{} // or the disk would stand in
+			s.Files = map[string]string{} // with nil, the scenario would read files from the disk
 		}
 		loaded.Files = s.Files
 	}
 	return loaded, err
 }
 
-// bundle takes in the file that a scenario names, if any.
+// bundle copies into the spec the topology file that a scenario names, if any.
 func (s *Spec) bundle(loaded *scenario.Scenario) error {
 	path := loaded.Network.Topology.File
 	if _, bundled := s.Files[path]; bundled || path == "" {
@@ -93,7 +97,8 @@ func (s *Spec) bundle(loaded *scenario.Scenario) error {
 	if err != nil {
 		return loaded.Place.Key("network", "topology", "file").Errorf("%w", err)
 	}
-	s.Files[path], s.Warnings = file.Text, append(s.Warnings, file.Warnings...)
+	s.Files[path] = file.Text
+	s.Warnings = append(s.Warnings, file.Warnings...)
 	return nil
 }
 
@@ -110,7 +115,7 @@ type Options struct {
 	Workers    int // runs at once
 	Log        zerolog.Logger
 	Controller *actors.Controller
-	// Progress is told the share that is done, first for what earlier sittings left.
+	// Progress is told the share that is done. Its first call counts the runs that were finished before a resume.
 	Progress func(share float64, done int)
 	Warn     func(string)
 }
@@ -119,7 +124,8 @@ type Options struct {
 func emulate(ctx context.Context, plan *actors.Plan, options Options, watch func(*actors.Report) (stop bool)) (*result.Summary, error) {
 	quiet := *plan
 	quiet.RecordEvery = 0
-	summarizer, stopped := result.NewSummarizer(&quiet), errors.New("stopped")
+	summarizer := result.NewSummarizer(&quiet)
+	stopped := errors.New("stopped")
 	err := actors.Run(ctx, &quiet, actors.Options{Log: options.Log, Controller: options.Controller}, func(r *actors.Report) error {
 		summarizer.Record(r)
 		if watch != nil && watch(r) {
@@ -136,9 +142,11 @@ func emulate(ctx context.Context, plan *actors.Plan, options Options, watch func
 // job is one run of a study.
 type job[R any] func(context.Context) (R, error)
 
-// pursue replays a folder's journal into take, then runs the jobs and adds each record to both. The
-// jobs are asked for one at a time, and only after the replay. It reports whether it was interrupted.
-func pursue[R any](ctx context.Context, dir string, options Options, jobs iter.Seq[job[R]], take func(R), progress func()) (interrupted bool, err error) {
+// runJobs replays a folder's journal into take, then runs the jobs and gives each record to the journal
+// and to take. It asks for jobs one at a time, and only after the replay. It reports whether it was interrupted.
+func runJobs[R any](
+	ctx context.Context, dir string, options Options, jobs iter.Seq[job[R]], take func(R), progress func(),
+) (interrupted bool, err error) {
 	journal, damaged, err := durable.OpenJournal(filepath.Join(dir, result.JournalFile), take)
 	if err != nil {
 		return false, err
@@ -204,9 +212,10 @@ func (s *Spec) Command() string {
 // External reports whether the scenario, or one of the values that it is given, asks for the external law.
 func (s *Spec) External() bool {
 	for _, axis := range s.Axes {
-		if slices.ContainsFunc(axis.Values, func(text string) bool {
+		namesLaw := func(text string) bool {
 			return strings.Contains(text, catalog.ExternalLaw) && strings.Contains(axis.Path+text, "law")
-		}) {
+		}
+		if slices.ContainsFunc(axis.Values, namesLaw) {
 			return true
 		}
 	}

@@ -77,7 +77,11 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 			// The seeds of a point share its plan, which is dropped when the last of them ends.
 			planned := sync.OnceValue(func() plannedPoint { return s.plan(point) })
 			for index := point * s.Seeds; index < (point+1)*s.Seeds; index++ {
-				if _, done := runs[index]; !done && !yield(func(ctx context.Context) (Run, error) { return s.run(ctx, index, planned(), options) }) {
+				if _, done := runs[index]; done {
+					continue
+				}
+				run := func(ctx context.Context) (Run, error) { return s.run(ctx, index, planned(), options) }
+				if !yield(run) {
 					return
 				}
 			}
@@ -88,7 +92,7 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 			runs[r.Index] = r
 		}
 	}
-	_, err := pursue(ctx, dir, options, jobs, take, func() { options.Progress(float64(len(runs))/float64(total), len(runs)) })
+	_, err := runJobs(ctx, dir, options, jobs, take, func() { options.Progress(float64(len(runs))/float64(total), len(runs)) })
 	if err != nil {
 		return nil, err
 	}
@@ -108,9 +112,11 @@ func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSu
 	if len(runs) < total {
 		summary.Status = result.StatusInterrupted
 	}
-	summary.Points, summary.Digest = s.summarizePoints(summary.Runs), hex.EncodeToString(digest.Sum(nil))
-	if err := cmp.Or(durable.WriteFile(filepath.Join(dir, result.RunsFile), s.runsTable(summary.Runs, furtherMetrics(summary.Points))),
-		durable.WriteFile(filepath.Join(dir, result.PointsFile), s.pointsTable(summary.Points))); err != nil {
+	summary.Points = s.summarizePoints(summary.Runs)
+	summary.Digest = hex.EncodeToString(digest.Sum(nil))
+	runsErr := durable.WriteFile(filepath.Join(dir, result.RunsFile), s.runsTable(summary.Runs, furtherMetrics(summary.Points)))
+	pointsErr := durable.WriteFile(filepath.Join(dir, result.PointsFile), s.pointsTable(summary.Points))
+	if err := cmp.Or(runsErr, pointsErr); err != nil {
 		return nil, err
 	}
 	return summary, result.WriteJSON(dir, result.SummaryFile, summary)
@@ -149,26 +155,32 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 			p.setup, p.err = planner.Plan(loaded)
 		}
 	}
-	r.Status, r.Detail = refusal(p.err)
+	r.Status, r.Detail = planningStatus(p.err)
 	if r.Status != "" {
 		return r, nil
 	}
 
 	plan := *p.setup.Plan
 	plan.Seed = r.Seed
-	switch summary, err := emulate(ctx, &plan, options, nil); {
-	case errors.Is(err, actors.ErrInterrupted), err != nil && plan.External(): // and resume can do it again with a mended program
+	summary, err := emulate(ctx, &plan, options, nil)
+	switch {
+	case errors.Is(err, actors.ErrInterrupted):
+		return r, err
+	case err != nil && plan.External(): // not recorded, so that resume repeats the run once the program is fixed
 		return r, err
 	case err != nil:
-		r.Status, r.Detail = StatusError, oneLine(err)
+		r.Status = StatusError
+		r.Detail = oneLine(err)
 	default:
-		r.Status, r.Digest, r.Metrics = summary.Status, summary.Digest, measure(&plan, summary)
+		r.Status = summary.Status
+		r.Digest = summary.Digest
+		r.Metrics = measure(&plan, summary)
 	}
 	return r, nil
 }
 
-// refusal turns an error of planning into a row's status and detail.
-func refusal(err error) (status, detail string) {
+// planningStatus turns an error of planning into a row's status and detail.
+func planningStatus(err error) (status, detail string) {
 	switch {
 	case err == nil:
 		return "", ""

@@ -18,7 +18,8 @@ import (
 func asClient(cmd *cobra.Command, run func(ctx context.Context, client *api.Client, args []string, asJSON bool) error) *cobra.Command {
 	server := cmd.Flags().String("server", "", "use the service at `URL` (default: $FLOODLOOP_SERVER, else http://"+defaultListen+")")
 	ca := cmd.Flags().String("ca", "", "trust the authorities in `FILE` for TLS (default: $FLOODLOOP_CA, else the system's)")
-	secret, asJSON := secretFlag(cmd, "token-file", "FLOODLOOP_TOKEN", "the token"), command.JSONFlag(cmd, "the answer")
+	secret := secretFlag(cmd, "token-file", "FLOODLOOP_TOKEN", "the token")
+	asJSON := command.JSONFlag(cmd, "the answer")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		token, err := secret.read()
 		if token == "" {
@@ -40,7 +41,8 @@ func asClient(cmd *cobra.Command, run func(ctx context.Context, client *api.Clie
 		refusal, refused := errors.AsType[*api.Error](err)
 		switch {
 		case errors.Is(err, context.Canceled):
-			return command.ExitError{Status: result.ExitInterrupted, Cause: errors.New("interrupted; jobs that were accepted go on, and floodloop jobs lists them")}
+			cause := errors.New("interrupted; jobs that were accepted go on, and floodloop jobs lists them")
+			return command.ExitError{Status: result.ExitInterrupted, Cause: cause}
 		case errors.Is(err, api.ErrUnreachable), refused && refusal.Status >= http.StatusInternalServerError:
 			return command.Machinery(err)
 		}
@@ -49,8 +51,10 @@ func asClient(cmd *cobra.Command, run func(ctx context.Context, client *api.Clie
 	return cmd
 }
 
-// asking is asClient for a command that makes one request and prints its answer.
-func asking[T any](cmd *cobra.Command, ask func(context.Context, *api.Client, []string) (T, error), asText func(T) string) *cobra.Command {
+// asRequest is asClient for a command that makes one request and prints its answer.
+func asRequest[T any](
+	cmd *cobra.Command, ask func(context.Context, *api.Client, []string) (T, error), asText func(T) string,
+) *cobra.Command {
 	return asClient(cmd, func(ctx context.Context, client *api.Client, args []string, asJSON bool) error {
 		answer, err := ask(ctx, client, args)
 		if err != nil {

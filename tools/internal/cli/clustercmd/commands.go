@@ -1,6 +1,6 @@
 // Package clustercmd has the subcommands for using a cluster and for running one.
 //
-// Package cli adds the three lists below to its root command.
+// Package cli adds the commands of ForUsers, ForOperators and Hidden to its root command.
 package clustercmd
 
 import "github.com/spf13/cobra"

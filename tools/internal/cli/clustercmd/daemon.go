@@ -26,7 +26,7 @@ import (
 	"github.com/floodloop/floodloop/transport/bus"
 )
 
-// What the commands have in common that run until they are stopped.
+// This file has what the long-running commands (serve, worker and nats) share.
 
 // secret is a token from a file that a flag names, or else from the environment. It is never an
 // argument, which other users could read.
@@ -98,7 +98,8 @@ func (f *natsFlags) connect(ctx context.Context, name string, log zerolog.Logger
 			nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("NATS is back") }))
 		if !errors.Is(err, bus.ErrUnreachable) || ctx.Err() != nil {
 			break
-		} else if time.Since(began) > patience {
+		}
+		if time.Since(began) > patience {
 			return nil, command.Machinery(err)
 		}
 	}
@@ -121,7 +122,7 @@ func addTLSFlags(cmd *cobra.Command, of string) *broker.TLS {
 	return t
 }
 
-// logFlag returns what gives the command's log: a line of JSON for each entry, on standard error.
+// logFlag adds --verbose, and returns a function that makes the command's log: JSON lines on standard error.
 func logFlag(cmd *cobra.Command) func() zerolog.Logger {
 	verbose := cmd.Flags().Bool("verbose", false, "log every request and task")
 	return func() zerolog.Logger {
@@ -141,7 +142,7 @@ func listen(address string) (net.Listener, error) {
 	return listener, nil
 }
 
-// serveHTTP serves in the background, and returns what ends that.
+// serveHTTP serves in the background, and returns a function that stops the server.
 func serveHTTP(listener net.Listener, handler http.Handler, config *tls.Config, log zerolog.Logger) (stop func()) {
 	server := &http.Server{
 		Handler: handler, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 2 * time.Minute, IdleTimeout: 2 * time.Minute,
@@ -160,7 +161,7 @@ func serveHTTP(listener net.Listener, handler http.Handler, config *tls.Config, 
 	}
 }
 
-// probesFlag returns what serves /healthz and /readyz, if the flag asks for them.
+// probesFlag adds --health-listen, and returns a function that serves /healthz and /readyz if that flag is given.
 func probesFlag(cmd *cobra.Command) func(ready func() error, log zerolog.Logger) (stop func(), err error) {
 	address := cmd.Flags().String("health-listen", "", "serve /healthz and /readyz on `HOST:PORT`")
 	return func(ready func() error, log zerolog.Logger) (func(), error) {

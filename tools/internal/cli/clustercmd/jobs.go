@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +21,12 @@ import (
 )
 
 func newJobs() *cobra.Command {
-	cmd := &cobra.Command{Use: "jobs [ID]", Short: "List your team's jobs, or show one", Example: "  floodloop jobs\n  floodloop jobs 3f9c2a7b51d04e68 --json", Args: cobra.MaximumNArgs(1)}
+	cmd := &cobra.Command{
+		Use:     "jobs [ID]",
+		Short:   "List your team's jobs, or show one",
+		Example: "  floodloop jobs\n  floodloop jobs 3f9c2a7b51d04e68 --json",
+		Args:    cobra.MaximumNArgs(1),
+	}
 	return asClient(cmd, func(ctx context.Context, client *api.Client, args []string, asJSON bool) error {
 		if len(args) == 1 {
 			job, err := client.Job(ctx, args[0], 0)
@@ -40,23 +44,39 @@ func newJobs() *cobra.Command {
 }
 
 func newCancel() *cobra.Command {
-	cmd := &cobra.Command{Use: "cancel ID", Short: "End a job; one that has ended stays as it is", Example: "  floodloop cancel 3f9c2a7b51d04e68", Args: command.OneArgument}
-	return asking(cmd, func(ctx context.Context, c *api.Client, args []string) (api.Job, error) {
+	cmd := &cobra.Command{
+		Use:     "cancel ID",
+		Short:   "End a job; one that has ended stays as it is",
+		Example: "  floodloop cancel 3f9c2a7b51d04e68",
+		Args:    command.OneArgument,
+	}
+	return asRequest(cmd, func(ctx context.Context, c *api.Client, args []string) (api.Job, error) {
 		return c.Cancel(ctx, args[0])
 	}, describe.Job)
 }
 
 func newDelete() *cobra.Command {
-	cmd := &cobra.Command{Use: "delete ID", Short: "Delete a job and its result from the cluster", Example: "  floodloop delete 3f9c2a7b51d04e68", Args: command.OneArgument}
-	return asking(cmd, func(ctx context.Context, c *api.Client, args []string) (api.Job, error) {
+	cmd := &cobra.Command{
+		Use:     "delete ID",
+		Short:   "Delete a job and its result from the cluster",
+		Example: "  floodloop delete 3f9c2a7b51d04e68",
+		Args:    command.OneArgument,
+	}
+	remove := func(ctx context.Context, c *api.Client, args []string) (api.Job, error) {
 		return c.Delete(ctx, args[0])
-	},
-		func(j api.Job) string { return "deleted job " + j.ID + "\n" })
+	}
+	return asRequest(cmd, remove, func(j api.Job) string { return "deleted job " + j.ID + "\n" })
 }
 
 func newFetch() *cobra.Command {
-	cmd := &cobra.Command{Use: "fetch ID", Short: "Download a job's result folder", Example: "  floodloop fetch 3f9c2a7b51d04e68 --out results/lab", Args: command.OneArgument}
-	out, wait := command.AddOutputFlags(cmd, command.NewFolderUnderResults), cmd.Flags().Bool("wait", false, "first wait until the job has ended")
+	cmd := &cobra.Command{
+		Use:     "fetch ID",
+		Short:   "Download a job's result folder",
+		Example: "  floodloop fetch 3f9c2a7b51d04e68 --out results/lab",
+		Args:    command.OneArgument,
+	}
+	out := command.AddOutputFlags(cmd, command.NewFolderUnderResults)
+	wait := cmd.Flags().Bool("wait", false, "first wait until the job has ended")
 	return asClient(cmd, func(ctx context.Context, client *api.Client, args []string, asJSON bool) error {
 		job, err := client.Job(ctx, args[0], 0)
 		if err == nil && *wait {
@@ -72,10 +92,11 @@ func newFetch() *cobra.Command {
 		}
 		defer func() { _ = errors.Join(download.Close(), os.Remove(download.Name())) }()
 		var size int64
-		if err := client.Result(ctx, job.ID, func(body io.Reader) (err error) {
+		save := func(body io.Reader) (err error) {
 			size, err = io.Copy(io.NewOffsetWriter(download, 0), body)
 			return command.Machinery(err)
-		}); err != nil {
+		}
+		if err := client.Result(ctx, job.ID, save); err != nil {
 			return err
 		}
 		archive, err := zip.NewReader(download, size)
@@ -94,7 +115,8 @@ func newFetch() *cobra.Command {
 			api.Job
 			Dir string `json:"dir"`
 		}
-		return command.Print(cmd, asJSON, fetched{job, out.Dir}, func(fetched) string { return fmt.Sprintf("%s\nresult in %s\n", describe.JobStatus(job), out.Dir) })
+		asText := func(fetched) string { return fmt.Sprintf("%s\nresult in %s\n", describe.JobStatus(job), out.Dir) }
+		return command.Print(cmd, asJSON, fetched{job, out.Dir}, asText)
 	})
 }
 
@@ -105,7 +127,10 @@ func unpack(archive *zip.Reader, dir string) error {
 		return err
 	}
 	defer func() { _ = root.Close() }()
-	for _, f := range slices.DeleteFunc(slices.Clone(archive.File), func(f *zip.File) bool { return !f.Mode().IsRegular() || f.Name == result.SummaryFile }) {
+	for _, f := range archive.File {
+		if !f.Mode().IsRegular() || f.Name == result.SummaryFile {
+			continue
+		}
 		if err := unpackFile(f, root); err != nil {
 			return err
 		}
@@ -114,8 +139,9 @@ func unpack(archive *zip.Reader, dir string) error {
 	if err == nil {
 		err = durable.WriteFile(filepath.Join(dir, result.SummaryFile), summary)
 	}
-	if soak, _ := result.ReadJSON[study.SoakSummary](dir, result.SummaryFile, study.SoakFormat, study.Version); err == nil && soak != nil && soak.Reproducer != nil {
-		*soak.Reproducer = filepath.Join(dir, result.ReproducerFile) // the one path in a result
+	soak, _ := result.ReadJSON[study.SoakSummary](dir, result.SummaryFile, study.SoakFormat, study.Version)
+	if err == nil && soak != nil && soak.Reproducer != nil {
+		*soak.Reproducer = filepath.Join(dir, result.ReproducerFile) // the only path that a result holds
 		err = result.WriteJSON(dir, result.SummaryFile, soak)
 	}
 	return err

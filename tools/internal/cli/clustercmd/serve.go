@@ -46,13 +46,17 @@ Unless it is given one, it writes the administrator's token to DIR/admin-token o
   floodloop serve --nats nats://a:4222,nats://b:4222 --nats-token-file token --listen 0.0.0.0:8470`,
 		Args: cobra.NoArgs,
 	}
-	s, flags, log := new(server), cmd.Flags(), logFlag(cmd)
+	s := new(server)
+	flags := cmd.Flags()
+	log := logFlag(cmd)
 	flags.StringVar(&s.data, "data", "floodloop-data", "keep the tokens and the embedded NATS server's state in `DIR`")
 	flags.StringVar(&s.listen, "listen", defaultListen, "serve the API and the page on `HOST:PORT`")
-	flags.StringVar(&s.natsListen, "nats-listen", "127.0.0.1:0", "have the embedded NATS server take workers on `HOST:PORT`, with the token in DIR/nats-token")
+	flags.StringVar(&s.natsListen, "nats-listen", "127.0.0.1:0",
+		"have the embedded NATS server take workers on `HOST:PORT`, with the token in DIR/nats-token")
 	flags.IntVar(&s.workers, "workers", 0, "do `N` tasks at once in this process (default: all cores, or none with --nats)")
 	flags.IntVar(&s.replicas, "replicas", 0, "on first start, keep `N` copies of all state (default: 3 in a NATS cluster, else 1)")
-	s.nats, s.tls = addNATSFlags(cmd, " (default: an embedded one)"), addTLSFlags(cmd, "the API and the embedded NATS server")
+	s.nats = addNATSFlags(cmd, " (default: an embedded one)")
+	s.tls = addTLSFlags(cmd, "the API and the embedded NATS server")
 	s.admin = secretFlag(cmd, "admin-token-file", "FLOODLOOP_ADMIN_TOKEN", "the administrator's token")
 	s.metrics = secretFlag(cmd, "metrics-token-file", "FLOODLOOP_METRICS_TOKEN", "a token that opens only /metrics")
 	cmd.RunE = func(*cobra.Command, []string) error {
@@ -68,7 +72,8 @@ Unless it is given one, it writes the administrator's token to DIR/admin-token o
 		}
 		ctx, stop := command.Interruptible()
 		defer stop()
-		if err := s.run(ctx); ctx.Err() == nil {
+		err := s.run(ctx)
+		if ctx.Err() == nil {
 			return err
 		}
 		return nil
@@ -82,7 +87,8 @@ func (s *server) run(ctx context.Context) error {
 	config.AdminToken, adminErr = s.admin.read()
 	config.MetricsToken, metricsErr = s.metrics.read()
 	certificate, err := s.tls.Config()
-	if err = cmp.Or(adminErr, metricsErr, err); err != nil {
+	err = cmp.Or(adminErr, metricsErr, err)
+	if err != nil {
 		return err
 	}
 	listener, err := listen(s.listen)
@@ -122,16 +128,18 @@ func (s *server) run(ctx context.Context) error {
 		return command.Machinery(fmt.Errorf("NATS at %s: %w", s.nats.Address, err))
 	}
 
-	// The dispatcher outlasts the worker here, which may need it to wind a split run up.
+	// The dispatcher stops after the embedded worker, which may need it to finish a run that is split over workers.
 	dispatching, stopDispatching := context.WithCancel(context.Background())
 	defer stopDispatching()
-	starting := context.AfterFunc(ctx, stopDispatching)
+	// Until the service has started, an interrupt stops the dispatcher at once.
+	detach := context.AfterFunc(ctx, stopDispatching)
 	running, err := service.Start(dispatching, st, config)
-	starting()
+	detach()
 	if err != nil {
 		return command.Machinery(err)
 	}
-	stopServing, scheme := serveHTTP(listener, running.Handler(), certificate, s.log), "http://"
+	stopServing := serveHTTP(listener, running.Handler(), certificate, s.log)
+	scheme := "http://"
 	if certificate != nil {
 		scheme = "https://"
 	}
@@ -152,7 +160,14 @@ func (s *server) embedNATS() (*broker.Broker, error) {
 	if err != nil {
 		return nil, err
 	}
-	embedded, err := broker.Start(broker.Config{Name: "floodloop", Dir: s.data, Listen: command.OnLoopback(s.natsListen), Token: token, TLS: *s.tls, Log: s.log})
+	embedded, err := broker.Start(broker.Config{
+		Name:   "floodloop",
+		Dir:    s.data,
+		Listen: command.OnLoopback(s.natsListen),
+		Token:  token,
+		TLS:    *s.tls,
+		Log:    s.log,
+	})
 	if err == nil {
 		s.nats.Address = embedded.Address
 	}
@@ -170,7 +185,11 @@ needs no other image. It syncs every write, and lets nobody in without the token
 		Args: cobra.NoArgs,
 	}
 	var config broker.Config
-	flags, token, tls, log, probes := cmd.Flags(), natsTokenFlag(cmd), addTLSFlags(cmd, "clients and the other servers"), logFlag(cmd), probesFlag(cmd)
+	flags := cmd.Flags()
+	token := natsTokenFlag(cmd)
+	tls := addTLSFlags(cmd, "clients and the other servers")
+	log := logFlag(cmd)
+	probes := probesFlag(cmd)
 	flags.StringVar(&config.Name, "name", "floodloop", "call this server `NAME`, which must differ from the others' and stay the same")
 	flags.StringVar(&config.Dir, "data", "floodloop-data", "keep the state in `DIR`")
 	flags.StringVar(&config.Listen, "listen", "127.0.0.1:4222", "take clients on `HOST:PORT`")
@@ -185,7 +204,8 @@ needs no other image. It syncs every write, and lets nobody in without the token
 		if config.ClusterListen != "" {
 			config.ClusterListen = command.OnLoopback(config.ClusterListen)
 		}
-		config.TLS, config.Log = *tls, log()
+		config.TLS = *tls
+		config.Log = log()
 		if config.Token, err = token.read(); err != nil {
 			return err
 		}

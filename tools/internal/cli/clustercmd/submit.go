@@ -29,14 +29,16 @@ the same command run locally.`,
   floodloop submit soak modes --duration 24h`,
 		Args: cobra.RangeArgs(1, 2),
 	}
-	flags, vary := command.AddScenarioFlags(cmd), command.VaryFlag(cmd)
+	flags := command.AddScenarioFlags(cmd)
+	vary := command.VaryFlag(cmd)
 	flags.Shorthand("seed", "seed", "use the seed `N` in place of the scenario's")
 	duration := cmd.Flags().String("duration", "", "emulate each run, or a soak in all, for the time `D`")
 	seeds := cmd.Flags().Int("seeds", 0, "sweep over `N` seeds in a row")
 	workers := cmd.Flags().Int("workers", 1, "split a run over `N` slots; the result is the same")
 	wait := cmd.Flags().Bool("wait", false, "wait until the job has ended")
 	return asClient(cmd, func(ctx context.Context, client *api.Client, args []string, asJSON bool) error {
-		kind, swept := api.Run, *vary != nil || cmd.Flags().Changed("seeds")
+		kind := api.Run
+		swept := *vary != nil || cmd.Flags().Changed("seeds")
 		if len(args) == 2 {
 			kind = args[0]
 		} else if swept {

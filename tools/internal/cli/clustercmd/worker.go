@@ -30,7 +30,9 @@ and go at any time. On SIGTERM or Ctrl-C it saves its runs and hands them back.`
 		Example: "  floodloop worker --nats nats://lab-server:4222 --nats-token-file token",
 		Args:    cobra.NoArgs,
 	}
-	address, log, probes := addNATSFlags(cmd, ""), logFlag(cmd), probesFlag(cmd)
+	address := addNATSFlags(cmd, "")
+	log := logFlag(cmd)
+	probes := probesFlag(cmd)
 	slots := cmd.Flags().Int("slots", runtime.GOMAXPROCS(0), "do `N` tasks at once")
 	name := cmd.Flags().String("name", "", "call this worker `NAME` in logs and errors (default: the machine's)")
 	cmd.RunE = func(*cobra.Command, []string) error {
@@ -54,7 +56,7 @@ and go at any time. On SIGTERM or Ctrl-C it saves its runs and hands them back.`
 	return cmd
 }
 
-// work is a worker's life. Once it has joined, it hands over what tells whether it is ready.
+// work runs a worker until ctx ends. Once the worker has joined the cluster, it calls joined with its readiness probe.
 func work(ctx context.Context, address *natsFlags, name string, slots int, log zerolog.Logger, joined func(probe func() error)) error {
 	if name == "" {
 		name, _ = os.Hostname() // errors then name no machine
@@ -64,12 +66,19 @@ func work(ctx context.Context, address *natsFlags, name string, slots int, log z
 		return err
 	}
 	defer conn.Close()
-	config := worker.Config{Name: name, Slots: slots, NATS: address.Address, Log: log.With().Str("worker", name).Logger(), Command: func() *exec.Cmd {
+	taskCommand := func() *exec.Cmd {
 		cmd := command.Self(runTaskName)
 		// A slot is one core. A second thread writes the result and collects garbage.
 		cmd.Env = append(os.Environ(), "GOMAXPROCS=2")
 		return cmd
-	}}
+	}
+	config := worker.Config{
+		Name:    name,
+		Slots:   slots,
+		NATS:    address.Address,
+		Log:     log.With().Str("worker", name).Logger(),
+		Command: taskCommand,
+	}
 	return command.Machinery(worker.Run(ctx, conn, config, func() {
 		joined(func() error {
 			if ctx.Err() != nil || !conn.IsConnected() {
@@ -89,7 +98,7 @@ func newRunTask() *cobra.Command {
 		Hidden: true,
 		Args:   cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			signal.Ignore(os.Interrupt, syscall.SIGTERM) // it is the worker's to wind this up
+			signal.Ignore(os.Interrupt, syscall.SIGTERM) // the worker gets the signal too, and stops this process cleanly
 			return command.Machinery(task.Do(cmd.InOrStdin(), command.Logger()))
 		},
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
-// ExitError sets the exit status. Any other error is bad input. Without a cause, all has been said.
+// ExitError sets the exit status. Any other error is bad input. If Cause is nil, nothing more is printed.
 type ExitError struct {
 	Status int
 	Cause  error
@@ -32,7 +32,7 @@ func (e ExitError) Error() string {
 
 func (e ExitError) Unwrap() error { return e.Cause }
 
-// Machinery gives a fault its exit status, and a full disk its name.
+// Machinery gives an error the exit status of an emulator or machine failure, and says so if the disk is full.
 func Machinery(err error) error {
 	switch {
 	case err == nil:
@@ -62,6 +62,7 @@ func Interruptible() (context.Context, context.CancelFunc) {
 func Self(args ...string) *exec.Cmd {
 	path, err := os.Executable()
 	cmd := exec.Command(path, args...)
-	cmd.Stderr, cmd.Err = os.Stderr, errors.Join(err, cmd.Err)
+	cmd.Stderr = os.Stderr
+	cmd.Err = errors.Join(err, cmd.Err)
 	return cmd
 }

@@ -14,14 +14,16 @@ import (
 // OneArgument requires the argument that a command's usage line names.
 func OneArgument(cmd *cobra.Command, args []string) error {
 	if len(args) != 1 {
-		return fmt.Errorf("%s takes one %s and got %d; for example:\n%s", cmd.CommandPath(), strings.Fields(cmd.Use)[1], len(args), cmd.Example)
+		return fmt.Errorf("%s takes one %s and got %d; for example:\n%s",
+			cmd.CommandPath(), strings.Fields(cmd.Use)[1], len(args), cmd.Example)
 	}
 	return nil
 }
 
 // VaryFlag adds --vary to a command.
 func VaryFlag(cmd *cobra.Command) *[]string {
-	return cmd.Flags().StringArray("vary", nil, "give a path each of some values, as `PATH=A,B`; may be repeated (default: the scenario's sweep.vary)")
+	return cmd.Flags().StringArray("vary", nil,
+		"give a path each of some values, as `PATH=A,B`; may be repeated (default: the scenario's sweep.vary)")
 }
 
 // DurationFlag is a positive duration, spelt as in a scenario.

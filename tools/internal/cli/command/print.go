@@ -16,6 +16,7 @@ func JSONFlag(cmd *cobra.Command, what string) *bool {
 	return cmd.Flags().Bool("json", false, "print "+what+" as one JSON document")
 }
 
+// PrintJSON prints a document on standard output as indented JSON.
 func PrintJSON[T any](cmd *cobra.Command, document T) error {
 	encoder := json.NewEncoder(cmd.OutOrStdout())
 	encoder.SetIndent("", "  ")
@@ -48,7 +49,7 @@ func Warn(cmd *cobra.Command, warnings []string) {
 	}
 }
 
-// Logger is for the libraries, which have nothing to say to a user unless something is wrong.
+// Logger returns the log for libraries. It shows only warnings and errors.
 func Logger() zerolog.Logger {
 	return zerolog.New(zerolog.ConsoleWriter{Out: os.Stderr, NoColor: true}).Level(zerolog.WarnLevel).With().Timestamp().Logger()
 }

@@ -33,7 +33,9 @@ func NewProgress() *Progress {
 // ShowBusy shows what a phase of unknown length is doing and for how long, once it has taken half a second.
 // Call done before printing anything. It may be called again.
 func ShowBusy(doing string) (done func()) {
-	p, began, stop := NewProgress(), time.Now(), make(chan struct{})
+	p := NewProgress()
+	began := time.Now()
+	stop := make(chan struct{})
 	var drawing sync.WaitGroup
 	drawing.Go(func() {
 		defer p.Clear()

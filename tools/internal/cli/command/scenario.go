@@ -24,7 +24,8 @@ type shorthand struct {
 // AddScenarioFlags adds --set to a command.
 func AddScenarioFlags(cmd *cobra.Command) *ScenarioFlags {
 	f := &ScenarioFlags{cmd: cmd}
-	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override the scenario with `PATH=VALUE`, such as network.transmissions=3; may be repeated")
+	cmd.Flags().StringArrayVar(&f.sets, "set", nil,
+		"override the scenario with `PATH=VALUE`, such as network.transmissions=3; may be repeated")
 	return f
 }
 
@@ -33,7 +34,7 @@ func (f *ScenarioFlags) Shorthand(flag, path, usage string) {
 	f.Bind(flag, path, f.cmd.Flags().String(flag, "", usage))
 }
 
-// Bind makes a flag that the command has already a shorthand.
+// Bind makes a shorthand of a flag that the command has already.
 func (f *ScenarioFlags) Bind(flag, path string, value *string) {
 	f.shorthands = append(f.shorthands, shorthand{flag, path, value})
 }

@@ -3,6 +3,9 @@
 //
 // A Remote loop is the paper's, and a LocalLaw runs on the plant's node. A Group is plants that exchange their states.
 // Open is a plant without control. Times count from the start of the mode, by perfect clocks.
+//
+// Wrap each plant with NewPlant, fill in one of those types, and call its Restarted method with the Ends of
+// the mode. Package moment analyses the result.
 package closedloop
 
 import (
@@ -28,7 +31,7 @@ func NewPlant(spec *plant.Spec) *Plant {
 	return &Plant{spec, map[time.Duration]*mat.Dense{}, map[time.Duration]*mat.Dense{}}
 }
 
-// Held is the size of w: the plant's state, and the input that it holds.
+// Held is the size of w = (x, u): the plant's state, and the input that it holds.
 func (p *Plant) Held() int { return p.States() + p.Inputs() }
 
 // flow returns the matrix that moves w through a span of time.
@@ -90,7 +93,7 @@ func Throughout(period time.Duration) Ends {
 	return ends
 }
 
-// Midway returns one end in each period, for a model that is wanted for its steps.
+// Midway returns one end in each period, for callers that need only a model's steps.
 func Midway(period time.Duration) Ends { return Ends{[]time.Duration{period / 2}, period} }
 
 // fold returns the ends before the time from, and then one in the first period for each phase that

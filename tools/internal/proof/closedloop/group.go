@@ -54,7 +54,7 @@ func Links(members int) []Link {
 	return links
 }
 
-// Loss is how a group's messages arrive. Links go by their place in Links.
+// Loss is how a group's messages arrive. Links are indexed as in Links.
 type Loss struct {
 	Chances []float64
 	// Correlation is that of two different links in one round. It is nil if they are independent.
@@ -83,8 +83,8 @@ func (g *Group) Size(lossy bool) int {
 	return size
 }
 
-// Restarted returns the group from the start of its mode. A nil loss is none. The steps have the plants'
-// noise if asked.
+// Restarted returns the group from the start of its mode. With a nil loss, every message arrives. If noisy
+// is set, the steps include the plants' noise.
 func (g *Group) Restarted(loss *Loss, ends Ends, noisy bool) *moment.Restarted {
 	var units []unit
 	for i, m := range g.Members {

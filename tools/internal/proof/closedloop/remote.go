@@ -46,7 +46,7 @@ func (r Remote) Both(c Chances) []float64 {
 	return both
 }
 
-// Stepper returns what gives one step for some chances, with the plant's noise if asked.
+// Stepper returns a function that gives one step for some chances. If noisy is set, the step includes the plant's noise.
 func (r Remote) Stepper(noisy bool) func(sensor, control, both float64) moment.Step {
 	if r.Law != nil {
 		return func(sensor, control, both float64) moment.Step {
@@ -82,7 +82,8 @@ func (r Remote) Restarted(c Chances, ends Ends, noisy bool) *moment.Restarted {
 	dense.SetBlock(embed, 0, 0, dense.Identity(n))
 	dense.SetBlock(embed, n+memory, n, dense.Identity(m))
 
-	first, toFirstSample := r.Stepper(false)(c.Sensor, 0, 0), dense.Mul(embed, r.Plant.flow(r.FirstSample))
+	first := r.Stepper(false)(c.Sensor, 0, 0)
+	toFirstSample := dense.Mul(embed, r.Plant.flow(r.FirstSample))
 	first.A = dense.Mul(first.A, toFirstSample)
 	if first.Cov != nil {
 		first.In = dense.Mul(first.In, toFirstSample)
@@ -99,7 +100,8 @@ func (r Remote) Restarted(c Chances, ends Ends, noisy bool) *moment.Restarted {
 			loop.Exits = append(loop.Exits, moment.Exit{At: t, Step: moment.Step{A: r.Plant.flow(t)}})
 			continue
 		}
-		steps, span := int((t-began)/r.Interval), (t-began)%r.Interval
+		steps := int((t - began) / r.Interval)
+		span := (t - began) % r.Interval
 		loop.Exits = append(loop.Exits, exit(steps, span))
 		if span == 0 {
 			// An input is due at this very moment, and jitter decides whether it is still applied.
@@ -110,8 +112,8 @@ func (r Remote) Restarted(c Chances, ends Ends, noisy bool) *moment.Restarted {
 	return loop
 }
 
-// LosslessRadius returns the largest eigenvalue, by size, of the loop when every message arrives. That
-// holds for the buffered law too, whose measurements pass through its filter.
+// LosslessRadius returns the loop's spectral radius when every message arrives. It also
+// covers the buffered law, whose measurements pass through a filter.
 func (r Remote) LosslessRadius() float64 {
 	if r.Law != nil {
 		return dense.SpectralRadius(r.Stepper(false)(1, 1, 1).A)
@@ -128,7 +130,8 @@ func (r Remote) LosslessRadius() float64 {
 		dense.SetBlock(correction, 0, 0, dense.From(b.Filter.Gain))
 	}
 	// The state is x(k), its estimate, u(k) and u(k+1). These are rows of the next one.
-	next, all := mat.NewDense(2*(n+m), 2*(n+m), nil), dense.Identity(2*(n+m))
+	next := mat.NewDense(2*(n+m), 2*(n+m), nil)
+	all := dense.Identity(2 * (n + m))
 	rows := func(first, count int) mat.Matrix { return all.Slice(first, first+count, 0, 2*(n+m)) }
 	x := dense.Sum(dense.Mul(loop.A, rows(0, n)), 1, dense.Mul(loop.B, rows(2*n, m)))
 	predicted := dense.Sum(dense.Mul(loop.NominalA, rows(n, n)), 1, dense.Mul(loop.NominalB, rows(2*n, m)))

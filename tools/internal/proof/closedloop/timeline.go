@@ -34,12 +34,12 @@ type channel struct {
 
 // arrival is a round's messages, each of which replaces what its channel holds if it gets through.
 //
-// The round itself comes later than at, and before the tasks that read it. Nothing reads or writes the
+// The round really comes after the time at, and before the tasks that read it. Nothing reads or writes the
 // channels in between, so the result is the same.
 type arrival struct {
 	at       time.Duration
 	channels []int
-	// By chance, more or less arrives than in the mean. Each error has a random factor of its own.
+	// The errors are the deviations of what arrives from its mean. Each has a random factor of its own.
 	errors     []errorPath
 	covariance func(p, q errorPath) float64
 }
@@ -76,8 +76,10 @@ func newTimeline(units []unit, channels []channel, lossy, noisy bool) *timeline 
 	held := t.size
 	for i := range units {
 		u := &units[i]
-		u.pending, u.coupling = reserve(u.Plant.Inputs()), reserve(u.Plant.Inputs())
-		u.measurement, u.message = reserve(u.Plant.States()), reserve(u.Plant.States())
+		u.pending = reserve(u.Plant.Inputs())
+		u.coupling = reserve(u.Plant.Inputs())
+		u.measurement = reserve(u.Plant.States())
+		u.message = reserve(u.Plant.States())
 	}
 	for i, c := range channels {
 		if lossy {
@@ -154,7 +156,7 @@ func (t *timeline) sample(index int, at time.Duration) {
 		addBlock(t.noise, u.measurement, u.copies, u.Plant.measurementNoise())
 	}
 	terms := []term{{u.gain, u.measurement}}
-	if t.channels != nil { // or else the coupling would be a variable that never decays, though it is zero
+	if t.channels != nil { // without channels the coupling is zero, but would count as a variable that never decays
 		terms = append(terms, scalarTerm(1, u.coupling, u.Plant.Inputs()))
 	}
 	t.assign(u.pending, terms...)
@@ -245,14 +247,15 @@ func (t *timeline) endStep(at time.Duration) moment.Step {
 		t.advance(&t.units[i], at)
 	}
 	step := moment.Step{A: t.rows, Noise: t.noise}
-	t.rows, t.changed = dense.Identity(t.size), false
+	t.rows = dense.Identity(t.size)
+	t.changed = false
 	if t.noise != nil {
 		t.noise = mat.NewDense(t.size, t.size, nil)
 	}
 	return step
 }
 
-// exit returns the way from the last step to w at a time, and leaves the timeline as it is.
+// exit returns the map from the last step to w at a time, and leaves the timeline as it is.
 func (t *timeline) exit(at time.Duration) moment.Step {
 	last := t.units[len(t.units)-1]
 	held := last.state + last.Plant.Held()

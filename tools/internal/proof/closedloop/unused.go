@@ -55,7 +55,7 @@ func usedVariables(loop *moment.Restarted) [][]bool {
 	return used
 }
 
-// markColumns marks those with an entry in some rows, or in any if rows is nil. It reports whether one was new.
+// markColumns marks the columns that are not zero in the chosen rows, or in any if rows is nil. It reports whether a mark is new.
 func markColumns(marks []bool, m *mat.Dense, rows []bool) bool {
 	grown := false
 	for i := range m.RawMatrix().Rows {
