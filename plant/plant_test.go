@@ -115,7 +115,8 @@ func TestAPlantFailsAtItsLimitAndStandsStill(t *testing.T) {
 	p := New(new(IP02().Spec("A")), 1, ms)
 	p.Apply(0, []float64{50})
 	p.Advance(5 * time.Second)
-	if f := p.Failure; f == nil || f.State != Position || p.Now != f.At || p.X[Position] < 0.25 || p.X[Position] > 0.253 || p.MaxInput[0] != 10 {
+	if f := p.Failure; f == nil || f.State != Position || p.Now != f.At || p.X[Position] < 0.25 || p.X[Position] > 0.253 ||
+		p.MaxInput[0] != 10 {
 		t.Fatalf("%+v at %v, input %v", f, p.X, p.MaxInput)
 	}
 	if rows := len(p.TakeRows()) / 5; rows != int(p.Failure.At/ms)+1 || floats.Norm(p.Read(6*time.Second, nil), 1) != 0 {
@@ -193,7 +194,8 @@ func TestAPlantThatIsResetFailsAgainAndKeepsItsRows(t *testing.T) {
 	p := New(s, 1, 10*ms)
 	p.Advance(400 * ms)
 	failures := p.TakeFailures()
-	if len(failures) != int(p.Failures) || len(failures) < 2 || failures[1].At != 2*failures[0].At+49*ms || *p.Failure != failures[0] || len(p.TakeRows()) != 2*41 {
+	if len(failures) != int(p.Failures) || len(failures) < 2 || failures[1].At != 2*failures[0].At+49*ms || *p.Failure != failures[0] ||
+		len(p.TakeRows()) != 2*41 {
 		t.Errorf("%+v", failures)
 	}
 }

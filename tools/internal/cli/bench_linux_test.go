@@ -51,7 +51,8 @@ func BenchmarkSweepOnTwoCores(b *testing.B) {
 		for i, cores := range []string{"0", "0,1"} {
 			began := time.Now()
 			if out, err := exec.Command("taskset", "-c", cores, "floodloop", "sweep", "stabilize", "--vary", "network.transmissions=2,3",
-				"--set", "modes.remote.loops.0.interval=50ms", "--set", "modes.remote.loops.1.interval=50ms", "--seeds", "40", "--out", b.TempDir()).CombinedOutput(); err != nil {
+				"--set", "modes.remote.loops.0.interval=50ms", "--set", "modes.remote.loops.1.interval=50ms",
+				"--seeds", "40", "--out", b.TempDir()).CombinedOutput(); err != nil {
 				b.Skipf("%v: %s", err, out)
 			}
 			took[i] += time.Since(began)
@@ -74,7 +75,8 @@ func BenchmarkMemoryOverADay(b *testing.B) {
 		})
 	})
 	b.Run("run", func(b *testing.B) {
-		events := "events=[{at: 1s, every: 1s, mode: [local, remote]}, {at: 2s, every: 7s, crash: {node: 14, for: 1s}}, {at: 0s, drop: {probability: 0.02, beacons: true}}]"
+		events := "events=[{at: 1s, every: 1s, mode: [local, remote]}, {at: 2s, every: 7s, crash: {node: 14, for: 1s}}, " +
+			"{at: 0s, drop: {probability: 0.02, beacons: true}}]"
 		memoryByHour(b, slices.Concat([]string{"run", "fallback", "--set", events}, network), func(p *process) float64 {
 			at, _ := strconv.ParseFloat(strings.TrimSuffix(filepath.Base(slices.Max(append(p.checkpoints(), ""))), ".checkpoint"), 64)
 			return at / float64(time.Hour)

@@ -78,7 +78,8 @@ func TestABrowserShowsAReportWithNamesAsText(t *testing.T) {
 	if n := len(tab.MustElements("script, img, b")); n > 0 {
 		t.Errorf("names became %d elements", n)
 	}
-	if got := tab.MustEval(`() => [...document.querySelectorAll('#position text')].at(-1).textContent`).Str(); got != "<img src=x onerror=alert(1)>" {
+	if got := tab.MustEval(`() => [...document.querySelectorAll('#position text')].at(-1).textContent`).
+		Str(); got != "<img src=x onerror=alert(1)>" {
 		t.Errorf("the legend has %q", got)
 	}
 	fits(t, tab, "report")

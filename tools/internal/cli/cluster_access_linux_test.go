@@ -37,7 +37,8 @@ func TestNoRouteGivesAnythingAwayToAStrangerOrAnotherTeam(t *testing.T) {
 	t.Parallel()
 	c := serve(t, "--workers", "2")
 	lab, other, removed := c.team("lab"), c.team("other"), c.team("removed")
-	done, busy, leftBehind := lab.submit("loss", "--duration", "1s", "--wait"), lab.submit(endless...), removed.submit("loss", "--duration", "1s", "--wait")
+	done, busy, leftBehind := lab.submit("loss", "--duration", "1s", "--wait"), lab.submit(endless...),
+		removed.submit("loss", "--duration", "1s", "--wait")
 	rotated := lab
 	lab = c.as(decode[api.Team](t, c.admin.runs(0, "team", "rotate", "lab").stdout.Bytes()).Token)
 	c.admin.runs(0, "team", "remove", "removed")
@@ -46,7 +47,8 @@ func TestNoRouteGivesAnythingAwayToAStrangerOrAnotherTeam(t *testing.T) {
 	var described struct {
 		Paths map[string]map[string]yaml.Node
 	}
-	if err := yaml.Unmarshal([]byte(lab.send(http.StatusOK, "GET", "/v1/openapi.yaml", "")), &described); err != nil || len(described.Paths) < 10 {
+	if err := yaml.Unmarshal([]byte(lab.send(http.StatusOK, "GET", "/v1/openapi.yaml", "")), &described); err != nil ||
+		len(described.Paths) < 10 {
 		t.Fatal(err, described)
 	}
 	for pattern, methods := range described.Paths {
@@ -84,7 +86,8 @@ func TestNoRouteGivesAnythingAwayToAStrangerOrAnotherTeam(t *testing.T) {
 	if !strings.Contains(lab.send(http.StatusOK, "GET", "/v1/jobs/"+done+"/report", ""), "all held") {
 		t.Error("the report is not served")
 	}
-	if metrics := c.admin.send(http.StatusOK, "GET", "/metrics", ""); !strings.Contains(metrics, `floodloop_team_used{resource="slots",team="lab"} 1`) {
+	if metrics := c.admin.send(http.StatusOK, "GET", "/metrics", ""); !strings.Contains(metrics,
+		`floodloop_team_used{resource="slots",team="lab"} 1`) {
 		t.Error(metrics)
 	}
 
@@ -118,7 +121,8 @@ func TestTheServiceRefusesClearlyAndOpensNothingThatAScenarioNames(t *testing.T)
 	for body, cause := range map[string]string{
 		naming(links): "did not come with the scenario", naming(bait.URL): "did not come with the scenario",
 		`{"scenario": "netwrk: {}"}`: `scenario:1: unknown key`, `{"scenaro": ""}`: "unknown field", `{"scenario": "a"} {}`: "more follows",
-		`{"scenario": "{network: {topology: {preset: office}}, modes: {m: {loops: [{type: remote, plants: [A], interval: 1s, law: external}]}}}"}`: "refuses law: external",
+		`{"scenario": "{network: {topology: {preset: office}}, ` +
+			`modes: {m: {loops: [{type: remote, plants: [A], interval: 1s, law: external}]}}}"}`: "refuses law: external",
 		`{"scenario": "", "kind": "sweep", "seeds": 2000000}`:                 "more runs than the limit",
 		`{"scenario": "` + strings.Repeat("#", api.MaxScenarioBytes+1) + `"}`: "larger than the limit",
 	} {
@@ -144,7 +148,8 @@ func TestTheServiceRefusesClearlyAndOpensNothingThatAScenarioNames(t *testing.T)
 		for range api.RequestBurst {
 			request, _ := http.NewRequestWithContext(t.Context(), "GET", c.url+"/page.css", nil)
 			request.SetBasicAuth("any", lab.token)
-			if response, err := http.DefaultClient.Do(request); err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusTooManyRequests {
+			if response, err := http.DefaultClient.Do(request); err == nil && response.Body.Close() == nil &&
+				response.StatusCode == http.StatusTooManyRequests {
 				return true
 			}
 		}
@@ -162,18 +167,21 @@ func TestTheServiceRefusesClearlyAndOpensNothingThatAScenarioNames(t *testing.T)
 func TestTLSCoversTheAPIAndNATS(t *testing.T) {
 	t.Parallel()
 	key, _ := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), DNSNames: []string{"lab.example"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
+	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), DNSNames: []string{"lab.example"},
+		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
 	certificate, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
 	private, _ := x509.MarshalPKCS8PrivateKey(key)
 	path := filepath.Join(t.TempDir(), "both.pem")
-	if err != nil || os.WriteFile(path, append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private})...), 0o600) != nil {
+	if err != nil || os.WriteFile(path, append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}),
+		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private})...), 0o600) != nil {
 		t.Fatal(err)
 	}
 	c := serve(t, "--tls-cert", path, "--tls-key", path, "--workers", "1")
 	c.worker("--nats-ca", path, "--slots", "1")
 	c.admin.runs(result.ExitMachinery, "team", "list").printed("(certificate)")
 	c.team("lab", "--ca", path).submit("loss", "--duration", "1s", "--workers", "2", "--wait", "--ca", path)
-	daemon(t, "worker", "--nats", c.nats, "--nats-token-file", filepath.Join(c.dir, "nats-token")).exits(result.ExitBadInput).printed("(certificate)")
+	daemon(t, "worker", "--nats", c.nats, "--nats-token-file", filepath.Join(c.dir, "nats-token")).exits(result.ExitBadInput).
+		printed("(certificate)")
 }
 
 func TestABrowserListsATeamsJobsAndOpensAReport(t *testing.T) {

@@ -13,7 +13,8 @@ import (
 // BenchmarkTwentyTeams has each submit 50 of the shortest jobs, all at once, and fails if one is lost.
 func BenchmarkTwentyTeams(b *testing.B) {
 	const teams, each = 20, 50
-	want := start(b, "run", "loss", "--set", "events=null", "--set", "plants=null", "--set", "modes=null", "--duration", "1s").exits(0).summary().Digest
+	want := start(b, "run", "loss", "--set", "events=null", "--set", "plants=null", "--set", "modes=null", "--duration", "1s").
+		exits(0).summary().Digest
 	c := serve(b)
 	for round := 0; b.Loop(); round++ {
 		var all sync.WaitGroup
@@ -55,7 +56,8 @@ func BenchmarkSweepThroughTheCluster(b *testing.B) {
 	const runs = 30
 	lab, trial := serve(b).team("lab"), time.Now()
 	start(b, "sweep", "stabilize", "--duration", "1000s").exits(0)
-	sweep := []string{"sweep", "stabilize", "--seeds", fmt.Sprint(runs), "--duration", fmt.Sprintf("%.0fs", 1000/time.Since(trial).Seconds())}
+	sweep := []string{"sweep", "stabilize", "--seeds", fmt.Sprint(runs),
+		"--duration", fmt.Sprintf("%.0fs", 1000/time.Since(trial).Seconds())}
 	var local, through time.Duration
 	for b.Loop() {
 		began := time.Now()

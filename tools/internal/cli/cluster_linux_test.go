@@ -39,13 +39,15 @@ func TestAFetchedResultEqualsALocalOne(t *testing.T) {
 		}
 	}
 	sweep := []string{"sweep", "loss", "--duration", "4s", "--vary", "events.0.drop.probability=0.1,1,7", "--seeds", "3"}
-	soak := []string{"soak", "fallback", "--duration", "70s", "--set", "soak.episode=30s", "--set", "events.4={at: 1s, misbehave: {node: 1}}"}
+	soak := []string{"soak", "fallback", "--duration", "70s", "--set", "soak.episode=30s",
+		"--set", "events.4={at: 1s, misbehave: {node: 1}}"}
 	own, ownID, sweepID, soakID := start(t, "run", scenario).exits(0), lab.submit(scenario), lab.submit(sweep...), lab.submit(soak...)
 	if err := os.Remove(links); err != nil {
 		t.Fatal(err)
 	}
 	// Two jobs that each need two of the three slots.
-	split := []string{lab.submit("fallback", "--duration", "12s", "--workers", "2"), lab.submit("fallback", "--duration", "12s", "--workers", "2")}
+	split := []string{lab.submit("fallback", "--duration", "12s", "--workers", "2"),
+		lab.submit("fallback", "--duration", "12s", "--workers", "2")}
 	if job, _ := lab.Job(t.Context(), split[0], 0); job.Status != api.Queued || job.Detail != "it needs 2 slots, and the cluster has 0" {
 		t.Errorf("%+v", job)
 	}
@@ -59,11 +61,13 @@ func TestAFetchedResultEqualsALocalOne(t *testing.T) {
 		sameResult(t, whole, fetched)
 		sameFiles(t, whole, fetched, result.ScenarioFile, result.ReportFile, "figures/angle.svg")
 	}
-	sameFiles(t, start(t, sweep...).exits(1), lab.fetch(sweepID), result.SummaryFile, result.StudyFile, result.RunsFile, result.PointsFile, result.ReportFile)
+	sameFiles(t, start(t, sweep...).exits(1), lab.fetch(sweepID), result.SummaryFile, result.StudyFile, result.RunsFile,
+		result.PointsFile, result.ReportFile)
 	local, fetched := start(t, soak...).exits(1), lab.fetch(soakID)
 	sameFiles(t, local, fetched, result.ReproducerFile, result.ReportFile)
 	s := decode[study.SoakSummary](t, fetched.file(result.SummaryFile))
-	if job := lab.ended(soakID); s.Digest != job.Digest || s.Digest != decode[study.SoakSummary](t, local.file(result.SummaryFile)).Digest || filepath.Dir(*s.Reproducer) != fetched.dir {
+	if job := lab.ended(soakID); s.Digest != job.Digest ||
+		s.Digest != decode[study.SoakSummary](t, local.file(result.SummaryFile)).Digest || filepath.Dir(*s.Reproducer) != fetched.dir {
 		t.Errorf("%+v", job)
 	}
 	lab.runs(result.ExitNotHeld, "submit", "loss", "--set", "events.0.drop.probability=1", "--wait")
@@ -110,7 +114,8 @@ func TestQuotasBoundSlotsJobsAndBytes(t *testing.T) {
 	c.admin.runs(0, "team", "quota", "lab", "--slots", "2")
 	lab.ended(second)
 	lab.runs(0, "delete", first)
-	if job := lab.ended(lab.submit("stabilize")); job.HasResult || job.Status != api.Failed || !strings.Contains(job.Detail, "the team's quota leaves") {
+	if job := lab.ended(lab.submit("stabilize")); job.HasResult || job.Status != api.Failed ||
+		!strings.Contains(job.Detail, "the team's quota leaves") {
 		t.Errorf("%+v", job)
 	}
 	lab.runs(result.ExitBadInput, "submit", "loss", "--seeds", "1000").printed("(delete some results)")
@@ -146,7 +151,8 @@ func TestAJobThatKeepsCrashingFailsWithTheReason(t *testing.T) {
 		}
 		return j.Ended()
 	})
-	if want := "gave up after 3 tries; in the last, its process on worker shaky ended with signal: killed"; job.Detail != want || len(killed) != worker.MaxTries || *job.ExitStatus != result.ExitMachinery {
+	if want := "gave up after 3 tries; in the last, its process on worker shaky ended with signal: killed"; job.Detail != want ||
+		len(killed) != worker.MaxTries || *job.ExitStatus != result.ExitMachinery {
 		t.Errorf("after %d kills: %+v", len(killed), job)
 	}
 }

@@ -143,7 +143,8 @@ func (m *team) fetch(id string) *process {
 }
 
 // brief is the shortest of jobs.
-var brief = api.Submission{Scenario: "network: {topology: {line: {nodes: 2}}}", Overrides: []scenario.Override{{Path: "duration", Value: "1s"}}}
+var brief = api.Submission{Scenario: "network: {topology: {line: {nodes: 2}}}",
+	Overrides: []scenario.Override{{Path: "duration", Value: "1s"}}}
 
 // endless is a job that outlasts any test.
 var endless = []string{"loss", "--duration", "300d", "--set", "record.interval=0s"}

@@ -62,7 +62,8 @@ func TestThePythonExampleGivesTheBuiltInTrajectory(t *testing.T) {
 	}
 	t.Logf("they differ by at most %g", largest)
 	sameResult(t, own, start(t, slices.Concat(run, external, python, []string{"--workers", "2"})...).exits(0))
-	if rows := start(t, slices.Concat([]string{"sweep", run[1], "--seeds", "2"}, external, python)...).exits(0).table(result.RunsFile); rows[0][2] != own.summary().Digest {
+	if rows := start(t, slices.Concat([]string{"sweep", run[1], "--seeds", "2"}, external, python)...).exits(0).
+		table(result.RunsFile); rows[0][2] != own.summary().Digest {
 		t.Errorf("a sweep gives %v", rows[0])
 	}
 }
@@ -82,7 +83,8 @@ func TestTheGoExampleTakesAwayTheOffsetOfASteadyPush(t *testing.T) {
 		}
 		return math.Abs(mean)
 	}
-	if plain, integral := offset(run...), offset(slices.Concat(run, external, []string{"--controller", program})...); plain < 0.01 || integral > plain/5 {
+	if plain, integral := offset(run...), offset(slices.Concat(run, external, []string{"--controller", program})...); plain < 0.01 ||
+		integral > plain/5 {
 		t.Errorf("the cart rests %g m off without it, and %g m with it", plain, integral)
 	}
 }
@@ -124,7 +126,8 @@ func TestASlowProgramChangesNothingAndAFailedOneCanBeResumed(t *testing.T) {
 	}); err != nil {
 		t.Fatal(err)
 	}
-	run := slices.Concat([]string{"run", "testdata/linear.yaml", "--nats", url, "--duration", "2s", "--set", "events=null", "--checkpoint-every", "1ms"}, external)
+	run := slices.Concat([]string{"run", "testdata/linear.yaml", "--nats", url, "--duration", "2s", "--set", "events=null",
+		"--checkpoint-every", "1ms"}, external)
 	prompt := start(t, run...).exits(0)
 	slow.Store(true)
 	sameResult(t, prompt, start(t, run...).exits(0))
@@ -141,7 +144,8 @@ func TestASlowProgramChangesNothingAndAFailedOneCanBeResumed(t *testing.T) {
 func TestAProgramThatIsSilentOrGoneEndsTheRunWithTheLoopsName(t *testing.T) {
 	t.Parallel()
 	url, conn := outsideNATS(t)
-	for subject, answer := range map[string]string{"silent": "", "short": `{"input": []}`, "null": `{"input": [null]}`, "refusing": `{"error": "no model"}`} {
+	for subject, answer := range map[string]string{"silent": "", "short": `{"input": []}`, "null": `{"input": [null]}`,
+		"refusing": `{"error": "no model"}`} {
 		if _, err := conn.Subscribe(subject, func(m *nats.Msg) {
 			if answer != "" {
 				_ = m.Respond([]byte(answer))
@@ -151,10 +155,13 @@ func TestAProgramThatIsSilentOrGoneEndsTheRunWithTheLoopsName(t *testing.T) {
 		}
 	}
 	run := append([]string{"run", "loss"}, external...)
-	for subject, cause := range map[string]string{"silent": "has not answered for 500ms", "absent": "nothing has listened", "short": "a list of 1 numbers", "null": "a list of 1 numbers", "refusing": "no model"} {
-		start(t, append(run, "--nats", url, "--controller-subject", subject, "--controller-timeout", "500ms")...).exits(result.ExitMachinery).printed(`(plant "A", on node 2 in mode "remote".*` + cause + ")")
+	for subject, cause := range map[string]string{"silent": "has not answered for 500ms", "absent": "nothing has listened",
+		"short": "a list of 1 numbers", "null": "a list of 1 numbers", "refusing": "no model"} {
+		start(t, append(run, "--nats", url, "--controller-subject", subject, "--controller-timeout", "500ms")...).
+			exits(result.ExitMachinery).printed(`(plant "A", on node 2 in mode "remote".*` + cause + ")")
 	}
-	start(t, append(run, "--controller", "floodloop nonsense", "--controller-timeout", "5m")...).exits(result.ExitMachinery).printed("(its program has ended with exit status 2)")
+	start(t, append(run, "--controller", "floodloop nonsense", "--controller-timeout", "5m")...).exits(result.ExitMachinery).
+		printed("(its program has ended with exit status 2)")
 	start(t, append(run, "--controller", "no-such-program")...).exits(result.ExitBadInput).printed("(not found)")
 	start(t, run...).exits(result.ExitBadInput).printed("(name one with --controller)")
 }

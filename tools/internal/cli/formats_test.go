@@ -33,7 +33,8 @@ func TestWhatEarlierBuildsStoredStillOpens(t *testing.T) {
 // sameCounts compares what two runs share on any CPU architecture.
 func sameCounts(t *testing.T, a, b *process) {
 	t.Helper()
-	if x, y := a.summary(), b.summary(); x.Network != y.Network || x.ModeChanges != y.ModeChanges || len(a.table(result.PlantsFile)) != len(b.table(result.PlantsFile)) {
+	if x, y := a.summary(), b.summary(); x.Network != y.Network || x.ModeChanges != y.ModeChanges ||
+		len(a.table(result.PlantsFile)) != len(b.table(result.PlantsFile)) {
 		t.Errorf("%+v and %+v, against %+v and %+v", x.Network, x.ModeChanges, y.Network, y.ModeChanges)
 	}
 }

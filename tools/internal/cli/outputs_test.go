@@ -33,7 +33,8 @@ func recorded(t *testing.T, args ...string) *process {
 func TestTraceAndCaptureAddUpToTheSummaryOnAnyNumberOfWorkers(t *testing.T) {
 	t.Parallel()
 	one, three := recorded(t).exits(result.ExitNotHeld), recorded(t, "--workers", "3").exits(result.ExitNotHeld)
-	if !bytes.Equal(one.file("run.pcap"), three.file("run.pcap")) || !bytes.Equal(one.file(result.TraceFile), three.file(result.TraceFile)) {
+	if !bytes.Equal(one.file("run.pcap"), three.file("run.pcap")) ||
+		!bytes.Equal(one.file(result.TraceFile), three.file(result.TraceFile)) {
 		t.Error("they depend on the number of workers")
 	}
 	sameResult(t, one, start(t, "run", filepath.Join(one.dir, result.ScenarioFile)).exits(result.ExitNotHeld))
@@ -55,7 +56,8 @@ func TestTraceAndCaptureAddUpToTheSummaryOnAnyNumberOfWorkers(t *testing.T) {
 
 	need(t, "tshark")
 	fields := []string{"-X", "lua_script:../../../examples/floodloop.lua", "-r", filepath.Join(one.dir, "run.pcap"), "-T", "fields"}
-	for _, field := range []string{"frame.time_epoch", "floodloop.slot", "floodloop.relay_count", "floodloop.sender", "floodloop.beacon.next", "floodloop.beacon.countdown", "floodloop.data.task", "_ws.expert"} {
+	for _, field := range []string{"frame.time_epoch", "floodloop.slot", "floodloop.relay_count", "floodloop.sender",
+		"floodloop.beacon.next", "floodloop.beacon.countdown", "floodloop.data.task", "_ws.expert"} {
 		fields = append(fields, "-e", field)
 	}
 	out, err := exec.Command("tshark", fields...).Output()
@@ -80,12 +82,14 @@ func TestTraceAndCaptureAddUpToTheSummaryOnAnyNumberOfWorkers(t *testing.T) {
 
 func TestAKilledRunGoesOnWithItsTraceAndCapture(t *testing.T) {
 	t.Parallel()
-	whole, killed := recorded(t, "--duration", "100s").exits(result.ExitNotHeld), recorded(t, "--duration", "100s", "--checkpoint-every", "1ms")
+	whole, killed := recorded(t, "--duration", "100s").exits(result.ExitNotHeld),
+		recorded(t, "--duration", "100s", "--checkpoint-every", "1ms")
 	killed.grows("run.pcap", 2<<20)
 	_ = killed.Process.Kill()
 	_ = killed.Wait()
 	resumed := startIn(t, killed.dir, "resume", killed.dir).exits(result.ExitNotHeld)
-	if !bytes.Equal(whole.file("run.pcap"), resumed.file("run.pcap")) || !bytes.Equal(whole.file(result.TraceFile), resumed.file(result.TraceFile)) {
+	if !bytes.Equal(whole.file("run.pcap"), resumed.file("run.pcap")) ||
+		!bytes.Equal(whole.file(result.TraceFile), resumed.file(result.TraceFile)) {
 		t.Errorf("they differ from an unbroken run's\n%s", &resumed.stderr)
 	}
 }
@@ -118,7 +122,8 @@ func TestAnotherProgramFollowsARun(t *testing.T) {
 		if b.Status == "running" {
 			continue
 		}
-		if b.Digest != p.summary().Digest || b.TimeS != 30 || len(b.Plants["A"].X) != 4 || !slices.Equal(changes, []string{"local", "remote"}) {
+		if b.Digest != p.summary().Digest || b.TimeS != 30 || len(b.Plants["A"].X) != 4 ||
+			!slices.Equal(changes, []string{"local", "remote"}) {
 			t.Errorf("%+v after the changes %v", b, changes)
 		}
 		return
@@ -128,7 +133,8 @@ func TestAnotherProgramFollowsARun(t *testing.T) {
 func TestEnergyIsTheCurrentsTimesTheirTimes(t *testing.T) {
 	t.Parallel()
 	// A lone host sends each beacon twice, for 8 bytes of 32 µs each, and listens for the rest of its duty.
-	n := start(t, "run", "loss", "--set", "plants=null", "--set", "modes=null", "--set", "events=null", "--duration", "10s").exits(0).summary().Nodes["1"]
+	n := start(t, "run", "loss", "--set", "plants=null", "--set", "modes=null", "--set", "events=null", "--duration", "10s").
+		exits(0).summary().Nodes["1"]
 	sending := 2 * 8 * 32e-6 / 25e-3
 	milliamps := 0.01 + 33*sending + 17*(n.DutyCycle-sending)
 	if math.Abs(n.EnergyJ/(3*milliamps/1000*10)-1) > 1e-9 || math.Abs(n.BatteryLifeDays/(2500/milliamps/24)-1) > 1e-9 {
@@ -141,7 +147,8 @@ func TestAReplayedTraceCutsANodeOffWhileItsLinkIsDown(t *testing.T) {
 	dir := t.TempDir()
 	for name, text := range map[string]string{
 		"s.yaml": "duration: 3s\nnetwork: {topology: {file: t.k7, replay: {speed: 600}}}\n",
-		"t.k7":   "{}\ndatetime,src,dst,channel,pdr\n2020-01-01 00:00:00,a,b,11,1\n2020-01-01 00:00:05,b,a,11,1\n2020-01-01 00:10:00,a,b,11,0\n2020-01-01 00:20:00,a,b,11,1\n",
+		"t.k7": "{}\ndatetime,src,dst,channel,pdr\n2020-01-01 00:00:00,a,b,11,1\n2020-01-01 00:00:05,b,a,11,1\n" +
+			"2020-01-01 00:10:00,a,b,11,0\n2020-01-01 00:20:00,a,b,11,1\n",
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
@@ -179,7 +186,8 @@ func TestTheSchemaTakesEveryExampleAndRefusesMistakes(t *testing.T) {
 		t.Error(err)
 	}
 	const network = "network: {topology: {preset: office}}\n"
-	for _, text := range []string{"seed: 1", network + "sed: 1", network + "duration: 45", network + "events: [{at: 1s, drop: {probability: 2}}]", "network: {topology: {preset: office}, radio: wifi}"} {
+	for _, text := range []string{"seed: 1", network + "sed: 1", network + "duration: 45",
+		network + "events: [{at: 1s, drop: {probability: 2}}]", "network: {topology: {preset: office}, radio: wifi}"} {
 		if validate(text) == nil {
 			t.Errorf("%q passes", text)
 		}

@@ -52,7 +52,8 @@ func TestEachKindOfResultHasItsFiguresAndCanBeRedrawn(t *testing.T) {
 		{0, "run apps --duration 1ms", "hops schedule-1"},
 		{0, "run grid --duration 1s --set record.interval=0s", "hops"},
 		{1, "run loss --set events.0.drop.probability=1 --duration 9s", "events angle"},
-		{1, "sweep loss --duration 5s --seeds 3 --vary events.0.drop.probability=0,1,7 --vary modes.remote.loops.0.interval=5ms,20ms", "held held-map rms-angle-deg"},
+		{1, "sweep loss --duration 5s --seeds 3 --vary events.0.drop.probability=0,1,7 --vary modes.remote.loops.0.interval=5ms,20ms",
+			"held held-map rms-angle-deg"},
 		{0, "sweep loss --duration 1s", "held"},
 		{0, "soak fallback --duration 1m", "faults mode-pairs missed-changes"},
 	} {
@@ -85,13 +86,15 @@ func TestPaperJudgesEveryExperiment(t *testing.T) {
 		t.Skip("it takes seconds")
 	}
 	p := start(t, "paper", "--seeds", "2").exits(0)
-	p.figures("stabilize-angle", "jitter-delay", "carry-angle", "sync-held-position", "modes-duty-cycle", "interval-held", "dwell-angle", "loss-held", "burst-buffered-angle", "capacity-hops")
+	p.figures("stabilize-angle", "jitter-delay", "carry-angle", "sync-held-position", "modes-duty-cycle", "interval-held",
+		"dwell-angle", "loss-held", "burst-buffered-angle", "capacity-hops")
 	verdicts := map[string]string{}
 	for _, c := range decode[paper.Summary](t, p.stdout.Bytes()).Claims {
 		verdicts[c.Claim] = c.Judgement()
 	}
 	for claim, want := range map[string]string{
-		"Measured jitter is below 25 µs": "agrees", "Three remote loops fit three hops at 50 ms": "agrees (fitted)", "It survives 75% loss": "differs",
+		"Measured jitter is below 25 µs": "agrees", "Three remote loops fit three hops at 50 ms": "agrees (fitted)",
+		"It survives 75% loss": "differs",
 	} {
 		if verdicts[claim] != want {
 			t.Errorf("%s: %q, want %q", claim, verdicts[claim], want)

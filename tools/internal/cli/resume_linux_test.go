@@ -63,7 +63,8 @@ func TestARunKilledAtRandomMomentsEndsAsAnUnbrokenOne(t *testing.T) {
 	if !strings.Contains(p.stderr.String(), "going on from") || len(p.checkpoints()) > 0 {
 		t.Errorf("%s", &p.stderr)
 	}
-	if again := p.resume().exits(1); !strings.Contains(again.stderr.String(), "already complete") || !bytes.Equal(again.stdout.Bytes(), p.stdout.Bytes()) {
+	if again := p.resume().exits(1); !strings.Contains(again.stderr.String(), "already complete") ||
+		!bytes.Equal(again.stdout.Bytes(), p.stdout.Bytes()) {
 		t.Errorf("%s", &again.stderr)
 	}
 }
@@ -75,7 +76,9 @@ func TestCtrlCLosesNothingAndAFolderHasOneWriter(t *testing.T) {
 	}
 	p.signal(p.Process.Pid, syscall.SIGINT)
 	stoppedAt := time.Duration(p.exits(result.ExitInterrupted).summary().DurationS*1e3+0.5) * time.Millisecond
-	if newest, _ := time.ParseDuration(strings.TrimSuffix(filepath.Base(slices.Max(p.checkpoints())), ".checkpoint") + "ns"); newest != stoppedAt {
+	if newest, _ := time.ParseDuration(
+		strings.TrimSuffix(filepath.Base(slices.Max(p.checkpoints())), ".checkpoint") + "ns",
+	); newest != stoppedAt {
 		t.Errorf("it stopped at %v, and its last checkpoint is at %v", stoppedAt, newest)
 	}
 	sameResult(t, start(t, lengthy...).exits(1), p.resume().exits(1))
@@ -135,7 +138,8 @@ func TestARunWhoseWorkerDiesRestartsByItself(t *testing.T) {
 func cramped(t *testing.T, blocks string, args ...string) *process {
 	t.Helper()
 	p := &process{t: t, dir: filepath.Join(t.TempDir(), "out")}
-	p.Cmd = exec.Command("sh", slices.Concat([]string{"-c", `ulimit -f $0; exec floodloop "$@"`, blocks}, args, []string{"--out", p.dir})...)
+	p.Cmd = exec.Command("sh", slices.Concat([]string{"-c", `ulimit -f $0; exec floodloop "$@"`, blocks},
+		args, []string{"--out", p.dir})...)
 	p.Stderr = &p.stderr
 	if p.Start() != nil {
 		t.Fatal("cannot start sh")
@@ -149,7 +153,8 @@ func cramped(t *testing.T, blocks string, args ...string) *process {
 
 func TestAFullDiskKeepsEarlierDataAndCanBeResumed(t *testing.T) {
 	unbroken, p := start(t, lengthy...).exits(1), cramped(t, "400", lengthy...)
-	if rows := p.file(result.PlantsFile); len(rows) < 10_000 || !bytes.HasPrefix(unbroken.file(result.PlantsFile), rows) || !bytes.HasSuffix(rows, []byte("\n")) {
+	if rows := p.file(result.PlantsFile); len(rows) < 10_000 || !bytes.HasPrefix(unbroken.file(result.PlantsFile), rows) ||
+		!bytes.HasSuffix(rows, []byte("\n")) {
 		t.Errorf("%d bytes of rows are left", len(rows))
 	}
 	sameResult(t, unbroken, p.resume().exits(1))
@@ -167,17 +172,21 @@ func TestAStudyGoesOnWithoutRepeatingAFinishedRun(t *testing.T) {
 		status int
 	}{
 		{[]string{"sweep", "loss", "--duration", "10s", "--seeds", "40"}, syscall.SIGKILL, -1},
-		{[]string{"soak", "fallback", "--duration", "400s", "--set", "soak.episode=10s", "--set", "events=null"}, syscall.SIGINT, result.ExitInterrupted},
+		{[]string{"soak", "fallback", "--duration", "400s", "--set", "soak.episode=10s", "--set", "events=null"},
+			syscall.SIGINT, result.ExitInterrupted},
 	} {
 		unbroken, p := start(t, c.args...).exits(0), start(t, append(c.args, "--workers", "1")...)
 		p.grows(result.JournalFile, 1500)
 		p.signal(p.Process.Pid, c.signal)
 		before := p.exits(c.status).file(result.JournalFile)
 		p = p.resume("--workers", "3").exits(0)
-		if after := p.file(result.JournalFile); !bytes.HasPrefix(after, before) || bytes.Count(after, []byte("\n")) != 40 || len(after) == len(before) {
-			t.Errorf("%s: the journal grew from %d to %d records", c.args[0], bytes.Count(before, []byte("\n")), bytes.Count(after, []byte("\n")))
+		if after := p.file(result.JournalFile); !bytes.HasPrefix(after, before) || bytes.Count(after, []byte("\n")) != 40 ||
+			len(after) == len(before) {
+			t.Errorf("%s: the journal grew from %d to %d records",
+				c.args[0], bytes.Count(before, []byte("\n")), bytes.Count(after, []byte("\n")))
 		}
-		if c.args[0] == "soak" && !reflect.DeepEqual(p.soak(), unbroken.soak()) || c.args[0] == "sweep" && !bytes.Equal(p.stdout.Bytes(), unbroken.stdout.Bytes()) {
+		if c.args[0] == "soak" && !reflect.DeepEqual(p.soak(), unbroken.soak()) || c.args[0] == "sweep" &&
+			!bytes.Equal(p.stdout.Bytes(), unbroken.stdout.Bytes()) {
 			t.Errorf("%s: another result", c.args[0])
 		}
 	}

@@ -31,7 +31,8 @@ func TestThePapersExperimentsHold(t *testing.T) {
 }
 
 func TestSynchronizedCartsFollowOneThatIsHeld(t *testing.T) {
-	rows, err := csv.NewReader(bytes.NewReader(start(t, "run", "synchronize", "--duration", "44s").exits(0).file(result.PlantsFile))).ReadAll()
+	rows, err := csv.NewReader(bytes.NewReader(start(t, "run", "synchronize", "--duration", "44s").exits(0).file(result.PlantsFile))).
+		ReadAll()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,7 +77,8 @@ var busy = []string{
 
 func TestOneResultOnAnyNumberOfWorkers(t *testing.T) {
 	alone := start(t, busy...).exits(1)
-	if s := alone.summary(); s.ModeChanges.Missed == 0 || s.Plants["E"].FailedAtS == nil || s.Plants["D"].FailedAtS != nil || s.ViolationCount == 0 {
+	if s := alone.summary(); s.ModeChanges.Missed == 0 || s.Plants["E"].FailedAtS == nil || s.Plants["D"].FailedAtS != nil ||
+		s.ViolationCount == 0 {
 		t.Fatalf("the run is too tame: %+v", s)
 	}
 	for _, workers := range []string{"2", "4"} {

@@ -52,7 +52,8 @@ func validSoFar(t *testing.T, p *process) {
 	t.Helper()
 	partial := p.summary()
 	whole := start(t, "run", "stabilize", "--duration", fmt.Sprint(partial.DurationS, "s")).exits(0)
-	if partial.Status != "interrupted" || partial.Digest != whole.summary().Digest || string(p.file(result.PlantsFile)) != string(whole.file(result.PlantsFile)) {
+	if partial.Status != "interrupted" || partial.Digest != whole.summary().Digest ||
+		string(p.file(result.PlantsFile)) != string(whole.file(result.PlantsFile)) {
 		t.Errorf("%s after %v s, and not the result of such a run", partial.Status, partial.DurationS)
 	}
 }

@@ -31,7 +31,8 @@ func TestOneResultOnANetworkOfManyHops(t *testing.T) {
 }
 
 func TestMoreWorkersThanNodes(t *testing.T) {
-	sameResult(t, start(t, "run", "loss", "--duration", "1s").exits(0), start(t, "run", "loss", "--duration", "1s", "--workers", "3").exits(0))
+	sameResult(t, start(t, "run", "loss", "--duration", "1s").exits(0),
+		start(t, "run", "loss", "--duration", "1s", "--workers", "3").exits(0))
 }
 
 // bySlot is large enough for its floods to be dealt out, and has modes of three slots, one and none.

@@ -36,7 +36,8 @@ func TestASoakFindsNoViolationAndSaysWhatItCovered(t *testing.T) {
 		t.Errorf("falls %v", s.Falls)
 	}
 	for _, m := range s.MissedChanges.ByRounds {
-		if want := math.Pow(0.1, float64(m.Rounds)) * float64(m.Pairs); math.Abs(m.P-0.1) > 0.01 || math.Abs(float64(m.Missed)-want) > 4*math.Sqrt(want)+1 {
+		if want := math.Pow(0.1, float64(m.Rounds)) * float64(m.Pairs); math.Abs(m.P-0.1) > 0.01 ||
+			math.Abs(float64(m.Missed)-want) > 4*math.Sqrt(want)+1 {
 			t.Errorf("%+v", m)
 		}
 	}
@@ -59,13 +60,16 @@ func TestASoakOnABudgetEndsByItself(t *testing.T) {
 func TestASoakShrinksAMisbehavingNodeToAFileThatRunReproduces(t *testing.T) {
 	// A controller, and a node that only relays.
 	for _, node := range []string{"13", "5"} {
-		s := start(t, "soak", "modes", "--duration", "20s", "--set", "events.1={at: 7s, misbehave: {as: ignore-mode, node: "+node+"}}").exits(1).soak()
+		s := start(t, "soak", "modes", "--duration", "20s", "--set", "events.1={at: 7s, misbehave: {as: ignore-mode, node: "+node+"}}").
+			exits(1).soak()
 		small, err := scenario.Load(*s.Reproducer, nil)
 		if err != nil || len(small.Events) > 3 || s.Violations[0].Node != node {
 			t.Fatalf("%v, %+v", err, s.Violations)
 		}
 		again := start(t, "run", *s.Reproducer).exits(1).summary()
-		if again.DurationS > 2 || !slices.ContainsFunc(again.Violations, func(v result.Violation) bool { return v.Invariant == s.Violations[0].Invariant }) {
+		if again.DurationS > 2 || !slices.ContainsFunc(again.Violations, func(v result.Violation) bool {
+			return v.Invariant == s.Violations[0].Invariant
+		}) {
 			t.Errorf("%+v in %v s", again.Violations, again.DurationS)
 		}
 	}
@@ -77,7 +81,8 @@ var mixedSweep = []string{
 }
 
 func TestASweepsRowsAreTheSameOnAnyNumberOfCoresAndAreOrdinaryRuns(t *testing.T) {
-	one, four := start(t, append(slices.Clone(mixedSweep), "--workers", "1")...).exits(1), start(t, append(slices.Clone(mixedSweep), "--workers", "4")...).exits(1)
+	one, four := start(t, append(slices.Clone(mixedSweep), "--workers", "1")...).exits(1),
+		start(t, append(slices.Clone(mixedSweep), "--workers", "4")...).exits(1)
 	for _, name := range []string{result.RunsFile, result.PointsFile, result.SummaryFile} {
 		if !bytes.Equal(one.file(name), four.file(name)) {
 			t.Errorf("%s differs", name)
@@ -92,8 +97,10 @@ func TestASweepsRowsAreTheSameOnAnyNumberOfCoresAndAreOrdinaryRuns(t *testing.T)
 		t.Errorf("%d runs: %s", len(s.Runs), got)
 	}
 	row, point := s.Runs[7], s.Points[2]
-	alone := start(t, "run", "loss", "--duration", "4s", "--seed", fmt.Sprint(row.Seed), "--set", "events.0.drop.probability=0.2").exits(0).summary()
-	if row.Seed != 6 || row.Digest != alone.Digest || row.Metrics["delivery"] != alone.Network.Delivery || string(row.Values["modes.remote.loops.0.interval"]) != `"20ms"` {
+	alone := start(t, "run", "loss", "--duration", "4s", "--seed", fmt.Sprint(row.Seed), "--set", "events.0.drop.probability=0.2").
+		exits(0).summary()
+	if row.Seed != 6 || row.Digest != alone.Digest || row.Metrics["delivery"] != alone.Network.Delivery ||
+		string(row.Values["modes.remote.loops.0.interval"]) != `"20ms"` {
 		t.Errorf("%+v", row)
 	}
 	if d := point.Metrics["delivery"]; point.Held.Mean != 1 || d.N != 3 || *d.Low >= d.Mean || math.Abs(d.Mean-(1-0.2*2/3)) > 0.03 {
@@ -102,7 +109,8 @@ func TestASweepsRowsAreTheSameOnAnyNumberOfCoresAndAreOrdinaryRuns(t *testing.T)
 }
 
 func TestEachSeedOfASweepDrawsItsOwnRandomNetwork(t *testing.T) {
-	s := decode[study.SweepSummary](t, start(t, "sweep", "scaling", "--duration", "1s", "--seeds", "2", "--vary", "network.topology.random.nodes=30").exits(0).stdout.Bytes())
+	s := decode[study.SweepSummary](t, start(t, "sweep", "scaling", "--duration", "1s", "--seeds", "2",
+		"--vary", "network.topology.random.nodes=30").exits(0).stdout.Bytes())
 	alone := start(t, "run", "scaling", "--duration", "1s", "--seed", "2", "--set", "network.topology.random.nodes=30").exits(0).summary()
 	if s.Runs[1].Digest != alone.Digest || string(s.Runs[1].Values["network.topology.random.nodes"]) != "30" {
 		t.Errorf("%+v", s.Runs)
@@ -112,7 +120,8 @@ func TestEachSeedOfASweepDrawsItsOwnRandomNetwork(t *testing.T) {
 func TestCapacityGivesThePapersLimits(t *testing.T) {
 	p := start(t, "capacity", "stabilize", "--vary", "network.hops=3,6", "--intervals", "50ms").exits(0)
 	s := decode[study.CapacitySummary](t, p.stdout.Bytes())
-	if got := s.Points[0]; got.Fits[0] != (study.Fit{IntervalS: 0.05, RemoteLoops: 3, OneController: 3, Synchronized: 5}) || got.ShortestIntervalS[3] != 0.063 || s.Points[1].Fits[0].RemoteLoops != 2 {
+	if got := s.Points[0]; got.Fits[0] != (study.Fit{IntervalS: 0.05, RemoteLoops: 3, OneController: 3, Synchronized: 5}) ||
+		got.ShortestIntervalS[3] != 0.063 || s.Points[1].Fits[0].RemoteLoops != 2 {
 		t.Errorf("%+v", s.Points)
 	}
 	if !bytes.Contains(p.file(result.CapacityFile), []byte("\n3,20,3,cc430,0.05,3,3,5,0.022,\n")) {

@@ -58,12 +58,14 @@ func TestEmulationAgreesWithTheVerdictOnEitherSideOfTheCriticalDelivery(t *testi
 		}
 
 		proven, run := verify(t, 0, at(critical+0.3)...).Loops[0], start(t, append([]string{"run"}, at(critical+0.3)...)...).exits(0)
-		if got, want := run.summary().Plants["A"].RMS[1], math.Sqrt(proven.Covariance[1][1]); math.Abs(got/want-1) > 0.1 || strings.Contains(run.stderr.String(), "warning") {
+		if got, want := run.summary().Plants["A"].RMS[1], math.Sqrt(proven.Covariance[1][1]); math.Abs(got/want-1) > 0.1 ||
+			strings.Contains(run.stderr.String(), "warning") {
 			t.Errorf("%s, above %v: the angle deviates by %v, and by the proof %v\n%s", interval, critical, got, want, &run.stderr)
 		}
 
 		refuted, run := verify(t, 1, at(critical-0.2)...).Loops[0], start(t, append([]string{"run"}, at(critical-0.2)...)...).exits(1)
-		if refuted.Verdict != "unstable" || refuted.Stable || refuted.P != nil || !strings.Contains(run.stderr.String(), `mode "main" is unstable`) {
+		if refuted.Verdict != "unstable" || refuted.Stable || refuted.P != nil ||
+			!strings.Contains(run.stderr.String(), `mode "main" is unstable`) {
 			t.Errorf("%s, below %v: %s\n%s", interval, critical, refuted.Verdict, &run.stderr)
 		}
 	}
@@ -71,13 +73,16 @@ func TestEmulationAgreesWithTheVerdictOnEitherSideOfTheCriticalDelivery(t *testi
 
 func TestMeasuredDeliveryIsALowerBoundThatCountsMissedBeacons(t *testing.T) {
 	// The host is at the far end, so both nodes of the loop often lack its beacon.
-	args := []string{scenarioFile(t, linearised), "--set", "network={host: 4, topology: {line: {nodes: 4, delivery: 0.9}}}", "--set", "events=null"}
+	args := []string{scenarioFile(t, linearised), "--set", "network={host: 4, topology: {line: {nodes: 4, delivery: 0.9}}}",
+		"--set", "events=null"}
 	d := verify(t, 0, args...).Loops[0].Delivery
 	s := start(t, append([]string{"run"}, args...)...).exits(0).summary()
-	if missed := float64(s.Nodes["1"].BeaconsMissed) / float64(s.Rounds); missed < 0.02 || d.Sensor >= *d.MeasuredSensor || *d.MeasuredSensor > 1-missed {
+	if missed := float64(s.Nodes["1"].BeaconsMissed) / float64(s.Rounds); missed < 0.02 || d.Sensor >= *d.MeasuredSensor ||
+		*d.MeasuredSensor > 1-missed {
 		t.Errorf("%+v, with %v of beacons missed", d, missed)
 	}
-	if whole := float64(s.Chains[0].Completed) / float64(s.Chains[0].Instances); math.Abs(whole-*d.MeasuredSensor**d.MeasuredControl) > 0.01 {
+	whole := float64(s.Chains[0].Completed) / float64(s.Chains[0].Instances)
+	if math.Abs(whole-*d.MeasuredSensor**d.MeasuredControl) > 0.01 {
 		t.Errorf("in a run %v of passes are whole; measured %v and %v", whole, *d.MeasuredSensor, *d.MeasuredControl)
 	}
 }
@@ -140,7 +145,8 @@ func TestAGainOfTheWrongSignForThePlantIsUnstable(t *testing.T) {
 		t.Errorf("%+v", l)
 	}
 	startIn(t, "", "check", path).exits(0).printed("(unstable for plant .A. even without loss)")
-	if run := start(t, "run", path).exits(1); run.summary().Plants["A"].FailedAtS == nil || strings.Count(run.stderr.String(), "unstable") != 1 {
+	if run := start(t, "run", path).exits(1); run.summary().Plants["A"].FailedAtS == nil ||
+		strings.Count(run.stderr.String(), "unstable") != 1 {
 		t.Errorf("%+v\n%s", run.summary().Plants, &run.stderr)
 	}
 }

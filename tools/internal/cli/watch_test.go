@@ -97,7 +97,8 @@ func TestWhatIsDoneInTheLiveViewIsRepeatedByItsScenario(t *testing.T) {
 		v := watched(t, "run", "modes", "--duration", "8s", "--speed", "0.2", "--workers", workers)
 		v.connect()
 		for _, action := range []string{
-			`{"mode": "two-controllers", "rounds": 2}`, `{"push": {"plant": "C", "force": 0.5}}`, `{"drop": {"probability": 0.1, "for": "1s"}}`,
+			`{"mode": "two-controllers", "rounds": 2}`, `{"push": {"plant": "C", "force": 0.5}}`,
+			`{"drop": {"probability": 0.1, "for": "1s"}}`,
 			`{"crash": {"node": 7, "for": "0.3s"}}`, `{"drop": {"burst": 2}}`, `{"cut": {"nodes": [4], "for": "0.2s"}}`,
 		} {
 			v.post("actions", action)
@@ -169,7 +170,8 @@ func TestOnlyItsOwnPageOperatesTheLiveView(t *testing.T) {
 	send(t, http.StatusForbidden, "POST", v.url+"actions", action, "Sec-Fetch-Site", "same-site")
 	send(t, http.StatusForbidden, "GET", v.url+"stage", "", "Host", "rebound.example:"+address.Port())
 	for body, cause := range map[string]string{
-		`{"mode": "remot"}`: `did you mean "remote"`, `{"at": "1s", "mode": "remote"}`: "has no at", `{`: "not valid YAML", `{"crash": {"node": 99}}`: `no node "99"`,
+		`{"mode": "remot"}`: `did you mean "remote"`, `{"at": "1s", "mode": "remote"}`: "has no at", `{`: "not valid YAML",
+		`{"crash": {"node": 99}}`: `no node "99"`,
 	} {
 		if answer := send(t, http.StatusBadRequest, "POST", v.url+"actions", body); !strings.Contains(answer, cause) {
 			t.Errorf("%s: %s", body, answer)

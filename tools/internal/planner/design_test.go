@@ -73,8 +73,10 @@ func TestADesignThatIsLikelyAMistakeGetsAWarning(t *testing.T) {
 		name       string
 		sets, want []string
 	}{
-		{"four-tanks-default", nil, []string{"the cart-pole's poles", "norm 8.6e+07", "design: {lqr: {Q: [1, 1, 1, 1], R: [1]}}", "F = [-0.75033, -0.35471, -0.1113, "}},
-		{"four-tanks-default", []string{setDesign + "{lqr: {}}"}, []string{"the cart-pole's weights", "design: {lqr: {Q: [1, 1, 1, 1], R: [1]}}"}},
+		{"four-tanks-default", nil, []string{"the cart-pole's poles", "norm 8.6e+07", "design: {lqr: {Q: [1, 1, 1, 1], R: [1]}}",
+			"F = [-0.75033, -0.35471, -0.1113, "}},
+		{"four-tanks-default", []string{setDesign + "{lqr: {}}"},
+			[]string{"the cart-pole's weights", "design: {lqr: {Q: [1, 1, 1, 1], R: [1]}}"}},
 		{"s-plane-poles", nil, []string{"discrete time", "inside the unit circle", "exp(sT) for T = 50ms: [0.90484, 0.86071]"}},
 		{"s-plane-poles", []string{setDesign + "{poles: [-2+1i, -2-1i]}"}, []string{"[0.90371+0.04522i, 0.90371-0.04522i]"}},
 		{"s-plane-poles", []string{setDesign + "{poles: [-0.2, -0.5]}"}, []string{"swing", "[0.990050, 0.97531]"}},

@@ -46,14 +46,16 @@ func TestADamagedScenarioIsRefusedWithItsPlaceOrSound(t *testing.T) {
 		for range 5 {
 			from := rapid.IntRange(0, len(text)).Draw(t, "from")
 			to := min(len(text), from+rapid.IntRange(0, 3).Draw(t, "cut"))
-			readsOrRefuses(t, []byte(text[:from]+rapid.SampledFrom([]string{"", ",", "\n", "0", "-", "[", "null", ".nan", "\xff", "&a", "%"}).Draw(t, "put")+text[to:]))
+			readsOrRefuses(t, []byte(text[:from]+
+				rapid.SampledFrom([]string{"", ",", "\n", "0", "-", "[", "null", ".nan", "\xff", "&a", "%"}).Draw(t, "put")+text[to:]))
 		}
 	})
 }
 
 func TestListsHaveLimits(t *testing.T) {
 	text := "network: {topology: {preset: office}}\nevents: [" + strings.Repeat("1,", 100_001) + "]"
-	if _, err := scenario.Parse(textfile.File{Name: "s", Text: text}, nil); err == nil || err.Error() != "s:2: events has more items than the limit of 100000" {
+	if _, err := scenario.Parse(textfile.File{Name: "s", Text: text}, nil); err == nil ||
+		err.Error() != "s:2: events has more items than the limit of 100000" {
 		t.Error(err)
 	}
 }

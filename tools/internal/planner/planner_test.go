@@ -35,9 +35,11 @@ modes: {"1.5": {loops: {type: local, plants: ["=x, y"], interval: 7.5ms, design:
 }
 
 func TestOnlyATopologyIsRequired(t *testing.T) {
-	for topology, period := range map[string]time.Duration{"line: {nodes: 1}": 25 * ms, "preset: office": 25 * ms, "line: {nodes: 50}": 50 * ms} {
+	for topology, period := range map[string]time.Duration{"line: {nodes: 1}": 25 * ms, "preset: office": 25 * ms,
+		"line: {nodes: 50}": 50 * ms} {
 		p := mustPlan(t, "network: {topology: {"+topology+"}}")
-		if s := p.Plan.Modes[0].Schedule; s.Period != period || len(s.Rounds) != 1 || p.Plan.Duration != time.Minute || len(p.Warnings) > 0 {
+		if s := p.Plan.Modes[0].Schedule; s.Period != period || len(s.Rounds) != 1 || p.Plan.Duration != time.Minute ||
+			len(p.Warnings) > 0 {
 			t.Errorf("%s: %d rounds in %v, warnings %q", topology, len(s.Rounds), s.Period, p.Warnings)
 		}
 	}
@@ -47,11 +49,14 @@ func TestOverridesSetAddAndRemove(t *testing.T) {
 	text := strings.Replace(valid, "  A: {", "  A: &pole {", 1)
 	text = strings.Replace(text, "modes:", "  B.1: {<<: *pole, node: 5}\n  C: *pole\nmodes:", 1)
 	p := mustPlan(t, text, "network.radio=cc430", "network.radio.power_dbm=12", "events.0.drop.probability=0.45",
-		"events.1={at: 1 min, push: {plant: A, force: 2}}", "modes.main.apps=null", "plants.B.1.params.cart_mass=0.94", "plants.C.node=6", "duration=1d2h").Plan
-	if p.Timing.PowerDBm != 12 || p.Faults[0].Probability != 0.45 || p.Plants[0].Pushes[0].At != time.Minute || len(p.Modes[0].Jobs) != 4 || p.Duration != 26*time.Hour {
+		"events.1={at: 1 min, push: {plant: A, force: 2}}", "modes.main.apps=null",
+		"plants.B.1.params.cart_mass=0.94", "plants.C.node=6", "duration=1d2h").Plan
+	if p.Timing.PowerDBm != 12 || p.Faults[0].Probability != 0.45 || p.Plants[0].Pushes[0].At != time.Minute ||
+		len(p.Modes[0].Jobs) != 4 || p.Duration != 26*time.Hour {
 		t.Errorf("%+v", p)
 	}
-	if a, b, c := p.Plants[0], p.Plants[2], p.Plants[3]; a.Node != 0 || b.Node != 4 || c.Node != 5 || a.Model.(*plant.CartPole).CartMass != 0.57 || b.CartPole.CartMass != 0.94 {
+	if a, b, c := p.Plants[0], p.Plants[2], p.Plants[3]; a.Node != 0 || b.Node != 4 || c.Node != 5 ||
+		a.Model.(*plant.CartPole).CartMass != 0.57 || b.CartPole.CartMass != 0.94 {
 		t.Errorf("%+v", p.Plants)
 	}
 }
@@ -65,7 +70,8 @@ func TestDoubtfulScenariosGetAWarning(t *testing.T) {
 			t.Errorf("%s: %q", set, warnings)
 		}
 	}
-	if warnings := mustPlan(t, "network: {topology: {nodes: [1, 2, 3]}}").Warnings; !strings.Contains(warnings[0], "beacon to nodes 2 and 3") {
+	warnings := mustPlan(t, "network: {topology: {nodes: [1, 2, 3]}}").Warnings
+	if !strings.Contains(warnings[0], "beacon to nodes 2 and 3") {
 		t.Errorf("%q", warnings)
 	}
 }

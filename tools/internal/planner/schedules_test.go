@@ -53,7 +53,8 @@ func TestThreeRemoteLoopsOrFiveSynchronizedPlantsFitAt50msAndNoMore(t *testing.T
 
 	mustPlan(t, synchronized(5))
 	// 56 to 59 ms would bring the exchange's tasks too close to those of the 10 ms loop.
-	if got, want := refusal(t, synchronized(6)), "6 plants need a 55.19 ms round, the interval is 50 ms; 5 plants fit, or use 60 ms"; got != want {
+	if got, want := refusal(t, synchronized(6)),
+		"6 plants need a 55.19 ms round, the interval is 50 ms; 5 plants fit, or use 60 ms"; got != want {
 		t.Errorf("%q, want %q", got, want)
 	}
 	mustPlan(t, strings.ReplaceAll(synchronized(6), "50ms", "60ms"))
@@ -64,8 +65,10 @@ func TestARefusalOfAppsSaysWhatWouldFit(t *testing.T) {
 network: {topology: {preset: office}}
 modes: {main: {apps: [{name: alarm, period: 100ms, chain: [{task: s, node: 3, time: 5ms, sends: 8}, {task: c, node: 4, time: 5ms}]}]}}`
 	for set, want := range map[string]string{
-		"modes.main.apps.0.deadline=20ms": `the tasks and rounds of "alarm" take at least 23.69 ms, and its deadline is 20 ms; give "alarm" a deadline of 24 ms`,
-		"modes.main.beacon_period=10ms":   `a round with the message of "s" takes 13.69 ms, and the beacon period is 10 ms; use a beacon_period of 20 ms`,
+		"modes.main.apps.0.deadline=20ms": `the tasks and rounds of "alarm" take at least 23.69 ms, and its deadline is 20 ms; ` +
+			`give "alarm" a deadline of 24 ms`,
+		"modes.main.beacon_period=10ms": `a round with the message of "s" takes 13.69 ms, and the beacon period is 10 ms; ` +
+			`use a beacon_period of 20 ms`,
 	} {
 		if got := refusal(t, alarm, set); got != want {
 			t.Errorf("%q, want %q", got, want)
@@ -75,7 +78,8 @@ modes: {main: {apps: [{name: alarm, period: 100ms, chain: [{task: s, node: 3, ti
 
 func TestLoopsOfSeveralIntervalsShareRoundsAndProcessors(t *testing.T) {
 	// Node 2 runs its own plant's loop and the controller of another.
-	s := mustPlan(t, office(3, "type: remote, plants: P1, controller: 2", "type: local, plants: P2", "type: remote, plants: P3, controller: 2"),
+	s := mustPlan(t, office(3, "type: remote, plants: P1, controller: 2", "type: local, plants: P2",
+		"type: remote, plants: P3, controller: 2"),
 		"modes.main.loops.0.interval=40ms", "modes.main.loops.1.interval=10ms", "modes.main.loops.2.interval=60ms").Plan.Modes[0].Schedule
 	if s.Period != 120*ms || len(s.Rounds) != 3 {
 		t.Errorf("%d rounds in %v", len(s.Rounds), s.Period)

@@ -161,7 +161,8 @@ func (d *dice) mode(p dynamics, names []string) string {
 		switch {
 		case d.chance(0.04):
 		case d.chance(0.3) || len(loops) > 1:
-			loops = append(loops, fmt.Sprintf("{type: local, plants: [%s], interval: %dms, design: %s}", name, pick(d, 10, 20, 35), d.design(p, false)))
+			loops = append(loops, fmt.Sprintf("{type: local, plants: [%s], interval: %dms, design: %s}",
+				name, pick(d, 10, 20, 35), d.design(p, false)))
 		default:
 			loops = append(loops, fmt.Sprintf("{type: remote, plants: [%s], controller: 6, interval: %dms, design: %s}",
 				name, interval*pick(d, 1, 1, 1, 2), d.design(p, false)))

@@ -24,7 +24,8 @@ func predictions(loop certificate.Restarted, w []float64, stay time.Duration) (a
 		}
 		steps := loop.Steps[:exit.After]
 		if exit.After >= loop.Repeat {
-			steps = slices.Concat(loop.Steps[:loop.Repeat], slices.Repeat(loop.Steps[loop.Repeat:], whole), loop.Steps[loop.Repeat:exit.After])
+			steps = slices.Concat(loop.Steps[:loop.Repeat], slices.Repeat(loop.Steps[loop.Repeat:], whole),
+				loop.Steps[loop.Repeat:exit.After])
 		}
 		z := mat.NewDense(len(w), 1, w)
 		for _, step := range steps {

@@ -64,7 +64,8 @@ func TestTheCheckRejectsStaysBrokenOnPurpose(t *testing.T) {
 			}
 		}
 		group := reread(t, d).SyncLoops[0]
-		if certificate.CheckCycle(group.Steps, group.P) != nil || certificate.CheckCycle(group.Steps, dense.Rows(dense.Identity(len(group.P)))) == nil {
+		if certificate.CheckCycle(group.Steps, group.P) != nil ||
+			certificate.CheckCycle(group.Steps, dense.Rows(dense.Identity(len(group.P)))) == nil {
 			t.Error("the check of a group does not tell its P from the unit matrix")
 		}
 	}

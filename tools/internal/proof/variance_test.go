@@ -16,11 +16,14 @@ import (
 // group is stable plants that are tied together so hard that the loss of their messages shows.
 func group(count int, interval string) string {
 	var text strings.Builder
-	text.WriteString("duration: 30m\nrecord: {interval: 0s}\nnetwork: {host: 9, topology: {grid: {rows: 3, cols: 3, spacing: 5}}}\nplants:\n")
+	text.WriteString("duration: 30m\nrecord: {interval: 0s}\n" +
+		"network: {host: 9, topology: {grid: {rows: 3, cols: 3, spacing: 5}}}\nplants:\n")
 	for i := range count {
-		fmt.Fprintf(&text, "  P%d: {model: linear, node: %d, A: [[0, 10], [-10, -1]], B: [[0], [10]], process_noise: [0.1, 0.2], measurement_noise: [0.02, 0.02]}\n", i, 1+i)
+		fmt.Fprintf(&text, "  P%d: {model: linear, node: %d, A: [[0, 10], [-10, -1]], B: [[0], [10]], "+
+			"process_noise: [0.1, 0.2], measurement_noise: [0.02, 0.02]}\n", i, 1+i)
 	}
-	fmt.Fprintf(&text, "modes: {m: {loops: [{type: sync, plants: %s, interval: %s, design: {lqr: {Q: [1, 1], R: [1], Q_sync: [30, 3]}}}]}}\n",
+	fmt.Fprintf(&text, "modes: {m: {loops: [{type: sync, plants: %s, interval: %s, "+
+		"design: {lqr: {Q: [1, 1], R: [1], Q_sync: [30, 3]}}}]}}\n",
 		listText(count, func(i int) string { return fmt.Sprint("P", i) }), interval)
 	return text.String()
 }
@@ -50,7 +53,8 @@ func TestAGroupsVarianceIsThatOfARun(t *testing.T) {
 			for i, p := range emulate(t, setup.Plan, nil).Plants {
 				for state, rms := range p.RMS() {
 					want, without := lossy.Covariance[lossy.Plants[i]][state][state], lossless.Covariance[lossy.Plants[i]][state][state]
-					t.Logf("plant %d, state %d: %.3f times the proof's variance; without loss it would be %.3f", i, state, rms*rms/want, without/want)
+					t.Logf("plant %d, state %d: %.3f times the proof's variance; without loss it would be %.3f",
+						i, state, rms*rms/want, without/want)
 					if math.Abs(rms*rms/want-1) > 0.05 {
 						t.Fail()
 					}

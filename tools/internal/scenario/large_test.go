@@ -25,7 +25,8 @@ var spellings = map[string]string{
 	"one a line": blockStart + linksAs("      - {src: %d, dst: %d, delivery: 0.5}", "\n") + "\nseed: 7\n",
 	"blocks":     blockStart + linksAs("    - src: %d\n      dst: %d\n\n# a remark\n      delivery: 0.5", "\n") + "\n  host: 1\nseed: 7",
 	"JSON":       `{"network":{"topology":{"links":[` + linksAs(`{"src":"%d, \"]","dst":"%d","delivery":0.5}`, ",") + `]}},"seed":7}`,
-	"flow":       "network:\n  topology:\n    links: [\n" + linksAs("      {src: it's %d, dst: '%d'' }', delivery: 0.5}", ", # [\n") + ",\n    ]\nseed: 7\n",
+	"flow": "network:\n  topology:\n    links: [\n" + linksAs("      {src: it's %d, dst: '%d'' }', delivery: 0.5}",
+		", # [\n") + ",\n    ]\nseed: 7\n",
 }
 
 func parse(text string, overrides ...Override) (*Scenario, error) {
@@ -70,7 +71,8 @@ func TestMistakesInALongListNameTheirLines(t *testing.T) {
 }
 
 func TestAliasesAndLookAlikesInALargeFileKeepTheirMeaning(t *testing.T) {
-	aliased := strings.NewReplacer("{src: 0, dst: 1, delivery: 0.5}", "{src: 0, dst: 1, delivery: &p 0.25}", "dst: 5000, delivery: 0.5", "dst: 5000, delivery: *p")
+	aliased := strings.NewReplacer("{src: 0, dst: 1, delivery: 0.5}", "{src: 0, dst: 1, delivery: &p 0.25}", "dst: 5000, delivery: 0.5",
+		"dst: 5000, delivery: *p")
 	s, err := parse(aliased.Replace(spellings["one a line"]))
 	if err != nil || *s.Network.Topology.Links[manyLinks-1].Delivery != 0.25 {
 		t.Errorf("with an alias: %v", err)

@@ -25,7 +25,8 @@ func pendulums(tb testing.TB, count int) *Group {
 	})
 	a, b := p.Discretize(20 * ms)
 	cost := control.Cost{Q: dense.Diagonal(1, 1), R: dense.Diagonal(1, 2)}
-	gains, err := control.Synchronize(slices.Repeat([]control.Model{{A: a, B: b}}, count), slices.Repeat([]control.Cost{cost}, count), dense.Diagonal(20, 1))
+	gains, err := control.Synchronize(slices.Repeat([]control.Model{{A: a, B: b}}, count), slices.Repeat([]control.Cost{cost}, count),
+		dense.Diagonal(20, 1))
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -105,7 +106,8 @@ func TestAGroupIsSymmetricOnlyIfItsPlantsAreInterchangeable(t *testing.T) {
 func TestTheLosslessRadiusIsThatOfThePapersMatrix(t *testing.T) {
 	actual := NewPlant(&plant.Spec{A: [][]float64{{0, 1}, {9, 0}}, B: [][]float64{{0}, {1.4}}})
 	a, b := (&plant.Spec{A: [][]float64{{0, 1}, {7, -1}}, B: [][]float64{{0}, {1}}}).Discretize(50 * ms)
-	r := Remote{Plant: actual, Predictor: control.Predictor{Model: control.Model{A: a, B: b}, Gain: [][]float64{{-30, -7}}}, Interval: 50 * ms, SameRound: []bool{true}}
+	r := Remote{Plant: actual, Predictor: control.Predictor{Model: control.Model{A: a, B: b}, Gain: [][]float64{{-30, -7}}},
+		Interval: 50 * ms, SameRound: []bool{true}}
 	if got, want := r.LosslessRadius(), math.Sqrt(r.Cycle(Chances{1, 1, 1}, false).Radius(0)); math.Abs(got-want) > 1e-9 {
 		t.Errorf("%v, want %v", got, want)
 	}
