@@ -47,7 +47,7 @@ func (r *Restarted) Covariance() *mat.Dense {
 // CovarianceAfter is like Covariance for a loop that has run for some periods from rest. It takes longer,
 // but solves no equation, and so has an answer however ill-conditioned the loop is.
 func (r *Restarted) CovarianceAfter(periods int) *mat.Dense {
-	x := mat.NewDense(r.Steps.Size(), r.Steps.Size(), nil)
+	x := mat.NewDense(r.Cycle().Size(), r.Cycle().Size(), nil)
 	for range periods {
 		x = r.Cycle().withNoise(x)
 	}
@@ -110,6 +110,31 @@ func (r *Restarted) addBlocks(p []*mat.Dense, weight float64, whole *mat.Dense) 
 	}
 }
 
+// carried is the second moment mean·start·meanᵀ + scatter, where mean is the product of the steps' A so far.
+// A loop with a huge gain would amplify the rounding errors of the sum until they exceed it, so the parts stay apart.
+type carried struct{ start, mean, scatter *mat.Dense }
+
+func carry(start *mat.Dense) carried {
+	size, _ := start.Dims()
+	return carried{start, dense.Identity(size), mat.NewDense(size, size, nil)}
+}
+
+func (c carried) moment() *mat.Dense {
+	return dense.Sum(dense.Mul(c.mean, c.start, c.mean.T()), 1, c.scatter)
+}
+
+// through returns the second moment after some steps, without noise.
+func (c carried) through(steps Operator) carried {
+	for _, s := range steps {
+		scatter := dense.Mul(s.A, c.scatter, s.A.T())
+		if s.Cov != nil {
+			scatter.Add(scatter, dense.Mul(s.Out, s.variance(c.moment()), s.Out.T()))
+		}
+		c.mean, c.scatter = dense.Mul(s.A, c.mean), scatter
+	}
+	return c
+}
+
 // Peaks returns the largest second moment that each entry of w has at any exit, without noise, from the
 // second moment at the start. It follows the loop until it has settled, for at most the given number of periods.
 func (r *Restarted) Peaks(start *mat.Dense, periods int) []float64 {
@@ -123,16 +148,16 @@ func (r *Restarted) Peaks(start *mat.Dense, periods int) []float64 {
 		return settled
 	}
 	record(start)
-	x := r.Steps[:r.Repeat].Apply(start)
+	x := carry(start).through(r.Steps[:r.Repeat])
 	settled := false
 	for period := 0; period < periods && !settled; period++ {
 		settled = true
 		for _, e := range r.Exits {
 			if e.After >= r.Repeat {
-				settled = record(r.path(r.Repeat, e).Apply(x)) && settled
+				settled = record(x.through(r.path(r.Repeat, e)).moment()) && settled
 			}
 		}
-		x = r.Cycle().Apply(x)
+		x = x.through(r.Cycle())
 	}
 	return peaks
 }
@@ -140,9 +165,9 @@ func (r *Restarted) Peaks(start *mat.Dense, periods int) []float64 {
 // After returns the second moment of w after a stay of about the given length, without noise.
 func (r *Restarted) After(start *mat.Dense, stay time.Duration) *mat.Dense {
 	last := r.Exits[len(r.Exits)-1]
-	x := r.Steps[:r.Repeat].Apply(start)
+	x := carry(start).through(r.Steps[:r.Repeat])
 	for at := last.At + r.Period; at <= stay; at += r.Period {
-		x = r.Cycle().Apply(x)
+		x = x.through(r.Cycle())
 	}
-	return r.path(r.Repeat, last).Apply(x)
+	return x.through(r.path(r.Repeat, last)).moment()
 }

@@ -120,11 +120,14 @@ func TestEachSeedOfASweepDrawsItsOwnRandomNetwork(t *testing.T) {
 func TestCapacityGivesThePapersLimits(t *testing.T) {
 	p := start(t, "capacity", "stabilize", "--vary", "network.hops=3,6", "--intervals", "50ms").exits(0)
 	s := decode[study.CapacitySummary](t, p.stdout.Bytes())
-	if got := s.Points[0]; got.Fits[0] != (study.Fit{IntervalS: 0.05, RemoteLoops: 3, OneController: 3, Synchronized: 5}) ||
-		got.ShortestIntervalS[3] != 0.063 || s.Points[1].Fits[0].RemoteLoops != 2 {
+	want := study.Fit{
+		IntervalS: 0.05, RemoteLoops: 3, OneController: 3, Synchronized: 5,
+		RemoteLoopsStability: "stable", OneControllerStability: "stable", SynchronizedStability: "stable",
+	}
+	if got := s.Points[0]; got.Fits[0] != want || got.ShortestIntervalS[3] != 0.063 || s.Points[1].Fits[0].RemoteLoops != 2 {
 		t.Errorf("%+v", s.Points)
 	}
-	if !bytes.Contains(p.file(result.CapacityFile), []byte("\n3,20,3,cc430,0.05,3,3,5,0.022,\n")) {
+	if !bytes.Contains(p.file(result.CapacityFile), []byte("\n3,20,3,cc430,0.05,3,3,5,0.022,,stable,stable,stable,stable\n")) {
 		t.Errorf("%s", p.file(result.CapacityFile))
 	}
 }

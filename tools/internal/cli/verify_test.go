@@ -41,7 +41,7 @@ plants:
     A: [[0, 0, 1, 0], [0, 0, 0, 1], [0, 2.264587, -15.859734, -0.007295], [0, 27.824325, -36.546708, -0.089632]]
     B: [[0], [0], [2.273447], [5.238865]]
     process_noise: [0, 0, 0.005, 0.01]
-modes: {main: {loops: [{type: remote, plants: [A], controller: 2, interval: 40ms}]}}
+modes: {main: {loops: [{type: remote, plants: [A], controller: 2, interval: 40ms, design: {poles: [0.8, 0.85, 0.9, 0.9], at: 40ms}}]}}
 events: [{at: 0s, drop: {probability: 0}}]
 `
 

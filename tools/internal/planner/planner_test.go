@@ -55,8 +55,9 @@ func TestOverridesSetAddAndRemove(t *testing.T) {
 		len(p.Modes[0].Jobs) != 4 || p.Duration != 26*time.Hour {
 		t.Errorf("%+v", p)
 	}
-	if a, b, c := p.Plants[0], p.Plants[2], p.Plants[3]; a.Node != 0 || b.Node != 4 || c.Node != 5 ||
-		a.Model.(*plant.CartPole).CartMass != 0.57 || b.CartPole.CartMass != 0.94 {
+	a, b, c := p.Plants[0], p.Plants[2], p.Plants[3]
+	massOfA, massOfB := a.Model.(*plant.CartPole).CartMass, b.Model.(*plant.CartPole).CartMass
+	if a.Node != 0 || b.Node != 4 || c.Node != 5 || massOfA != 0.57 || massOfB != 0.94 {
 		t.Errorf("%+v", p.Plants)
 	}
 }

@@ -130,5 +130,6 @@ func (l LocalLaw) Restarted(ends Ends, noisy bool) *moment.Restarted {
 			exit(dense.Mul(l.Plant.flow(span-l.Delay), toW))
 		}
 	}
+	dropUnused(loop)
 	return loop
 }
