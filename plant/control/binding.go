@@ -24,7 +24,7 @@ type Binding struct {
 func Bind(law Law, loop Loop) (b Binding, c Controller, err error) {
 	defer func() {
 		if reason := recover(); reason != nil {
-			err = fmt.Errorf("the law panicked: %v", reason)
+			err = fmt.Errorf("the law panicked: %v; note that Step gets nil if the measurement was lost", reason)
 		}
 	}()
 	if c, err = law.NewController(loop); err != nil {

@@ -38,11 +38,7 @@ func RegisterModel(name string, defaults Model) { register(catalog.Models, name,
 func RegisterLaw(name string, defaults Law) { register(catalog.Laws, name, defaults) }
 
 func register[T comparable](table *catalog.Table[T], name string, defaults T) {
-	err := table.Register(name, defaults)
-	if err == nil {
-		err = scenario.CheckDefaults(name, defaults)
-	}
-	if err != nil {
+	if err := table.Register(name, defaults, scenario.CheckDefaults); err != nil {
 		panic(errors.New("emulate: " + err.Error()))
 	}
 	extended.Store(true)

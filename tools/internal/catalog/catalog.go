@@ -24,8 +24,9 @@ type Table[T comparable] struct {
 
 var validName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]*$`)
 
-// Register adds an entry. The defaults are a struct, or a pointer to one.
-func (t *Table[T]) Register(name string, defaults T) error {
+// Register adds an entry. The defaults are a struct, or a pointer to one. Once their fields are known to be
+// of the kinds that a scenario holds, checkValues may still refuse them.
+func (t *Table[T]) Register(name string, defaults T, checkValues func(name string, defaults T) error) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	value := reflect.Indirect(reflect.ValueOf(defaults))
@@ -37,8 +38,11 @@ func (t *Table[T]) Register(name string, defaults T) error {
 	case value.Kind() != reflect.Struct:
 		return fmt.Errorf("%s %q must be a struct, whose fields are its params", t.kind, name)
 	}
-	if err := checkFields(value.Type()); err != nil {
+	if err := checkFields(value.Type(), nil); err != nil {
 		return fmt.Errorf("%s %q: %w", t.kind, name, err)
+	}
+	if err := checkValues(name, defaults); err != nil {
+		return err
 	}
 	t.add(name, value)
 	return nil

@@ -70,7 +70,27 @@ func (d *decoder) params(at Place, v reflect.Value, f field) {
 		d.errorf(at, "%s takes no params; remove them", d.owner)
 	default:
 		d.mapping(at, params.Elem(), f)
+		emptyToNil(params.Elem())
 		v.Set(params)
+	}
+}
+
+// emptyToNil makes each empty slice within a value nil. That is how a worker receives it, and a model or
+// law must see the same params in every process.
+func emptyToNil(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Struct:
+		for i := range v.NumField() {
+			emptyToNil(v.Field(i))
+		}
+	case reflect.Slice, reflect.Array:
+		if v.Len() == 0 && !v.IsZero() {
+			v.SetZero()
+		}
+		for i := range v.Len() {
+			emptyToNil(v.Index(i))
+		}
+	default:
 	}
 }
 
