@@ -30,10 +30,10 @@ func (p *Setup) plants() {
 		p.vector(at.Key("limits", "input"), "limits.input", "input", &given.Limits.Input, &spec.InputLimit)
 		spec.ResetAfter = given.ResetAfter
 		for state, x := range spec.Initial {
-			limit := spec.StateLimit[state]
-			if math.Abs(x) > limit {
-				p.errorf(at.Key("initial"),
-					"initial value %v lies beyond the plant's limit of ±%.4g; start it within, in SI units and radians", x, limit)
+			if limit := spec.StateLimit[state]; math.Abs(x) > limit {
+				quantity := spec.Describe().States[state]
+				p.errorf(at.Key("initial"), "initial value %v lies beyond the plant's limit of %s for %s; start it within",
+					x, strings.TrimSpace(fmt.Sprintf("±%.4g %s", limit, quantity.Unit)), quantity.Name)
 			}
 		}
 		p.Plan.Plants = append(p.Plan.Plants, actors.Plant{Spec: spec, Node: node})

@@ -102,7 +102,7 @@ func (s *Subject) UnstableWithoutLoss() []Warning {
 	m := newLossless(newModels(s))
 	for _, l := range s.Loops {
 		if radius := m.radius(l); verdictOnRadius(radius) == Unstable {
-			text := fmt.Sprintf("%s even without loss: its closed loop has an eigenvalue of size %.5g; change its design",
+			text := fmt.Sprintf("%s even without loss: its closed loop has an eigenvalue of size %.5g; change its design or params",
 				s.unstableIn(l), radius)
 			warnings = append(warnings, Warning{l.Mode, text})
 		}
