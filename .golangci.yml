@@ -11,6 +11,7 @@ linters:
     - forbidigo
     - gocritic
     - intrange
+    - lll
     - misspell
     - nilerr
     - nolintlint
@@ -28,6 +29,9 @@ linters:
       forbid:
         - pattern: ^time\.(Now|Since|Until|Sleep|After|AfterFunc|NewTimer|NewTicker)$
           msg: the emulated system knows only virtual time
+    lll:
+      line-length: 140
+      tab-width: 4
     misspell:
       ignore-rules: [pich] # an author
     nolintlint:
@@ -68,6 +72,48 @@ linters:
           files: ["${base-path}/actors/**"]
           deny:
             - {pkg: github.com/floodloop/floodloop/tools, desc: "imports point one way"}
+        plans-and-reports:
+          files: ["${base-path}/actors/plans/**", "${base-path}/actors/reports/**"]
+          deny:
+            - {pkg: github.com/floodloop/floodloop/actors/internal, desc: "plans and reports are plain data"}
+        parts-of-a-worker:
+          files:
+            - "${base-path}/actors/internal/faults/**"
+            - "${base-path}/actors/internal/monitor/**"
+            - "${base-path}/actors/internal/wire/**"
+          deny:
+            - {pkg: github.com/floodloop/floodloop/actors/internal/worker, desc: "the worker uses these packages, and not the reverse"}
+        monitor:
+          list-mode: lax
+          files: ["${base-path}/actors/internal/monitor/**", "!$test"]
+          # From host and node it takes only the types of messages and jobs.
+          allow:
+            - github.com/floodloop/floodloop/actors/plans$
+            - github.com/floodloop/floodloop/actors/reports$
+            - github.com/floodloop/floodloop/host$
+            - github.com/floodloop/floodloop/node$
+            - github.com/floodloop/floodloop/internal/vtime$
+          deny:
+            - {pkg: github.com/floodloop/floodloop, desc: "the monitor shares no logic with what it checks"}
+        tanks:
+          files: ["${base-path}/examples/tanks/**"]
+          deny:
+            - {pkg: github.com/floodloop/floodloop/internal, desc: &public "this example must build in a module of its own"}
+            - {pkg: github.com/floodloop/floodloop/actors/internal, desc: *public}
+            - {pkg: github.com/floodloop/floodloop/tools/internal, desc: *public}
+        below-the-commands:
+          files:
+            - "${base-path}/tools/internal/describe/**"
+            - "${base-path}/tools/internal/inspect/**"
+            - "${base-path}/tools/internal/runner/**"
+          deny:
+            - {pkg: github.com/spf13, desc: "only the commands know of flags"}
+            - {pkg: github.com/floodloop/floodloop/tools/internal/cli, desc: "the commands use these packages, and not the reverse"}
+        library:
+          # These folders hold the main packages that use it.
+          files: ["$all", "!$test", "!${base-path}/tools/floodloop/**", "!${base-path}/examples/tanks/**"]
+          deny:
+            - {pkg: github.com/floodloop/floodloop/tools/emulate, desc: "only main packages and tests import the library"}
   exclusions:
     rules:
       # Only what joins processes or talks to people may look at the wall clock.
