@@ -69,8 +69,28 @@ func (d *Description) check() error {
 			return errors.New("each of the model's encoders must name two of its states")
 		}
 	}
-	if slices.ContainsFunc(d.Figures, func(f Figure) bool { return f.Key == "" || f.Of == nil }) {
-		return errors.New("each of the model's figures needs its Key and Of")
+	if own := d.Design; own != nil && (own.Q != nil && len(own.Q) != len(d.States) || own.R != nil && len(own.R) != len(d.Inputs)) {
+		return errors.New("the model's Design must have a weight in Q for each state, and in R for each input")
+	}
+	return d.checkFigures()
+}
+
+// checkFigures also computes each one, so that a panic comes before a run and not at its end.
+func (d *Description) checkFigures() error {
+	states, inputs := make([]float64, len(d.States)), make([]float64, len(d.Inputs))
+	atRest := Tally{Points: 1, SumSquares: states, MaxState: states, MaxInput: inputs}
+	keys := map[string]bool{}
+	for _, f := range d.Figures {
+		if f.Key == "" || keys[f.Key] || f.Of == nil {
+			return errors.New("each of the model's figures needs a Key of its own, and Of")
+		}
+		keys[f.Key] = true
+		f.Of(atRest)
+	}
+	for _, key := range d.Swept {
+		if !keys[key] {
+			return fmt.Errorf("the model's Swept has %q, which is not the Key of one of its figures", key)
+		}
 	}
 	return nil
 }

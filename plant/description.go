@@ -67,7 +67,8 @@ type Encoder struct {
 // Figure is a number that sums up one plant's run.
 type Figure struct {
 	// Key is its name in summary.json and in a sweep's tables. Over the plants of a run, a sweep takes the
-	// largest value if the key begins with "max_", and otherwise the mean.
+	// largest value if the key begins with "max_", and otherwise the mean. A key that those
+	// files use already, such as "rms", is left out of them.
 	Key string
 	Of  func(Tally) float64
 	// Label is its heading in reports, which multiply it by ShownFactor if that is set.

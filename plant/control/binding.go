@@ -46,7 +46,12 @@ func Bind(law Law, loop Loop) (b Binding, c Controller, err error) {
 		return b, nil, ErrRemoteOnly
 	case min(b.ReportBytes, b.AnswerBytes, b.AnswerValues) < 1 || !b.OnPlantSide && b.AnswerValues != inputs:
 		return b, nil, errors.New("its messages must have some bytes, and its answer a value for each input")
-	case !slices.EqualFunc(b.trial(c), b.trial(c), sameBits):
+	}
+	trial := b.trial(c)
+	switch {
+	case slices.ContainsFunc(trial, func(input []float64) bool { return input != nil && len(input) != inputs }):
+		return b, nil, errors.New("its Actuate must return a value for each input, or nil to hold the last ones")
+	case !slices.EqualFunc(slices.Concat(trial...), slices.Concat(b.trial(c)...), sameBits):
 		return b, nil, errors.New("its controller answers the same measurements in two ways; keep all that changes in the memory")
 	}
 	if linear, is := c.(Linear); is {
@@ -69,11 +74,12 @@ func probe(count, number int) []float64 {
 	return values
 }
 
-// trial returns the answers of a controller's first steps.
-func (b *Binding) trial(c Controller) []float64 {
+// trial returns the inputs that a controller's first steps lead to.
+func (b *Binding) trial(c Controller) [][]float64 {
 	const steps, lostStep = 4, 2
 	memory := make([]float64, c.MemorySize())
-	var answers, plantMemory []float64
+	var inputs [][]float64
+	var plantMemory []float64
 	side, onPlantSide := c.(PlantSide)
 	if onPlantSide {
 		plantMemory = make([]float64, side.PlantMemorySize())
@@ -91,9 +97,9 @@ func (b *Binding) trial(c Controller) []float64 {
 		if onPlantSide {
 			answer = side.Actuate(plantMemory, answer)
 		}
-		answers = append(answers, answer...)
+		inputs = append(inputs, slices.Clone(answer))
 	}
-	return answers
+	return inputs
 }
 
 func (b *Binding) checkMatrices(c Controller, m Matrices) error {

@@ -198,7 +198,8 @@ func TestASweepIsTheCommandsAndItsRunsAreSingleRuns(t *testing.T) {
 	const vary = "events.0.drop.probability=0.1,0.2"
 	want := command[emulate.SweepSummary](t, "sweep", "loss", "--duration", "2s", "--vary", vary, "--seeds", "2")
 	for _, options := range []emulate.Options{{}, {Workers: 3, Dir: t.TempDir()}} {
-		got, err := emulate.Sweep(t.Context(), load(t, "loss", "duration=2s"), emulate.SweepOptions{Options: options, Vary: []string{vary}, Seeds: 2})
+		s := load(t, "loss", "duration=2s")
+		got, err := emulate.Sweep(t.Context(), s, emulate.SweepOptions{Options: options, Vary: []string{vary}, Seeds: 2})
 		if err != nil || got.Digest != want.Digest || len(got.Runs) != 4 {
 			t.Fatalf("%+v, %v", got, err)
 		}
@@ -206,7 +207,8 @@ func TestASweepIsTheCommandsAndItsRunsAreSingleRuns(t *testing.T) {
 			t.Error("runs.csv lacks the last run")
 		}
 	}
-	if last := run(t, load(t, "loss", "duration=2s", "events.0.drop.probability=0.2", "seed=2"), emulate.Options{}); last.Digest != want.Runs[3].Digest {
+	last := run(t, load(t, "loss", "duration=2s", "events.0.drop.probability=0.2", "seed=2"), emulate.Options{})
+	if last.Digest != want.Runs[3].Digest {
 		t.Error("the last run has another digest by itself")
 	}
 }

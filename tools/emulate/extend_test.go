@@ -155,7 +155,9 @@ func (halved) NewController(loop control.Loop) (control.Controller, error) {
 }
 
 // relayed works on both nodes. It sends one byte each way, and stops the plant's input if an answer is lost.
-type relayed struct{}
+type relayed struct {
+	Surplus int `yaml:"surplus"` // values beyond the one input
+}
 
 func (r relayed) NewController(control.Loop) (control.Controller, error) { return r, nil }
 
@@ -177,12 +179,12 @@ func (relayed) Step(answer, _, report []float64) {
 	}
 }
 
-func (relayed) Actuate(memory, answer []float64) []float64 {
+func (r relayed) Actuate(memory, answer []float64) []float64 {
 	if answer == nil {
 		memory[0] = 0
 		return memory
 	}
-	return []float64{answer[0] * answer[1]}
+	return slices.Repeat([]float64{answer[0] * answer[1]}, 1+r.Surplus)
 }
 
 func init() {
@@ -325,6 +327,7 @@ func TestMistakesAreToldWithTheirFileAndLine(t *testing.T) {
 		{"lag", "", "proportional", "gian: 1", 16, `did you mean "gain"`},
 		{"lag", "", "proportional", "gain: 101", 16, "gain 101 is out of range"},
 		{"lag", "", "halved", "gain: 1", 16, "halved takes no params"},
+		{"lag", "", "relayed", "surplus: 1", 15, "its Actuate must return a value for each input"},
 		{"lag", "", "proportional", "mistake: refuses", 15, `cannot control plant "A": it is not in the mood`},
 		{"lag", "", "proportional", "mistake: counts", 15, "keep all that changes in the memory"},
 		{"lag", "", "proportional", "mistake: sign", 15, "its Step does not do what its matrices A, B, C and D say"},
