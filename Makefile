@@ -2,7 +2,7 @@ FLOODLOOP := bin/floodloop
 IMAGE := floodloop:dev
 PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
-.PHONY: build run test race bench bench-parts profile install dist test-install image test-chart test-cluster clean
+.PHONY: build run test race bench bench-parts profile install dist test-install test-api image test-chart test-cluster clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -38,13 +38,17 @@ dist:
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 	  CGO_ENABLED=0 GOOS=$${platform%-*} GOARCH=$${platform#*-} go build -trimpath -ldflags=-s -o dist/floodloop-$$platform/ ./tools/floodloop; \
-	  cp -R README.md docs examples dist/floodloop-$$platform; \
+	  cp -R README.md CONTRIBUTING.md docs examples dist/floodloop-$$platform; \
 	  tar -C dist -czf dist/floodloop-$$platform.tar.gz floodloop-$$platform; \
 	  rm -r dist/floodloop-$$platform; \
 	done
 
 test-install:
 	.ci/install
+
+# Compares the public packages with those of the last release. It installs apidiff.
+test-api:
+	.ci/api
 
 image: export GOOS = linux
 image: build
