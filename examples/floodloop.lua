@@ -19,9 +19,12 @@ declare("string", "initiator", "Initiator")
 declare("string", "beacon.mode", "Mode")
 declare("string", "beacon.next", "Next mode")
 declare("uint32", "beacon.countdown", "Rounds until the change")
-declare("uint64", "beacon.epoch", "Changes and restarts so far")
+declare("uint64", "beacon.epoch", "Epoch, which grows with each change and restart")
 declare("uint64", "beacon.index", "Round of the mode")
 declare("bool", "beacon.restart", "The host has rebooted")
+declare("uint8", "beacon.rank", "The host's place in the list of hosts")
+declare("bool", "beacon.failover", "A standby takes over")
+declare("bool", "beacon.scan", "A scan follows this round")
 declare("string", "data.task", "Task of the slot")
 declare("int64", "data.instance", "Instance")
 declare("double", "data.value", "Value")
@@ -59,6 +62,13 @@ function floodloop.dissector(buffer, packet, root)
         take("beacon.epoch", 8)
         take("beacon.index", 8)
         take("beacon.restart", 1)
+        if offset < buffer:len() then -- the network has standbys
+            take("beacon.rank", 1)
+            if take("beacon.failover", 1):uint() == 1 then
+                what = string.format("%s, %s takes over", what, initiator)
+            end
+            take("beacon.scan", 1)
+        end
         if countdown > 0 then
             what = string.format("%s, %s in %d", what, next_mode, countdown)
         end

@@ -22,28 +22,10 @@ func NewFollower(start int) Follower { return Follower{Own: First(start), Coming
 // Booted returns a node that has just been switched on, and knows nothing of the network.
 func Booted(now time.Duration) Follower { return Follower{Listening: true, Since: now, Lost: true} }
 
-// Waking is how a node meets the start of one of the network's rounds.
-type Waking struct {
-	Awake   bool // its radio is on for the beacon
-	Changed bool // it changes mode now, by its own count
-	InVain  int  // beacon slots that it woke for since the last round, and found empty
-}
-
-// Begin brings the node's own count up to a round that the network begins now. A node in the wrong
-// mode has woken at other times since the last one, and may sleep through this one.
-func (f *Follower) Begin(modes Modes, now time.Duration, listenAfter int) Waking {
-	var w Waking
-	for start := modes.Start(f.Coming); start <= now && !f.Lost; start = modes.Start(f.Coming) {
-		f.Own, f.Coming = f.Coming, modes.After(f.Coming)
-		w.Changed = w.Changed || f.Own.Changes()
-		w.Awake = start == now
-		if !w.Awake && !f.Listening {
-			w.InVain++
-			f.Miss(start+modes[f.Own.Mode].Timing.BeaconEnd(), listenAfter)
-		}
-	}
-	w.Awake = w.Awake || f.Listening
-	return w
+// Count begins the next round by the node's own count, and reports whether that changes its mode.
+func (f *Follower) Count(modes Modes) (changed bool) {
+	f.Own, f.Coming = f.Coming, modes.After(f.Coming)
+	return f.Own.Changes()
 }
 
 // Miss notes that a beacon slot which ended at this time brought nothing.

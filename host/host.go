@@ -30,8 +30,10 @@ type Silence struct {
 // Host decides what each beacon says.
 type Host struct {
 	State
-	modes  Modes
-	orders Orders
+	modes      Modes
+	orders     Orders
+	succession Succession
+	served     int64 // timed requests so far
 	// waiting has the requests by when they fall due.
 	waiting  vtime.Queue
 	triggers []int // the requests that have one
@@ -43,7 +45,11 @@ type State struct {
 	Progress []Progress
 	Credit   []int64 // by dwell rule, when the current mode began
 
-	Down, Rebooted bool
+	// Last is the latest beacon that the host has sent or followed, and Issued the highest epoch that it knows of.
+	Last   Beacon
+	Issued int64
+
+	Down, Rebooted bool // see SetPower
 }
 
 // Progress is how far the host has come with one request.
@@ -66,15 +72,20 @@ type Decision struct {
 // Opening is how the host begins a round.
 type Opening struct {
 	Beacon
-	// Silent says that the host is down and sends no beacon. The round still has its time and
-	// number, since the nodes go on counting by their schedules.
-	Silent    bool
+	// NewMode says that the mode is another than that of the host's last beacon.
+	NewMode   bool
 	Decisions []Decision
+	Silent    bool // see Begin
 }
 
 // New returns the host of a network that starts in the given mode.
 func New(modes Modes, start int, orders Orders) *Host {
-	h := &Host{State: State{Coming: First(start)}, modes: modes, orders: orders}
+	return NewListed(modes, start, orders, Succession{Hosts: 1})
+}
+
+// NewListed is New for a host or a standby with some place in the list of hosts.
+func NewListed(modes Modes, start int, orders Orders, s Succession) *Host {
+	h := &Host{State: State{Coming: First(start), Last: First(start)}, modes: modes, orders: orders, succession: s}
 	for i, r := range orders.Requests {
 		h.Progress = append(h.Progress, Progress{Due: r.due(0)})
 		h.waiting.Push(i, r.due(0))
@@ -98,40 +109,41 @@ func (r *Request) due(served int64) time.Duration {
 // Restore puts a new host in the state of another, whose requests were the first of this one's.
 func (h *Host) Restore(state State) {
 	state.Progress = append(state.Progress, h.Progress[min(len(state.Progress), len(h.Progress)):]...)
-	h.State, h.waiting = state, vtime.Queue{}
+	h.State, h.served = state, 0
+	h.Issued = max(h.Issued, h.Coming.Epoch, h.Coming.NextEpoch)
+	for i, p := range h.Progress {
+		if h.orders.Requests[i].Trigger == nil {
+			h.served += p.Served
+		}
+	}
+	h.queueRequests()
+}
+
+func (h *Host) queueRequests() {
+	h.waiting = vtime.Queue{}
 	for i, p := range h.Progress {
 		h.waiting.Push(i, p.Due)
 	}
 }
 
-// SetPower switches the host off or on. It keeps its mode and its requests in non-volatile memory.
-func (h *Host) SetPower(on bool) { h.Down, h.Rebooted = !on, on }
-
-// Begin opens the round that begins now.
+// Open opens the next round, which begins now.
 //
 // Requests are served in the order in which they fell due. One that does so during a countdown
-// waits until the round after the change.
-//
-// A host that has rebooted has lost its place in the schedule. It lets a countdown that it had begun
-// run out, since nodes may be following it, and then begins its mode afresh.
-func (h *Host) Begin() Opening {
-	o := Opening{Beacon: h.Coming, Silent: h.Down || h.Rebooted && h.Coming.Countdown > 0}
-	if h.Rebooted && !o.Silent {
-		h.Rebooted = false
-		if !o.Changes() {
-			o.Beacon = Beacon{Round: o.Round, Mode: o.Mode, Epoch: o.Epoch + 1, Since: h.modes.Start(o.Beacon), Restart: true}
-		}
-	}
+// waits until the round after the change, and so does one that would put a scan off.
+func (h *Host) Open() Opening {
+	o := Opening{Beacon: h.Coming, NewMode: h.Coming.Changes()}
 	if o.Index == 0 {
 		for _, i := range h.triggers {
 			h.Progress[i].Silent = 0
 		}
 	}
-	for now := h.modes.Start(o.Beacon); !o.Silent && o.Countdown == 0 && !o.Changes(); {
+	for now := h.modes.Start(o.Beacon); o.Countdown == 0 && !o.Changes() && !o.Scans(); {
 		if !h.serve(&o, now) {
 			break
 		}
 	}
+	o.Served = h.served
+	h.Follow(o.Beacon)
 	h.Coming = h.modes.After(o.Beacon)
 	return o
 }
@@ -148,14 +160,24 @@ func (h *Host) serve(o *Opening, now time.Duration) bool {
 		if !h.spend(o.Beacon, mode, request.Rounds) {
 			return false
 		}
-		o.Next, o.Countdown = mode, request.Rounds
+		o.Next, o.NextEpoch, o.Countdown = mode, h.newEpoch(), request.Rounds
 	}
 	o.Decisions = append(o.Decisions, Decision{Due: progress.Due, Mode: mode, Skipped: mode == o.Mode, Trigger: request.Trigger})
+	h.markServed()
+	return true
+}
+
+// markServed moves the request that has waited longest on to its next time.
+func (h *Host) markServed() {
+	first, _ := h.waiting.First()
+	request, progress := &h.orders.Requests[first], &h.Progress[first]
+	if request.Trigger == nil {
+		h.served++
+	}
 	progress.Served++
 	progress.Due = request.due(progress.Served)
 	h.waiting.Pop()
 	h.waiting.Push(first, progress.Due)
-	return true
 }
 
 // spend charges a change that is announced now to the dwell rules, if all can afford it.

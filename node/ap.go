@@ -40,6 +40,7 @@ const idle = -1
 type TaskState struct {
 	Task      int
 	Instance  int64 // the one that runs or comes next
+	First     int64 // the instance that it was started with
 	StartedAt time.Duration
 	Inbox     []Message // read from Bolt, for this instance or later ones
 	Stamps    []Stamp   // of the chains that reached this instance
@@ -50,6 +51,9 @@ type TaskState struct {
 	Peers       [][]float64
 	Memory      []float64 // of its controllers, one after another; for an Actuate task, that of its law's plant side
 	External    [][]byte  // what an external law remembers of each plant
+
+	Starved int  // Actuate: its instances in a row without an input
+	Active  bool // Fallback: it controls the plant
 
 	ActuatedAt time.Duration // by the instance before; 0 if there was none
 
@@ -94,7 +98,7 @@ func (a *AP) Synchronize(edge Sync) {
 }
 
 // Restart aborts all tasks, flushes Bolt, and starts those of a mode that began at since, each with
-// its first instance that is not yet past.
+// its first instance that is not yet past. Both times are nominal.
 func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Duration) {
 	a.Mode, a.Epoch, a.Since = mode, epoch, since
 	a.Halt()
@@ -102,6 +106,7 @@ func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Durati
 	for _, t := range a.firmware.onNode[mode][a.node] {
 		past := now - since - program.Schedule.Offsets[t]
 		state := TaskState{Task: t, Instance: max(0, vtime.CeilDiv(past, program.Schedule.Tasks[t].Period))}
+		state.First = state.Instance
 		state.Memory = make([]float64, a.wiring(&state).memorySize)
 		state.Peers = make([][]float64, len(program.Jobs[t].Couplings))
 		a.Tasks = append(a.Tasks, state)
@@ -112,7 +117,7 @@ func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Durati
 func (a *AP) Drives(plant int) bool {
 	return slices.ContainsFunc(a.Tasks, func(t TaskState) bool {
 		job := a.job(&t)
-		return job.Plant == plant && (job.Kind == Local || job.Kind == Actuate)
+		return job.Plant == plant && (job.Kind == Local || job.Kind == Actuate || job.Kind == Fallback)
 	})
 }
 
@@ -157,6 +162,8 @@ type Action struct {
 
 	// Actuation is set when a task that actuates has ended, also if it held the last input.
 	Actuation *Actuation
+	// FellBack and Returned say that the plant's Fallback task has taken it over, or has handed it back.
+	FellBack, Returned bool
 	// Err says that a law has failed, and the run cannot go on.
 	Err error
 }
@@ -197,6 +204,9 @@ func (a *AP) readInputs(now time.Duration, t *TaskState) []*Message {
 		t.Inbox = slices.DeleteFunc(t.Inbox, func(m Message) bool {
 			if m.Instance == t.Instance {
 				inputs[slices.Index(senders, m.Task)] = &m
+			}
+			if m.Instance < t.Instance && m.Instance >= t.First {
+				a.Late++
 			}
 			return m.Instance <= t.Instance
 		})

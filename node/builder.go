@@ -94,6 +94,18 @@ func (b *Builder) AddRemoteLaws(sites []Site, controller int, interval time.Dura
 	return controlTask
 }
 
+// AddFallback adds a law on a plant's own node, which takes over from the plant's remote loop after so
+// many inputs in a row have not come. That loop must have been added.
+func (b *Builder) AddFallback(site Site, interval time.Duration, law control.Binding, after int) {
+	task := b.AddLocalLaw(site, interval, law)
+	b.Problem.Tasks[task].Name = "fallback " + site.Name
+	job := &b.Jobs[task]
+	job.Kind, job.After = Fallback, after
+	for job.Partner = task; b.Jobs[job.Partner].Kind != Actuate || b.Jobs[job.Partner].Plant != site.Plant; {
+		job.Partner--
+	}
+}
+
 // AddSync adds plants that are stabilized locally and exchange their states within each interval.
 // gains[i][j] leads from plant j's state to plant i's input.
 func (b *Builder) AddSync(sites []Site, interval, localInterval time.Duration, gains [][][][]float64) {

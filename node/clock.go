@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/draw"
 )
 
@@ -20,6 +21,24 @@ type Clocks struct {
 func (c Clocks) JitterBound(nominal time.Duration) time.Duration {
 	drift := float64(nominal) * 2 * c.DriftPPM / 1e6
 	return 2*(c.ReferenceError+time.Duration(math.Ceil(1e9/c.APHertz+drift))) + c.TaskError
+}
+
+// Margins returns the room that a schedule must leave for the APs' clocks. A SYNC edge sets them in each round,
+// and the room allows for one missed beacon. The start of a round and the gap after it give some for free.
+func (p Platform) Margins(problem *schedule.Problem) schedule.Margins {
+	timing, largest := &problem.Timing, 0
+	for _, task := range problem.Tasks {
+		largest = max(largest, task.Sends)
+	}
+	if largest == 0 {
+		return schedule.Margins{}
+	}
+	drift := time.Duration(math.Ceil(float64(2*problem.BeaconPeriod)*p.Clocks.DriftPPM/1e6 + 1e9/p.Clocks.APHertz))
+	off := drift + 2*p.Clocks.ReferenceError
+	return schedule.Margins{
+		Late:  max(0, off-max(0, timing.ReadWindow-p.Bolt.ReadTime(largest))),
+		Early: max(0, off-max(0, timing.Gap-p.Bolt.WriteTime(largest))),
+	}
 }
 
 // The two clocks of a node.

@@ -1,28 +1,41 @@
 package node
 
 import (
-	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/internal/draw"
 )
 
-// CP is a communication processor.
+// CP is a communication processor. It knows only what its own clock and its radio tell it.
+//
+// Call Wake at NextWake, and Hear for each beacon that arrives within its Window.
 type CP struct {
 	CPState
-	firmware *Firmware
-	node     int
-	drift    float64
-	errorKey draw.Key
+	firmware   *Firmware
+	node       int
+	drift      float64
+	errorKey   draw.Key
+	succession host.Succession
 }
 
 // CPState is all of a CP that changes.
 type CPState struct {
 	host.Follower
-	FromAP  Queue
-	Waiting []Message // read from Bolt, until their slots come
-	Down    bool
+	// Clock is the start of the last round whose beacon it heard, and where its clock put that.
+	Clock Sync
+	// Expecting says that its own round has begun, and it waits for the beacon. Before is the round before that.
+	Expecting bool
+	Before    host.Beacon
+	Hosting   bool
+	// Scanning says that it listens for another host, from ScanSince until its next round.
+	Scanning  bool
+	ScanSince time.Duration
+
+	FromAP   Queue
+	Waiting  []Message  // read from Bolt, until their slots come
+	Unfilled []Unfilled // by task: the last of its slots that had no message
+	Down     bool
 	// Stubborn is a fault: the node keeps its mode whatever it hears, and takes part all the same.
 	Stubborn bool
 	CPTally
@@ -30,66 +43,54 @@ type CPState struct {
 
 // CPTally sums up a CP's work.
 type CPTally struct {
-	BeaconTime time.Duration // radio on for beacons, and for listening that has ended
+	BeaconTime time.Duration // radio on for beacons and their guards, and for listening that has ended
 	OnTime     int64         // mode changes made by its own count
+	Late       int64         // messages that reached it after their slot
 	Hash       uint64        // of its SYNC edges and mode changes
-}
-
-// Frame is a message that a node floods in a data slot, counted from 0.
-type Frame struct {
-	Slot int
-	Message
 }
 
 // NewCP returns a CP that is in step with the network. The host's CP is the reference for all
 // clocks, so its own does not drift.
 func NewCP(f *Firmware, node int, isHost bool) *CP {
+	if isHost {
+		return NewListedCP(f, node, host.Succession{Hosts: 1})
+	}
+	return NewListedCP(f, node, host.Succession{})
+}
+
+// NewListedCP is NewCP for a node with some place in the list of hosts.
+func NewListedCP(f *Firmware, node int, s host.Succession) *CP {
 	c := &CP{
-		CPState:  CPState{Follower: host.NewFollower(f.start)},
-		firmware: f, node: node,
+		CPState:  CPState{Follower: host.NewFollower(f.start), Hosting: s.Hosts > 0 && s.Rank == 0},
+		firmware: f, node: node, succession: s,
 		errorKey: draw.New(f.seed, draw.ReferenceError).With(int64(node)),
 	}
-	if !isHost {
+	if !c.Hosting {
 		c.drift = f.Clocks.drift(f.seed, node, cpClock)
 	}
 	return c
 }
-
-// Write takes an entry that the AP writes to Bolt, and reports whether the queue had room.
-func (c *CP) Write(e Entry) bool { return c.FromAP.put(e, c.firmware.Bolt.Capacity) }
 
 // SetPower switches the node off, which wipes its memory, or on.
 func (c *CP) SetPower(now time.Duration, on bool) {
 	c.BeaconTime, c.Down = c.RadioOn(now), !on
 	c.Follower = host.Booted(now)
 	c.Listening = on
+	c.Expecting, c.Hosting, c.Scanning = false, false, false
 	c.flush(now)
 }
 
 // SetStubborn begins or ends the fault. A node that turns stubborn forgets any request that it heard.
 func (c *CP) SetStubborn(stubborn bool) {
 	c.Stubborn = stubborn
-	if stubborn && c.Own.Countdown > 0 {
+	if stubborn && c.Own.Countdown > 0 && !c.Hosting {
 		c.Own.Countdown = 0
 		c.Coming = c.firmware.Modes.After(c.Own)
 	}
 }
 
-// BeginRound meets a round that the network begins now. If the node changes mode, the AP must restart.
-func (c *CP) BeginRound(now time.Duration) host.Waking {
-	waking := c.Begin(c.firmware.Modes, now, c.firmware.ListenAfter)
-	timing := &c.firmware.Modes[c.Own.Mode].Timing
-	c.BeaconTime += time.Duration(waking.InVain) * timing.OnTime(timing.Steps(), timing.BeaconBytes)
-	if waking.Changed {
-		c.OnTime++
-		c.flush(now)
-	}
-	waking.Awake = waking.Awake || c.Stubborn && !c.Down
-	return waking
-}
-
 func (c *CP) flush(now time.Duration) {
-	c.FromAP, c.Waiting = nil, nil
+	c.FromAP, c.Waiting, c.Unfilled = nil, nil, nil
 	c.Hash = uint64(draw.Key(c.Hash).With(int64(now)).With(int64(c.Own.Mode)))
 }
 
@@ -103,37 +104,47 @@ type BeaconSlot struct {
 
 // Turn is what a CP does after a beacon slot.
 type Turn struct {
-	Sync      Sync // asserted if the beacon was heard
+	Followed  bool // it goes by the beacon, and asserts Sync
+	Sync      Sync
+	Changed   bool // its own count has brought it to a new mode, and the AP must restart
 	Rejoined  bool // it found the network in another mode, and the AP must restart
+	Yielded   bool // it was a host, and has met one that comes before it
 	TakesPart bool
 	Frames    []Frame
 }
 
-// EndBeacon takes in the beacon slot that ends now.
-func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
-	var turn Turn
-	timing := &c.firmware.Modes[c.Own.Mode].Timing
-	start := now - timing.BeaconEnd()
-	if !c.Listening {
-		c.BeaconTime += slot.RadioOn
+// Hear takes a beacon whose slot ends now.
+func (c *CP) Hear(now time.Duration, slot BeaconSlot) (turn Turn) {
+	b, modes := slot.Beacon, c.firmware.Modes
+	own := c.Hosting && int(b.Rank) == c.succession.Rank
+	if !own && !c.accepts(b) {
+		return turn
 	}
-	if slot.Beacon != nil {
-		if c.Listening {
-			c.BeaconTime += now - c.Since
+	start := now - c.firmware.beaconEnd
+	turn.Followed, turn.Yielded = true, c.Hosting && !own
+	turn.Changed = c.countUpTo(now, b, start)
+	c.endListening(now, slot.RadioOn+c.earliness(start))
+	c.Hosting, c.Expecting = own, false
+
+	heard := *b
+	if c.Stubborn && !own {
+		heard.Countdown = 0
+		if !c.Lost && !c.Matches(heard) {
+			heard = c.Own
 		}
-		turn.TakesPart = c.hear(*slot.Beacon)
-		if !turn.TakesPart {
-			turn.Rejoined = true
-			c.flush(now)
-		}
-		reference := Sync{start, start + c.firmware.Clocks.referenceError(c.errorKey.With(slot.Beacon.Round), slot.Hops)}
-		turn.Sync = Sync{now, reference.at(now, c.drift)}
-		c.Hash = uint64(draw.Key(c.Hash).With(int64(turn.Sync.Actual)))
-	} else if slot.Awake {
-		c.Miss(now, c.firmware.ListenAfter)
 	}
-	if len(c.FromAP)+len(c.Waiting) > 0 {
-		c.readBolt(start, start+timing.ReadWindow)
+	turn.TakesPart = c.Follower.Hear(modes, heard)
+	if !turn.TakesPart {
+		turn.Rejoined = true
+		c.flush(now)
+	}
+	c.beginScan()
+
+	c.Clock = Sync{start, start + c.firmware.Clocks.referenceError(c.errorKey.With(b.Round), slot.Hops)}
+	turn.Sync = Sync{now - c.Own.Offset, c.when(now)}
+	c.Hash = uint64(draw.Key(c.Hash).With(int64(turn.Sync.Actual)))
+	if c.firmware.sends(c.node) {
+		c.readBolt(start)
 		if turn.TakesPart {
 			turn.Frames = c.fillSlots()
 		}
@@ -141,67 +152,65 @@ func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
 	return turn
 }
 
-func (c *CP) hear(b host.Beacon) (takesPart bool) {
-	if c.Stubborn {
-		b.Countdown = 0
-		if !c.Lost && !c.Matches(b) {
-			b = c.Own
-		}
+// accepts reports whether the node goes by another host's beacon. A node that still hears its own host,
+// or is one, passes over a host that comes later in the list.
+func (c *CP) accepts(b *host.Beacon) bool {
+	if c.Hosting {
+		return int(b.Rank) < c.succession.Rank
 	}
-	return c.Hear(c.firmware.Modes, b)
+	return c.Lost || b.Rank <= c.Own.Rank || c.Missed > 0
 }
 
-// readBolt takes the messages that can be read within a round's read window, and forgets those that
-// are too old for any task. The window is what absorbs an AP's clock running late.
-func (c *CP) readBolt(start, windowEnd time.Duration) {
-	mode := c.firmware.Modes[c.Own.Mode]
-	c.FromAP.drain(func(e Entry) bool {
-		if e.ReadyAt > start && e.ReadyAt+c.firmware.Bolt.ReadTime(mode.Tasks[e.Task].Sends) > windowEnd {
-			return false
-		}
-		c.Waiting = append(c.Waiting, e.Message)
-		return true
-	})
-	c.Waiting = slices.DeleteFunc(c.Waiting, func(m Message) bool {
-		reader := c.firmware.wiring[c.Own.Mode][m.Task].successors[0]
-		return c.Own.Since+mode.TaskStart(reader, m.Instance) < start
-	})
+// countUpTo begins the node's own next round if a beacon shows that this has come, before its clock does.
+// It reports whether that changes the mode.
+func (c *CP) countUpTo(now time.Duration, b *host.Beacon, start time.Duration) (changed bool) {
+	if c.Lost {
+		return false
+	}
+	if b.Epoch == c.Own.Epoch {
+		return false // the beacon itself will say where the mode stands
+	}
+	if b.Epoch == c.Coming.Epoch || c.Stubborn && c.firmware.Modes.Start(c.Coming) <= start {
+		return c.count(now)
+	}
+	return false
 }
 
-func (c *CP) fillSlots() []Frame {
-	var frames []Frame
-	mode := c.firmware.Modes[c.Own.Mode]
-	for i, slot := range mode.Slots(c.Own.Index) {
-		at := slices.IndexFunc(c.Waiting, func(m Message) bool {
-			return m.Task == slot.Task && m.Instance == mode.Instance(slot, c.Own.Index)
-		})
-		if at >= 0 {
-			frames = append(frames, Frame{i, c.Waiting[at]})
-			c.Waiting = slices.Delete(c.Waiting, at, at+1)
-		}
+// count begins the node's own next round, and reports whether that changes the mode.
+func (c *CP) count(now time.Duration) (changed bool) {
+	c.Expecting, c.Before = true, c.Own
+	changed = c.Count(c.firmware.Modes)
+	if changed {
+		c.OnTime++
+		c.flush(now)
 	}
-	return frames
+	return changed
 }
 
-// EndData takes what the round's data slots brought, nil where nothing came. It appends to dst what
-// it writes to Bolt: each message that a task here reads, in the gap after its slot.
-func (c *CP) EndData(dst []Entry, received []*Message) []Entry {
-	f, mode := c.firmware, c.firmware.Modes[c.Own.Mode]
-	at := f.Modes.Start(c.Own) + mode.Timing.Round()
-	for i, slot := range mode.Slots(c.Own.Index) {
-		bytes := mode.Tasks[slot.Task].Sends
-		if i < len(received) && received[i] != nil && received[i].Task == slot.Task && f.reads(c.Own.Mode, c.node, slot.Task) {
-			dst = append(dst, Entry{*received[i], at + mode.Timing.Slot(bytes) + f.Bolt.WriteTime(bytes)})
-		}
-		at += mode.Timing.SlotCost(bytes)
+// endListening adds up the radio's time for a beacon slot that ends now. That is the slot's own time,
+// unless the radio has been on since before.
+func (c *CP) endListening(now, inSlot time.Duration) {
+	if c.Listening || c.Scanning {
+		c.BeaconTime = c.RadioOn(now)
+	} else {
+		c.BeaconTime += inSlot
 	}
-	return dst
+	c.Scanning = false
+}
+
+func (c *CP) beginScan() {
+	if c.Own.Scans() && !c.Listening {
+		c.Scanning, c.ScanSince = true, c.firmware.Modes.End(c.Own)
+	}
 }
 
 // RadioOn returns how long the radio has been on outside data slots.
 func (c *CP) RadioOn(now time.Duration) time.Duration {
-	if c.Listening {
+	switch {
+	case c.Listening:
 		return c.BeaconTime + max(0, now-c.Since)
+	case c.Scanning:
+		return c.BeaconTime + max(0, now-c.ScanSince)
 	}
 	return c.BeaconTime
 }

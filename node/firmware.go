@@ -15,6 +15,8 @@ type Firmware struct {
 	Modes host.Modes
 
 	jitterBin time.Duration
+	beaconEnd time.Duration // from the start of a round
+	senders   []bool        // by node, as far as the last that has a slot in some mode
 	seed      int64
 	start     int
 	programs  []Program
@@ -49,6 +51,10 @@ func LoadFirmware(platform Platform, programs []Program, start int, seed int64) 
 			node := p.Schedule.Tasks[t].Node
 			wires[t] = wiring{local: len(onNode[node]), successors: successors}
 			onNode[node] = append(onNode[node], t)
+			if p.Schedule.Tasks[t].Sends > 0 {
+				f.senders = append(f.senders, make([]bool, max(0, node+1-len(f.senders)))...)
+				f.senders[node] = true
+			}
 		}
 		for c, chain := range p.Schedule.Chains {
 			for i, t := range chain.Tasks {
@@ -62,6 +68,7 @@ func LoadFirmware(platform Platform, programs []Program, start int, seed int64) 
 		if err := wireControllers(p, wires); err != nil {
 			return nil, err
 		}
+		f.beaconEnd = p.Schedule.Timing.BeaconEnd()
 		f.Modes = append(f.Modes, p.Schedule)
 		f.wiring = append(f.wiring, wires)
 		f.onNode = append(f.onNode, onNode)
@@ -73,6 +80,8 @@ func LoadFirmware(platform Platform, programs []Program, start int, seed int64) 
 func (f *Firmware) HasTasks(node int) bool {
 	return slices.ContainsFunc(f.onNode, func(tasks map[int][]int) bool { return len(tasks[node]) > 0 })
 }
+
+func (f *Firmware) sends(node int) bool { return node < len(f.senders) && f.senders[node] }
 
 // reads reports whether a task on the node reads the sender's message.
 func (f *Firmware) reads(mode, node, sender int) bool {

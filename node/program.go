@@ -10,13 +10,14 @@ type Kind int
 
 // The kinds of task.
 const (
-	Generic Kind = iota // takes its time and passes on what reached it
-	Sense               // samples a plant at its start, and sends the measurement
-	Control             // runs a controller for each input, and sends all plants' inputs in one message
-	Actuate             // applies its part of that message at its end
-	Local               // samples at its start and applies its controller's answer at its end
-	Share               // sends its partner's latest measurement
-	Gather              // keeps the other plants' latest states for its partner
+	Generic  Kind = iota // takes its time and passes on what reached it
+	Sense                // samples a plant at its start, and sends the measurement
+	Control              // runs a controller for each input, and sends all plants' inputs in one message
+	Actuate              // applies its part of that message at its end
+	Local                // samples at its start and applies its controller's answer at its end
+	Share                // sends its partner's latest measurement
+	Gather               // keeps the other plants' latest states for its partner
+	Fallback             // is a Local task while its partner gets no inputs, and otherwise does nothing
 )
 
 // Job is the work of one task. Which fields count depends on its kind.
@@ -28,7 +29,8 @@ type Job struct {
 	Laws      []control.Binding // Control: one for each input. Local: one, or none if it has a Gain
 	External  []int             // Control, under an external law: the plant of each input
 	From, To  int               // Actuate: its values in the message
-	Partner   int               // Share and Gather: the plant's Local task. Sense: its Actuate task
+	Partner   int               // Share and Gather: the plant's Local task. Sense and Fallback: its Actuate task
+	After     int               // Fallback: the inputs in a row that must be missing
 	Gain      [][]float64       // Local, in a synchronized group: on the plant's own state
 	Couplings [][][]float64     // Gather: the gain on each input
 

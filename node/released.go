@@ -3,10 +3,12 @@ package node
 import (
 	"time"
 
+	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/plant/control"
 )
 
-// This file keeps programs and checkpoints working whose jobs have Predictors in place of Laws.
+// This file keeps programs and checkpoints working whose jobs have Predictors in place of Laws, and
+// that tell a CP of each round by the network's time.
 
 // NewFirmware is LoadFirmware for programs whose laws cannot fail. It panics if one does.
 func NewFirmware(platform Platform, programs []Program, start int, seed int64) *Firmware {
@@ -76,4 +78,34 @@ func (a *AP) plantMemory(actuator int, design *control.Predictor) []float64 {
 		}
 	}
 	return design.PlantMemory(sense.Measurement, sense.Applied, applied, actuate.Planned)
+}
+
+// BeginRound meets a round that the network begins now, by a perfect clock. If the node changes mode, the AP must restart.
+func (c *CP) BeginRound(now time.Duration) host.Waking {
+	waking := c.Begin(c.firmware.Modes, now, c.firmware.ListenAfter)
+	timing := &c.firmware.Modes[c.Own.Mode].Timing
+	c.BeaconTime += time.Duration(waking.InVain) * timing.OnTime(timing.Steps(), timing.BeaconBytes)
+	if waking.Changed {
+		c.OnTime++
+		c.flush(now)
+	}
+	waking.Awake = waking.Awake || c.Stubborn && !c.Down
+	return waking
+}
+
+// EndBeacon takes in the beacon slot of such a round, which ends now.
+func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
+	start := now - c.firmware.beaconEnd
+	c.Clock = Sync{start, start}
+	if slot.Beacon != nil {
+		return c.Hear(now, slot)
+	}
+	if !c.Listening {
+		c.BeaconTime += slot.RadioOn
+	}
+	if slot.Awake {
+		c.Miss(now, c.firmware.ListenAfter)
+	}
+	c.readBolt(start)
+	return Turn{}
 }

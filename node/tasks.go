@@ -30,7 +30,14 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 		if side := a.wiring(t).plantSide; side != nil {
 			t.Input = slices.Clone(side.Actuate(t.Memory, slices.Clone(t.Input)))
 		}
+		t.Starved++
+		if len(t.Input) > 0 {
+			t.Starved = 0
+		}
 		return Action{}
+
+	case Fallback:
+		return a.startFallback(t, job)
 
 	case Share:
 		measurement := a.partner(job).Measurement
@@ -52,6 +59,21 @@ func (a *AP) start(t *TaskState, inputs []*Message) Action {
 	default:
 		return a.finish(nil, len(t.Stamps) > 0)
 	}
+}
+
+// startFallback samples the plant if its remote loop has been silent for long enough.
+func (a *AP) startFallback(t *TaskState, job *Job) Action {
+	was := t.Active
+	t.Active = a.partner(job).Starved >= job.After
+	if !t.Active {
+		a.finish(nil, false)
+		return Action{Plant: job.Plant, Returned: was}
+	}
+	if !was {
+		a.Fallbacks++
+		clear(t.Memory)
+	}
+	return Action{Plant: job.Plant, Sample: true, FellBack: !was}
 }
 
 func (a *AP) partner(job *Job) *TaskState {
@@ -82,9 +104,13 @@ func (a *AP) Measured(measurement []float64) Action {
 // zeros returns so many, in the space of a slice if they fit.
 func zeros(space []float64, count int) []float64 { return append(space[:0], make([]float64, count)...) }
 
-// actuate ends a Local or Actuate task.
+// actuate ends a task that drives a plant.
 func (a *AP) actuate(now time.Duration) Action {
 	t := &a.Tasks[a.Running]
+	if job := a.job(t); job.Kind == Fallback { // it comes and goes, so the bounds on jitter are not for it
+		a.finish(nil, false)
+		return Action{Plant: job.Plant, Input: t.Input}
+	}
 	a.timeUpdate(now, t)
 	a.actuation = Actuation{Task: t.Task, StartedAt: t.StartedAt, SampledAt: -1}
 	if a.job(t).Kind == Local {

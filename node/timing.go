@@ -13,6 +13,9 @@ type APTally struct {
 	DelayJitter  time.Duration // the most by which the time from sample to actuation was off T_D
 	Chains       []ChainTally  // those that end here
 
+	Late      int64 // messages that arrived after the task that reads them had begun
+	Fallbacks int64 // times that a plant's node took its plant over
+
 	Updates, Delays Histogram // of those errors, with their signs
 }
 

@@ -26,6 +26,9 @@ type Plan struct {
 	Timing   radio.Timing
 	Platform node.Platform
 	Host     int
+	// Standby has the nodes that take over from the host, in order, each after so many missed beacons.
+	Standby       []int
+	FailoverAfter int
 
 	Plants    []Plant
 	Modes     []node.Program
@@ -46,4 +49,21 @@ func (p *Plan) External() bool {
 	return slices.ContainsFunc(p.Modes, func(m node.Program) bool {
 		return slices.ContainsFunc(m.Jobs, func(j node.Job) bool { return j.External != nil })
 	})
+}
+
+// HostAt returns the node with some rank in the list of hosts: 0 for the host, 1 for the first standby.
+func (p *Plan) HostAt(rank uint8) int {
+	if rank == 0 {
+		return p.Host
+	}
+	return p.Standby[rank-1]
+}
+
+// Succession returns a node's place in the list of hosts. It is the zero value for a node that is not in it.
+func (p *Plan) Succession(node int) host.Succession {
+	rank := 1 + slices.Index(p.Standby, node)
+	if rank == 0 && node != p.Host {
+		return host.Succession{}
+	}
+	return host.Succession{Rank: rank, Hosts: 1 + len(p.Standby), After: p.FailoverAfter}
 }

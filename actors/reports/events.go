@@ -23,6 +23,10 @@ const (
 	Listening                // a node fell back to listening
 	Rejoined                 // a node learned from a beacon that it had missed a change
 	Violation
+	TookOver // a standby began to send beacons
+	Yielded  // a host met one that comes before it in the list, and stopped
+	FellBack // a plant's node took its plant over from the remote loop
+	Returned // it handed the plant back
 )
 
 // Event is something that happened at one time. Which fields count depends on its kind.
@@ -31,6 +35,7 @@ type Event struct {
 	Kind EventKind
 
 	Node, Plant, Mode int
+	Peer              int // the host that a node took over from, or yielded to
 	Round             int64
 	Due               time.Duration // of a request
 	Rounds            int           // the r of a request or a change
@@ -50,4 +55,11 @@ const (
 	Rejoin       = "rejoin"               // one beacon brings a stray node back
 	JitterBound  = "jitter"               // equation 1 holds for synchronized nodes
 	BoltOverflow = "bolt-overflow"
+	Failover     = "failover" // a standby takes over in its turn, no sooner and not much later, in the mode that it was in
+	OneHost      = "one-host" // hosts and nodes prefer the host that comes first in the list, and a standby looks for it
 )
+
+// SetsMode reports whether the event's mode is that of the network from now on.
+func (e *Event) SetsMode() bool {
+	return e.Kind == ModeChanged || e.Kind == HostRestarted || e.Kind == TookOver || e.Kind == Yielded
+}

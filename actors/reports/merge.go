@@ -39,11 +39,14 @@ func mergeEvents(events []Event) []Event {
 	for _, e := range events {
 		if e.Kind != ChangeCounted {
 			merged = append(merged, e)
-		} else if last := len(merged) - 1; last >= 0 && merged[last].Kind == ModeChanged {
-			change := &merged[last]
-			change.Rounds = e.Rounds
-			change.Missed += e.Missed
-			change.Unheard += e.Unheard
+			continue
+		}
+		for i := len(merged) - 1; i >= 0 && merged[i].At == e.At; i-- {
+			if change := &merged[i]; change.Kind == ModeChanged && change.Node == e.Node {
+				change.Rounds = e.Rounds
+				change.Missed += e.Missed
+				change.Unheard += e.Unheard
+			}
 		}
 	}
 	return merged

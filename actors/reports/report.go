@@ -32,10 +32,10 @@ type Report struct {
 	Snapshot *Snapshot // now and then
 }
 
-// Standing is the latest round that the host has begun.
+// Standing is the latest round whose beacon slot has ended. Of several hosts, it is that of the first in the list.
 type Standing struct {
 	host.Beacon
-	Silent bool
+	Silent bool // no host sent the beacon
 	// Settled is the first time at which a report shows one more round with all its floods.
 	Settled time.Duration
 }
@@ -43,6 +43,8 @@ type Standing struct {
 // Tally counts what happened on the air.
 type Tally struct {
 	Rounds, Floods, ModeChanges int64
+	// SilentRounds counts those that the schedule had while there was no host, and NoRound the messages that were due in them.
+	SilentRounds, NoRound int64
 
 	Transmissions int64
 	Receptions    int64         // of a flood by a node other than its initiator
@@ -79,10 +81,13 @@ type CPReport struct {
 	Node    int
 	RadioOn time.Duration // outside data slots
 	OnTime  int64         // mode changes made by its own count
+	Missed  int64         // mode changes of which it heard no request
+	Late    int64         // messages that reached it after their slot
 	Hash    uint64
 
 	Mode            int // that it believes the network to be in
 	Down, Listening bool
+	Hosting         bool
 }
 
 // PlantReport is one plant's path.

@@ -82,10 +82,10 @@ func (s *Schedule) checkMessages() error {
 		for _, slot := range r.Slots {
 			task := s.Tasks[slot.Task]
 			start := r.Start - time.Duration(slot.Instance)*task.Period
-			if start < s.Offsets[slot.Task]+task.Time {
+			if start < s.Offsets[slot.Task]+task.Time+s.Margins.Late {
 				return fmt.Errorf("round %d starts before the message of %s is ready", i, task.Name)
 			}
-			usable[slot.Task] = max(usable[slot.Task], start+r.Length)
+			usable[slot.Task] = max(usable[slot.Task], start+r.Length+s.Margins.Early)
 			count := int64(s.Period / task.Period)
 			instance := (slot.Instance%count + count) % count
 			if served[slot.Task][instance] {

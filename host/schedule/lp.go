@@ -58,6 +58,7 @@ func (l *Program) bound(variable string, low, high float64) {
 // Add adds a mode with room for the given number of rounds. With 0 it has room for as many as a best
 // schedule could ever need.
 func (l *Program) Add(name string, p *Problem, rounds int) error {
+	p = p.padded()
 	h := p.Hyperperiod()
 	if h == vtime.Never || p.tooLong(h) {
 		return fmt.Errorf("the hyperperiod of mode %q is too long to write out", name)

@@ -49,6 +49,7 @@ type Problem struct {
 	Timing       radio.Timing
 	MaxSlots     int // 0 for no limit
 	BeaconPeriod time.Duration
+	Margins      Margins
 }
 
 // Hyperperiod is the time after which the schedule repeats: the least common multiple of the tasks'

@@ -57,6 +57,15 @@ const (
 // Solve looks for the schedule with the fewest rounds. Any schedule that it returns has passed Check;
 // an error means that one did not, which is a defect of the search.
 func Solve(p *Problem, options Options) (Result, error) {
+	result, err := solvePadded(p.padded(), options)
+	if result.Schedule == nil || p.Margins == (Margins{}) {
+		return result, err
+	}
+	result.Schedule.unpad(p)
+	return result, result.Schedule.Check()
+}
+
+func solvePadded(p *Problem, options Options) (Result, error) {
 	period := p.Hyperperiod()
 	if period == vtime.Never || p.tooLong(period) {
 		reason := fmt.Sprintf("%s, which holds more than %d rounds or messages; %s", describeHyperperiod(period), MaxRounds, divisorAdvice)

@@ -33,6 +33,7 @@ type Flood struct {
 	sends      bitSet // in the next step
 	untold     bitSet // whose state has changed since Tell
 	initiators []int32
+	cutoffs    []Cutoff
 
 	frame int32 // that is in the air
 	mixed bool  // there are others too
@@ -81,6 +82,7 @@ func (f *Flood) Reset(round int64, slot int, awake []bool) {
 	}
 	f.key, f.step = f.air.key.With(round).With(int64(slot)), 0
 	f.initiators, f.frame, f.mixed = f.initiators[:0], NoFrame, false
+	f.cutoffs = nil
 	fill(f.outcomes, Outcome{Frame: NoFrame, Awake: int16(f.air.steps)})
 	for w := range f.open {
 		f.open[w], f.sends[w], f.untold[w] = below(w, n), 0, 0
@@ -136,7 +138,11 @@ func (f *Flood) Alone(initiator int) []Outcome {
 // Stride runs as many steps as the worker can without news from the others. A lone worker runs them all.
 func (f *Flood) Stride() {
 	end := min(f.step+f.air.medium.stride, f.air.steps)
-	for f.step < end && (f.mark() || f.repeats()) {
+	for f.step < end {
+		f.applyCutoffs()
+		if !f.mark() && !f.repeats() {
+			break
+		}
 		f.resolve()
 	}
 	f.step = end

@@ -68,3 +68,10 @@ func (d *Drops) Discards(plan *plans.Plan, keys []draw.Key, node int, round int6
 	}
 	return false
 }
+
+// Undo takes back what Begin has taken from the bursts, so that it can be called again for the same round.
+func (d *Drops) Undo() {
+	for i := range d.Bursts {
+		d.Bursts[i].RoundsLeft++
+	}
+}

@@ -27,6 +27,12 @@ type Links struct {
 	Air    *glossy.Air
 	moves  map[int]*itinerary // by node
 
+	// The channel is made when floods first overlap, and brought up to date when they do.
+	channel      *glossy.Channel
+	capture      *radio.Capture
+	channelStale bool
+	milliwatts   []float64
+
 	jamming, cutting, travelling *vtime.Agenda
 
 	until   time.Duration
@@ -75,6 +81,7 @@ func (l *Links) Update(now time.Duration) {
 		}
 	}
 	l.Air.SetJamming(jamming)
+	l.milliwatts = jamming
 
 	places := map[int]place{}
 	for node := range l.moves {
@@ -92,7 +99,23 @@ func (l *Links) Update(now time.Duration) {
 	if changes > l.changes || !slices.Equal(cuts, l.cuts) || !maps.Equal(places, l.places) {
 		l.changes, l.cuts, l.places = changes, cuts, places
 		l.Air.SetMedium(l.medium(l.network()))
+		l.channelStale = true
 	}
+}
+
+// Channel returns the air of the whole network, for floods that overlap.
+func (l *Links) Channel() *glossy.Channel {
+	timing := &l.plan.Timing
+	switch {
+	case l.channel == nil:
+		l.capture = radio.NewCapture(&timing.Profile)
+		l.channel = glossy.NewChannel(glossy.NewMedium(l.network(), l.capture), timing.Steps(), timing.Transmissions, l.plan.Seed)
+	case l.channelStale:
+		l.channel.SetMedium(glossy.NewMedium(l.network(), l.capture))
+	}
+	l.channelStale = false
+	l.channel.SetJamming(l.milliwatts)
+	return l.channel
 }
 
 func (l *Links) home(node int) place {

@@ -12,16 +12,14 @@ import (
 
 // News is what a worker tells the others before it goes on with its floods.
 type News struct {
-	Opening *Opening
-	Frames  []Frame
-	Live    bool             // one of its nodes has yet to send
-	relays  [][]glossy.Relay // by flood
-}
+	// Openings has the beacons of the rounds that its hosts have begun. None of its other nodes begins one before NextHosting.
+	Openings    []host.Beacon
+	NextHosting time.Duration
+	Frames      []Frame
+	Awake       []int32 // its nodes that take part in floods which others overlap
 
-// Opening is the beacon that the host begins a round with.
-type Opening struct {
-	host.Beacon
-	Silent bool // the host is off
+	Live   bool             // one of its nodes has yet to send
+	relays [][]glossy.Relay // by flood
 }
 
 // Frame is a message and the node that floods it.
@@ -38,10 +36,13 @@ func (n *News) encode() []byte {
 		size += 4 * len(relays)
 	}
 	w := writer(make([]byte, 0, size))
-	if b := n.Opening; b == nil {
-		w.put(0)
-	} else {
-		w.put(1, b.Round, int64(b.Mode), b.Epoch, int64(b.Since), b.Index, int64(b.Next), int64(b.Countdown), bit(b.Restart), bit(b.Silent))
+	w.put(int64(n.NextHosting), int64(len(n.Openings)))
+	for i := range n.Openings {
+		w.putBeacon(&n.Openings[i])
+	}
+	w.put(int64(len(n.Awake)))
+	for _, awake := range n.Awake {
+		w.put(int64(awake))
 	}
 	w.put(int64(len(n.Frames)))
 	for _, f := range n.Frames {
@@ -70,11 +71,14 @@ func (n *News) encode() []byte {
 // whether the data made sense.
 func (n *News) merge(data []byte, floods, nodes int) bool {
 	r := reader{data: data}
-	if r.get() == 1 {
-		n.Opening = &Opening{host.Beacon{
-			Round: r.get(), Mode: int(r.get()), Epoch: r.get(), Since: time.Duration(r.get()),
-			Index: r.get(), Next: int(r.get()), Countdown: int(r.get()), Restart: r.get() == 1,
-		}, r.get() == 1}
+	n.NextHosting = min(n.NextHosting, time.Duration(r.get()))
+	for range r.count() {
+		n.Openings = append(n.Openings, r.getBeacon())
+	}
+	for range r.count() {
+		awake := r.get()
+		r.bad = r.bad || awake < 0 || awake >= int64(nodes)
+		n.Awake = append(n.Awake, int32(awake))
 	}
 	for range r.count() {
 		f := Frame{Initiator: int32(r.get())}
@@ -101,6 +105,21 @@ func (n *News) merge(data []byte, floods, nodes int) bool {
 		}
 	}
 	return r.whole()
+}
+
+func (w *writer) putBeacon(b *host.Beacon) {
+	w.put(b.Round, int64(b.Mode), b.Epoch, int64(b.Since), b.Index)
+	w.put(int64(b.Next), int64(b.Countdown), b.NextEpoch, b.Served)
+	w.put(bit(b.Restart), bit(b.Takeover), int64(b.Rank), int64(b.UntilScan), int64(b.ScanGap), int64(b.Offset))
+}
+
+func (r *reader) getBeacon() host.Beacon {
+	return host.Beacon{
+		Round: r.get(), Mode: int(r.get()), Epoch: r.get(), Since: time.Duration(r.get()), Index: r.get(),
+		Next: int(r.get()), Countdown: int(r.get()), NextEpoch: r.get(), Served: r.get(),
+		Restart: r.get() == 1, Takeover: r.get() == 1, Rank: uint8(r.get()),
+		UntilScan: int32(r.get()), ScanGap: int32(r.get()), Offset: time.Duration(r.get()),
+	}
 }
 
 func bit(b bool) int64 {

@@ -6,6 +6,7 @@ import (
 	"github.com/asynkron/protoactor-go/actor"
 
 	"github.com/floodloop/floodloop/actors/internal/monitor"
+	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/node"
 )
 
@@ -40,7 +41,7 @@ func (a *apActor) Receive(ctx actor.Context) {
 		a.ap.Synchronize(msg.Sync)
 		a.setTimer()
 	case *restart:
-		a.ap.Restart(a.clock.now, msg.Mode, msg.Epoch, msg.Since)
+		a.ap.Restart(msg.at, msg.Mode, msg.Epoch, msg.Since)
 		a.releasePlants(ctx)
 	case *power:
 		a.ap.Halt()
@@ -75,6 +76,12 @@ func (a *apActor) releasePlants(ctx actor.Context) {
 func (a *apActor) act(ctx actor.Context, action node.Action) {
 	if action.Actuation != nil {
 		a.monitor.Actuated(a.local, a.ap.Mode, action.Actuation)
+	}
+	if action.FellBack {
+		a.log.add(reports.Event{Kind: reports.FellBack, Node: a.node, Plant: action.Plant})
+	}
+	if action.Returned {
+		a.log.add(reports.Event{Kind: reports.Returned, Node: a.node, Plant: action.Plant})
 	}
 	switch {
 	case action.Err != nil:

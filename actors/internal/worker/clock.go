@@ -11,7 +11,7 @@ import (
 // clock is a worker's virtual time, and a binary heap with one timer for each actor that acts by itself.
 //
 // Timers that are due together fire in the order in which they were added: the fault injector's, the
-// radio's, and then the APs'. No two of a node's events therefore swap places when nodes change workers.
+// radio's, the CPs' and then the APs'. No two of a node's events therefore swap places when nodes change workers.
 type clock struct {
 	now  time.Duration
 	heap []*timer
@@ -54,6 +54,12 @@ func (c *clock) set(t *timer, at time.Duration) {
 		i = c.fill(i, child)
 	}
 	c.heap[i], t.index = t, i
+}
+
+func (c *clock) clear(t *timer) {
+	if t.at != vtime.Never {
+		c.set(t, vtime.Never)
+	}
 }
 
 // fill moves the timer at from into the hole, and returns where the hole now is.

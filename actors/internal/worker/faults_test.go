@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
@@ -137,24 +136,8 @@ func TestEveryPossibleReceptionHappensOrHasACause(t *testing.T) {
 func TestARunHandedOnThroughSnapshotsIsTheSameRun(t *testing.T) {
 	r := stormy(t)
 	whole := r.run()
-	var last *reports.Report
-	var events []reports.Event
-	var rows []float64
 	// A stride that divides no round, so that snapshots fall into every phase.
-	for until := time.Duration(0); last == nil || last.Until < r.Duration; until += 23*ms + 300*time.Microsecond {
-		w := New(Config{Plan: r.Plan})
-		if last != nil {
-			w.log.fail(w.restore(last.Snapshot))
-		}
-		report, err := w.Advance(t.Context(), wire.Order{Until: min(until, r.Duration), Snapshot: true})
-		w.Stop()
-		if err != nil {
-			t.Fatal(err)
-		}
-		last = reports.Merge([]*reports.Report{report})
-		events, rows = append(events, last.Events...), append(rows, last.Plants[0].Rows...)
-	}
-	last.Events, last.Plants[0].Rows, last.Snapshot = events, rows, nil
+	last := r.runThroughSnapshots(23*ms + 300*time.Microsecond)
 	if !reflect.DeepEqual(last, whole) || whole.Plants[0].Failures < 2 || violations(whole) == nil {
 		t.Errorf("digest %s against %s; %d failures, violations %v", last.Digest(), whole.Digest(), whole.Plants[0].Failures, violations(whole))
 	}

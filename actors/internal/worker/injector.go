@@ -14,6 +14,7 @@ type injectorActor struct {
 	timer  *timer
 	plan   *plans.Plan
 	faults *faults.Nodes
+	radio  *actor.PID
 	cps    []*actor.PID // by local node
 	locals []int32      // by node; −1 for those of other workers
 }
@@ -28,6 +29,7 @@ func (a *injectorActor) Receive(ctx actor.Context) {
 	switch ctx.Message().(type) {
 	case timerFired:
 		for _, condition := range a.faults.Advance(a.clock.now) {
+			ctx.Send(a.radio, &condition)
 			if local := a.locals[condition.Node]; local >= 0 {
 				ctx.Send(a.cps[local], &condition)
 			}

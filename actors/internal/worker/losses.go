@@ -6,63 +6,70 @@ import (
 
 	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/actors/reports"
-	"github.com/floodloop/floodloop/host/schedule"
+	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/transport/glossy"
 )
 
 const notLost reports.Cause = -1
 
-// absence returns why a node's radio is off for a slot, 0 being the beacon's.
-func (n *nodeRadio) absence(slot int) (cause reports.Cause, absent bool) {
+// absence returns why a node's radio is off for a slot, or for the end of it.
+func (r *radioActor) absence(round *round, slot *slotResult, local int) (cause reports.Cause, absent bool) {
+	setting, _ := r.nodes[local].settingFrom(r.phaseStart(round))
 	switch {
-	case n.Setting.Down:
+	case setting.Down || slot.cuts(r.own[local]):
 		return reports.NodeDown, true
-	case slot == 0:
-		return reports.WrongMode, !n.Setting.Beacon
-	case n.HeardBeacon:
-		return reports.WrongMode, !n.Setting.Data
+	case slot.outcomes[local].Awake > 0:
+		return notLost, false
+	case !round.InData || setting.Followed == round.ID:
+		return reports.WrongMode, true
 	}
-	return reports.MissedBeacon, !n.Setting.Data
+	return reports.MissedBeacon, true
 }
 
-// accountSlot tallies data slot i, and takes from the outcomes the frames that are discarded.
-func (r *radioActor) accountSlot(i int, slot schedule.Slot, start time.Duration, outcomes []glossy.Outcome) {
-	mode, timing := r.modes[r.Round.Mode], &r.plan.Timing
-	task := &mode.Tasks[slot.Task]
-	owner := int32(task.Node)
-	flooded := slices.ContainsFunc(r.frames, func(f wire.Frame) bool { return f.Slot == i })
+// accountSlot tallies a data slot, and takes from its outcomes the frames that are discarded.
+func (r *radioActor) accountSlot(round *round, slot *slotResult) {
+	b, timing := &round.Beacon, &r.plan.Timing
+	mode := r.modes[b.Mode]
+	planned := mode.Slots(b.Index)[slot.slot-1]
+	owner := int32(mode.Tasks[planned.Task].Node)
+	flooded := slices.ContainsFunc(round.Frames, func(f wire.Frame) bool { return 1+f.Slot == slot.slot })
 	if flooded {
 		r.tally.Floods++
 		if r.tracer.level != reports.TraceNone {
-			r.trace(1+i, task.Node, slot.Task, task.Sends, start)
+			r.trace(round, slot, int(owner), planned.Task)
 		}
 	}
-	if local := r.local(owner); local >= 0 && r.message(i, owner) == nil && mode.Instance(slot, r.Round.Index) >= 0 {
-		cause, absent := r.nodes[local].absence(1 + i)
+	if local := r.local(owner); local >= 0 && round.message(slot.slot-1, owner) == nil && mode.Instance(planned, b.Index) >= 0 {
+		cause, absent := r.absence(round, slot, local)
 		if !absent {
 			cause = reports.NoData
 		}
 		r.tally.Unsent[cause]++
 	}
-	asleep, perStep, airTime := timing.OnTime(0, task.Sends), timing.OnTime(1, task.Sends)-timing.OnTime(0, task.Sends), timing.AirTime(task.Sends)
+
+	perFlood, airTime := timing.OnTime(0, slot.bytes), timing.AirTime(slot.bytes)
+	perStep := timing.OnTime(1, slot.bytes) - perFlood
 	plain := flooded && r.tracer.level == reports.TraceNone && len(r.Drops.Open)+len(r.Drops.Bursts) == 0
+	key := round.key()
 	var transmissions, receptions int64
-	for local := range outcomes {
-		n, outcome := &r.nodes[local], &outcomes[local]
-		if n.Setting.Data {
-			n.DataTime += asleep + time.Duration(outcome.Awake)*perStep
+	for local := range slot.outcomes {
+		n, outcome := &r.nodes[local], &slot.outcomes[local]
+		if outcome.Awake > 0 {
+			n.DataTime += perFlood + time.Duration(outcome.Awake)*perStep
 			n.SendTime += time.Duration(outcome.Sent) * airTime
 		}
 		// Nearly all of a run's outcomes are plain receptions, which account would take the long way to.
 		if plain && outcome.Frame == owner && outcome.Hops > 0 {
-			transmissions, receptions = transmissions+int64(outcome.Sent), receptions+1
-			n.receive(r.Round.Round, 1+i, *outcome)
-		} else if flooded && !r.account(local, 1+i, *outcome, owner) {
+			transmissions += int64(outcome.Sent)
+			receptions++
+			n.receive(key, slot.slot, *outcome)
+		} else if flooded && !r.account(round, slot, local, owner) {
 			outcome.Frame = glossy.NoFrame
 		}
 	}
-	r.tally.Transmissions, r.tally.Receptions = r.tally.Transmissions+transmissions, r.tally.Receptions+receptions
+	r.tally.Transmissions += transmissions
+	r.tally.Receptions += receptions
 }
 
 // receive adds a reception to a node's part of the digest.
@@ -71,27 +78,25 @@ func (n *nodeRadio) receive(round int64, slot int, outcome glossy.Outcome) {
 }
 
 // account tallies what the flood in the owner's slot brought a node, and reports whether the node keeps a frame.
-func (r *radioActor) account(local, slot int, outcome glossy.Outcome, owner int32) (kept bool) {
-	n := &r.nodes[local]
+func (r *radioActor) account(round *round, slot *slotResult, local int, owner int32) (kept bool) {
+	n, outcome := &r.nodes[local], slot.outcomes[local]
 	r.tally.Transmissions += int64(outcome.Sent)
-	cause, absent := n.absence(slot)
+	cause := notLost
 	switch {
 	case outcome.Frame == int32(n.Node):
-		cause, kept = notLost, true // an initiator has nothing to receive
-	case absent:
-	case outcome.Frame == glossy.NoFrame && outcome.Collided:
-		cause = reports.Collision
+		kept = true // an initiator has nothing to receive
 	case outcome.Frame == glossy.NoFrame:
-		cause = reports.Link
-	case r.Drops.Discards(r.plan, r.dropKeys, n.Node, r.Round.Round, slot):
+		cause = r.causeOfSilence(round, slot, local)
+	case r.Drops.Discards(r.plan, r.dropKeys, n.Node, round.key(), slot.slot):
 		cause = reports.Injected
 	default:
-		cause, kept = reports.Collision, true // where a faulty node's frame has taken the place of the right one
+		kept = true
+		n.receive(round.key(), slot.slot, outcome)
 		if outcome.Frame == owner {
-			cause = notLost
 			r.tally.Receptions++
+		} else {
+			cause = reports.Collision // a faulty node's frame has taken the place of the right one
 		}
-		n.receive(r.Round.Round, slot, outcome)
 	}
 	if cause != notLost {
 		r.tally.Lost[cause]++
@@ -100,4 +105,30 @@ func (r *radioActor) account(local, slot int, outcome glossy.Outcome, owner int3
 		r.tracer.fate(n.Node, outcome, cause)
 	}
 	return kept
+}
+
+func (r *radioActor) causeOfSilence(round *round, slot *slotResult, local int) reports.Cause {
+	if cause, absent := r.absence(round, slot, local); absent {
+		return cause
+	}
+	if slot.outcomes[local].Collided {
+		return reports.Collision
+	}
+	return reports.Link
+}
+
+// accountSilentRound tallies a round that the schedule has, and no host began.
+func (r *radioActor) accountSilentRound(b *host.Beacon) {
+	r.tally.SilentRounds++
+	mode := r.modes[b.Mode]
+	for _, slot := range mode.Slots(b.Index) {
+		if mode.Instance(slot, b.Index) >= 0 {
+			r.tally.NoRound++
+		}
+	}
+	round := r.newRound(b)
+	for local, awake := range r.awakeIn(&round) {
+		r.nodes[local].BeaconsMissed++
+		r.monitor.BeaconMissed(local, b, awake)
+	}
 }

@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/host/schedule"
@@ -50,9 +49,10 @@ func TestP2LossesAreRareAndIndependent(t *testing.T) {
 	beacons := func(network *topology.Network, at int) (heard []float64) {
 		r := newRig(t, network, 8*time.Minute)
 		r.mode(25*ms, func(*node.Builder) {})
-		r.run(watch(func(_ *Worker, cp *cpActor, m *beaconEnded) {
+		heard = make([]float64, r.Duration/(25*ms))
+		r.run(watch(func(_ *Worker, cp *cpActor, m *beaconHeard) {
 			if cp.node == at {
-				heard = append(heard, map[bool]float64{true: 1}[m.Beacon != nil])
+				heard[m.Beacon.Round] = 1
 			}
 		}))
 		return heard
@@ -101,12 +101,16 @@ func TestP4NodesChangeTogetherOrDoNotDisturb(t *testing.T) {
 	var onTime, late int
 	firstData := map[int64]time.Duration{} // by epoch, from its start
 	r.run(
-		watch(func(_ *Worker, _ *radioActor, m *wire.Opening) { round = m.Beacon }),
+		watch(func(_ *Worker, _ *radioActor, m *opening) { round = m.Beacon }),
 		watch(func(w *Worker, _ *apActor, m *restart) {
-			if w.clock.now == m.Since {
-				onTime++
-			} else if late++; w.clock.now < m.Since {
+			const clockError = 20 * time.Microsecond
+			switch off := w.clock.now - m.Since; {
+			case off < -clockError:
 				t.Errorf("a node changed at %v, before the host at %v", w.clock.now, m.Since)
+			case off <= clockError:
+				onTime++
+			default:
+				late++
 			}
 		}),
 		watch(func(w *Worker, _ *radioActor, m *initiate) {

@@ -32,7 +32,8 @@ var (
 // rig builds a plan by hand. Nodes go by their indices, one less than their labels.
 type rig struct {
 	*plans.Plan
-	t *testing.T
+	t     *testing.T
+	plain bool // see Config
 }
 
 func newRig(t *testing.T, network *topology.Network, duration time.Duration) rig {
@@ -106,7 +107,7 @@ func (r rig) tryRun(taps ...tap) (*reports.Report, error) {
 			}
 		})
 	}
-	w = New(Config{Plan: r.Plan, Taps: middleware})
+	w = New(Config{Plan: r.Plan, Taps: middleware, Plain: r.plain})
 	defer w.Stop()
 	report, err := w.Advance(r.t.Context(), wire.Order{Until: r.Duration})
 	if err != nil {

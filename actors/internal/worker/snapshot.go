@@ -8,7 +8,6 @@ import (
 	"maps"
 
 	"github.com/floodloop/floodloop/actors/internal/monitor"
-	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/node"
@@ -21,17 +20,19 @@ type part struct {
 	Nodes  map[int]*savedNode
 	Plants map[int]plant.State
 	Tally  reports.Tally
-	Frames []wire.Frame // that its nodes are about to flood
+	// What its nodes have begun, and the other workers do not know of yet.
+	Openings []host.Beacon
+	Untold   []roundFrame
 
-	// The rest counts only from the host's worker, the first to know each beacon.
-	Host    *host.State
-	Round   roundState
+	// The rest is the same on every worker. Air is nil in a checkpoint of version 1.
+	Air     *airState
 	Monitor monitor.State
 }
 
 type savedNode struct {
 	CP      node.CPState
 	AP      *node.APState // nil if it has no tasks
+	Host    *host.State   // nil if it is not in the list of hosts
 	Radio   nodeRadio
 	Watched monitor.Account
 }
@@ -61,6 +62,8 @@ func (w *Worker) snapshot() ([]byte, error) {
 	return buffer.Bytes(), errors.Join(w.log.fault, err)
 }
 
+var errOtherScenario = errors.New("the snapshot is not one of this scenario")
+
 // restore puts a new worker in the state of a snapshot.
 func (w *Worker) restore(s *reports.Snapshot) error {
 	whole := &part{Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}}
@@ -72,13 +75,19 @@ func (w *Worker) restore(s *reports.Snapshot) error {
 		maps.Copy(whole.Nodes, p.Nodes)
 		maps.Copy(whole.Plants, p.Plants)
 		whole.Tally.Add(p.Tally, i == 0)
-		whole.Frames = append(whole.Frames, p.Frames...)
-		if p.Host != nil {
-			whole.Host, whole.Round, whole.Monitor = p.Host, p.Round, p.Monitor
+		whole.Openings, whole.Untold = append(whole.Openings, p.Openings...), append(whole.Untold, p.Untold...)
+		whole.Air, whole.Monitor = p.Air, p.Monitor
+	}
+	if len(whole.Nodes) != len(w.plan.Network.Nodes) || len(whole.Plants) != len(w.plan.Plants) {
+		return errOtherScenario
+	}
+	if whole.Air == nil {
+		if err := w.migrate(s, whole); err != nil {
+			return err
 		}
 	}
-	if len(whole.Nodes) != len(w.plan.Network.Nodes) || len(whole.Plants) != len(w.plan.Plants) || whole.Host == nil {
-		return errors.New("the snapshot is not one of this scenario")
+	if len(whole.Monitor.Hosts) != 1+len(w.plan.Standby) || whole.Nodes[w.plan.Host].Host == nil {
+		return errOtherScenario
 	}
 	w.clock.now, w.monitor.State = s.At, whole.Monitor
 	for local, id := range w.own {

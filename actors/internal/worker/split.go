@@ -1,10 +1,7 @@
 package worker
 
 import (
-	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/actors/plans"
-	"github.com/floodloop/floodloop/actors/reports"
-	"github.com/floodloop/floodloop/transport/bus"
 	"github.com/floodloop/floodloop/transport/glossy"
 	"github.com/floodloop/floodloop/transport/radio"
 	"github.com/floodloop/floodloop/transport/topology"
@@ -40,42 +37,4 @@ func (s split) medium(plan *plans.Plan) func(*topology.Network) *glossy.Medium {
 		build = glossy.NewWholeMedium
 	}
 	return func(network *topology.Network) *glossy.Medium { return build(network, capture, s.shares, s.self) }
-}
-
-// relay runs floods to their end, and reports whether the other workers kept up. The first exchange
-// also tells them the beacon or the frames that start here.
-func (r *radioActor) relay(round int64, firstStep int, floods []*glossy.Flood, opening *wire.Opening) bool {
-	steps, own := r.plan.Timing.Steps(), wire.News{Opening: opening, Frames: r.frames}
-	// A worker traces its own nodes' transmissions, and so must then follow every flood.
-	dealt := r.split.bySlot && len(floods) > 1 && r.tracer.level == reports.TraceNone
-	for step := 0; step < steps && len(floods) > 0; step += r.links.Air.Stride() {
-		tag := bus.Tag{Round: round, Step: int32(firstStep + step)}
-		if r.peers != nil {
-			heard, err := r.peers.Swap(tag, own, floods)
-			if err != nil {
-				r.log.fail(err)
-				return false
-			}
-			own, r.frames = wire.News{}, append(r.frames, heard.Frames...)
-			if heard.Opening != nil {
-				r.Round, r.Silent = heard.Opening.Beacon, heard.Opening.Silent
-			}
-			if !heard.Live {
-				break
-			}
-		}
-		for i, flood := range floods {
-			if !dealt || i%len(r.split.shares) == r.split.self {
-				flood.Stride()
-			}
-		}
-		tag.Step++
-		if dealt {
-			if err := r.peers.HandOver(tag, floods, r.split.shares); err != nil {
-				r.log.fail(err)
-				return false
-			}
-		}
-	}
-	return true
 }

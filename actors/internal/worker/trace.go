@@ -1,8 +1,6 @@
 package worker
 
 import (
-	"time"
-
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/transport/glossy"
 )
@@ -30,14 +28,16 @@ func (t *tracer) follow(floods []*glossy.Flood) {
 }
 
 // trace begins the record of a slot's flood, to which account adds the fates.
-func (r *radioActor) trace(slot, owner, task, bytes int, start time.Duration) {
+func (r *radioActor) trace(round *round, slot *slotResult, owner, task int) {
 	t := &r.tracer
-	if slot == 0 && t.level == reports.TraceLatest {
+	if slot.slot == 0 && t.level == reports.TraceLatest {
 		t.floods = nil
 	}
-	f := reports.Flood{Round: r.Round, Slot: slot, Owner: owner, Task: task, Bytes: bytes, Start: start, Sent: t.sent[max(0, slot-1)]}
-	for _, frame := range r.frames {
-		if 1+frame.Slot == slot && r.local(frame.Initiator) >= 0 {
+	f := reports.Flood{
+		Round: round.Beacon, Slot: slot.slot, Owner: owner, Task: task, Bytes: slot.bytes, Start: slot.start, Sent: t.sent[max(0, slot.slot-1)],
+	}
+	for _, frame := range round.Frames {
+		if 1+frame.Slot == slot.slot && r.local(frame.Initiator) >= 0 {
 			f.Payloads = append(f.Payloads, reports.Payload{Initiator: frame.Initiator, Instance: frame.Instance, Values: frame.Values})
 		}
 	}
@@ -46,5 +46,6 @@ func (r *radioActor) trace(slot, owner, task, bytes int, start time.Duration) {
 
 func (t *tracer) fate(node int, outcome glossy.Outcome, cause reports.Cause) {
 	f := &t.floods[len(t.floods)-1]
-	f.Fates = append(f.Fates, reports.Fate{Node: int32(node), Hops: outcome.Hops, Sent: outcome.Sent, Lost: cause != notLost, Cause: max(0, cause)})
+	fate := reports.Fate{Node: int32(node), Hops: outcome.Hops, Sent: outcome.Sent, Lost: cause != notLost, Cause: max(0, cause)}
+	f.Fates = append(f.Fates, fate)
 }

@@ -64,13 +64,14 @@ func (w *Worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID
 }
 
 func (w *Worker) spawnAll(ctx actor.Context, config Config) {
-	radio := w.newRadioActor(config.Peers)
+	radio := w.newRadioActor(config)
 	injector := &injectorActor{clock: &w.clock, plan: w.plan, cps: radio.cps, locals: radio.locals}
 	injector.timer = w.clock.add(w.spawn(ctx, "injector", injector))
 	injector.start()
 	w.radio = w.spawn(ctx, "radio", radio)
 	radio.timer = w.clock.add(w.radio)
-	w.clock.set(radio.timer, 0)
+	radio.setTimer()
+	injector.radio = w.radio
 
 	plantsOn := map[int][]int{}
 	for i, p := range w.plan.Plants {
@@ -83,24 +84,33 @@ func (w *Worker) spawnAll(ctx actor.Context, config Config) {
 		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{log: &w.log, spawn: func(ctx actor.Context) { nodes[local] = ctx }})
 	}
 	for local, n := range w.own {
+		id := int(n)
 		cps[local] = cpActor{
-			clock: &w.clock, log: &w.log, monitor: w.monitor, radio: w.radio, beaconEnd: w.plan.Timing.BeaconEnd(),
-			cp: node.NewCP(w.firmware, int(n), int(n) == w.plan.Host), node: int(n), local: local, busyAP: w.firmware.HasTasks(int(n)),
+			clock: &w.clock, log: &w.log, monitor: w.monitor, plan: w.plan, radio: w.radio,
+			cp: node.NewListedCP(w.firmware, id, w.plan.Succession(id)), node: id, local: local, busyAP: w.firmware.HasTasks(id),
 		}
 		radio.cps[local] = w.spawn(nodes[local], "cp", &cps[local])
+		cps[local].timer = w.clock.add(radio.cps[local])
 	}
 	for local, n := range w.own {
 		w.spawnAP(nodes[local], &cps[local], radio.cps[local], plantsOn[int(n)], config.Ask)
-		if int(n) == w.plan.Host {
-			radio.host = w.spawn(ctx, "host", &hostActor{&w.clock, &w.log, host.New(w.firmware.Modes, w.plan.StartMode, w.plan.Orders), radio.cps[local]})
-			cps[local].host = radio.host
-		}
+	}
+	for _, local := range radio.listed {
+		id := cps[local].node
+		machine := host.NewListed(w.firmware.Modes, w.plan.StartMode, w.plan.Orders, w.plan.Succession(id))
+		cps[local].host = w.spawn(nodes[local], "host", &hostActor{&w.clock, &w.log, w.plan, machine, id, radio.cps[local]})
+	}
+	for _, cp := range radio.cps {
+		ctx.Send(cp, goByClock{})
 	}
 }
 
 // spawnAP starts a node's AP and the plants wired to it.
 func (w *Worker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, plants []int, ask Asker) {
-	ap := &apActor{clock: &w.clock, log: &w.log, monitor: w.monitor, ask: ask, ap: node.NewAP(w.firmware, cp.node), node: cp.node, local: cp.local}
+	ap := &apActor{
+		clock: &w.clock, log: &w.log, monitor: w.monitor, ask: ask,
+		ap: node.NewAP(w.firmware, cp.node), node: cp.node, local: cp.local,
+	}
 	ap.cp, cp.ap = cpPID, w.spawn(ctx, "ap", ap)
 	for _, i := range plants {
 		spec := &w.plan.Plants[i].Spec

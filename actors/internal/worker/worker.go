@@ -30,6 +30,9 @@ type Config struct {
 	Log            zerolog.Logger
 	// Taps see, and may tamper with, every message to an actor. Tests use them.
 	Taps []actor.ReceiverMiddleware
+	// Plain has every CP go by its own timer, and treats every flood as one that others may overlap.
+	// That is slower, and tests check that it gives the same result.
+	Plain bool
 }
 
 // Asker puts the questions of a task on some node to the program of the external law.
@@ -90,7 +93,8 @@ func (w *Worker) Advance(ctx context.Context, order wire.Order) (*reports.Report
 	}
 	w.clock.now = order.Until
 
-	report := &reports.Report{Until: order.Until, Radios: make([]reports.RadioReport, 0, len(w.own)), CPs: make([]reports.CPReport, 0, len(w.own))}
+	report := &reports.Report{Until: order.Until}
+	report.Radios, report.CPs = make([]reports.RadioReport, 0, len(w.own)), make([]reports.CPReport, 0, len(w.own))
 	w.broadcast(&collect{report})
 	report.Events = append(w.log.events, w.monitor.TakeEvents()...)
 	w.log.events = nil

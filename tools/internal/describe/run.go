@@ -3,6 +3,7 @@ package describe
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
@@ -18,11 +19,12 @@ func Run(setup *planner.Setup, s *result.Summary, dir string) string {
 	t.row("time\t%g s emulated in %.2f s (%.0f times real time), seed %d", s.DurationS, s.WallS, s.DurationS/s.WallS, s.Seed)
 	t.row("network\t%s, %s, %s, %s, delivery %s", phrase.Plural(s.Network.Nodes, "node"), phrase.Plural(s.Network.Hops, "hop"),
 		phrase.Plural(s.Rounds, "round"), phrase.Plural(s.Floods, "flood"), phrase.Percent(s.Network.Delivery))
-	if lost := s.Network.Lost; lost != (result.Losses{}) {
-		t.row("lost\t%s", countsText(map[string]int64{
-			"link": lost.Link, "collision": lost.Collision, "missed beacon": lost.MissedBeacon,
-			"wrong mode": lost.WrongMode, "injected": lost.Injected, "node down": lost.NodeDown,
-		}))
+	if s.Network.Lost.Total() > 0 {
+		counts := map[string]int64{}
+		for _, c := range s.Network.Lost.ByCause() {
+			counts[c.Cause] = c.Count
+		}
+		t.row("lost\t%s", countsText(counts))
 	}
 	var duties, lives []float64
 	for _, n := range s.Nodes {
@@ -30,14 +32,20 @@ func Run(setup *planner.Setup, s *result.Summary, dir string) string {
 		lives = append(lives, n.BatteryLifeDays)
 	}
 	if len(duties) > 0 {
-		t.row("duty cycle\t%.1f%% to %.1f%%, so the first battery is empty after %.1f days",
-			slices.Min(duties), slices.Max(duties), slices.Min(lives))
+		t.row("duty cycle\t%s to %s, so the first battery is empty after %.1f days",
+			phrase.DutyCycle(slices.Min(duties)), phrase.DutyCycle(slices.Max(duties)), slices.Min(lives))
 	}
 	if s.Jitter.UpdateMaxUs > 0 {
 		t.row("jitter\tat most %.1f µs on the update interval, %.1f µs on the delay", s.Jitter.UpdateMaxUs, s.Jitter.DelayMaxUs)
 	}
 	if s.ModeChanges.Count > 0 {
 		t.row("mode changes\t%d, with %d missed by a node", s.ModeChanges.Count, s.ModeChanges.Missed)
+	}
+	if f := s.Failovers; f != nil {
+		t.row("failovers\t%d, and %s; %s", f.Count, phrase.Plural(f.Yields, "yield"), f.HostsText())
+	}
+	if s.Fallbacks > 0 {
+		t.row("fallbacks\t%d", s.Fallbacks)
 	}
 	plantRows(t, setup, s)
 	var instances, completed int64
@@ -47,6 +55,9 @@ func Run(setup *planner.Setup, s *result.Summary, dir string) string {
 	}
 	if instances > 0 {
 		t.row("end to end\t%d of %d instances of loops and apps lost no message", completed, instances)
+	}
+	if starved := slices.IndexFunc(s.Chains, result.Chain.Starved); starved >= 0 {
+		t.row("\t%q of mode %q completed none", s.Chains[starved].Name, s.Chains[starved].Mode)
 	}
 	for _, v := range s.Violations[:min(len(s.Violations), fewRows)] {
 		t.row("violation\t%s at %g s on node %s: %s", v.Invariant, v.TimeS, v.Node, v.Detail)
@@ -82,7 +93,7 @@ func heldText(d plant.Description, p result.Plant) string {
 	for i, q := range d.States {
 		if q.Unit != "" && !q.Hidden {
 			unit, factor := q.Shown()
-			sizes = append(sizes, fmt.Sprintf("%s %.3g %s", q.Name, factor*p.Max[i], unit))
+			sizes = append(sizes, strings.Replace(fmt.Sprintf("%s %.3g %s", q.Name, factor*p.Max[i], unit), " °", "°", 1))
 		}
 	}
 	if sizes == nil {

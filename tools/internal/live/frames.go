@@ -27,6 +27,7 @@ type runInfo struct {
 	Points    [][2]float32 `json:"points"`
 	Links     [][2]int32   `json:"links"`
 	Host      int          `json:"host"`
+	Standby   []int        `json:"standby"`
 	Modes     []string     `json:"modes"`
 	Plants    []plantInfo  `json:"plants"`
 }
@@ -71,6 +72,7 @@ func (v *View) runInfo() runInfo {
 		DurationS: vtime.Seconds(plan.Duration),
 		Nodes:     plan.Network.Nodes,
 		Host:      plan.Host,
+		Standby:   append([]int{}, plan.Standby...),
 		Links:     [][2]int32{},
 		Plants:    []plantInfo{},
 	}
@@ -98,6 +100,7 @@ type frame struct {
 	Countdown int          `json:"countdown"`
 	Silent    bool         `json:"silent"`
 	Nodes     []int        `json:"nodes"` // each one's mode, or nodeOff or nodeListening
+	Hosts     []int        `json:"hosts"` // the nodes that send beacons
 	Plants    []framePlant `json:"plants"`
 	Floods    []frameFlood `json:"floods"`
 	Log       []string     `json:"log"`
@@ -134,6 +137,7 @@ func (s viewState) frame(plan *actors.Plan) frame {
 		Next:      r.Round.Next,
 		Countdown: r.Round.Countdown,
 		Silent:    r.Round.Silent,
+		Hosts:     []int{},
 		Plants:    []framePlant{},
 		Floods:    []frameFlood{},
 		Log:       append([]string{}, s.log...),
@@ -142,6 +146,9 @@ func (s viewState) frame(plan *actors.Plan) frame {
 		Verdict:   s.verdict,
 	}
 	for _, cp := range r.CPs {
+		if cp.Hosting {
+			f.Hosts = append(f.Hosts, cp.Node)
+		}
 		if cp.Down {
 			cp.Mode = nodeOff
 		} else if cp.Listening {

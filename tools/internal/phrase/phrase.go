@@ -32,6 +32,15 @@ func Percent(share float64) string {
 	return strconv.FormatFloat(math.Floor(share*1e5+1e-6)/1e3, 'f', -1, 64) + "%"
 }
 
+// DutyCycle gives a percentage with one decimal, or with two significant digits if it is below 1.
+func DutyCycle(percent float64) string {
+	decimals := 1
+	if percent > 0 && percent < 1 {
+		decimals -= int(math.Floor(math.Log10(percent)))
+	}
+	return strconv.FormatFloat(percent, 'f', decimals, 64) + "%"
+}
+
 // Milliseconds gives a time in seconds as milliseconds, to the microsecond.
 func Milliseconds(seconds float64) string { return fmt.Sprintf("%g ms", math.Round(seconds*1e6)/1e3) }
 

@@ -25,6 +25,11 @@ type Loop struct {
 	Laws        []control.Binding
 	Controllers []control.Controller
 
+	// Fallback is the local loop that stands in for a remote one after so many missing inputs, or nil.
+	Fallback         *Loop
+	FallbackAfter    int
+	FallbackInterval time.Duration // for its schedule; 0 for that of the remote loop
+
 	Joint [][][][]float64 // the gains of a sync loop
 }
 
@@ -67,7 +72,7 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 	if given.Type == scenario.Remote {
 		p.checkMessages(at, loop.Laws)
 	}
-	return loop, true
+	return loop, given.Fallback == nil || p.fallback(at.Key("fallback"), given, &loop)
 }
 
 func (p *Setup) checkLoopKeys(at scenario.Place, given *scenario.Loop) {
@@ -78,6 +83,8 @@ func (p *Setup) checkLoopKeys(at scenario.Place, given *scenario.Loop) {
 		p.errorf(at, "a remote loop needs the node of its controller; add controller")
 	case !remote && given.Controller != "":
 		p.errorf(at.Key("controller"), "a %s loop runs on its plants' own nodes; remove controller, or write type: remote", given.Type)
+	case !remote && given.Fallback != nil:
+		p.errorf(at.Key("fallback"), "a %s loop needs no network to hold its plants; remove fallback", given.Type)
 	case sync && given.Law != "":
 		p.errorf(at.Key("law"), "law applies to remote and local loops only; remove it")
 	case given.Buffer != nil && given.Params != nil:

@@ -55,6 +55,7 @@ func (p *Setup) network() {
 		p.warnf(at.Key("hops"), "slots are sized for %d hops and the network has %d, so far nodes will lose floods", spec.Hops, span.Hops)
 	}
 	p.Plan.Host = host
+	p.standbys(at)
 	p.Plan.Timing = radio.Timing{Profile: spec.Radio, Hops: spec.Hops, Transmissions: spec.Transmissions, BeaconBytes: spec.BeaconBytes}
 	if steps := p.Plan.Timing.Steps(); steps > glossy.MaxSteps {
 		p.errorf(at.Key("topology"), "a flood across this network takes %d steps, and the limit is %d; make it less deep",

@@ -100,6 +100,9 @@ func (m *Mode) withPeriods(replace func(time.Duration) time.Duration) *Mode {
 	for i := range changed.Loops {
 		loop := &changed.Loops[i]
 		loop.Interval, loop.LocalInterval = replace(loop.Interval), replace(loop.LocalInterval)
+		if loop.FallbackInterval != 0 {
+			loop.FallbackInterval = replace(loop.FallbackInterval)
+		}
 	}
 	for i, chain := range changed.apps.chains {
 		if period := m.apps.tasks[chain.Tasks[0]].Period; chain.Deadline == period {

@@ -7,11 +7,18 @@ import (
 
 // Subject returns the setup as proofs see it.
 func (p *Setup) Subject() *proof.Subject {
+	return p.subjectOf(func(loop *Loop) *Loop { return loop })
+}
+
+// subjectOf has what pick returns in place of each loop, if anything.
+func (p *Setup) subjectOf(pick func(*Loop) *Loop) *proof.Subject {
 	s := &proof.Subject{Plan: p.Plan, Chatter: p.Scenario.Dwell.ChatterBound, Stays: p.stays}
 	for mode, m := range p.Modes {
 		s.Modes = append(s.Modes, m.Name)
-		for _, loop := range m.Loops {
-			s.Loops = append(s.Loops, loop.toProve(mode)...)
+		for i := range m.Loops {
+			if loop := pick(&m.Loops[i]); loop != nil {
+				s.Loops = append(s.Loops, loop.toProve(mode)...)
+			}
 		}
 	}
 	for i, loop := range s.Loops {
@@ -43,6 +50,10 @@ func (l Loop) toProve(mode int) []proof.Loop {
 func (p *Setup) warnOfUnstableLoops() {
 	for _, w := range p.Subject().UnstableWithoutLoss() {
 		p.warnf(p.Modes[w.Mode].Place, "%s", w.Text)
+	}
+	fallbacks := p.subjectOf(func(loop *Loop) *Loop { return loop.Fallback })
+	for _, w := range fallbacks.UnstableLoops() {
+		p.warnf(p.Modes[w.Mode].Place, "as a fallback, %s", w.Text)
 	}
 }
 

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -87,6 +88,9 @@ func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 			continue
 		case scenario.Remote:
 			b.AddRemoteLaws(loop.Sites, loop.Controller, loop.Interval, loop.Laws)
+			for i := 0; loop.Fallback != nil && i < len(loop.Sites); i++ {
+				b.AddFallback(loop.Sites[i], cmp.Or(loop.FallbackInterval, loop.Interval), loop.Fallback.Laws[i], loop.FallbackAfter)
+			}
 		default:
 			b.AddSync(loop.Sites, loop.Interval, loop.LocalInterval, loop.Joint)
 		}
@@ -103,6 +107,7 @@ func (p *Setup) build(m *Mode, loops []Loop) *node.Builder {
 		round := p.Plan.Timing.Round(largest...)
 		b.Problem.BeaconPeriod = idleBeaconPeriod * time.Duration(vtime.CeilDiv(round, idleBeaconPeriod))
 	}
+	b.Problem.Margins = p.Plan.Platform.Margins(&b.Problem)
 	return b
 }
 

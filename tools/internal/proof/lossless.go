@@ -95,9 +95,8 @@ func (s *Subject) unstableIn(l Loop) string {
 	return fmt.Sprintf("mode %q is unstable for %s", s.Modes[l.Mode], plantList(s.names(l.Plants)))
 }
 
-// UnstableWithoutLoss describes the loops that diverge even if every message arrives, and the
-// plants that diverge in a mode which has no loop for them.
-func (s *Subject) UnstableWithoutLoss() []Warning {
+// UnstableLoops describes the loops that diverge even if every message arrives.
+func (s *Subject) UnstableLoops() []Warning {
 	var warnings []Warning
 	m := newLossless(newModels(s))
 	for _, l := range s.Loops {
@@ -107,6 +106,12 @@ func (s *Subject) UnstableWithoutLoss() []Warning {
 			warnings = append(warnings, Warning{l.Mode, text})
 		}
 	}
+	return warnings
+}
+
+// UnstableWithoutLoss describes those loops, and the plants that diverge in a mode which has no loop for them.
+func (s *Subject) UnstableWithoutLoss() []Warning {
+	warnings := s.UnstableLoops()
 	for plant, modes := range s.withoutLoop() {
 		spec := &s.Plan.Plants[plant]
 		if modes == nil || spec.Describe().WithoutControl != "" { // the planner warns of such a plant

@@ -190,26 +190,3 @@ func (t *timetable) batches(l Loop) ([]closedloop.Batch, time.Duration) {
 	}
 	return batches, time.Duration(len(windows)) * base
 }
-
-// lateness says why a loop's messages may miss their rounds, or is empty. A node's clock is set by each
-// beacon and then drifts, and only the start of a round leaves room for that.
-func (m *models) lateness(l Loop) string {
-	t, platform := m.modes[l.Mode], m.Plan.Platform
-	if t == nil {
-		return ""
-	}
-	for _, task := range t.senders(l) {
-		window := max(0, t.Timing.ReadWindow-platform.Bolt.ReadTime(t.Tasks[task].Sends))
-		for instance := range int64(len(t.slotsOf[task])) {
-			round, ready := t.roundOf(task, instance), t.TaskStart(task, instance)+t.Tasks[task].Time
-			drift := float64(ready-t.RoundStart(max(0, round-1))) * platform.Clocks.DriftPPM / 1e6
-			late := time.Duration(drift) + platform.Clocks.ReferenceError
-			room := t.RoundStart(round) - ready + window
-			if late > room {
-				return fmt.Sprintf("a clock may be %s late for a round that leaves %s of room, and its messages are then all lost; "+
-					"give the mode a shorter beacon_period", vtime.Text(late), vtime.Text(room))
-			}
-		}
-	}
-	return ""
-}

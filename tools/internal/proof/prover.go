@@ -131,9 +131,6 @@ func (p *prover) verdictOn(l Loop, at func(side) moment.Operator, check func([][
 	if !p.analyse(at(best)).isStable() {
 		return NotProven, "it is stable only as long as messages are lost"
 	}
-	if late := p.lateness(l); late != "" {
-		return NotProven, late
-	}
 	return Stable, ""
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/node"
 	"github.com/floodloop/floodloop/plant"
 )
 
@@ -46,6 +47,7 @@ func (p *prover) unaddressed() []Unaddressed {
 	otherLoss := slices.ContainsFunc(plan.Faults, func(f actors.Fault) bool { return p.source.Given != nil || !lasting(plan, f) })
 	triggered := plan.Dwell == nil && slices.ContainsFunc(plan.Requests, func(r host.Request) bool { return r.Trigger != nil })
 	failing := p.failingNodes()
+	fallsBack := p.plantsWithFallback()
 	noisy := p.nearLimits()
 	fewestRounds := p.fewestRounds()
 
@@ -65,6 +67,11 @@ func (p *prover) unaddressed() []Unaddressed {
 		func(plant int) bool {
 			return otherLoss && networked(plant) || loops[plant] != nil && failing[plan.Plants[plant].Node]
 		})
+	add("failover", "the rounds that are lost until a standby takes over, those that it leaves out to scan, "+
+		"and two hosts at once are not part of the model",
+		func(plant int) bool { return len(plan.Standby) > 0 && loops[plant] != nil })
+	add("fallback", "the remote loop is proven as if it held its last input, and neither the fallback nor the changes to it and back are",
+		func(plant int) bool { return fallsBack[plant] })
 	add("links that change", "the delivery above is that of the links before any change, or of a trace's average",
 		func(plant int) bool { return len(plan.Network.Changes) > 0 && networked(plant) })
 	add("triggered changes", "when they come is not known beforehand, so they are not judged against the stay",
@@ -94,6 +101,18 @@ func (s *Subject) failingNodes() map[int]bool {
 		}
 	}
 	return failing
+}
+
+func (s *Subject) plantsWithFallback() map[int]bool {
+	plants := map[int]bool{}
+	for _, mode := range s.Plan.Modes {
+		for _, job := range mode.Jobs {
+			if job.Kind == node.Fallback {
+				plants[job.Plant] = true
+			}
+		}
+	}
+	return plants
 }
 
 // fewestRounds returns the shortest countdown of any request, or +Inf if there is none.

@@ -32,7 +32,7 @@ func (s *Subject) NewWatch() *Watch {
 func (w *Watch) Follow(r *actors.Report) []string {
 	warnings := w.begin(w.subject.Plan.StartMode)
 	for _, e := range r.Events {
-		if e.Kind == actors.ModeChanged {
+		if e.SetsMode() {
 			warnings = append(warnings, w.begin(e.Mode)...)
 		}
 	}

@@ -43,7 +43,7 @@ func (h *History) Events() *chart.Figure {
 	}
 	lane("failure", h.failures, -1)
 	for _, kind := range slices.Sorted(maps.Keys(h.faults)) {
-		lane(kind, h.faults[kind], -1)
+		lane(words(kind), h.faults[kind], -1)
 	}
 	for i, spans := range slices.Backward(h.modes) {
 		lane(h.plan.Modes[i].Name, spans, i)

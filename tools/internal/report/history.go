@@ -144,7 +144,7 @@ func (h *History) event(line []byte) error {
 	}
 	until := e.TimeS + e.ForS
 	switch e.Event {
-	case "mode_changed":
+	case "mode_changed", "host_restarted", "failover", "yielded":
 		h.modes[h.mode].Add(h.since, e.TimeS)
 		h.since = e.TimeS
 		for i := range h.plan.Modes {
@@ -152,7 +152,9 @@ func (h *History) event(line []byte) error {
 				h.mode = i
 			}
 		}
-		return nil
+		if e.Event != "failover" && e.Event != "yielded" {
+			return nil
+		}
 	case "plant_failed":
 		h.failures.Add(e.TimeS, e.TimeS)
 		return nil
@@ -164,7 +166,7 @@ func (h *History) event(line []byte) error {
 		} else if e.ForS == 0 {
 			until = h.span
 		}
-	case "move", "join", "violation":
+	case "move", "join", "violation", "fell_back":
 	default:
 		return nil
 	}

@@ -47,6 +47,7 @@ func Run(dir string, setup *planner.Setup) error {
 		t.More = int(s.ViolationCount) - len(t.Rows)
 	}
 	overTime(p, setup.Plan, s, history)
+	failovers(p, s.Failovers)
 	network(p, setup.Plan, s)
 	schedules(p, setup.Plan)
 	losses(p, s)
@@ -144,9 +145,26 @@ func network(p *page.Page, plan *actors.Plan, s *result.Summary) {
 		lives = append(lives, s.Nodes[label].BatteryLifeDays)
 	}
 	duty := m.Values("duty-cycle", duties, "%")
-	duty.Caption = fmt.Sprintf("Radio duty cycle, from %.1f%% to %.1f%%. The first battery is empty after %s days.",
-		slices.Min(duties), slices.Max(duties), short(slices.Min(lives)))
+	duty.Caption = fmt.Sprintf("Radio duty cycle, from %s to %s. The first battery is empty after %s days.",
+		phrase.DutyCycle(slices.Min(duties)), phrase.DutyCycle(slices.Max(duties)), short(slices.Min(lives)))
 	p.Section("Network").Figures = []*chart.Figure{m.Hops("hops", plan.Network.Span(plan.Host).Above), duty}
+}
+
+func failovers(p *page.Page, f *result.Failovers) {
+	if f == nil {
+		return
+	}
+	section := p.Section("Failovers", fmt.Sprintf("There were %s and %s, and %s.",
+		phrase.Plural(f.Count, "failover"), phrase.Plural(f.Yields, "yield"), f.HostsText()))
+	if len(f.List) == 0 {
+		return
+	}
+	t := section.Table("", "Time (s)", "Node", "What it did", "Mode")
+	for _, e := range f.List {
+		what := map[string]string{"failover": "took over from node " + e.Host, "yielded": "yielded to node " + e.Host}[e.Event]
+		t.Add(strconv.FormatFloat(e.TimeS, 'f', 3, 64), e.Node, cmp.Or(what, "heard no host after it booted, and began afresh"), e.Mode)
+	}
+	t.More = int(f.Count+f.Yields) - len(t.Rows)
 }
 
 func losses(p *page.Page, s *result.Summary) {
@@ -154,11 +172,9 @@ func losses(p *page.Page, s *result.Summary) {
 	add := func(name, label string, counts result.Losses) {
 		var names []string
 		var values []float64
-		for cause, count := range counts.ByCause() {
-			if count > 0 {
-				names = append(names, words(actors.Cause(cause).String()))
-				values = append(values, float64(count))
-			}
+		for _, c := range counts.ByCause() {
+			names = append(names, c.Cause)
+			values = append(values, float64(c.Count))
 		}
 		if names != nil {
 			section.Figures = append(section.Figures, countBars(name, label, names, values))

@@ -45,6 +45,7 @@ type checkpoint struct {
 	NextRow                        time.Duration
 	Violations                     []Violation
 	ViolationCount                 int64
+	Failovers                      Failovers
 	Wall                           time.Duration
 }
 
@@ -96,7 +97,7 @@ func (f *Folder) checkpoint(snapshot *actors.Snapshot, formerSum [sha256.Size]by
 		Build: build, ScenarioSum: f.scenarioSum, FormerSum: formerSum, Modes: f.plan.Modes, Dwell: f.plan.Dwell, Snapshot: snapshot,
 		Extras: f.extras, Plants: f.plants.mark(), Events: f.events.mark(), Trace: f.trace.mark(), Capture: f.capture.mark(),
 		RowMode: f.rows.mode, NextRow: f.rows.next,
-		Violations: z.violations, ViolationCount: z.count, Wall: time.Since(z.began),
+		Violations: z.violations, ViolationCount: z.count, Failovers: z.failovers, Wall: time.Since(z.began),
 	})
 	// The files that a checkpoint refers to must reach the disk before the checkpoint does.
 	dir := filepath.Join(f.dir, CheckpointDir)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
@@ -19,6 +20,7 @@ type Event struct {
 	Mode      string   `json:"mode,omitempty"`
 	Node      string   `json:"node,omitempty"`
 	Nodes     []string `json:"nodes,omitempty"`
+	Host      string   `json:"host,omitempty"` // that a node took over from, or yielded to
 	Plant     string   `json:"plant,omitempty"`
 	Round     *int64   `json:"round,omitempty"`
 	Rounds    int      `json:"rounds,omitempty"`
@@ -102,6 +104,9 @@ func (w *eventWriter) write(r *actors.Report) error {
 	return nil
 }
 
+// hostEvents name their node only where more than one can be the host.
+var hostEvents = []actors.EventKind{actors.ModeChanged, actors.HostRestarted, actors.ModeRequested, actors.RequestSkipped}
+
 // Describe returns the line for an event of a run.
 func Describe(plan *actors.Plan, e actors.Event) Event {
 	line := Event{TimeS: vtime.Seconds(e.At)}
@@ -128,8 +133,21 @@ func Describe(plan *actors.Plan, e actors.Event) Event {
 		line.Event, line.Node = "listening", node
 	case actors.Rejoined:
 		line.Event, line.Node, line.Mode, line.Round = "rejoined", node, mode, &e.Round
+	case reports.TookOver:
+		line.Event, line.Node, line.Mode, line.Round = "failover", node, mode, &e.Round
+		line.Host = plan.Network.Nodes[e.Peer]
+	case reports.Yielded:
+		line.Event, line.Node, line.Mode, line.Round = "yielded", node, mode, &e.Round
+		line.Host = plan.Network.Nodes[e.Peer]
+	case reports.FellBack:
+		line.Event, line.Node, line.Plant = "fell_back", node, plan.Plants[e.Plant].Name
+	case reports.Returned:
+		line.Event, line.Node, line.Plant = "returned", node, plan.Plants[e.Plant].Name
 	case actors.Violation:
 		line.Event, line.Node, line.Invariant, line.Detail = "violation", node, e.Invariant, e.Detail
+	}
+	if len(plan.Standby) > 0 && slices.Contains(hostEvents, e.Kind) {
+		line.Node = node
 	}
 	if e.Trigger != nil {
 		line.Silent = plan.Network.Nodes[e.Trigger.Node]

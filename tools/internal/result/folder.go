@@ -174,6 +174,7 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 	z.began = time.Now().Add(-from.Wall)
 	z.violations = append(z.violations, from.Violations...)
 	z.count = from.ViolationCount
+	z.failovers = from.Failovers
 	return f, nil
 }
 

@@ -66,19 +66,26 @@ func writePcap(out *bufio.Writer, plan *actors.Plan, floods []actors.Flood) {
 func appendBeacon(frame []byte, plan *actors.Plan, f *actors.Flood) []byte {
 	b := f.Round
 	next := ""
-	restart := byte(0)
 	if b.Countdown > 0 {
 		next = plan.Modes[b.Next].Name
-	}
-	if b.Restart {
-		restart = 1
 	}
 	frame = appendText(frame, plan.Modes[b.Mode].Name)
 	frame = appendText(frame, next)
 	frame = bigEndian.AppendUint32(frame, uint32(b.Countdown))
 	frame = bigEndian.AppendUint64(frame, uint64(b.Epoch))
 	frame = bigEndian.AppendUint64(frame, uint64(b.Index))
-	return append(frame, restart)
+	frame = appendFlag(frame, b.Restart)
+	if len(plan.Standby) > 0 { // a reader that does not know of these passes over them
+		frame = appendFlag(appendFlag(append(frame, b.Rank), b.Takeover), b.Scans())
+	}
+	return frame
+}
+
+func appendFlag(frame []byte, set bool) []byte {
+	if set {
+		return append(frame, 1)
+	}
+	return append(frame, 0)
 }
 
 func appendData(frame []byte, plan *actors.Plan, f *actors.Flood, initiator int32) []byte {

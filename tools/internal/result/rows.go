@@ -93,7 +93,7 @@ func (w *rowWriter) write(r *actors.Report) {
 	at := []byte(nil)
 	followModes := func(before time.Duration) {
 		for ; len(events) > 0 && events[0].At < before; events = events[1:] {
-			if events[0].Kind == actors.ModeChanged {
+			if events[0].SetsMode() {
 				w.mode = events[0].Mode
 			}
 		}

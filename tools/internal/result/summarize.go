@@ -1,13 +1,16 @@
 package result
 
 import (
+	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-const maxViolations = 100
+// maxListed is how many violations, and how many changes of host, a summary lists.
+const maxListed = 100
 
 // Summarizer follows a run's reports, and keeps only what the summary needs.
 type Summarizer struct {
@@ -16,6 +19,7 @@ type Summarizer struct {
 	last       *actors.Report
 	violations []Violation
 	count      int64
+	failovers  Failovers
 }
 
 // NewSummarizer begins to follow a run, and starts its wall clock.
@@ -27,14 +31,40 @@ func NewSummarizer(plan *actors.Plan) *Summarizer {
 func (z *Summarizer) Record(r *actors.Report) {
 	z.last = r
 	for _, e := range r.Events {
-		if e.Kind != actors.Violation {
-			continue
-		}
-		z.count++
-		if z.count <= maxViolations {
-			z.violations = append(z.violations, Violation{e.Invariant, vtime.Seconds(e.At), z.plan.Network.Nodes[e.Node], e.Detail})
+		switch {
+		case e.Kind == actors.Violation:
+			z.count++
+			if z.count <= maxListed {
+				z.violations = append(z.violations, Violation{e.Invariant, vtime.Seconds(e.At), z.plan.Network.Nodes[e.Node], e.Detail})
+			}
+		case e.Kind == reports.Yielded:
+			z.failovers.Yields++
+			z.listChangeOfHost(e)
+		case e.Kind == reports.TookOver, e.Kind == actors.HostRestarted && e.Node != z.plan.Host:
+			z.failovers.Count++
+			z.listChangeOfHost(e)
 		}
 	}
+}
+
+func (z *Summarizer) listChangeOfHost(e actors.Event) {
+	if len(z.failovers.List) < maxListed {
+		z.failovers.List = append(z.failovers.List, Describe(z.plan, e))
+	}
+}
+
+func (z *Summarizer) summarizeFailovers() *Failovers {
+	if len(z.plan.Standby) == 0 {
+		return nil
+	}
+	f := z.failovers
+	f.Hosts, f.List = []string{}, append([]Event{}, f.List...)
+	for _, cp := range z.last.CPs {
+		if cp.Hosting {
+			f.Hosts = append(f.Hosts, z.plan.Network.Nodes[cp.Node])
+		}
+	}
+	return &f
 }
 
 // Summary sums the run up as far as it has come.
@@ -44,9 +74,9 @@ func (z *Summarizer) Summary() *Summary {
 		Format: Format, Version: Version, Seed: plan.Seed, Digest: r.Digest(), Status: StatusOK,
 		DurationS: vtime.Seconds(r.Until), WallS: vtime.Seconds(time.Since(z.began).Round(time.Microsecond)),
 		Rounds: r.Tally.Rounds, Floods: r.Tally.Floods,
-		Network: summarizeNetwork(plan, r.Tally), Nodes: map[string]Node{}, Plants: map[string]Plant{},
-		ModeChanges: ModeChanges{Count: r.Tally.ModeChanges},
-		Violations:  z.violations, ViolationCount: z.count,
+		Nodes: map[string]Node{}, Plants: map[string]Plant{},
+		ModeChanges: ModeChanges{Count: r.Tally.ModeChanges}, Failovers: z.summarizeFailovers(),
+		Violations: z.violations, ViolationCount: z.count,
 	}
 	for i, radio := range r.Radios {
 		// A flood that is under way at the end counts in full, so a very short run could have a duty cycle above 1.
@@ -60,7 +90,10 @@ func (z *Summarizer) Summary() *Summary {
 			EnergyJ:         milliamps / 1000 * battery.Volts * s.DurationS,
 			BatteryLifeDays: battery.CapacityMAh / milliamps / 24,
 		}
-		s.ModeChanges.Missed += r.Tally.ModeChanges - r.CPs[i].OnTime
+		s.ModeChanges.Missed += r.CPs[i].Missed
+	}
+	for _, ap := range r.APs {
+		s.Fallbacks += ap.Fallbacks
 	}
 	for _, p := range r.Plants {
 		spec := &plan.Plants[p.Plant].Spec
@@ -70,6 +103,7 @@ func (z *Summarizer) Summary() *Summary {
 		}
 	}
 	s.Jitter, s.Chains = summarizeTasks(plan, r)
+	s.Network = summarizeNetwork(plan, r, s.Chains)
 	if r.Until < plan.Duration {
 		s.Status = StatusInterrupted
 	} else if z.count > 0 {
@@ -78,17 +112,30 @@ func (z *Summarizer) Summary() *Summary {
 	return s
 }
 
-func summarizeNetwork(plan *actors.Plan, t actors.Tally) Network {
+// summarizeNetwork sums up all floods. A beacon or message that was not flooded because it was late, or because no host
+// began its round, is lost to all other nodes. Where a loop or app has got nothing at all, so is one that had no data.
+func summarizeNetwork(plan *actors.Plan, r *actors.Report, chains []Chain) Network {
+	t, others := &r.Tally, int64(len(plan.Network.Nodes)-1)
 	n := Network{
 		Nodes: len(plan.Network.Nodes), Hops: plan.Timing.Hops, Delivery: 1, Transmissions: t.Transmissions, Receptions: t.Receptions,
 		Lost: losses(t.Lost), Unsent: losses(t.Unsent),
 	}
-	possible := t.Receptions
-	for _, lost := range t.Lost {
-		possible += lost
+	// The radio has counted a late message's slot as one without data, and its reception as a good one.
+	for _, cp := range r.CPs {
+		n.Unsent.Late += cp.Late
 	}
-	if possible > 0 {
-		n.Delivery = float64(t.Receptions) / float64(possible)
+	n.Unsent.NoData = max(0, n.Unsent.NoData-n.Unsent.Late)
+	for _, ap := range r.APs {
+		n.Lost.Late += ap.Late
+	}
+	n.Receptions -= n.Lost.Late
+	n.Lost.Late += others * n.Unsent.Late
+	n.Unsent.NoRound, n.Lost.NoRound = t.NoRound, others*(t.SilentRounds+t.NoRound)
+	if slices.ContainsFunc(chains, Chain.Starved) {
+		n.Lost.NoData = others * n.Unsent.NoData
+	}
+	if possible := n.Receptions + n.Lost.Total(); possible > 0 {
+		n.Delivery = float64(n.Receptions) / float64(possible)
 	}
 	return n
 }

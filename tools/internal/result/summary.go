@@ -3,6 +3,7 @@ package result
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/floodloop/floodloop/actors"
@@ -50,7 +51,10 @@ type Summary struct {
 	Chains      []Chain          `json:"chains"`
 	Jitter      Jitter           `json:"jitter"`
 	ModeChanges ModeChanges      `json:"mode_changes"`
-	// Violations holds the first maxViolations, and ViolationCount counts them all.
+	// Failovers is nil without standbys, and Fallbacks counts the times that a plant's node took its plant over.
+	Failovers *Failovers `json:"failovers,omitempty"`
+	Fallbacks int64      `json:"fallbacks"`
+	// Violations holds the first maxListed, and ViolationCount counts them all.
 	Violations     []Violation `json:"violations"`
 	ViolationCount int64       `json:"violation_count"`
 }
@@ -63,7 +67,7 @@ type Network struct {
 	Transmissions int64   `json:"transmissions"`
 	Receptions    int64   `json:"receptions"`
 	// Lost is the receptions that were possible and did not happen. Unsent is the messages that
-	// were due and never flooded, which Delivery does not count.
+	// were due and never flooded. See summarizeNetwork for those of them that Delivery counts.
 	Lost   Losses `json:"lost"`
 	Unsent Losses `json:"unsent"`
 }
@@ -77,6 +81,8 @@ type Losses struct {
 	Injected     int64 `json:"injected"`
 	NodeDown     int64 `json:"node_down"`
 	NoData       int64 `json:"no_data"`
+	Late         int64 `json:"late"`     // for its slot, or for the task that reads it
+	NoRound      int64 `json:"no_round"` // no host began the round
 }
 
 func losses(by [actors.Causes]int64) Losses {
@@ -109,6 +115,9 @@ type Chain struct {
 	MaxDelayS float64 `json:"max_delay_s"`
 }
 
+// Starved reports whether the chain has had instances, and completed none.
+func (c Chain) Starved() bool { return c.Instances > 0 && c.Completed == 0 }
+
 // Jitter is the largest errors of the loops' timing.
 type Jitter struct {
 	UpdateMaxUs float64 `json:"update_max_us"`
@@ -124,6 +133,26 @@ type Jitter struct {
 type ModeChanges struct {
 	Count  int64 `json:"count"`
 	Missed int64 `json:"missed"`
+}
+
+// Failovers sums up the changes of host.
+type Failovers struct {
+	Count  int64    `json:"count"`  // times that a standby began to send beacons
+	Yields int64    `json:"yields"` // times that one of two hosts stopped
+	Hosts  []string `json:"hosts"`  // at the end
+	// List has the first maxListed of both.
+	List []Event `json:"list"`
+}
+
+// HostsText says who is the host at the end.
+func (f *Failovers) HostsText() string {
+	switch len(f.Hosts) {
+	case 0:
+		return "there is no host at the end"
+	case 1:
+		return "node " + f.Hosts[0] + " is the host at the end"
+	}
+	return "nodes " + phrase.List(f.Hosts) + " are hosts at the end"
 }
 
 // Violation is a broken invariant.
@@ -155,7 +184,25 @@ func (s *Summary) Verdict() string {
 	return cmp.Or(strings.Join(troubles, ", "), "all held")
 }
 
-// ByCause returns the counts in the order of actors.Cause.
-func (l Losses) ByCause() [actors.Causes]int64 {
-	return [...]int64{l.Link, l.Collision, l.MissedBeacon, l.WrongMode, l.Injected, l.NodeDown, l.NoData}
+// CauseCount is one cause of loss in words, and its count.
+type CauseCount struct {
+	Cause string
+	Count int64
+}
+
+// ByCause returns the causes that occurred.
+func (l Losses) ByCause() []CauseCount {
+	all := []CauseCount{
+		{"link", l.Link}, {"collision", l.Collision}, {"missed beacon", l.MissedBeacon}, {"wrong mode", l.WrongMode},
+		{"injected", l.Injected}, {"node down", l.NodeDown}, {"no data", l.NoData}, {"late", l.Late}, {"no round", l.NoRound},
+	}
+	return slices.DeleteFunc(all, func(c CauseCount) bool { return c.Count == 0 })
+}
+
+// Total sums up all causes.
+func (l Losses) Total() (total int64) {
+	for _, c := range l.ByCause() {
+		total += c.Count
+	}
+	return total
 }

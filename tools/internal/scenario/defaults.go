@@ -37,6 +37,8 @@ func newWithDefaults(t reflect.Type) reflect.Value {
 		p.Model = catalog.DefaultModel
 	case *control.BufferedLaw:
 		*p = control.DefaultBufferedLaw()
+	case *Fallback:
+		p.After = 2
 	case *Jam:
 		p.PowerDBm = -30
 	case *Misbehave:

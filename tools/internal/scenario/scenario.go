@@ -54,6 +54,8 @@ type Scenario struct {
 type Network struct {
 	Topology      Topology      `yaml:"topology,required"`
 	Host          string        `yaml:"host"`
+	Standby       []string      `yaml:"standby" items:"63"`
+	FailoverAfter int           `yaml:"failover_after,optional" range:"1,100000"`
 	Radio         radio.Profile `yaml:"radio"`
 	Hops          int           `yaml:"hops,optional" range:"1,30000"`
 	Transmissions int           `yaml:"transmissions" range:"1,100"`
@@ -179,6 +181,16 @@ type Loop struct {
 	Params        control.Law          `yaml:"params"`
 	Buffer        *control.BufferedLaw `yaml:"buffer"` // another name for the params of the buffered law
 	Design        *Design              `yaml:"design"`
+	Fallback      *Fallback            `yaml:"fallback"`
+}
+
+// Fallback is a local loop with which each plant's node replaces a remote loop while that brings no inputs.
+type Fallback struct {
+	After    int           `yaml:"after" range:"1,100000"` // inputs in a row that have not come
+	Interval time.Duration `yaml:"interval,optional" range:"100us,1d"`
+	Law      string        `yaml:"law" oneof:"@laws"`
+	Params   control.Law   `yaml:"params"`
+	Design   *Design       `yaml:"design"`
 }
 
 // Design has one of Poles, LQR and Gain.

@@ -62,7 +62,7 @@ function show(next) {
   $('time').textContent = `${frame.time_s.toFixed(3)} of ${stage.duration_s} s`;
   $('rounds').textContent = frame.rounds;
   $('mode').textContent = stage.modes[frame.mode];
-  $('beacon').textContent = frame.silent ? 'none: the host is off' : frame.countdown ? `in ${frame.countdown}: ${stage.modes[frame.next]}` : 'no request';
+  $('beacon').textContent = frame.silent ? 'none: there is no host' : frame.countdown ? `in ${frame.countdown}: ${stage.modes[frame.next]}` : 'no request';
   $('pause').textContent = frame.paused ? 'Go on' : 'Pause';
   $('log').replaceChildren(...frame.log.map(line => Object.assign(document.createElement('li'), { textContent: line })));
   drawPlants(frame);

@@ -59,7 +59,8 @@ export class NetworkView {
       if (lost || pale) Object.assign(pen, { strokeStyle: lost ? RED : GREY, lineWidth: lost ? radius / 4 : 0.7 }).stroke();
       if (radius >= 9 && stage.nodes[i].length <= 3) Object.assign(pen, { fillStyle: pale ? INK : '#ffffff' }).fillText(stage.nodes[i], place[0], place[1] + 1);
     });
-    const tags = new Map([[stage.host, ['host']]]);
+    const role = node => frame.hosts.includes(node) || !stage.standby.length ? 'host' : 'standby';
+    const tags = new Map([stage.host, ...stage.standby].map(node => [node, [role(node)]]));
     for (const { node, name } of stage.plants.slice(0, frame.plants.length)) tags.set(node, [...tags.get(node) ?? [], name.slice(0, 10)]);
     Object.assign(pen, { font: 'bold 12px sans-serif', fillStyle: INK, strokeStyle: '#ffffff', lineWidth: 3, lineJoin: 'round' });
     for (const [node, names] of tags) {

@@ -1,0 +1,68 @@
+package planner
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/floodloop/floodloop/tools/internal/catalog"
+	"github.com/floodloop/floodloop/tools/internal/scenario"
+	"github.com/floodloop/floodloop/transport/topology"
+)
+
+// defaultFailoverAfter is how many beacons the first standby misses before it takes over.
+const defaultFailoverAfter = 3
+
+// standbys reads the nodes that take over from the host.
+func (p *Setup) standbys(at scenario.Place) {
+	spec := &p.Scenario.Network
+	if len(spec.Standby) == 0 {
+		return
+	}
+	spec.FailoverAfter = cmp.Or(spec.FailoverAfter, defaultFailoverAfter)
+	p.Plan.FailoverAfter = spec.FailoverAfter
+	fromHost := p.Plan.Network.Above(0).From(p.Plan.Host)
+	for i, label := range spec.Standby {
+		here := at.Key("standby").Item(i)
+		switch standby, known := p.node(here, label); {
+		case !known:
+		case standby == p.Plan.Host:
+			p.errorf(here, "node %s is the host, and cannot be its own standby; name another node", label)
+		case slices.Contains(p.Plan.Standby, standby):
+			p.errorf(here, "node %s is listed twice; list it once", label)
+		case fromHost[standby] == topology.Unreachable:
+			p.errorf(here, "no link brings the host's beacon to node %s, so it would take over at once; name another node", label)
+		default:
+			p.Plan.Standby = append(p.Plan.Standby, standby)
+		}
+	}
+}
+
+// fallback designs the local loop that stands in for a remote one, and reports whether it could.
+func (p *Setup) fallback(at scenario.Place, remote *scenario.Loop, loop *Loop) bool {
+	given := remote.Fallback
+	if given.Law == catalog.ExternalLaw {
+		p.errorf(at.Key("law"), "this law applies to remote loops only; remove it")
+		return false
+	}
+	given.Interval = cmp.Or(given.Interval, remote.Interval)
+	local := scenario.Loop{Type: scenario.Local, Interval: given.Interval, Law: given.Law, Params: given.Params, Design: given.Design}
+	// By default it has the remote loop's design. A gain holds only for the interval that it was given for.
+	if d := remote.Design; d != nil && local.Design == nil && local.Law == "" && (d.Gain == nil || local.Interval == remote.Interval) {
+		local.Design = new(*d)
+		if d.Poles != nil {
+			local.Design.At = cmp.Or(d.At, remote.Interval)
+		}
+	}
+	before := len(p.errs)
+	p.checkLoopKeys(at, &local)
+	loop.Fallback = &Loop{Type: scenario.Local, Sites: loop.Sites, Interval: local.Interval}
+	loop.FallbackAfter = given.After
+	if local.Interval != remote.Interval {
+		loop.FallbackInterval = local.Interval
+	}
+	if len(p.errs) > before || !p.bindLaw(at, &local, loop.Fallback) {
+		return false
+	}
+	given.Params, given.Design = local.Params, local.Design
+	return true
+}
