@@ -42,7 +42,7 @@ func (g grid) scenario() string {
 	fmt.Fprintf(&text, `duration: %ds
 network:
   topology: {grid: {rows: %d, cols: %[2]d, spacing: 30}}
-  radio: {profile: ieee802154, sensitivity_dbm: -106.58}
+  radio: {profile: ieee802154, sensitivity_dbm: -106.58, transition_db: 1.5}
   host: %d
   beacon_bytes: 16
 modes:

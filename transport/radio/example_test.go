@@ -21,11 +21,11 @@ func ExampleTiming_Round() {
 // Convert the strength of a link into the share of frames that arrive.
 func ExampleProfile_Delivery() {
 	profile := radio.CC430()
-	for _, rssiDBm := range []float64{-80, -90, -100} {
+	for _, rssiDBm := range []float64{-90, -93, -96} {
 		fmt.Printf("%.0f dBm: %.2f\n", rssiDBm, profile.Delivery(rssiDBm))
 	}
 	// Output:
-	// -80 dBm: 1.00
-	// -90 dBm: 0.50
-	// -100 dBm: 0.00
+	// -90 dBm: 0.99
+	// -93 dBm: 0.50
+	// -96 dBm: 0.01
 }

@@ -14,7 +14,8 @@ import (
 type Profile struct {
 	Name string `yaml:"profile"`
 
-	PowerDBm       float64 `yaml:"power_dbm" range:"-100,100"`
+	PowerDBm float64 `yaml:"power_dbm" range:"-100,100"`
+	// A data sheet's sensitivity is where 1% of frames are lost, which is 4.6 TransitionDB above SensitivityDBm.
 	SensitivityDBm float64 `yaml:"sensitivity_dbm" range:"-200,0"` // half of all frames arrive
 	TransitionDB   float64 `yaml:"transition_db" range:"0.01,20"`  // scale of the logistic curve around it
 	FadingDB       float64 `yaml:"fading_db" range:"0,10"`         // deviation of a link's power between frames
@@ -40,17 +41,20 @@ type Profile struct {
 
 // CC430 is the paper's radio: 868 MHz GFSK at 250 kbit/s.
 //
-// Its times are those of the TTnet model (Jacob et al., "The Time-Triggered Wireless Architecture",
-// ECRTS 2020). Its reception tables were measured on another GFSK radio, for want of any on this
-// one (github.com/romain-jacob/ST_data_and_viz).
+// Its slots and rounds are those of the TTnet model (Jacob et al., "The Time-Triggered Wireless
+// Architecture", ECRTS 2020). The radio stays on through each whole relay step, as in the firmware
+// (github.com/ETHZ-TEC/Baloo). OtherFrame and the first row of SameFrame were measured on another GFSK radio
+// (github.com/romain-jacob/ST_data_and_viz). The second row of SameFrame is fitted to radio-on times
+// measured at FlockLab, so it describes floods with many senders, and understates a lone pair of senders.
+// docs/model.md gives the source of each constant.
 func CC430() Profile {
 	return Profile{
 		Name:           "cc430",
 		PowerDBm:       10,
-		SensitivityDBm: -90,
-		TransitionDB:   1.5,
+		SensitivityDBm: -93, // 1% of frames are lost at -90 dBm
+		TransitionDB:   0.65,
 		FadingDB:       3,
-		SameFrame:      [][]float64{{0, 0.60}, {1, 0.76}, {2, 1}},
+		SameFrame:      [][]float64{{0, 0.60}, {30, 1}},
 		OtherFrame:     [][]float64{{3, 0}, {5, 0.14}, {6, 0.70}, {8, 0.95}, {10, 1}},
 		HopOverhead:    300 * time.Microsecond,
 		ByteTime:       32 * time.Microsecond,
@@ -61,7 +65,7 @@ func CC430() Profile {
 		ReadWindow:     2 * time.Millisecond,
 		Gap:            1500 * time.Microsecond,
 		OnPerFlood:     200900 * time.Nanosecond,
-		OnPerStep:      430700 * time.Nanosecond,
+		OnPerStep:      460 * time.Microsecond, // HopOverhead and the header's bytes
 		ReceiveMA:      17,
 		SendMA:         33,
 	}
@@ -71,15 +75,24 @@ func CC430() Profile {
 // reception tables are those measured for 802.15.4 in the same study.
 func IEEE802154() Profile {
 	p := CC430().withFrames(192*time.Microsecond, 32*time.Microsecond, 10)
-	p.Name, p.PowerDBm, p.SensitivityDBm, p.ReceiveMA, p.SendMA = "ieee802154", 0, -95, 18.8, 17.4
-	p.SameFrame, p.OtherFrame = [][]float64{{0, 0.70}, {1, 0.98}, {2, 1}}, [][]float64{{0, 0}, {1, 0.12}, {2, 0.70}, {3, 0.98}, {5, 1}}
+	p.Name = "ieee802154"
+	p.PowerDBm = 0
+	p.SensitivityDBm = -98 // 1% of frames are lost at -95 dBm
+	p.ReceiveMA, p.SendMA = 18.8, 17.4
+	p.SameFrame = [][]float64{{0, 0.70}, {1, 0.98}, {2, 1}}
+	p.OtherFrame = [][]float64{{0, 0}, {1, 0.12}, {2, 0.70}, {3, 0.98}, {5, 1}}
 	return p
 }
 
-// BLE2M is Bluetooth's GFSK at 2 Mbit/s, as on the nRF52840, in the place of the CC430.
+// BLE2M is Bluetooth's GFSK at 2 Mbit/s, as on the nRF52840, in the place of the CC430. Its
+// reception tables are those measured for two GFSK senders in the same study.
 func BLE2M() Profile {
 	p := CC430().withFrames(150*time.Microsecond, 4*time.Microsecond, 13)
-	p.Name, p.PowerDBm, p.SensitivityDBm, p.ReceiveMA, p.SendMA = "ble2m", 8, -92, 5.2, 14.8
+	p.Name = "ble2m"
+	p.PowerDBm = 8
+	p.SensitivityDBm = -92.5 // 0.1% of bits, and so about 30% of frames, are lost at -92 dBm
+	p.ReceiveMA, p.SendMA = 5.2, 14.8
+	p.SameFrame = [][]float64{{0, 0.60}, {1, 0.76}, {2, 1}}
 	return p
 }
 

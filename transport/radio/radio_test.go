@@ -31,19 +31,22 @@ func TestRoundLengthsAreThoseOfTheTTnetModel(t *testing.T) {
 }
 
 func TestWithoutFadingCaptureIsTheMeasuredTable(t *testing.T) {
-	profile := CC430()
+	profile := BLE2M()
 	profile.FadingDB = 0
 	capture := NewCapture(&profile)
-	for _, row := range [][3]float64{{0, 0.6, 0}, {1, 0.76, 0}, {2, 1, 0}, {3, 1, 0}, {5, 1, 0.14}, {6, 1, 0.7}, {8, 1, 0.95}, {10, 1, 1}, {200, 1, 1}} {
+	for _, row := range [][3]float64{
+		{0, 0.6, 0}, {1, 0.76, 0}, {2, 1, 0}, {3, 1, 0}, {5, 1, 0.14}, {6, 1, 0.7}, {8, 1, 0.95}, {10, 1, 1}, {200, 1, 1},
+	} {
 		margin := LevelOf(row[0])
-		if same, other := capture.Same(margin), capture.Other(margin); math.Abs(same-row[1]) > 1e-12 || math.Abs(other-row[2]) > 1e-12 {
+		same, other := capture.Same(margin), capture.Other(margin)
+		if math.Abs(same-row[1]) > 1e-12 || math.Abs(other-row[2]) > 1e-12 {
 			t.Errorf("%v dB: same frame %v, other frame %v, want %v", row[0], same, other, row[1:])
 		}
 	}
 }
 
 func TestFadingLiftsEqualLinksAndLetsEitherFrameWin(t *testing.T) {
-	capture := NewCapture(new(CC430()))
+	capture := NewCapture(new(BLE2M()))
 	if p := capture.Same(0); p < 0.85 || p > 0.97 {
 		t.Errorf("equal senders of one frame get through with %v", p)
 	}
@@ -53,6 +56,27 @@ func TestFadingLiftsEqualLinksAndLetsEitherFrameWin(t *testing.T) {
 	for m := Level(0); m < 2*reach; m++ {
 		if capture.Other(m)+capture.Other(-m) > 1+1e-12 || capture.Same(m+1) < capture.Same(m)-1e-12 {
 			t.Fatalf("at level %d both frames can win, or more margin does harm", m)
+		}
+	}
+}
+
+// The firmware's constants were measured with a logic analyzer: 32.01 µs a byte, 4.1 µs more for a frame, and
+// 312.31 µs from sending to receiving, less a delay of 13.6 µs. A frame has 5 bytes beside its payload.
+func TestARadioIsOnForTheWholeOfEachStepOfTheFirmware(t *testing.T) {
+	timing := Timing{Profile: CC430()}
+	for _, bytes := range []int{2, 16, 64} {
+		want := time.Duration(32010*(5+bytes) + 4100 + 312310 - 13600)
+		got := timing.OnTime(4, bytes) - timing.OnTime(3, bytes)
+		if got != timing.StepTime(bytes) || (got-want).Abs() > 4*time.Microsecond {
+			t.Errorf("%d bytes: on for %v in a step of %v, want %v", bytes, got, timing.StepTime(bytes), want)
+		}
+	}
+}
+
+func TestOnePercentIsLostAtTheSensitivityOfADataSheet(t *testing.T) {
+	for dataSheetDBm, profile := range map[float64]Profile{-90: CC430(), -95: IEEE802154()} {
+		if got := profile.Delivery(dataSheetDBm); math.Abs(got-0.99) > 0.001 {
+			t.Errorf("%s delivers %v at %v dBm", profile.Name, got, dataSheetDBm)
 		}
 	}
 }
