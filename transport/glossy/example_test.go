@@ -9,7 +9,8 @@ import (
 	"github.com/floodloop/floodloop/transport/topology"
 )
 
-// Flood one frame along a line of four nodes with perfect links.
+// Flood one frame along a line of four nodes with perfect links. Nodes 2 and 3 can miss their second
+// reception, in which both of their neighbours send at once.
 func ExampleFlood_Alone() {
 	const seed = 1
 	timing := radio.Timing{Profile: radio.CC430(), Hops: 3, Transmissions: 2}
@@ -26,6 +27,6 @@ func ExampleFlood_Alone() {
 	// Output:
 	// node 1: hops 0, transmissions 2
 	// node 2: hops 1, transmissions 2
-	// node 3: hops 2, transmissions 2
-	// node 4: hops 3, transmissions 2
+	// node 3: hops 2, transmissions 1
+	// node 4: hops 3, transmissions 1
 }

@@ -10,10 +10,15 @@ import (
 	"github.com/floodloop/floodloop/transport/radio"
 )
 
-var cc430 = new(radio.CC430())
+// cc430 has a round and wide sensitivity curve, so that a link's delivery shows whether its strength was read right.
+var cc430 = func() *radio.Profile {
+	profile := radio.CC430()
+	profile.SensitivityDBm, profile.TransitionDB = -90, 1.5
+	return &profile
+}()
 
 func TestOfficeIsThreeHopsAcross15By20Metres(t *testing.T) {
-	office := Office(cc430)
+	office := Office(new(radio.CC430()))
 	if span := office.Span(0); len(office.Nodes) != 20 || span.Hops != 3 || span.Above != GoodDelivery || span.Unreachable != nil {
 		t.Errorf("%d nodes, %+v", len(office.Nodes), span)
 	}

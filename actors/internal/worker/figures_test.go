@@ -24,16 +24,16 @@ func dutyPercent(r *reports.Report, n int) float64 {
 }
 
 func TestDutyCyclesAreThoseOfTheTTnetModel(t *testing.T) {
-	// The model's figures are for floods without loss, also among concurrent senders.
+	// The figures are TTnet's formula with whole steps of 460 µs, for floods without loss, also among concurrent senders.
 	idle := newRig(t, topology.Line(4, 1, &cc430), 10*time.Second)
 	idle.Timing.SameFrame = [][]float64{{0, 1}}
 	idle.mode(25*ms, func(*node.Builder) {})
-	for hops, want := range []float64{7.1, 9.2, 11.3} {
+	for hops, want := range []float64{7.48, 9.70, 11.92} {
 		if got := dutyPercent(idle.run(), hops); math.Abs(got-want) > 0.05 {
 			t.Errorf("beacons only, %d hops from the host: %.2f%%, want %v%%", hops, got, want)
 		}
 	}
-	for interval, want := range map[time.Duration]float64{20 * ms: 38.5, 50 * ms: 15.4} {
+	for interval, want := range map[time.Duration]float64{20 * ms: 40.0, 50 * ms: 16.0} {
 		r := newRig(t, topology.Line(2, 1, &cc430), time.Minute)
 		r.remoteMode(r.plant(plant.IP02().Spec("A")), 1, interval)
 		if report := r.run(); math.Abs((dutyPercent(report, 0)+dutyPercent(report, 1))/2-want) > 0.05 {
