@@ -113,6 +113,16 @@ func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Durati
 	}
 }
 
+// FallenBack returns the plants that Fallback tasks control now.
+func (a *AP) FallenBack() (plants []int) {
+	for i := range a.Tasks {
+		if t := &a.Tasks[i]; t.Active {
+			plants = append(plants, a.job(t).Plant)
+		}
+	}
+	return plants
+}
+
 // Drives reports whether a task of the current mode actuates the plant.
 func (a *AP) Drives(plant int) bool {
 	return slices.ContainsFunc(a.Tasks, func(t TaskState) bool {

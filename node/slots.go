@@ -68,7 +68,7 @@ func (c *CP) fillSlots() []Frame {
 		if at := slices.IndexFunc(c.Waiting, func(m Message) bool { return m.Task == slot.Task && m.Instance == instance }); at >= 0 {
 			frames = append(frames, Frame{i, c.Waiting[at]})
 			c.Waiting = slices.Delete(c.Waiting, at, at+1)
-		} else {
+		} else if !c.Stubborn { // whose slots are not the round's
 			c.Unfilled = slices.DeleteFunc(c.Unfilled, func(u Unfilled) bool { return u.Task == slot.Task })
 			c.Unfilled = append(c.Unfilled, Unfilled{slot.Task, instance})
 		}

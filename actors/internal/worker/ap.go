@@ -41,6 +41,9 @@ func (a *apActor) Receive(ctx actor.Context) {
 		a.ap.Synchronize(msg.Sync)
 		a.setTimer()
 	case *restart:
+		for _, plant := range a.ap.FallenBack() {
+			a.log.add(reports.Event{Kind: reports.Returned, Node: a.node, Plant: plant})
+		}
 		a.ap.Restart(msg.at, msg.Mode, msg.Epoch, msg.Since)
 		a.releasePlants(ctx)
 	case *power:

@@ -182,6 +182,7 @@ func TestPolesSurviveTheHostsDeathAtAnyMoment(t *testing.T) {
 			t.Errorf("seed %d:%s", seed, transcript(report))
 		}
 	}
+	t.Logf("%d of 100 poles survived", survived)
 	if survived < 95 {
 		t.Errorf("%d of 100 survived", survived)
 	}

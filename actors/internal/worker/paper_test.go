@@ -22,6 +22,7 @@ func TestP1JitterIsWithin50MicrosecondsAndTheDelayIsTwoIntervals(t *testing.T) {
 	const interval = 50 * ms
 	r := newRig(t, topology.Office(&cc430), time.Minute)
 	r.Host = 13
+	r.Timing.SameFrame = [][]float64{{0, 1}} // no loss, so that each sample has its actuation
 	r.remoteMode(r.plant(plant.IP02().Spec("A")), 14, interval)
 	var sampled, actuated []time.Duration
 	report := r.run(
@@ -75,6 +76,7 @@ func TestP2LossesAreRareAndIndependent(t *testing.T) {
 func TestP3EveryNodeCanSendToAllOthersInOneRound(t *testing.T) {
 	const period, nodes = 200 * ms, 20
 	r := newRig(t, topology.Office(&cc430), 10*time.Second)
+	r.Timing.SameFrame = [][]float64{{0, 1}} // the schedule is under test, and not the radio
 	r.mode(period, func(b *node.Builder) {
 		for n := range 2 * nodes {
 			b.AddTask(schedule.Task{Node: n % nodes, Time: ms, Period: period, Sends: 4 * (1 - n/nodes)}, node.Job{})

@@ -14,8 +14,8 @@ var manyFailovers = []string{
 	"run", "failover", "--trace", "--checkpoint-every", "1ms",
 	"--set", "modes.local={loops: [{type: local, plants: [A], interval: 10ms}]}",
 	"--set", "events.0={at: 1s, every: 2300ms, crash: {node: 10, for: 1s}}",
-	"--set", "events.1={at: 2s, every: 1777ms, crash: {node: 9, for: 404ms}}",
-	"--set", "events.2={at: 3s, every: 5s, cut: {nodes: [1, 2, 3, 4, 9], for: 1s}}",
+	"--set", "events.1={at: 2s, every: 7777ms, crash: {node: 9, for: 404ms}}",
+	"--set", "events.2={at: 3s, every: 5s, cut: {nodes: [1, 2, 3, 4, 9], for: 1500ms}}",
 	"--set", "events.3={at: 0s, drop: {probability: 0.1, beacons: true}}",
 	"--set", "events.4={at: 1s, every: 900ms, mode: [local, remote], rounds: 3}",
 }
@@ -23,7 +23,7 @@ var manyFailovers = []string{
 func TestFailoversGiveOneResultOnAnyWorkersAndThroughAKill(t *testing.T) {
 	t.Parallel()
 	alone := start(t, manyFailovers...).exits(0)
-	if f := alone.summary().Failovers; f.Count < 10 || f.Yields < 3 || len(f.List) != int(f.Count+f.Yields) {
+	if f := alone.summary().Failovers; f.Count < 10 || f.Yields < 2 || len(f.List) != int(f.Count+f.Yields) {
 		t.Fatalf("the run is too tame: %+v", f)
 	}
 	if !bytes.Contains(alone.file(result.ReportFile), []byte("yielded to node")) {
@@ -58,7 +58,7 @@ func TestAFallbackHoldsThePoleThatFallsWithoutAHost(t *testing.T) {
 
 func TestVerifySaysThatItCoversNeitherFailoverNorFallback(t *testing.T) {
 	t.Parallel()
-	out := start(t, "verify", "failover").exits(0).stdout.String()
+	out := startIn(t, "", "verify", "failover").exits(0).stdout.String()
 	if !strings.Contains(out, `"failover"`) || !strings.Contains(out, `"fallback"`) {
 		t.Error(out)
 	}

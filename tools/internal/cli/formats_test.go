@@ -30,10 +30,14 @@ func TestWhatEarlierBuildsStoredStillOpens(t *testing.T) {
 	}
 }
 
-// sameCounts compares what two runs share on any CPU architecture.
+// sameCounts compares what two runs share on any CPU architecture. Version 1 let a node that crashed during
+// a round go on with it, so a run that it began may differ by one flood.
 func sameCounts(t *testing.T, a, b *process) {
 	t.Helper()
-	if x, y := a.summary(), b.summary(); x.Network != y.Network || x.ModeChanges != y.ModeChanges ||
+	x, y := a.summary(), b.summary()
+	near := func(one, other int64) bool { return max(one-other, other-one) <= int64(x.Network.Nodes) }
+	if !near(x.Network.Receptions, y.Network.Receptions) || !near(x.Network.Lost.Total(), y.Network.Lost.Total()) ||
+		x.Rounds != y.Rounds || x.ModeChanges != y.ModeChanges ||
 		len(a.table(result.PlantsFile)) != len(b.table(result.PlantsFile)) {
 		t.Errorf("%+v and %+v, against %+v and %+v", x.Network, x.ModeChanges, y.Network, y.ModeChanges)
 	}

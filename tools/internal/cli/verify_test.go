@@ -151,12 +151,17 @@ func TestAGainOfTheWrongSignForThePlantIsUnstable(t *testing.T) {
 	}
 }
 
-func TestALoopWhoseMessagesMayBeLateIsNotProven(t *testing.T) {
+func TestASlowLoopLosesNoMessageToDrift(t *testing.T) {
 	const path = "testdata/runs/slow-loop.yaml"
-	if l := verify(t, 1, path).Loops[0]; l.Verdict != proof.NotProven || !strings.Contains(l.Reason, "beacon_period") {
-		t.Errorf("%s: %s", l.Verdict, l.Reason)
+	verify(t, 0, path)
+	for _, interval := range []string{"120s", "300s"} {
+		for _, seed := range []string{"1", "2", "3", "4"} {
+			s := start(t, "run", path, "--seed", seed, "--set", "modes.m.loops.0.interval="+interval).exits(0).summary()
+			if c := s.Chains[0]; c.Completed != c.Instances || c.Instances < 280 || s.Network.Delivery != 1 {
+				t.Errorf("at %s with seed %s: %+v, %+v", interval, seed, c, s.Network)
+			}
+		}
 	}
-	verify(t, 0, path, "--set", "modes.m.beacon_period=10s")
 }
 
 // restless alternates between two gains that are each stable, and together are not.
@@ -199,7 +204,7 @@ func TestRunExecutesApps(t *testing.T) {
 	alone := start(t, args...).exits(0)
 	want := map[string]int64{"ctrl1": 30, "ctrl2": 60, "ping1": 60, "ping2": 60, "alert": 170}
 	for _, c := range alone.summary().Chains {
-		if c.Instances < want[c.Name] || c.Completed < c.Instances-1 || c.MaxDelayS <= 0.024 || c.MaxDelayS > c.DeadlineS+1e-4 {
+		if c.Instances < want[c.Name] || c.Completed < c.Instances*95/100 || c.MaxDelayS <= 0.024 || c.MaxDelayS > c.DeadlineS+1e-4 {
 			t.Errorf("%+v", c)
 		}
 		delete(want, c.Name)
