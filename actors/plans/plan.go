@@ -42,6 +42,16 @@ type Plan struct {
 type Plant struct {
 	plant.Spec
 	Node int
+	// Unrecorded leaves it out of the rows that RecordEvery asks for.
+	Unrecorded bool
+}
+
+// RowInterval returns the time between a plant's rows, or zero if it has none.
+func (p *Plan) RowInterval(plant int) time.Duration {
+	if p.Plants[plant].Unrecorded {
+		return 0
+	}
+	return p.RecordEvery
 }
 
 // External reports whether a loop has the external law, so that a run needs a program to ask.

@@ -13,7 +13,6 @@ import (
 
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/node"
-	"github.com/floodloop/floodloop/plant"
 )
 
 // dispatcher runs a receiver inside Send, which gives all messages one fixed order.
@@ -102,24 +101,6 @@ func (w *Worker) spawnAll(ctx actor.Context, config Config) {
 	}
 	for _, cp := range radio.cps {
 		ctx.Send(cp, goByClock{})
-	}
-}
-
-// spawnAP starts a node's AP and the plants wired to it.
-func (w *Worker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, plants []int, ask Asker) {
-	ap := &apActor{
-		clock: &w.clock, log: &w.log, monitor: w.monitor, ask: ask,
-		ap: node.NewAP(w.firmware, cp.node), node: cp.node, local: cp.local,
-	}
-	ap.cp, cp.ap = cpPID, w.spawn(ctx, "ap", ap)
-	for _, i := range plants {
-		spec := &w.plan.Plants[i].Spec
-		p := &plantActor{clock: &w.clock, log: &w.log, plant: plant.New(spec, w.plan.Seed, w.plan.RecordEvery), index: i, ap: cp.ap}
-		ap.plants = append(ap.plants, wiredPlant{i, spec.Inputs(), w.spawn(ctx, "plant"+strconv.Itoa(i), p)})
-	}
-	if cp.busyAP {
-		ap.timer = w.clock.add(cp.ap)
-		w.clock.set(ap.timer, max(0, ap.ap.NextWake()))
 	}
 }
 

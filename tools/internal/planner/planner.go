@@ -46,7 +46,7 @@ const maxErrors = 10
 
 // Prepare does everything except the scheduling. Any error is a mistake in the scenario, and names its place.
 func Prepare(s *scenario.Scenario) (*Setup, error) {
-	return prepare(s, (*Setup).network, (*Setup).plants, (*Setup).modes, (*Setup).events)
+	return prepare(s, (*Setup).network, (*Setup).plants, (*Setup).record, (*Setup).modes, (*Setup).events)
 }
 
 // PrepareNetwork stops at the network and the plants, which is enough to ask for its capacity.
@@ -58,10 +58,6 @@ func prepare(s *scenario.Scenario, stages ...func(*Setup)) (*Setup, error) {
 	p := &Setup{
 		Scenario: s, Warnings: slices.Clone(s.Warnings), reach: map[int][]int{},
 		Plan: &actors.Plan{Seed: s.Seed, Duration: s.Duration, RecordEvery: s.Record.Interval, Platform: s.Platform},
-	}
-	if s.Record.Interval%plant.Step != 0 {
-		p.errorf(s.Place.Key("record", "interval"), "interval %v is not a multiple of the plants' step; write whole milliseconds",
-			s.Record.Interval)
 	}
 	if err := p.runStages(stages...); err != nil {
 		return nil, err
@@ -135,6 +131,14 @@ func (p *Setup) plant(at scenario.Place, name string) (int, bool) {
 		p.plantNames = namesOf(p.Scenario.Plants, func(spec *scenario.Plant) string { return spec.Name })
 	}
 	return p.lookup(at, "plant", name, p.plantNames)
+}
+
+// plantsNamed finds a plant, or all those of a fleet.
+func (p *Setup) plantsNamed(at scenario.Place, name string) []int {
+	if index, known := p.plant(at, name); known {
+		return []int{index}
+	}
+	return nil
 }
 
 func (p *Setup) mode(at scenario.Place, name string) (int, bool) {

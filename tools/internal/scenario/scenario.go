@@ -237,11 +237,6 @@ type Scheduler struct {
 	Optimize  string        `yaml:"optimize" oneof:"rounds,delay"`
 }
 
-// Record says what a result folder gets beyond the summary.
-type Record struct {
-	Interval time.Duration `yaml:"interval" range:"0s,365d"` // between the rows of plants.csv; 0s for none
-}
-
 // External reports whether a loop has the external law.
 func (s *Scenario) External() bool {
 	return slices.ContainsFunc(s.Modes, func(m Mode) bool {

@@ -1,0 +1,8 @@
+package scenario
+
+import "time"
+
+// Record says what a result folder gets beyond the summary.
+type Record struct {
+	Interval time.Duration `yaml:"interval" range:"0s,365d"` // between the rows of plants.csv; 0s for none
+}
