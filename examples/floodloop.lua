@@ -10,6 +10,8 @@ local function declare(kind, name, label, ...)
     floodloop.fields[name] = field[name]
 end
 declare("uint8", "version", "Version")
+declare("string", "bus", "Bus")
+declare("uint16", "channel", "Channel")
 declare("uint16", "slot", "Slot (0 is the beacon's)")
 declare("uint16", "relay_count", "Relay count")
 declare("uint16", "bytes", "Payload on the air, bytes")
@@ -46,7 +48,11 @@ function floodloop.dissector(buffer, packet, root)
     end
 
     packet.cols.protocol = "Floodloop"
-    if take("version", 1):uint() ~= 1 then
+    local version, bus = take("version", 1):uint(), ""
+    if version == 2 then
+        bus = text("bus") .. ": "
+        take("channel", 2)
+    elseif version ~= 1 then
         packet.cols.info = "a newer format than this dissector knows"
         return
     end
@@ -79,7 +85,7 @@ function floodloop.dissector(buffer, packet, root)
             take("data.value", 8)
         end
     end
-    packet.cols.info = string.format("Round %s, %s, relay %d", round, what, relay)
+    packet.cols.info = string.format("%sRound %s, %s, relay %d", bus, round, what, relay)
 end
 
 DissectorTable.get("wtap_encap"):add((wtap_encaps or wtap).USER0, floodloop)

@@ -36,6 +36,11 @@ type Plan struct {
 
 	host.Orders
 	Faults []Fault
+
+	// Buses, if there are any, have the hosts, schedules and orders. The plan's own Modes then have only their names.
+	Buses []Bus
+	// Members has the nodes of the bus in a plan from OnBus, and is otherwise nil.
+	Members []int
 }
 
 // Plant is a plant and the node that it is wired to.
@@ -56,7 +61,7 @@ func (p *Plan) RowInterval(plant int) time.Duration {
 
 // External reports whether a loop has the external law, so that a run needs a program to ask.
 func (p *Plan) External() bool {
-	return slices.ContainsFunc(p.Modes, func(m node.Program) bool {
+	return slices.ContainsFunc(p.Programs(), func(m node.Program) bool {
 		return slices.ContainsFunc(m.Jobs, func(j node.Job) bool { return j.External != nil })
 	})
 }

@@ -34,6 +34,7 @@ type Event struct {
 	At   time.Duration
 	Kind EventKind
 
+	Bus               int
 	Node, Plant, Mode int
 	Peer              int // the host that a node took over from, or yielded to
 	Round             int64

@@ -18,12 +18,14 @@ const (
 
 // Flood is the course of one slot in which somebody sent.
 type Flood struct {
+	Bus   int
 	Round host.Beacon
 	Slot  int // 0 is the beacon's
 	Owner int // the node whose slot it is
 	Task  int // in the round's mode; −1 for the beacon
 	Bytes int
 	Start time.Duration // of its first step
+	Ended time.Duration // its phase of the round
 
 	Payloads []Payload      // by initiator; none for the beacon
 	Sent     []Transmission // by step, then node

@@ -23,11 +23,42 @@ func Merge(parts []*Report) *Report {
 			all.Snapshot.Parts = append(all.Snapshot.Parts, r.Snapshot.Parts...)
 		}
 	}
+	all.mergeBuses(parts)
 	all.Events = mergeEvents(all.Events)
 	slices.SortFunc(all.Radios, func(a, b RadioReport) int { return a.Node - b.Node })
 	slices.SortFunc(all.CPs, func(a, b CPReport) int { return a.Node - b.Node })
 	slices.SortFunc(all.Plants, func(a, b PlantReport) int { return a.Plant - b.Plant })
 	return all
+}
+
+// mergeBuses joins the workers' parts in each bus, and sums the buses up.
+func (r *Report) mergeBuses(parts []*Report) {
+	var byBus [][]*Report
+	for _, part := range parts {
+		for _, b := range part.Buses {
+			byBus = append(byBus, make([][]*Report, max(0, b.Bus+1-len(byBus)))...)
+			byBus[b.Bus] = append(byBus[b.Bus], &Report{Tally: b.Tally, Round: b.Round, APs: b.APs, Floods: b.Floods})
+		}
+	}
+	for bus, shares := range byBus {
+		b := Merge(shares)
+		r.Buses = append(r.Buses, BusReport{Bus: bus, Tally: b.Tally, Round: b.Round, APs: b.APs})
+		r.Round = cmp.Or(r.Round, b.Round)
+		r.APs, r.Floods = append(r.APs, b.APs...), append(r.Floods, b.Floods...)
+		r.Tally.addBus(b.Tally)
+	}
+	if len(byBus) > 1 {
+		slices.SortStableFunc(r.Floods, func(a, b Flood) int { return cmp.Compare(a.Ended, b.Ended) })
+	}
+}
+
+func (t *Tally) addBus(other Tally) {
+	t.Add(other, false)
+	t.Rounds += other.Rounds
+	t.Floods += other.Floods
+	t.ModeChanges += other.ModeChanges
+	t.SilentRounds += other.SilentRounds
+	t.NoRound += other.NoRound
 }
 
 // mergeEvents sorts events, and adds each worker's counts to the mode change that they belong to.

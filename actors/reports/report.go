@@ -27,9 +27,29 @@ type Report struct {
 	APs    []node.APTally // of the nodes with tasks
 	Plants []PlantReport  // by plant
 
+	// Buses is empty for a plan that lists none. Otherwise Tally and APs sum them up, and Round is the first's.
+	Buses []BusReport
+
 	Round    *Standing
 	Floods   []Flood   // since the report before, if they are traced
 	Snapshot *Snapshot // now and then
+}
+
+// BusReport is one bus's part of a report.
+type BusReport struct {
+	Bus    int
+	Tally  Tally
+	Round  *Standing
+	APs    []node.APTally
+	Floods []Flood // until Merge has moved them to the report's
+}
+
+// OnBus returns the part of one bus. A plan that lists none has bus 0.
+func (r *Report) OnBus(bus int) BusReport {
+	if bus >= len(r.Buses) {
+		return BusReport{Tally: r.Tally, Round: r.Round, APs: r.APs}
+	}
+	return r.Buses[bus]
 }
 
 // Standing is the latest round whose beacon slot has ended. Of several hosts, it is that of the first in the list.

@@ -3,15 +3,19 @@ package glossy
 import (
 	"slices"
 	"time"
+
+	"github.com/floodloop/floodloop/transport/radio"
+	"github.com/floodloop/floodloop/transport/topology"
 )
 
-// Timed is a flood at some time, which others may overlap. It has all nodes of the network under their own
-// numbers. Its fields are all of its state, so it can be stored.
+// Timed is a flood at some time, which others may overlap. Nodes go by their local numbers in its cell's medium.
+// Its fields are all of its state, so it can be stored.
 type Timed struct {
 	Round int64
 	Slot  int
 	// Step k is on the air for AirTime, from Start + k StepTime on.
 	Start, StepTime, AirTime time.Duration
+	Steps                    int
 	Cutoffs                  []Cutoff
 
 	Outcomes []Outcome
@@ -19,128 +23,78 @@ type Timed struct {
 	Senders     [][]int32
 	Open, Sends []uint64
 	Initiators  []int32
+	Frame       int32
+	Mixed       bool
 }
 
-// Channel resolves floods that overlap in time, step by step. A step is resolved at its end, when every
-// step that overlaps it has begun. To the capture rule, the senders of those are interference.
-//
-// A flood that overlaps no other has the outcomes that a Flood has.
-type Channel struct {
+// Cell is the air of one bus. Only its own nodes relay its floods.
+type Cell struct {
 	air     *Air
 	jamming []float64
-
-	untold, exposed bitSet
-	foreign         []bool
-	interference    []float64
+	flood   Flood // works on a timed flood's memory
 }
 
-// NewChannel takes a medium from NewMedium.
-func NewChannel(medium *Medium, steps, transmissions int, seed int64) *Channel {
-	n := len(medium.nodes)
-	return &Channel{
-		air:    NewAir(medium, steps, transmissions, seed),
-		untold: newBitSet(n), exposed: newBitSet(n), foreign: make([]bool, n), interference: make([]float64, n),
-	}
+// NewCell takes a medium that has all of the bus's nodes as its own.
+func NewCell(medium *Medium, steps, transmissions int, seed int64) *Cell {
+	c := &Cell{air: NewAir(medium, steps, transmissions, seed)}
+	c.flood = Flood{air: c.air, untold: newBitSet(len(medium.nodes))}
+	return c
 }
 
 // SetMedium changes the links, between steps.
-func (c *Channel) SetMedium(medium *Medium) { c.air.SetMedium(medium) }
+func (c *Cell) SetMedium(medium *Medium) { c.air.SetMedium(medium) }
 
-// SetJamming sets the interference at each node in milliwatts, or none if nil.
-func (c *Channel) SetJamming(milliwatts []float64) { c.jamming = milliwatts }
+// SetJamming sets the interference at each node of the network in milliwatts, or none if nil.
+func (c *Cell) SetJamming(milliwatts []float64) { c.jamming = milliwatts }
+
+// Nodes returns the cell's nodes by their local numbers.
+func (c *Cell) Nodes() []int32 { return c.air.medium.nodes }
+
+// Local returns a node's local number, or −1 if it is in another cell.
+func (c *Cell) Local(node int32) int32 { return c.air.medium.local[node] }
 
 // Begin fills in the first state of a flood whose round, slot and times are set.
-func (c *Channel) Begin(t *Timed, awake []bool, initiators []int32) {
+func (c *Cell) Begin(t *Timed, awake []bool, initiators []int32) {
 	f := c.air.NewFlood()
 	f.Reset(t.Round, t.Slot, awake)
-	for _, node := range initiators {
-		f.Initiate(int(node))
+	for _, local := range initiators {
+		f.Initiate(int(local))
 	}
-	t.Outcomes, t.Open, t.Sends, t.Initiators = f.outcomes, f.open, f.sends, f.initiators
+	t.Steps, t.Senders = c.air.steps, make([][]int32, 0, c.air.steps)
+	t.Outcomes, t.Open, t.Sends, t.Initiators, t.Frame, t.Mixed = f.outcomes, f.open, f.sends, f.initiators, f.frame, f.mixed
 }
 
-func (t *Timed) stepStart(step int) time.Duration { return t.Start + time.Duration(step)*t.StepTime }
-
-func (c *Channel) done(t *Timed) bool { return len(t.Senders) == c.air.steps }
-
-// End returns when a flood's last step leaves the air.
-func (c *Channel) End(t *Timed) time.Duration { return t.stepStart(c.air.steps-1) + t.AirTime }
-
-// Spent reports whether a flood is over, and cannot disturb what is left of some others.
-func (c *Channel) Spent(t *Timed, others []*Timed) bool {
-	return c.done(t) && !slices.ContainsFunc(others, func(o *Timed) bool { return !c.done(o) && o.stepStart(len(o.Senders)) < c.End(t) })
+// load returns a flood that works on a timed one's memory, until the next call.
+func (c *Cell) load(t *Timed) *Flood {
+	f := &c.flood
+	f.key, f.step, f.cutoffs = c.air.key.With(t.Round).With(int64(t.Slot)), len(t.Senders), t.Cutoffs
+	f.outcomes, f.open, f.sends, f.initiators, f.frame, f.mixed = t.Outcomes, t.Open, t.Sends, t.Initiators, t.Frame, t.Mixed
+	return f
 }
 
-// RunUntil resolves all steps that have ended by now. The floods must include all that have begun, in an
-// order that is the same on every worker.
-func (c *Channel) RunUntil(now time.Duration, floods []*Timed) {
-	for _, t := range floods {
-		c.store(t, c.load(t)) // for the cutoffs that are new
-	}
-	for {
-		var next *Timed
-		end := now + 1
-		for _, t := range floods {
-			if at := t.stepStart(len(t.Senders)) + t.AirTime; at < end && !c.done(t) {
-				next, end = t, at
-			}
-		}
-		if next == nil {
-			return
-		}
-		c.step(next, floods)
-	}
-}
-
-// load returns a flood that works on a timed one's memory.
-func (c *Channel) load(t *Timed) *Flood {
-	return &Flood{
-		air: c.air, key: c.air.key.With(t.Round).With(int64(t.Slot)), step: len(t.Senders), cutoffs: t.Cutoffs,
-		outcomes: t.Outcomes, open: t.Open, sends: t.Sends, untold: c.untold, initiators: t.Initiators,
-		mixed: true, // which is right for any number of frames, and only slower for one
-	}
-}
-
-func (c *Channel) store(t *Timed, f *Flood) {
+func (t *Timed) store(f *Flood) {
 	f.applyCutoffs()
 	t.Initiators = f.initiators
 }
 
-// sendersOf returns those of a step that has been resolved or is the next.
-func (t *Timed) sendersOf(step int) []int32 {
+func (t *Timed) stepStart(step int) time.Duration { return t.Start + time.Duration(step)*t.StepTime }
+
+func (t *Timed) done() bool { return len(t.Senders) == t.Steps }
+
+// End returns when the flood's last step leaves the air.
+func (t *Timed) End() time.Duration { return t.stepStart(t.Steps-1) + t.AirTime }
+
+// appendSenders appends those of a step that has been resolved or is the next.
+func (t *Timed) appendSenders(nodes []int32, step int) []int32 {
 	if step < len(t.Senders) {
-		return t.Senders[step]
+		return append(nodes, t.Senders[step]...)
 	}
-	var nodes []int32
 	for w, word := range t.Sends {
-		nodes = slices.AppendSeq(nodes, members(w, word))
+		for node := range members(w, word) {
+			nodes = append(nodes, node)
+		}
 	}
 	return nodes
-}
-
-func (c *Channel) step(t *Timed, floods []*Timed) {
-	from := t.stepStart(len(t.Senders))
-	until := from + t.AirTime
-	var foreign []int32
-	for _, other := range floods {
-		if other == t || other.Start >= until || c.End(other) <= t.Start {
-			continue
-		}
-		t.leaveTo(other)
-		last := min(len(other.Senders), c.air.steps-1)
-		for step := last; step >= 0 && other.stepStart(step)+other.AirTime > from; step-- {
-			if other.stepStart(step) < until {
-				foreign = append(foreign, other.sendersOf(step)...)
-			}
-		}
-	}
-	c.air.SetJamming(c.interferenceFrom(foreign))
-
-	f := c.load(t)
-	t.Senders = append(t.Senders, t.sendersOf(f.step))
-	f.mark()
-	f.resolve()
-	c.store(t, f)
 }
 
 // leaveTo takes the nodes out of a flood that have found another's frame first. A radio follows one flood at a time.
@@ -154,30 +108,162 @@ func (t *Timed) leaveTo(other *Timed) {
 	}
 }
 
-// interferenceFrom returns the milliwatts at each node from the jammers and some senders, or nil if there are none.
-func (c *Channel) interferenceFrom(senders []int32) []float64 {
-	if len(senders) == 0 {
-		return c.jamming
-	}
-	m := c.air.medium
-	clear(c.interference)
-	copy(c.interference, c.jamming)
-	for _, sender := range senders {
-		c.foreign[sender] = true
-		for i := m.reachStart[sender]; i < m.reachStart[sender+1]; i++ {
-			c.exposed[m.reachWord[i]] |= m.reachBits[i]
+// Channel resolves the floods of cells that share a frequency, step by step. A step is resolved at its end, when every
+// step that overlaps it has begun. To the capture rule, the senders of those are interference.
+//
+// A flood that overlaps no other has the outcomes that a Flood has.
+type Channel struct {
+	cells []*Cell
+	paths [][]paths // by the receivers' cell
+
+	// Working memory.
+	interference []float64 // by node
+	senders      []int32
+	running      []running
+}
+
+// paths is the links from one cell into another, or into itself.
+type paths struct {
+	from     int
+	bySender [][]path
+}
+
+type path struct {
+	receiver   int32 // a node of the network
+	milliwatts float64
+}
+
+// running is a flood that has steps left, and when the next of those ends.
+type running struct {
+	*Timed
+	cell int
+	due  time.Duration
+}
+
+// NewChannel takes cells that have no node in common, and the links among all their nodes.
+func NewChannel(cells []*Cell, network *topology.Network) *Channel {
+	c := &Channel{cells: cells, interference: make([]float64, len(network.Nodes))}
+	c.SetLinks(network)
+	return c
+}
+
+// SetLinks changes the links by which floods disturb each other, between steps.
+func (c *Channel) SetLinks(network *topology.Network) {
+	cellOf := slices.Repeat([]int{-1}, len(network.Nodes))
+	for i, cell := range c.cells {
+		for _, node := range cell.Nodes() {
+			cellOf[node] = i
 		}
 	}
-	for w, word := range c.exposed {
-		for receiver := range members(w, word) {
-			for _, l := range m.into(receiver) {
-				if c.foreign[l.src] {
-					c.interference[receiver] += l.level.Milliwatts()
-				}
+	c.paths = make([][]paths, len(c.cells))
+	for _, l := range network.Links {
+		from, to := cellOf[l.Src], cellOf[l.Dst]
+		if from < 0 || to < 0 {
+			continue
+		}
+		at, known := slices.BinarySearchFunc(c.paths[to], from, func(p paths, from int) int { return p.from - from })
+		if !known {
+			c.paths[to] = slices.Insert(c.paths[to], at, paths{from, make([][]path, len(c.cells[from].Nodes()))})
+		}
+		list := &c.paths[to][at].bySender[c.cells[from].Local(l.Src)]
+		*list = append(*list, path{l.Dst, radio.LevelOf(l.RSSI).Milliwatts()})
+	}
+}
+
+// RunUntil resolves all steps that have ended by now. It takes the floods of each cell, which must include all that
+// have begun and are not Spent, in an order that is the same on every worker.
+func (c *Channel) RunUntil(now time.Duration, floods [][]*Timed) {
+	c.running = c.running[:0]
+	for cell := range floods {
+		for _, t := range floods[cell] {
+			if t.done() {
+				continue
+			}
+			t.store(c.cells[cell].load(t)) // for the cutoffs that are new
+			if due := t.stepStart(len(t.Senders)) + t.AirTime; due <= now {
+				c.running = append(c.running, running{t, cell, due})
 			}
 		}
 	}
-	clear(c.exposed)
-	clear(c.foreign)
+	for len(c.running) > 0 {
+		due := now
+		for i := range c.running {
+			due = min(due, c.running[i].due)
+		}
+		// Steps that end together cannot depend on each other's outcomes, except in one cell. There the order is that of the list.
+		for i := range c.running {
+			if r := &c.running[i]; r.due == due {
+				c.step(r.Timed, r.cell, floods)
+				r.due += r.StepTime
+			}
+		}
+		c.running = slices.DeleteFunc(c.running, func(r running) bool { return r.due > now || r.done() })
+	}
+}
+
+// Spent reports whether a flood is over, and cannot disturb what is left of some others.
+func Spent(t *Timed, others [][]*Timed) bool {
+	overlaps := func(other *Timed) bool { return !other.done() && other.stepStart(len(other.Senders)) < t.End() }
+	return t.done() && !slices.ContainsFunc(others, func(floods []*Timed) bool { return slices.ContainsFunc(floods, overlaps) })
+}
+
+func (c *Channel) step(t *Timed, in int, floods [][]*Timed) {
+	cell := c.cells[in]
+	from := t.stepStart(len(t.Senders))
+	for _, other := range floods[in] {
+		if other != t && other.Start < from+t.AirTime && other.End() > t.Start {
+			t.leaveTo(other)
+		}
+	}
+	c.senders = t.appendSenders(c.senders[:0], len(t.Senders))
+	var senders []int32
+	if len(c.senders) > 0 {
+		senders = slices.Clone(c.senders)
+		cell.air.SetJamming(c.interferenceIn(in, t, floods))
+	}
+	f := cell.load(t)
+	t.Senders = append(t.Senders, senders)
+	f.mark()
+	f.resolve()
+	t.store(f)
+}
+
+// interferenceIn returns the milliwatts at a cell's nodes during a flood's next step, or nil if there are none.
+// They come from jammers, and from the senders of all steps of other floods that overlap it.
+func (c *Channel) interferenceIn(in int, t *Timed, floods [][]*Timed) []float64 {
+	cell := c.cells[in]
+	from := t.stepStart(len(t.Senders))
+	until := from + t.AirTime
+	for _, node := range cell.Nodes() {
+		c.interference[node] = 0
+		if cell.jamming != nil {
+			c.interference[node] = cell.jamming[node]
+		}
+	}
+	disturbed := false
+	for _, paths := range c.paths[in] {
+		c.senders = c.senders[:0]
+		for _, other := range floods[paths.from] {
+			if other == t {
+				continue
+			}
+			for step := min(len(other.Senders), other.Steps-1); step >= 0 && other.stepStart(step)+other.AirTime > from; step-- {
+				if other.stepStart(step) < until {
+					c.senders = other.appendSenders(c.senders, step)
+				}
+			}
+		}
+		// A node sends in at most every second step, and a long frame may overlap several of those. It still has one power.
+		slices.Sort(c.senders)
+		for _, sender := range slices.Compact(c.senders) {
+			for _, p := range paths.bySender[sender] {
+				c.interference[p.receiver] += p.milliwatts
+				disturbed = true
+			}
+		}
+	}
+	if !disturbed {
+		return cell.jamming
+	}
 	return c.interference
 }

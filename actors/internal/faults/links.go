@@ -7,7 +7,6 @@ import (
 
 	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/internal/vtime"
-	"github.com/floodloop/floodloop/transport/glossy"
 	"github.com/floodloop/floodloop/transport/radio"
 	"github.com/floodloop/floodloop/transport/topology"
 )
@@ -19,19 +18,14 @@ const (
 	maxDetours = 50
 )
 
-// Links keeps a worker's air in step with the changing links, cuts, jams and moves of the plan. All of it follows
-// from the time alone, so a snapshot holds nothing of it.
+// Links follows the changing links, cuts, jams and moves of the plan. All of it follows from the time alone,
+// so a snapshot holds nothing of it.
 type Links struct {
-	plan   *plans.Plan
-	medium func(*topology.Network) *glossy.Medium
-	Air    *glossy.Air
-	moves  map[int]*itinerary // by node
+	// Jamming has the milliwatts at each node of the network, or is nil.
+	Jamming []float64
 
-	// The channel is made when floods first overlap, and brought up to date when they do.
-	channel      *glossy.Channel
-	capture      *radio.Capture
-	channelStale bool
-	milliwatts   []float64
+	plan  *plans.Plan
+	moves map[int]*itinerary // by node
 
 	jamming, cutting, travelling *vtime.Agenda
 
@@ -48,18 +42,21 @@ type place struct {
 	visit int
 }
 
-// NewLinks takes what lays a network out for the worker.
-func NewLinks(plan *plans.Plan, medium func(*topology.Network) *glossy.Medium) *Links {
-	l := &Links{plan: plan, medium: medium, current: plan.Network, moves: itineraries(plan.Faults)}
+// NewLinks follows those among the nodes that a plan has. A node that moves may bring others too.
+func NewLinks(plan *plans.Plan) *Links {
+	l := &Links{plan: plan, current: plan.OwnNetwork(), moves: itineraries(plan.Faults)}
 	l.jamming, l.cutting, l.travelling = agenda(plan, plans.Jam), agenda(plan, plans.Cut), agenda(plan, plans.Move)
-	l.Air = glossy.NewAir(medium(plan.Network), plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed)
+	maps.DeleteFunc(l.moves, func(node int, _ *itinerary) bool { return !plan.Has(node) })
+	if len(l.moves) > 0 && plan.Network.Positions == nil {
+		l.current = plan.Network // a node takes the links of the one that it visits, which may be on another bus
+	}
 	return l
 }
 
-// Update sets the air for a round that starts now.
-func (l *Links) Update(now time.Duration) {
+// Update goes on to a time, and reports whether the links have changed.
+func (l *Links) Update(now time.Duration) (changed bool) {
 	if now < l.until {
-		return
+		return false
 	}
 	l.until = vtime.Never
 	for _, agenda := range []*vtime.Agenda{l.jamming, l.cutting, l.travelling} {
@@ -80,8 +77,7 @@ func (l *Links) Update(now time.Duration) {
 			}
 		}
 	}
-	l.Air.SetJamming(jamming)
-	l.milliwatts = jamming
+	l.Jamming = jamming
 
 	places := map[int]place{}
 	for node := range l.moves {
@@ -96,26 +92,9 @@ func (l *Links) Update(now time.Duration) {
 	if changes > l.changes {
 		l.current = l.current.Changed(all[l.changes:changes])
 	}
-	if changes > l.changes || !slices.Equal(cuts, l.cuts) || !maps.Equal(places, l.places) {
-		l.changes, l.cuts, l.places = changes, cuts, places
-		l.Air.SetMedium(l.medium(l.network()))
-		l.channelStale = true
-	}
-}
-
-// Channel returns the air of the whole network, for floods that overlap.
-func (l *Links) Channel() *glossy.Channel {
-	timing := &l.plan.Timing
-	switch {
-	case l.channel == nil:
-		l.capture = radio.NewCapture(&timing.Profile)
-		l.channel = glossy.NewChannel(glossy.NewMedium(l.network(), l.capture), timing.Steps(), timing.Transmissions, l.plan.Seed)
-	case l.channelStale:
-		l.channel.SetMedium(glossy.NewMedium(l.network(), l.capture))
-	}
-	l.channelStale = false
-	l.channel.SetJamming(l.milliwatts)
-	return l.channel
+	changed = changes > l.changes || !slices.Equal(cuts, l.cuts) || !maps.Equal(places, l.places)
+	l.changes, l.cuts, l.places = changes, cuts, places
+	return changed
 }
 
 func (l *Links) home(node int) place {
@@ -144,7 +123,8 @@ func (l *Links) locate(node int, now time.Duration, detours int) place {
 	return to
 }
 
-func (l *Links) network() *topology.Network {
+// Network returns the links as they are.
+func (l *Links) Network() *topology.Network {
 	network, points, visits := l.current, map[int]topology.Point{}, map[int]int{}
 	for node, p := range l.places {
 		points[node], visits[node] = p.point, p.visit

@@ -119,15 +119,15 @@ func (a *apActor) plant(index int) *actor.PID {
 func (a *apActor) setTimer() { a.clock.set(a.timer, max(a.clock.now, a.ap.NextWake())) }
 
 // spawnAP starts a node's AP and the plants wired to it.
-func (w *Worker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, plants []int, ask Asker) {
+func (w *busWorker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, plants []int, ask Asker) {
 	ap := &apActor{
-		clock: &w.clock, log: &w.log, monitor: w.monitor, ask: ask,
+		clock: w.clock, log: &w.log, monitor: w.monitor, ask: ask,
 		ap: node.NewAP(w.firmware, cp.node), node: cp.node, local: cp.local,
 	}
 	ap.cp, cp.ap = cpPID, w.spawn(ctx, "ap", ap)
 	for _, i := range plants {
 		spec := &w.plan.Plants[i].Spec
-		p := &plantActor{clock: &w.clock, log: &w.log, plant: plant.New(spec, w.plan.Seed, w.plan.RowInterval(i)), index: i, ap: cp.ap}
+		p := &plantActor{clock: w.clock, log: &w.log, plant: plant.New(spec, w.plan.Seed, w.plan.RowInterval(i)), index: i, ap: cp.ap}
 		ap.plants = append(ap.plants, wiredPlant{i, spec.Inputs(), w.spawn(ctx, "plant"+strconv.Itoa(i), p)})
 	}
 	if cp.busyAP {

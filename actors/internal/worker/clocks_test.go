@@ -117,7 +117,7 @@ func TestAHostThatBootsHasLostItsPhase(t *testing.T) {
 	r := relayed(t, 50*ms, time.Second, true)
 	r.Faults = []plans.Fault{crashOf(0, 310*ms, 123*ms)}
 	var starts []time.Duration
-	report := r.run(watch(func(w *Worker, _ *radioActor, _ *opening) { starts = append(starts, w.clock.now) }))
+	report := r.run(watch(func(w *busWorker, _ *radioActor, _ *opening) { starts = append(starts, w.clock.now) }))
 	if !slices.Equal(starts[6:9], []time.Duration{300 * ms, 433 * ms, 483 * ms}) || violations(report) != nil {
 		t.Errorf("rounds begin at %v, violations %v", starts, violations(report))
 	}

@@ -30,7 +30,7 @@ func oneLoop(t *testing.T, side int) rig {
 func TestARoundCostsOneMessageForEachNodeAndAFewForTheLoop(t *testing.T) {
 	for _, side := range []int{4, 16} {
 		messages := 0
-		report := oneLoop(t, side).run(func(_ *Worker, _ actor.Actor, message any) bool {
+		report := oneLoop(t, side).run(func(_ *busWorker, _ actor.Actor, message any) bool {
 			if _, isReport := message.(*collect); !isReport {
 				messages++
 			}

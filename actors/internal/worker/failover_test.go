@@ -275,7 +275,7 @@ func (r rig) runThroughSnapshots(stride time.Duration) *reports.Report {
 // Each case plants one bug in a standby, in a run with a partition that heals.
 func TestTheMonitorCatchesFailoverBrokenOnPurpose(t *testing.T) {
 	inStandby := func(tamper func(*node.CP)) tap {
-		return func(_ *Worker, to actor.Actor, _ any) bool {
+		return func(_ *busWorker, to actor.Actor, _ any) bool {
 			if cp, isCP := to.(*cpActor); isCP && cp.node == 3 {
 				tamper(cp.cp)
 			}
@@ -286,19 +286,19 @@ func TestTheMonitorCatchesFailoverBrokenOnPurpose(t *testing.T) {
 		bug, invariant string
 		sabotage       tap
 	}{
-		{"it takes over too soon", reports.Failover, watch(func(_ *Worker, h *cpActor, _ goByClock) {
+		{"it takes over too soon", reports.Failover, watch(func(_ *busWorker, h *cpActor, _ goByClock) {
 			if h.node == 3 && h.setting.Steady {
 				h.cp.Missed = 1
 			}
 		})},
 		{"it never takes over", reports.Failover, inStandby(func(cp *node.CP) { cp.Missed = min(cp.Missed, 1) })},
-		{"it takes over in another mode", reports.Failover, watch(func(_ *Worker, _ *hostActor, d *duty) {
+		{"it takes over in another mode", reports.Failover, watch(func(_ *busWorker, _ *hostActor, d *duty) {
 			if d.Duty == node.TakeOver {
 				d.own.Epoch = 7
 			}
 		})},
-		{"it never scans", reports.OneHost, watch(func(_ *Worker, h *hostActor, _ *duty) { h.host.Coming.UntilScan = 0 })},
-		{"it does not yield", reports.OneHost, func(_ *Worker, to actor.Actor, message any) bool {
+		{"it never scans", reports.OneHost, watch(func(_ *busWorker, h *hostActor, _ *duty) { h.host.Coming.UntilScan = 0 })},
+		{"it does not yield", reports.OneHost, func(_ *busWorker, to actor.Actor, message any) bool {
 			m, hears := message.(*beaconHeard)
 			return !hears || m.Beacon.Rank > 0 || to.(*cpActor).node != 3 || !to.(*cpActor).cp.Hosting
 		}},

@@ -74,7 +74,7 @@ func TestACrashedNodeStopsDrivingItsPlant(t *testing.T) {
 	r := alternating(t, 2*time.Second, time.Hour, 2)
 	r.Faults = []plans.Fault{{Kind: plans.Crash, Window: during(time.Second, 200*ms), Nodes: []int{0}}}
 	var times []time.Duration
-	report := r.run(watch(func(w *Worker, _ *plantActor, m *actuation) {
+	report := r.run(watch(func(w *busWorker, _ *plantActor, m *actuation) {
 		if m.input[0] != 0 && w.clock.now >= time.Second {
 			times = append(times, w.clock.now)
 		}

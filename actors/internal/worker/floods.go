@@ -40,8 +40,9 @@ func (r *radioActor) floodAlone() (slots []slotResult, ok bool) {
 	news := r.takeNews()
 	round := &r.Rounds[0]
 	slots, awake := r.slotsOf(round), r.awakeIn(round)
+	air := r.air.forLoneFloods()
 	for len(r.floods) < len(slots) {
-		r.floods = append(r.floods, r.links.Air.NewFlood())
+		r.floods = append(r.floods, air.NewFlood())
 	}
 	floods := r.floods[:len(slots)]
 	for i, flood := range floods {
@@ -58,7 +59,7 @@ func (r *radioActor) floodAlone() (slots []slotResult, ok bool) {
 	} else if local := r.local(r.hostOf(round.ID.Rank)); local >= 0 && r.beaconGoesOut(round, &slots[0]) {
 		floods[0].Initiate(local)
 	}
-	ok = r.relay(floods, news)
+	ok = r.relay(floods, air.Stride(), news)
 	for i, flood := range floods {
 		slots[i].outcomes = flood.Outcomes()
 	}
@@ -66,10 +67,10 @@ func (r *radioActor) floodAlone() (slots []slotResult, ok bool) {
 }
 
 // relay runs floods to their end, and reports whether the other workers kept up. The news goes with the first exchange.
-func (r *radioActor) relay(floods []*glossy.Flood, news wire.News) bool {
+func (r *radioActor) relay(floods []*glossy.Flood, stride int, news wire.News) bool {
 	// A worker traces its own nodes' transmissions, and so must then follow every flood.
 	dealt := r.split.bySlot && len(floods) > 1 && r.tracer.level == reports.TraceNone
-	for step := 0; step < r.plan.Timing.Steps(); step += r.links.Air.Stride() {
+	for step := 0; step < r.plan.Timing.Steps(); step += stride {
 		heard, ok := r.swap(step, news, floods)
 		if !ok {
 			return false

@@ -2,11 +2,12 @@ package worker
 
 import "github.com/floodloop/floodloop/actors/reports"
 
-// eventLog collects what a worker's actors have to tell, until the next report.
+// eventLog collects what the actors of one bus have to tell, until the next report.
 type eventLog struct {
 	clock  *clock
+	bus    int
 	events []reports.Event
-	fault  error
+	fault  *error // of the whole worker
 }
 
 func (l *eventLog) add(e reports.Event) {
@@ -16,7 +17,7 @@ func (l *eventLog) add(e reports.Event) {
 
 // fail ends the run. The first cause is the one that counts.
 func (l *eventLog) fail(err error) {
-	if l.fault == nil {
-		l.fault = err
+	if *l.fault == nil {
+		*l.fault = err
 	}
 }

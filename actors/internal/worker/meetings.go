@@ -94,14 +94,14 @@ func (r *radioActor) meet(ctx actor.Context) {
 		}
 		r.endPhases(ctx)
 	default:
-		r.swapNews(ctx)
+		r.swapNews(ctx, radiosSet{})
 	}
 }
 
 // foreseen reports whether it is sure that a phase of one round ends now, and that no other round is under way.
 func (r *radioActor) foreseen() bool {
 	now := r.clock.now
-	if r.Unforeseen <= now || len(r.Expected) != 1 || r.Expected[0].Silent || len(r.Rounds) > 1 || r.plain {
+	if r.Unforeseen <= now || len(r.Expected) != 1 || r.Expected[0].Silent || len(r.Rounds) > 1 || r.neverAlone {
 		return false
 	}
 	if len(r.Rounds) == 0 {
@@ -110,8 +110,8 @@ func (r *radioActor) foreseen() bool {
 	return r.Rounds[0].InData && r.modes.Start(r.Expected[0].Beacon) >= now && len(r.Overlapping) == 0
 }
 
-// swapNews learns of all rounds that have begun, and then goes on to end the phases that are due.
-func (r *radioActor) swapNews(ctx actor.Context) {
+// swapNews learns of all rounds that have begun, and goes on with a message to itself once the CPs have answered.
+func (r *radioActor) swapNews(ctx actor.Context, then radiosSet) {
 	if _, ok := r.swap(newsStep, r.takeNews(), nil); !ok {
 		return
 	}
@@ -121,7 +121,7 @@ func (r *radioActor) swapNews(ctx actor.Context) {
 			break
 		}
 	}
-	ctx.Send(ctx.Self(), radiosSet{})
+	ctx.Send(ctx.Self(), then)
 }
 
 func (r *radioActor) sendSteadyToClocks(ctx actor.Context) {

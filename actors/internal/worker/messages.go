@@ -29,8 +29,11 @@ type (
 	dataEnded struct{ received []*node.Message } // by slot
 
 	// From the radio to itself, to go on once it has read the CPs' answers.
-	radiosSet      struct{}
+	radiosSet      struct{ forNeighbour bool }
 	beaconAnswered struct{}
+
+	// From a radio to the others of its domain, which answer by handing in their floods.
+	neighbourEnds struct{}
 
 	// From a CP to its host.
 	duty struct {

@@ -33,63 +33,63 @@ func TestTheMonitorCatchesEachInvariantBrokenOnPurpose(t *testing.T) {
 		bug, invariant string
 		sabotage       tap
 	}{
-		{"a CP takes its neighbour's slot", reports.OwnSlot, watch(func(_ *Worker, _ *radioActor, m *initiate) { m.frames[0].Slot ^= 1 })},
-		{"a CP sends without the beacon", reports.OwnSlot, watch(func(w *Worker, cp *cpActor, _ goByClock) {
+		{"a CP takes its neighbour's slot", reports.OwnSlot, watch(func(_ *busWorker, _ *radioActor, m *initiate) { m.frames[0].Slot ^= 1 })},
+		{"a CP sends without the beacon", reports.OwnSlot, watch(func(w *busWorker, cp *cpActor, _ goByClock) {
 			if cp.node == 5 {
 				w.system.Root.Send(w.radio, &initiate{cp.local, roundID{}, []node.Frame{{}}})
 			}
 		})},
-		{"a CP counts one round too many", reports.ChangeOnTime, watch(func(_ *Worker, cp *cpActor, m *beaconHeard) {
+		{"a CP counts one round too many", reports.ChangeOnTime, watch(func(_ *busWorker, cp *cpActor, m *beaconHeard) {
 			if cp.node == 3 && m.Beacon.Countdown > 0 {
 				m.Beacon = new(*m.Beacon)
 				m.Beacon.Countdown++
 			}
 		})},
-		{"a CP counts one round too few", reports.ChangeOnTime, watch(func(_ *Worker, cp *cpActor, m *beaconHeard) {
+		{"a CP counts one round too few", reports.ChangeOnTime, watch(func(_ *busWorker, cp *cpActor, m *beaconHeard) {
 			if cp.node == 3 && m.Beacon.Countdown == 2 {
 				m.Beacon = new(*m.Beacon)
 				m.Beacon.Countdown--
 			}
 		})},
-		{"the host's counter sticks", reports.ChangeOnTime, watch(func(_ *Worker, h *hostActor, _ *duty) {
+		{"the host's counter sticks", reports.ChangeOnTime, watch(func(_ *busWorker, h *hostActor, _ *duty) {
 			if h.host.Coming.Countdown == 1 {
 				h.host.Coming.Countdown = 2
 			}
 		})},
-		{"a CP sends in a mode's first round", reports.FirstRound, watch(func(w *Worker, cp *cpActor, m *beaconHeard) {
+		{"a CP sends in a mode's first round", reports.FirstRound, watch(func(w *busWorker, cp *cpActor, m *beaconHeard) {
 			if cp.node == 0 && m.Beacon.Changes() {
 				w.system.Root.Send(w.radio, &initiate{cp.local, roundID{}, []node.Frame{{Message: node.Message{Epoch: m.Beacon.Epoch}}}})
 			}
 		})},
-		{"a CP does not flush Bolt", reports.ModeBoundary, watch(func(_ *Worker, cp *cpActor, m *beaconHeard) {
+		{"a CP does not flush Bolt", reports.ModeBoundary, watch(func(_ *busWorker, cp *cpActor, m *beaconHeard) {
 			if cp.node == 0 && m.Beacon.Index == 1 && m.Beacon.Epoch == 0 {
 				kept = slices.Clone(cp.cp.FromAP)
 			} else if cp.node == 0 && m.Beacon.Changes() {
 				cp.cp.FromAP = slices.Clone(kept)
 			}
 		})},
-		{"a CP hands on a message of the old mode", reports.ModeBoundary, watch(func(_ *Worker, _ *apActor, m *boltWrite) { m.Epoch = 0 })},
-		{"a CP writes a message twice", reports.MessageOrder, watch(func(_ *Worker, _ *apActor, m *boltWrite) { m.Instance &^= 1 })},
-		{"a message overtakes another", reports.MessageOrder, watch(func(_ *Worker, _ *apActor, m *boltWrite) { m.Instance ^= 1 })},
-		{"a stray CP ignores a beacon", reports.Rejoin, func(_ *Worker, to actor.Actor, message any) bool {
+		{"a CP hands on a message of the old mode", reports.ModeBoundary, watch(func(_ *busWorker, _ *apActor, m *boltWrite) { m.Epoch = 0 })},
+		{"a CP writes a message twice", reports.MessageOrder, watch(func(_ *busWorker, _ *apActor, m *boltWrite) { m.Instance &^= 1 })},
+		{"a message overtakes another", reports.MessageOrder, watch(func(_ *busWorker, _ *apActor, m *boltWrite) { m.Instance ^= 1 })},
+		{"a stray CP ignores a beacon", reports.Rejoin, func(_ *busWorker, to actor.Actor, message any) bool {
 			m, hears := message.(*beaconHeard)
 			return !hears || to.(*cpActor).cp.Matches(*m.Beacon)
 		}},
-		{"a CP that has rejoined stays out", reports.Rejoin, func(w *Worker, _ actor.Actor, message any) bool {
+		{"a CP that has rejoined stays out", reports.Rejoin, func(w *busWorker, _ actor.Actor, message any) bool {
 			m, sets := message.(*setRadio)
 			return !sets || m.local != 5 || !m.Data || w.clock.now < 600*ms
 		}},
-		{"a stray CP never falls back to listening", reports.Rejoin, watch(func(w *Worker, cp *cpActor, _ timerFired) {
+		{"a stray CP never falls back to listening", reports.Rejoin, watch(func(w *busWorker, cp *cpActor, _ timerFired) {
 			if cp.node == 5 && w.clock.now > 500*ms {
 				cp.cp.Follower = host.Follower{Own: host.Beacon{Since: time.Hour}, Coming: host.Beacon{Since: time.Hour}}
 			}
 		})},
-		{"SYNC comes late now and then", reports.JitterBound, watch(func(_ *Worker, _ *apActor, m *syncEdge) {
+		{"SYNC comes late now and then", reports.JitterBound, watch(func(_ *busWorker, _ *apActor, m *syncEdge) {
 			if m.Nominal/(30*ms)%4 == 0 {
 				m.Actual += 70 * time.Microsecond
 			}
 		})},
-		{"an AP stops reading Bolt", reports.BoltOverflow, func(_ *Worker, to actor.Actor, _ any) bool {
+		{"an AP stops reading Bolt", reports.BoltOverflow, func(_ *busWorker, to actor.Actor, _ any) bool {
 			if ap, isAP := to.(*apActor); isAP && ap.node == 13 && len(ap.ap.FromCP) > 0 {
 				ap.ap.FromCP[0].ReadyAt = vtime.Never
 			}

@@ -10,8 +10,9 @@ import (
 	"github.com/floodloop/floodloop/transport/glossy"
 )
 
-// The rounds of two hosts may overlap, and their floods then disturb each other. That is rare, so it is done the
-// plain way: the workers tell each other who takes part, and each follows the floods through the whole network.
+// The rounds of two hosts may overlap, and their floods then disturb each other. Each worker that has nodes of the bus
+// then follows its floods through all of it, after the workers have told each other who takes part.
+// Buses on one channel are on one worker, and their radios hand their floods in to their domain.
 
 // overlappingFlood is a flood of such a round.
 type overlappingFlood struct {
@@ -22,31 +23,42 @@ type overlappingFlood struct {
 
 // endOverlapping is endPhases for rounds that overlap.
 func (r *radioActor) endOverlapping(ctx actor.Context) {
-	channel := r.links.Channel()
-	for i := range r.Rounds {
-		round := &r.Rounds[i]
-		slots := r.slotsOf(round)
-		if r.timed(round, &slots[0]) == nil && slots[0].start < r.clock.now && !r.beginOverlapping(channel, round, slots) {
-			return
-		}
-		for s := range slots {
-			if flood := r.timed(round, &slots[s]); flood != nil {
-				flood.Flood.Cutoffs = slots[s].cutoffs
-			}
-		}
+	if !r.handInFloods() {
+		return
 	}
-	var floods []*glossy.Timed
-	for _, f := range r.Overlapping {
-		floods = append(floods, f.Flood)
-	}
-	channel.RunUntil(r.clock.now, floods)
-
+	r.domain.runFloods(ctx, r.inDomain)
 	for i := range r.Rounds {
 		if round := &r.Rounds[i]; round.PhaseEnd == r.clock.now {
 			r.endPhase(ctx, round, r.ownResults(round))
 		}
 	}
-	r.Overlapping = slices.DeleteFunc(r.Overlapping, func(f overlappingFlood) bool { return f.Ended && channel.Spent(f.Flood, floods) })
+	r.Overlapping = slices.DeleteFunc(r.Overlapping, func(f overlappingFlood) bool {
+		return f.Ended && glossy.Spent(f.Flood, r.domain.floods)
+	})
+}
+
+// handInFloods begins the floods whose time has come, and gives the domain all that it has. It reports whether the
+// other workers kept up.
+func (r *radioActor) handInFloods() bool {
+	for i := range r.Rounds {
+		round := &r.Rounds[i]
+		slots := r.slotsOf(round)
+		if r.timed(round, &slots[0]) == nil && slots[0].start < r.clock.now && !r.beginOverlapping(round, slots) {
+			return false
+		}
+		for s := 0; s < len(slots) && len(r.Outages) > 0; s++ {
+			if flood := r.timed(round, &slots[s]); flood != nil {
+				flood.Flood.Cutoffs = slots[s].cutoffs
+			}
+		}
+	}
+	r.air.forOverlaps()
+	floods := r.domain.floods[r.inDomain][:0]
+	for _, f := range r.Overlapping {
+		floods = append(floods, f.Flood)
+	}
+	r.domain.floods[r.inDomain], r.domain.linksAt = floods, max(r.domain.linksAt, r.LinksAt)
+	return true
 }
 
 // timed returns the flood of a slot, or nil if its phase has not been begun.
@@ -60,7 +72,9 @@ func (r *radioActor) timed(round *round, slot *slotResult) *overlappingFlood {
 }
 
 // beginOverlapping begins all floods of a round's current phase, and reports whether the other workers kept up.
-func (r *radioActor) beginOverlapping(channel *glossy.Channel, round *round, slots []slotResult) bool {
+func (r *radioActor) beginOverlapping(round *round, slots []slotResult) bool {
+	r.updateLinks(round.ID.BeaconEnd - r.beaconEnd)
+	cell := r.air.forOverlaps()
 	var own wire.News
 	awakeHere := r.awakeIn(round)
 	for local, on := range awakeHere {
@@ -77,9 +91,9 @@ func (r *radioActor) beginOverlapping(channel *glossy.Channel, round *round, slo
 	}
 	round.Frames = slices.Concat(own.Frames, heard.Frames)
 	slices.SortStableFunc(round.Frames, func(a, b wire.Frame) int { return int(a.Initiator - b.Initiator) })
-	awake := make([]bool, len(r.locals))
+	awake := make([]bool, len(cell.Nodes()))
 	for _, id := range slices.Concat(own.Awake, heard.Awake) {
-		awake[id] = true
+		awake[cell.Local(id)] = true
 	}
 
 	for i := range slots {
@@ -90,14 +104,14 @@ func (r *radioActor) beginOverlapping(channel *glossy.Channel, round *round, slo
 		}
 		var initiators []int32
 		if !round.InData && r.beaconGoesOut(round, slot) {
-			initiators = append(initiators, r.hostOf(round.ID.Rank))
+			initiators = append(initiators, cell.Local(r.hostOf(round.ID.Rank)))
 		}
 		for _, f := range round.Frames {
 			if f.Slot == i {
-				initiators = append(initiators, f.Initiator)
+				initiators = append(initiators, cell.Local(f.Initiator))
 			}
 		}
-		channel.Begin(flood, awake, initiators)
+		cell.Begin(flood, awake, initiators)
 		r.Overlapping = append(r.Overlapping, overlappingFlood{Round: round.ID, Flood: flood})
 	}
 	return true
@@ -105,25 +119,34 @@ func (r *radioActor) beginOverlapping(channel *glossy.Channel, round *round, slo
 
 // ownResults returns the slots of a phase that has ended, with the outcomes of the worker's own nodes.
 func (r *radioActor) ownResults(round *round) []slotResult {
-	slots := r.slotsOf(round)
-	r.tracer.sent = make([][]reports.Transmission, len(slots))
+	slots, cell := r.slotsOf(round), r.air.forOverlaps()
+	r.outcomes = r.outcomes[:0]
 	for i := range slots {
 		f := r.timed(round, &slots[i])
 		f.Ended = true
 		for _, id := range r.own {
-			slots[i].outcomes = append(slots[i].outcomes, f.Flood.Outcomes[id])
+			r.outcomes = append(r.outcomes, f.Flood.Outcomes[cell.Local(id)])
 		}
-		if r.tracer.level == reports.TraceNone {
-			continue
-		}
-		for step, senders := range f.Flood.Senders {
-			for _, id := range senders {
-				if r.local(id) >= 0 {
-					sent := reports.Transmission{Step: int32(step), Node: id, Frame: f.Flood.Outcomes[id].Frame}
-					r.tracer.sent[i] = append(r.tracer.sent[i], sent)
-				}
-			}
+	}
+	for i := range slots {
+		slots[i].outcomes = r.outcomes[i*len(r.own):][:len(r.own)]
+	}
+	if r.tracer.level != reports.TraceNone {
+		r.tracer.sent = make([][]reports.Transmission, len(slots))
+		for i := range slots {
+			r.tracer.sent[i] = r.ownTransmissions(r.timed(round, &slots[i]).Flood, cell)
 		}
 	}
 	return slots
+}
+
+func (r *radioActor) ownTransmissions(flood *glossy.Timed, cell *glossy.Cell) (sent []reports.Transmission) {
+	for step, senders := range flood.Senders {
+		for _, sender := range senders {
+			if id := cell.Nodes()[sender]; r.local(id) >= 0 {
+				sent = append(sent, reports.Transmission{Step: int32(step), Node: id, Frame: flood.Outcomes[sender].Frame})
+			}
+		}
+	}
+	return sent
 }

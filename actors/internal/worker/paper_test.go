@@ -26,8 +26,8 @@ func TestP1JitterIsWithin50MicrosecondsAndTheDelayIsTwoIntervals(t *testing.T) {
 	r.remoteMode(r.plant(plant.IP02().Spec("A")), 14, interval)
 	var sampled, actuated []time.Duration
 	report := r.run(
-		watch(func(w *Worker, _ *plantActor, _ sample) { sampled = append(sampled, w.clock.now) }),
-		watch(func(w *Worker, _ *plantActor, _ *actuation) { actuated = append(actuated, w.clock.now) }))
+		watch(func(w *busWorker, _ *plantActor, _ sample) { sampled = append(sampled, w.clock.now) }),
+		watch(func(w *busWorker, _ *plantActor, _ *actuation) { actuated = append(actuated, w.clock.now) }))
 	if len(actuated) != len(sampled)-2 {
 		t.Fatalf("%d samples, %d actuations", len(sampled), len(actuated))
 	}
@@ -51,7 +51,7 @@ func TestP2LossesAreRareAndIndependent(t *testing.T) {
 		r := newRig(t, network, 8*time.Minute)
 		r.mode(25*ms, func(*node.Builder) {})
 		heard = make([]float64, r.Duration/(25*ms))
-		r.run(watch(func(_ *Worker, cp *cpActor, m *beaconHeard) {
+		r.run(watch(func(_ *busWorker, cp *cpActor, m *beaconHeard) {
 			if cp.node == at {
 				heard[m.Beacon.Round] = 1
 			}
@@ -103,8 +103,8 @@ func TestP4NodesChangeTogetherOrDoNotDisturb(t *testing.T) {
 	var onTime, late int
 	firstData := map[int64]time.Duration{} // by epoch, from its start
 	r.run(
-		watch(func(_ *Worker, _ *radioActor, m *opening) { round = m.Beacon }),
-		watch(func(w *Worker, _ *apActor, m *restart) {
+		watch(func(_ *busWorker, _ *radioActor, m *opening) { round = m.Beacon }),
+		watch(func(w *busWorker, _ *apActor, m *restart) {
 			const clockError = 20 * time.Microsecond
 			switch off := w.clock.now - m.Since; {
 			case off < -clockError:
@@ -115,7 +115,7 @@ func TestP4NodesChangeTogetherOrDoNotDisturb(t *testing.T) {
 				late++
 			}
 		}),
-		watch(func(w *Worker, _ *radioActor, m *initiate) {
+		watch(func(w *busWorker, _ *radioActor, m *initiate) {
 			for _, f := range m.frames {
 				slots := w.firmware.Modes.Slots(round)
 				if f.Epoch != round.Epoch || f.Slot >= len(slots) || r.Modes[round.Mode].Schedule.Tasks[slots[f.Slot].Task].Node != m.local {
@@ -144,7 +144,7 @@ func TestP5NoMessageRepeatsOrOvertakesAnother(t *testing.T) {
 	r := alternating(t, time.Minute, 700*ms, 2)
 	r.Faults = []plans.Fault{{Window: always, Probability: 0.3, Beacons: true}}
 	last, count := map[[2]int][]int64{}, 0
-	r.run(watch(func(_ *Worker, ap *apActor, m *boltWrite) {
+	r.run(watch(func(_ *busWorker, ap *apActor, m *boltWrite) {
 		stream, place := [2]int{ap.node, m.Task}, []int64{m.Epoch, m.Instance}
 		if slices.Compare(place, last[stream]) <= 0 || m.Epoch != ap.ap.Epoch {
 			t.Fatalf("node %d in epoch %d got %v after %v", ap.node, ap.ap.Epoch, place, last[stream])

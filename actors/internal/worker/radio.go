@@ -29,16 +29,19 @@ type radioActor struct {
 	openings []host.Beacon
 	frames   []roundFrame
 
-	clock     *clock
-	log       *eventLog
-	monitor   *monitor.Monitor
-	plan      *plans.Plan
-	modes     host.Modes
-	beaconEnd time.Duration // from the start of a round
-	split     split
-	plain     bool           // see Config
-	peers     *wire.Exchange // nil for a lone worker
-	timer     *timer
+	clock      *clock
+	log        *eventLog
+	monitor    *monitor.Monitor
+	plan       *plans.Plan
+	modes      host.Modes
+	beaconEnd  time.Duration // from the start of a round
+	split      split
+	plain      bool // see Config
+	neverAlone bool // any of its floods may be overlapped
+	domain     *domain
+	inDomain   int
+	peers      *wire.Exchange // nil for a lone worker
+	timer      *timer
 
 	own    []int32      // by local node
 	locals []int32      // by node
@@ -46,13 +49,14 @@ type radioActor struct {
 	listed []int        // the local nodes that are in the list of hosts
 	busy   []int        // the local nodes that have a use for data
 
-	links    *faults.Links
+	air      *busAir
 	dropKeys []draw.Key
 
 	// Working memory.
 	floods      []*glossy.Flood // by slot of the current phase
 	awake       []bool
 	slots       []slotResult
+	outcomes    []glossy.Outcome
 	beaconHeard beaconHeard
 	dataEnded   dataEnded
 	noNews      wire.News // what a lone worker hears
@@ -79,13 +83,14 @@ type nodeRadio struct {
 	reports.RadioReport
 }
 
-func (w *Worker) newRadioActor(config Config) *radioActor {
+func (w *busWorker) newRadioActor(config Config) *radioActor {
 	n := len(w.own)
 	r := &radioActor{
-		clock: &w.clock, log: &w.log, monitor: w.monitor, plan: w.plan, modes: w.firmware.Modes, beaconEnd: w.plan.Timing.BeaconEnd(),
+		clock: w.clock, log: &w.log, monitor: w.monitor, plan: w.plan, modes: w.firmware.Modes, beaconEnd: w.plan.Timing.BeaconEnd(),
 		split: w.split, plain: config.Plain, peers: config.Peers, own: w.own,
+		domain: w.domain, inDomain: slices.Index(w.domain.buses, w), neverAlone: config.Plain || len(w.domain.buses) > 1,
 		nodes: make([]nodeRadio, n), cps: make([]*actor.PID, n), awake: make([]bool, n),
-		links: faults.NewLinks(w.plan, w.split.medium(w.plan)), dropKeys: faults.DropKeys(w.plan),
+		air: w.air, dropKeys: faults.DropKeys(w.plan),
 	}
 	r.Standing.Beacon = host.First(w.plan.StartMode)
 	r.Expected = []expected{{Beacon: r.Standing.Beacon}}
@@ -113,8 +118,15 @@ func (r *radioActor) Receive(ctx actor.Context) {
 	switch msg := ctx.Message().(type) {
 	case timerFired:
 		r.meet(ctx)
+	case neighbourEnds:
+		r.swapNews(ctx, radiosSet{forNeighbour: true})
 	case radiosSet:
-		r.endPhases(ctx)
+		if msg.forNeighbour {
+			r.handInFloods()
+			r.setTimer()
+		} else {
+			r.endPhases(ctx)
+		}
 	case beaconAnswered:
 		for local := range r.nodes {
 			setting := &r.nodes[local].Setting
@@ -169,6 +181,6 @@ func (r *radioActor) load(from *part) {
 		r.nodes[local] = from.Nodes[int(id)].Radio
 	}
 	r.Drops.Until = 0 // the plan may have gained some
-	r.links.Update(r.LinksAt)
+	r.air.update(r.LinksAt)
 	r.setTimer()
 }

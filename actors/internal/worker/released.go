@@ -67,7 +67,7 @@ func readV1(s *reports.Snapshot) (*partV1, error) {
 }
 
 // migrate fills in what a snapshot of version 1 has left empty in its joined parts.
-func (w *Worker) migrate(s *reports.Snapshot, whole *part) error {
+func (w *busWorker) migrate(s *reports.Snapshot, whole *part) error {
 	old, err := readV1(s)
 	if err != nil {
 		return err
@@ -105,7 +105,7 @@ func (w *Worker) migrate(s *reports.Snapshot, whole *part) error {
 	return nil
 }
 
-func (w *Worker) migrateNode(n *savedNode, was *nodeV1, old *partV1, id roundID) {
+func (w *busWorker) migrateNode(n *savedNode, was *nodeV1, old *partV1, id roundID) {
 	modes, cp := w.firmware.Modes, &n.CP
 	cp.Clock = node.Sync{Nominal: old.Round.Began, Actual: old.Round.Began}
 	inBeacon := old.Round.Phase == beaconV1

@@ -93,7 +93,7 @@ func alternating(t *testing.T, duration, every time.Duration, rounds int) rig {
 }
 
 // tap sees each message before its actor does, and returns false to swallow it.
-type tap func(w *Worker, to actor.Actor, message any) bool
+type tap func(w *busWorker, to actor.Actor, message any) bool
 
 func (r rig) tryRun(taps ...tap) (*reports.Report, error) {
 	var w *Worker
@@ -101,7 +101,7 @@ func (r rig) tryRun(taps ...tap) (*reports.Report, error) {
 	for _, see := range taps {
 		middleware = append(middleware, func(next actor.ReceiverFunc) actor.ReceiverFunc {
 			return func(ctx actor.ReceiverContext, envelope *actor.MessageEnvelope) {
-				if w == nil || see(w, ctx.Actor(), envelope.Message) {
+				if w == nil || see(w.buses[0], ctx.Actor(), envelope.Message) {
 					next(ctx, envelope)
 				}
 			}
@@ -126,8 +126,8 @@ func (r rig) run(taps ...tap) *reports.Report {
 }
 
 // watch is a tap that looks at the messages of one type to the actors of one type.
-func watch[A actor.Actor, M any](see func(w *Worker, to A, message M)) tap {
-	return func(w *Worker, to actor.Actor, message any) bool {
+func watch[A actor.Actor, M any](see func(w *busWorker, to A, message M)) tap {
+	return func(w *busWorker, to actor.Actor, message any) bool {
 		a, isActor := to.(A)
 		if m, isMessage := message.(M); isActor && isMessage {
 			see(w, a, m)

@@ -121,9 +121,14 @@ func (r *radioActor) takeFrames(round *round, slots []slotResult, awake []bool) 
 
 // updateConditions sets the links and drops for a round whose beacon slot ends now.
 func (r *radioActor) updateConditions() {
-	r.LinksAt = r.clock.now - r.beaconEnd
-	r.links.Update(r.LinksAt)
-	r.Drops.Begin(r.plan, r.LinksAt)
+	start := r.clock.now - r.beaconEnd
+	r.updateLinks(start)
+	r.Drops.Begin(r.plan, start)
+}
+
+func (r *radioActor) updateLinks(roundStart time.Duration) {
+	r.LinksAt = max(r.LinksAt, roundStart)
+	r.air.update(r.LinksAt)
 }
 
 // endPhases works out the phases that end now.
@@ -135,7 +140,7 @@ func (r *radioActor) endPhases(ctx actor.Context) {
 	}
 	switch {
 	case !slices.ContainsFunc(r.Rounds, due):
-	case len(r.Rounds) == 1 && len(r.Overlapping) == 0 && !r.plain:
+	case len(r.Rounds) == 1 && len(r.Overlapping) == 0 && !r.neverAlone:
 		if slots, ok := r.floodAlone(); ok {
 			r.endPhase(ctx, &r.Rounds[0], slots)
 		}

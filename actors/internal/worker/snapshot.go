@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/floodloop/floodloop/actors/internal/monitor"
 	"github.com/floodloop/floodloop/actors/reports"
@@ -14,9 +15,10 @@ import (
 	"github.com/floodloop/floodloop/plant"
 )
 
-// part is one worker's state. Checkpoints store it by the names of its fields and of all those in
+// part is one worker's state in one bus. Checkpoints store it by the names of its fields and of all those in
 // it, so a field may be added, but none renamed or given another meaning without a migration.
 type part struct {
+	Bus    int
 	Nodes  map[int]*savedNode
 	Plants map[int]plant.State
 	Tally  reports.Tally
@@ -51,34 +53,57 @@ func (s *save) node(id int) *savedNode {
 type load struct{ from *part }
 
 // snapshot returns this worker's part, right after a report.
-func (w *Worker) snapshot() ([]byte, error) {
-	request := &save{&part{Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}, Monitor: w.monitor.State}}
+func (w *busWorker) snapshot() ([]byte, error) {
+	request := &save{&part{Bus: w.log.bus, Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}, Monitor: w.monitor.State}}
 	w.broadcast(request)
 	for local, id := range w.own {
 		request.node(int(id)).Watched = w.monitor.Nodes[local]
 	}
 	var buffer bytes.Buffer
 	err := gob.NewEncoder(&buffer).Encode(request.into)
-	return buffer.Bytes(), errors.Join(w.log.fault, err)
+	return buffer.Bytes(), err
 }
 
 var errOtherScenario = errors.New("the snapshot is not one of this scenario")
 
 // restore puts a new worker in the state of a snapshot.
 func (w *Worker) restore(s *reports.Snapshot) error {
-	whole := &part{Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}}
-	for i, data := range s.Parts {
-		var p part
-		if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&p); err != nil {
+	wholes := make([]*part, w.plan.BusCount())
+	plants := 0
+	for _, data := range s.Parts {
+		p := new(part)
+		if err := gob.NewDecoder(bytes.NewReader(data)).Decode(p); err != nil {
 			return fmt.Errorf("cannot read the snapshot: %w", err)
 		}
+		plants += len(p.Plants)
+		switch {
+		case p.Bus < 0 || p.Bus >= len(wholes):
+			return errOtherScenario
+		case wholes[p.Bus] == nil:
+			wholes[p.Bus] = &part{Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}, Tally: p.Tally, Air: p.Air, Monitor: p.Monitor}
+		default:
+			wholes[p.Bus].Tally.Add(p.Tally, false)
+		}
+		whole := wholes[p.Bus]
 		maps.Copy(whole.Nodes, p.Nodes)
 		maps.Copy(whole.Plants, p.Plants)
-		whole.Tally.Add(p.Tally, i == 0)
 		whole.Openings, whole.Untold = append(whole.Openings, p.Openings...), append(whole.Untold, p.Untold...)
-		whole.Air, whole.Monitor = p.Air, p.Monitor
 	}
-	if len(whole.Nodes) != len(w.plan.Network.Nodes) || len(whole.Plants) != len(w.plan.Plants) {
+	if plants != len(w.plan.Plants) || slices.Contains(wholes, nil) {
+		return errOtherScenario
+	}
+	for _, bus := range w.buses {
+		if err := bus.restore(s, wholes[bus.log.bus]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// restore takes the bus's parts of a snapshot, joined.
+func (w *busWorker) restore(s *reports.Snapshot, whole *part) error {
+	missing := func(id int32) bool { return whole.Nodes[int(id)] == nil }
+	if len(whole.Nodes) != w.plan.NodeCount() || slices.ContainsFunc(w.own, missing) {
 		return errOtherScenario
 	}
 	if whole.Air == nil {
@@ -94,5 +119,5 @@ func (w *Worker) restore(s *reports.Snapshot) error {
 		w.monitor.Nodes[local] = whole.Nodes[int(id)].Watched
 	}
 	w.broadcast(&load{whole})
-	return w.log.fault
+	return *w.log.fault
 }

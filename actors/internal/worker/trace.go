@@ -34,7 +34,8 @@ func (r *radioActor) trace(round *round, slot *slotResult, owner, task int) {
 		t.floods = nil
 	}
 	f := reports.Flood{
-		Round: round.Beacon, Slot: slot.slot, Owner: owner, Task: task, Bytes: slot.bytes, Start: slot.start, Sent: t.sent[max(0, slot.slot-1)],
+		Bus: r.log.bus, Round: round.Beacon, Slot: slot.slot, Owner: owner, Task: task, Bytes: slot.bytes,
+		Start: slot.start, Ended: r.clock.now, Sent: t.sent[max(0, slot.slot-1)],
 	}
 	for _, frame := range round.Frames {
 		if 1+frame.Slot == slot.slot && r.local(frame.Initiator) >= 0 {

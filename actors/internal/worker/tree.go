@@ -18,33 +18,48 @@ import (
 // dispatcher runs a receiver inside Send, which gives all messages one fixed order.
 var dispatcher = actor.NewSynchronizedDispatcher(math.MaxInt)
 
+// tree is a worker's actor system, which all its buses share, since each would cost megabytes.
+type tree struct {
+	system *actor.ActorSystem
+	root   *actor.PID
+	// All children share their props, which every message looks at.
+	childProps *actor.Props
+	nextChild  actor.Actor
+}
+
 func (w *Worker) startActors(config Config) {
-	w.system = actor.NewActorSystem(
+	t, log := w.tree, &w.buses[0].log
+	t.system = actor.NewActorSystem(
 		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(zerolog.NewSlogHandler(config.Log)) }),
 		// The throttle of the dead-letter log is a goroutine that would outlive the run.
 		actor.WithDeadLetterThrottleInterval(time.Millisecond))
-	w.system.EventStream.Subscribe(func(event any) {
+	t.system.EventStream.Subscribe(func(event any) {
 		if dead, ok := event.(*actor.DeadLetterEvent); ok {
-			w.log.fail(fmt.Errorf("a %T was sent to the stopped actor %s", dead.Message, dead.PID.GetId()))
+			log.fail(fmt.Errorf("a %T was sent to the stopped actor %s", dead.Message, dead.PID.GetId()))
 		}
 	})
-	root := &supervisor{log: &w.log, spawn: func(ctx actor.Context) { w.spawnAll(ctx, config) }}
-	w.nextChild = root
-	w.childProps = w.props()
+	root := &supervisor{log: log, spawn: func(ctx actor.Context) {
+		for _, bus := range w.buses {
+			spawnAll := func(ctx actor.Context) { bus.spawnAll(ctx, config) }
+			bus.spawn(ctx, "bus"+strconv.Itoa(bus.log.bus), &supervisor{log: &bus.log, spawn: spawnAll})
+		}
+	}}
+	t.nextChild = root
+	t.childProps = t.props()
 	if len(config.Taps) > 0 {
-		w.childProps.Configure(actor.WithReceiverMiddleware(config.Taps...))
+		t.childProps.Configure(actor.WithReceiverMiddleware(config.Taps...))
 	}
-	w.root = w.system.Root.SpawnPrefix(w.props(actor.WithGuardian(root)), "worker")
+	t.root = t.system.Root.SpawnPrefix(t.props(actor.WithGuardian(root)), "worker")
 }
 
-// props returns those of actors that are made beforehand, and handed over in w.nextChild.
-func (w *Worker) props(options ...actor.PropsOption) *actor.Props {
+// props returns those of actors that are made beforehand, and handed over in nextChild.
+func (t *tree) props(options ...actor.PropsOption) *actor.Props {
 	options = append(options, actor.WithDispatcher(dispatcher), actor.WithMailbox(newMailbox))
-	return actor.PropsFromProducer(func() actor.Actor { return w.nextChild }, options...)
+	return actor.PropsFromProducer(func() actor.Actor { return t.nextChild }, options...)
 }
 
 // spawn starts a child. Names are made of indices, never of users' text, and so are unique.
-func (w *Worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID {
+func (w *busWorker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID {
 	w.nextChild = a
 	pid, err := ctx.SpawnNamed(w.childProps, name)
 	if err != nil {
@@ -62,9 +77,9 @@ func (w *Worker) spawn(ctx actor.Context, name string, a actor.Actor) *actor.PID
 	return pid
 }
 
-func (w *Worker) spawnAll(ctx actor.Context, config Config) {
+func (w *busWorker) spawnAll(ctx actor.Context, config Config) {
 	radio := w.newRadioActor(config)
-	injector := &injectorActor{clock: &w.clock, plan: w.plan, cps: radio.cps, locals: radio.locals}
+	injector := &injectorActor{clock: w.clock, plan: w.plan, cps: radio.cps, locals: radio.locals}
 	injector.timer = w.clock.add(w.spawn(ctx, "injector", injector))
 	injector.start()
 	w.radio = w.spawn(ctx, "radio", radio)
@@ -85,7 +100,7 @@ func (w *Worker) spawnAll(ctx actor.Context, config Config) {
 	for local, n := range w.own {
 		id := int(n)
 		cps[local] = cpActor{
-			clock: &w.clock, log: &w.log, monitor: w.monitor, plan: w.plan, radio: w.radio,
+			clock: w.clock, log: &w.log, monitor: w.monitor, plan: w.plan, radio: w.radio,
 			cp: node.NewListedCP(w.firmware, id, w.plan.Succession(id)), node: id, local: local, busyAP: w.firmware.HasTasks(id),
 		}
 		radio.cps[local] = w.spawn(nodes[local], "cp", &cps[local])
@@ -97,14 +112,14 @@ func (w *Worker) spawnAll(ctx actor.Context, config Config) {
 	for _, local := range radio.listed {
 		id := cps[local].node
 		machine := host.NewListed(w.firmware.Modes, w.plan.StartMode, w.plan.Orders, w.plan.Succession(id))
-		cps[local].host = w.spawn(nodes[local], "host", &hostActor{&w.clock, &w.log, w.plan, machine, id, radio.cps[local]})
+		cps[local].host = w.spawn(nodes[local], "host", &hostActor{w.clock, &w.log, w.plan, machine, id, radio.cps[local]})
 	}
 	for _, cp := range radio.cps {
 		ctx.Send(cp, goByClock{})
 	}
 }
 
-// supervisor is the parent of a node's actors, or of all of a worker's.
+// supervisor is the parent of a node's actors, of a bus's, or of all of a worker's.
 type supervisor struct {
 	log   *eventLog
 	spawn func(actor.Context)

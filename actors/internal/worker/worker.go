@@ -6,16 +6,19 @@ package worker
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
 	"github.com/rs/zerolog"
 
+	"github.com/floodloop/floodloop/actors/internal/faults"
 	"github.com/floodloop/floodloop/actors/internal/monitor"
 	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/transport/radio"
 )
 
 // Config says which part of which run a worker has.
@@ -40,22 +43,29 @@ type Asker func(now time.Duration, mode, onNode int, questions []node.Question) 
 
 // Worker owns the actors of some of a plan's nodes, and their virtual time.
 type Worker struct {
-	plan     *plans.Plan
+	plan    *plans.Plan
+	domains []*domain
+	buses   []*busWorker
+	tree    *tree
+	fault   error
+}
+
+// busWorker is a worker's part in one bus.
+type busWorker struct {
+	*tree
+	plan     *plans.Plan // as the bus sees it
 	firmware *node.Firmware
 	split    split
 	own      []int32 // by local number
+	domain   *domain
+	air      *busAir
 
 	// The actors share these three. See docs/architecture.md.
-	clock   clock
+	clock   *clock
 	log     eventLog
 	monitor *monitor.Monitor
 
-	system *actor.ActorSystem
-	// All children share their props, which every message looks at.
-	childProps *actor.Props
-	nextChild  actor.Actor
-	root       *actor.PID
-	radio      *actor.PID
+	radio *actor.PID
 	// members are all actors that have a state: not the supervisors, nor the APs without tasks.
 	members []*actor.PID
 }
@@ -63,52 +73,90 @@ type Worker struct {
 // New spawns a worker's actors. If that fails, Advance says why.
 func New(config Config) *Worker {
 	plan := config.Plan
-	w := &Worker{plan: plan, split: newSplit(plan, config.Index, max(1, config.Workers))}
-	w.own = w.split.shares[config.Index]
-	w.log.clock = &w.clock
-	w.monitor = monitor.New(plan, w.own, &w.clock.now)
-	w.firmware, w.log.fault = node.LoadFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed)
-	if w.log.fault == nil {
+	w := &Worker{plan: plan, tree: new(tree)}
+	config.Workers = max(1, config.Workers)
+	domains := plan.Domains()
+	if len(plan.Buses) > 1 { // each worker has whole domains, and needs nothing from the others
+		domains = dealDomains(plan, domains, config.Workers)[config.Index]
+		config.Index, config.Workers, config.Peers = 0, 1, nil
+	}
+	capture := radio.NewCapture(&plan.Timing.Profile)
+	for _, buses := range domains {
+		d := newDomain(plan, buses)
+		for _, bus := range buses {
+			d.buses = append(d.buses, w.newBusWorker(config, bus, d, capture))
+		}
+		w.domains, w.buses = append(w.domains, d), append(w.buses, d.buses...)
+	}
+	if w.fault == nil && len(w.buses) > 0 {
 		w.startActors(config)
 	}
-	if config.From != nil && w.log.fault == nil {
-		w.log.fail(w.restore(config.From))
+	if config.From != nil && w.fault == nil {
+		w.fault = w.restore(config.From)
 	}
 	return w
 }
 
-// Advance carries out an order.
-func (w *Worker) Advance(ctx context.Context, order wire.Order) (*reports.Report, error) {
-	if w.log.fault != nil {
-		return nil, w.log.fault
-	}
-	w.system.Root.Send(w.radio, order.Trace)
-	for count := 0; w.log.fault == nil && w.clock.first().at < order.Until; count++ {
-		if count%1024 == 0 && ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
-		t := w.clock.first()
-		w.clock.now = t.at
-		w.system.Root.Send(t.owner, timerFired{})
-	}
-	w.clock.now = order.Until
-
-	report := &reports.Report{Until: order.Until}
-	report.Radios, report.CPs = make([]reports.RadioReport, 0, len(w.own)), make([]reports.CPReport, 0, len(w.own))
-	w.broadcast(&collect{report})
-	report.Events = append(w.log.events, w.monitor.TakeEvents()...)
-	w.log.events = nil
-	if order.Snapshot && w.log.fault == nil {
-		data, err := w.snapshot()
-		w.log.fail(err)
-		report.Snapshot = &reports.Snapshot{At: order.Until, Parts: [][]byte{data}}
-	}
-	return report, w.log.fault
+func (w *Worker) newBusWorker(config Config, bus int, d *domain, capture *radio.Capture) *busWorker {
+	plan := w.plan.OnBus(bus)
+	b := &busWorker{tree: w.tree, plan: plan, split: newSplit(plan, config.Index, config.Workers), domain: d, clock: &d.clock}
+	b.own = b.split.shares[config.Index]
+	b.air = &busAir{plan: plan, split: b.split, capture: capture, links: faults.NewLinks(plan)}
+	b.log = eventLog{clock: b.clock, bus: bus, fault: &w.fault}
+	b.monitor = monitor.New(plan, b.own, &b.clock.now)
+	var err error
+	b.firmware, err = node.LoadFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed)
+	b.log.fail(err)
+	return b
 }
 
-func (w *Worker) broadcast(message any) {
+// Advance carries out an order.
+func (w *Worker) Advance(ctx context.Context, order wire.Order) (*reports.Report, error) {
+	report := &reports.Report{Until: order.Until}
+	if order.Snapshot {
+		report.Snapshot = &reports.Snapshot{At: order.Until}
+	}
+	for _, d := range w.domains {
+		if w.fault != nil {
+			break
+		}
+		for _, bus := range d.buses {
+			w.tree.system.Root.Send(bus.radio, order.Trace)
+		}
+		d.advance(ctx, w.tree.system.Root, order.Until, &w.fault)
+		for _, bus := range d.buses {
+			bus.report(report, len(w.plan.Buses) > 0)
+		}
+	}
+	if w.fault != nil {
+		return nil, w.fault
+	}
+	return report, nil
+}
+
+// report adds the bus's part to a report, and to its snapshot if it has one. A bus that the plan lists has a part of its own.
+func (w *busWorker) report(r *reports.Report, listed bool) {
+	r.Radios, r.CPs = slices.Grow(r.Radios, len(w.own)), slices.Grow(r.CPs, len(w.own))
+	w.broadcast(&collect{r})
+	for _, e := range append(w.log.events, w.monitor.TakeEvents()...) {
+		e.Bus = w.log.bus
+		r.Events = append(r.Events, e)
+	}
+	w.log.events = nil
+	if listed {
+		r.Buses = append(r.Buses, reports.BusReport{Bus: w.log.bus, Tally: r.Tally, Round: r.Round, APs: r.APs, Floods: r.Floods})
+		r.Tally, r.Round, r.APs, r.Floods = reports.Tally{}, nil, nil, nil
+	}
+	if r.Snapshot != nil {
+		data, err := w.snapshot()
+		w.log.fail(err)
+		r.Snapshot.Parts = append(r.Snapshot.Parts, data)
+	}
+}
+
+func (w *busWorker) broadcast(message any) {
 	for _, pid := range w.members {
-		if w.log.fault == nil {
+		if *w.log.fault == nil {
 			w.system.Root.Send(pid, message)
 		}
 	}
@@ -116,8 +164,8 @@ func (w *Worker) broadcast(message any) {
 
 // Stop ends all actors, which shutting the system down would not do.
 func (w *Worker) Stop() {
-	if w.system != nil {
-		w.system.Root.Stop(w.root)
-		w.system.Shutdown()
+	if system := w.tree.system; system != nil {
+		system.Root.Stop(w.tree.root)
+		system.Shutdown()
 	}
 }

@@ -19,8 +19,8 @@ import (
 
 func TestAPanicFailsTheRunWithItsStack(t *testing.T) {
 	for name, sabotage := range map[string]tap{
-		"node0/ap": watch(func(*Worker, *apActor, *measurement) { panic("out of order") }),
-		"radio":    watch(func(*Worker, *radioActor, *initiate) { panic("out of order") }),
+		"node0/ap": watch(func(*busWorker, *apActor, *measurement) { panic("out of order") }),
+		"radio":    watch(func(*busWorker, *radioActor, *initiate) { panic("out of order") }),
 	} {
 		_, err := alternating(t, time.Second, time.Second, 5).tryRun(sabotage)
 		if err == nil || !strings.Contains(err.Error(), name+" panicked") || !strings.Contains(err.Error(), "worker_test.go") {
@@ -31,7 +31,7 @@ func TestAPanicFailsTheRunWithItsStack(t *testing.T) {
 
 func TestADeadLetterFailsTheRun(t *testing.T) {
 	_, err := alternating(t, time.Second, time.Second, 5).tryRun(
-		watch(func(w *Worker, ap *apActor, _ *measurement) { w.system.Root.Stop(ap.cp) }))
+		watch(func(w *busWorker, ap *apActor, _ *measurement) { w.system.Root.Stop(ap.cp) }))
 	if err == nil || !strings.Contains(err.Error(), "stopped actor") {
 		t.Errorf("got %v", err)
 	}
@@ -39,9 +39,9 @@ func TestADeadLetterFailsTheRun(t *testing.T) {
 
 func TestEveryActorIsStoppedInTheEnd(t *testing.T) {
 	stopped := 0
-	alternating(t, time.Second, time.Second, 5).run(watch(func(*Worker, actor.Actor, *actor.Stopped) { stopped++ }))
-	// A supervisor, CP and AP for each node, and the radio, the fault injector, the host and the plant.
-	if stopped != 3*20+4 {
+	alternating(t, time.Second, time.Second, 5).run(watch(func(*busWorker, actor.Actor, *actor.Stopped) { stopped++ }))
+	// A supervisor, CP and AP for each node, and the radio, the fault injector, the host, the plant and the bus.
+	if stopped != 3*20+5 {
 		t.Errorf("%d actors stopped", stopped)
 	}
 }

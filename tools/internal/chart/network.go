@@ -1,11 +1,13 @@
 package chart
 
 import (
+	"image/color"
 	"math"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/transport/topology"
 )
 
@@ -20,6 +22,7 @@ type Map struct {
 	network *topology.Network
 	points  []Point
 	links   []topology.Link
+	buses   []plans.Bus
 	// Host and Plants are the nodes to point out.
 	Host   int
 	Plants []int
@@ -39,17 +42,50 @@ func (m *Map) Hops(name string, above float64) *Figure {
 			values[i] = math.NaN()
 		}
 	}
-	f := m.figure(name, values, newScale(values, true), "")
+	f := m.scaled(name, values, newScale(values, true), "")
 	f.Caption = "Hops from the host."
 	return f
 }
 
 // Values colours the nodes by a quantity.
 func (m *Map) Values(name string, values []float64, unit string) *Figure {
-	return m.figure(name, values, newScale(values, false), unit)
+	return m.scaled(name, values, newScale(values, false), unit)
 }
 
-func (m *Map) figure(name string, values []float64, s scale, unit string) *Figure {
+// class is nodes that are drawn in one colour.
+type class struct {
+	label string
+	color color.NRGBA
+	nodes []int
+}
+
+func (m *Map) scaled(name string, values []float64, s scale, unit string) *Figure {
+	classes := make([]class, s.classes)
+	for i := range classes {
+		classes[i] = class{label: s.label(i, unit), color: s.color(i)}
+	}
+	var unreached []int
+	for node, value := range values {
+		if math.IsNaN(value) {
+			unreached = append(unreached, node)
+		} else {
+			classes[s.class(value)].nodes = append(classes[s.class(value)].nodes, node)
+		}
+	}
+	return m.figure(name, classes, unreached)
+}
+
+// thinned returns the points of some nodes, or of a share of them in a large network.
+func (m *Map) thinned(nodes []int) (points []Point) {
+	for _, node := range nodes {
+		if node%((len(m.points)+mapNodes-1)/mapNodes) == 0 {
+			points = append(points, m.points[node])
+		}
+	}
+	return points
+}
+
+func (m *Map) figure(name string, classes []class, unreached []int) *Figure {
 	n := len(m.points)
 	f := &Figure{Name: name, X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, Height: 440, Equal: true, Half: n <= 30}
 	if m.network.Positions == nil {
@@ -62,20 +98,13 @@ func (m *Map) figure(name string, values []float64, s scale, unit string) *Figur
 	if f.Half {
 		f.Height = 300
 	}
-	classes := make([][]Point, s.classes+1)
-	for i := 0; i < n; i += (n + mapNodes - 1) / mapNodes {
-		class := s.classes
-		if !math.IsNaN(values[i]) {
-			class = s.class(values[i])
+	for _, c := range classes {
+		if len(c.nodes) > 0 {
+			f.Key(c.label, Dot, c.color)
 		}
-		classes[class] = append(classes[class], m.points[i])
 	}
-	for class, points := range classes {
-		if class == s.classes && len(points) > 0 {
-			f.Key("out of reach", Cross, Red)
-		} else if len(points) > 0 {
-			f.Key(s.label(class, unit), Dot, s.color(class))
-		}
+	if len(unreached) > 0 {
+		f.Key("out of reach", Cross, Red)
 	}
 	f.Key("host", Ring, Red)
 	if len(m.Plants) > 0 {
@@ -91,24 +120,31 @@ func (m *Map) figure(name string, values []float64, s scale, unit string) *Figur
 		a.SetLineStyle(lineStyle(Tint(Grey, 0.5), Stroke, 0.5))
 		a.Stroke(path)
 		radius := min(8, min(a.Size().X, max(a.Size().Y, 200))*vg.Length(0.27/math.Sqrt(float64(n))))
-		for class, points := range classes[:s.classes] {
-			mark(a.Canvas, a.all(points), Dot, s.color(class), radius)
+		m.drawOutlines(a)
+		for _, c := range classes {
+			mark(a.Canvas, a.all(m.thinned(c.nodes)), Dot, c.color, radius)
 		}
-		mark(a.Canvas, a.all(classes[s.classes]), Cross, Red, radius*0.7)
+		mark(a.Canvas, a.all(m.thinned(unreached)), Cross, Red, radius*0.7)
 		for _, node := range m.Plants[:min(len(m.Plants), 200)] {
 			mark(a.Canvas, a.all(m.points[node:node+1]), Ring, Ink, radius+1.5)
 		}
-		mark(a.Canvas, a.all(m.points[m.Host:m.Host+1]), Ring, Red, radius+3)
-		for i := 0; i < n && radius >= 7; i++ {
-			style := textStyle(Ink, 8)
-			style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
-			if !math.IsNaN(values[i]) {
-				style.Color = textColorOn(s.color(s.class(values[i])))
+		mark(a.Canvas, a.all(m.hosts()), Ring, Red, radius+3)
+		if radius >= 7 {
+			for _, c := range classes {
+				m.drawLabels(a, c.nodes, textColorOn(c.color), radius)
 			}
-			if label := m.network.Nodes[i]; fit(style, label, 2*radius) == label {
-				a.FillText(style, a.at(m.points[i].X, m.points[i].Y).Add(vg.Point{Y: 0.8}), label)
-			}
+			m.drawLabels(a, unreached, Ink, radius)
 		}
 	})
 	return f
+}
+
+func (m *Map) drawLabels(a area, nodes []int, ink color.NRGBA, radius vg.Length) {
+	style := textStyle(ink, 8)
+	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
+	for _, node := range nodes {
+		if label := m.network.Nodes[node]; fit(style, label, 2*radius) == label {
+			a.FillText(style, a.at(m.points[node].X, m.points[node].Y).Add(vg.Point{Y: 0.8}), label)
+		}
+	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/cli/command"
 	"github.com/floodloop/floodloop/tools/internal/describe"
@@ -76,17 +77,17 @@ and skip. A unit follows in brackets, as in "delivery (%)" or "x (cm)".`,
 			overrides = append(overrides, scenario.Override{Path: "network.topology.columns", Value: list, Flag: "--columns " + *columns})
 		}
 		done := command.ShowBusy("reading the network")
-		reading, profile, err := inspect.ReadNetwork(args[0], overrides)
+		reading, plan, err := inspect.ReadNetwork(args[0], overrides)
 		done()
 		if err != nil {
 			return err
 		}
 		command.Warn(cmd, reading.Warnings)
 		done = command.ShowBusy("trying floods on the network")
-		d := inspect.NewTopology(reading, profile, *target)
+		d := inspect.NewTopology(reading, plan, *target)
 		done()
 		if *drawing != "" {
-			err = durable.WriteFile(*drawing, chart.NewMap(reading.Network, d.HostIndex).Hops("hops", d.Above).File())
+			err = durable.WriteFile(*drawing, drawNetwork(plan, &d).File())
 		}
 		if *conversion != "" && err == nil {
 			err = durable.WriteFile(*conversion, convert(reading.Network))
@@ -97,6 +98,16 @@ and skip. A unit follows in brackets, as in "delivery (%)" or "x (cm)".`,
 		return command.Print(cmd, *asJSON, d, describe.Topology)
 	}
 	return cmd
+}
+
+// drawNetwork shows the buses, or else the hops from the suggested host.
+func drawNetwork(plan *actors.Plan, d *inspect.Topology) *chart.Figure {
+	if len(plan.Buses) == 0 {
+		return chart.NewMap(plan.Network, d.HostIndex).Hops("hops", d.Above)
+	}
+	m := chart.NewMap(plan.Network, plan.Host)
+	m.SetBuses(plan.Buses)
+	return m.Channels("buses")
 }
 
 // checkOverwrite returns an error if a file exists at path, unless force is set or path is empty.

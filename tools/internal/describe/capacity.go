@@ -31,7 +31,7 @@ func Capacity(spec *study.Spec, intervals []string, s *study.CapacitySummary) st
 			t.row("%s", strings.Join(append(spec.Labels(i), p.Detail), "\t"))
 			continue
 		}
-		row := append(spec.Labels(i), fmt.Sprint(p.Nodes), hopsText(p))
+		row := append(spec.Labels(i), nodesText(p), hopsText(p))
 		for _, fit := range p.Fits {
 			row = append(row, strings.Join([]string{
 				answer(float64(fit.RemoteLoops), fit.RemoteLoopsStability),
@@ -48,6 +48,9 @@ func Capacity(spec *study.Spec, intervals []string, s *study.CapacitySummary) st
 	}
 
 	text := t.String() + "\nEach cell is remote loops / plants on one controller / synchronized plants.\n"
+	if slices.ContainsFunc(s.Points, func(p study.CapacityPoint) bool { return p.Buses > 0 }) {
+		text += "The answers are for each bus, with all buses as full.\n"
+	}
 	if judged {
 		text += "An answer without a remark is also stable: it is proven, and its plants hold in a run.\n"
 	} else {
@@ -57,6 +60,13 @@ func Capacity(spec *study.Spec, intervals []string, s *study.CapacitySummary) st
 		text += fmt.Sprintf("Each answer and remark is the worst of %d seeds.\n", s.Seeds)
 	}
 	return text
+}
+
+func nodesText(p study.CapacityPoint) string {
+	if p.Buses > 1 {
+		return fmt.Sprintf("%d on %d buses", p.Nodes, p.Buses)
+	}
+	return fmt.Sprint(p.Nodes)
 }
 
 // hopsText gives the range over the seeds.

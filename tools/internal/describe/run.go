@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
@@ -19,6 +20,12 @@ func Run(setup *planner.Setup, s *result.Summary, dir string) string {
 	t.row("time\t%g s emulated in %.2f s (%.0f times real time), seed %d", s.DurationS, s.WallS, s.DurationS/s.WallS, s.Seed)
 	t.row("network\t%s, %s, %s, %s, delivery %s", phrase.Plural(s.Network.Nodes, "node"), phrase.Plural(s.Network.Hops, "hop"),
 		phrase.Plural(s.Rounds, "round"), phrase.Plural(s.Floods, "flood"), phrase.Percent(s.Network.Delivery))
+	if len(s.Buses) > 0 {
+		t.row("buses\t%s", result.BusesText(setup.Plan))
+	}
+	if setup.Shortest > 0 {
+		t.row("interval\t%s, the shortest that has a schedule", vtime.Text(setup.Shortest))
+	}
 	if s.Network.Lost.Total() > 0 {
 		counts := map[string]int64{}
 		for _, c := range s.Network.Lost.ByCause() {

@@ -48,5 +48,11 @@ func Topology(d inspect.Topology) string {
 		}
 		t.row("for %s\t%s", phrase.Percent(d.Target), found)
 	}
+	for _, b := range d.Buses[:min(len(d.Buses), fewRows)] {
+		t.row("%s\thost %s, channel %d, %s, %s", b.Name, b.Host, b.Channel, phrase.Plural(b.Nodes, "node"), phrase.Plural(b.Hops, "hop"))
+	}
+	if more := len(d.Buses) - fewRows; more > 0 {
+		t.row("\tand %d more, which --json lists", more)
+	}
 	return t.String()
 }

@@ -7,6 +7,7 @@ package inspect
 import (
 	"strings"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 )
@@ -20,9 +21,10 @@ type Check struct {
 	Hops     int                    `json:"hops,omitempty"`
 	Plants   int                    `json:"plants,omitempty"`
 	Modes    map[string]CheckedMode `json:"modes,omitempty"`
+	Buses    []Bus                  `json:"buses,omitempty"`
 }
 
-// CheckedMode is a mode's rounds and gains.
+// CheckedMode is a mode's rounds and gains. With buses, it has the rounds of all, and the longest hyperperiod.
 type CheckedMode struct {
 	HyperperiodS float64   `json:"hyperperiod_s"`
 	RoundsS      []float64 `json:"round_lengths_s"`
@@ -50,10 +52,16 @@ func NewCheck(setup *planner.Setup, err error) Check {
 	d.Hops = setup.Plan.Timing.Hops
 	d.Plants = len(setup.Plan.Plants)
 	d.Modes = map[string]CheckedMode{}
-	for _, m := range setup.Modes {
-		mode := CheckedMode{HyperperiodS: vtime.Seconds(m.Result.Schedule.Period), Gains: []Gain{}}
-		for _, r := range m.Result.Schedule.Rounds {
-			mode.RoundsS = append(mode.RoundsS, vtime.Seconds(r.Length))
+	d.Buses = listBuses(setup.Plan)
+	buses := setup.Plan.EachBus()
+	for i, m := range setup.Modes {
+		mode := CheckedMode{Gains: []Gain{}}
+		for _, bus := range buses {
+			s := bus.Modes[i].Schedule
+			mode.HyperperiodS = max(mode.HyperperiodS, vtime.Seconds(s.Period))
+			for _, r := range s.Rounds {
+				mode.RoundsS = append(mode.RoundsS, vtime.Seconds(r.Length))
+			}
 		}
 		for _, loop := range m.Loops {
 			for i, law := range loop.Laws {
@@ -70,4 +78,20 @@ func NewCheck(setup *planner.Setup, err error) Check {
 		d.Modes[m.Name] = mode
 	}
 	return d
+}
+
+// Bus is one of a network's buses.
+type Bus struct {
+	Name    string `json:"name"`
+	Host    string `json:"host"`
+	Channel int    `json:"channel"`
+	Nodes   int    `json:"nodes"`
+	Hops    int    `json:"hops"`
+}
+
+func listBuses(plan *actors.Plan) (buses []Bus) {
+	for _, b := range plan.Buses {
+		buses = append(buses, Bus{b.Name, plan.Network.Nodes[b.Host], b.Channel, len(b.Nodes), b.Hops})
+	}
+	return buses
 }

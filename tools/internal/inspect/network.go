@@ -6,9 +6,9 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
-	"github.com/floodloop/floodloop/transport/radio"
 	"github.com/floodloop/floodloop/transport/topology"
 )
 
@@ -29,8 +29,9 @@ func isScenario(name, text string) bool {
 // wrapperFlag is the place that errors name in the scenario that is made around a topology file.
 const wrapperFlag = "the file"
 
-// ReadNetwork returns the network of a scenario or of a topology file, and its radio. The overrides apply to either.
-func ReadNetwork(name string, overrides []scenario.Override) (topology.Reading, *radio.Profile, error) {
+// ReadNetwork returns the network of a scenario or of a topology file, and a plan with only its radio and buses.
+// The overrides apply to either.
+func ReadNetwork(name string, overrides []scenario.Override) (topology.Reading, *actors.Plan, error) {
 	file, err := scenario.Read(name)
 	if err != nil {
 		return topology.Reading{}, nil, err
@@ -47,10 +48,11 @@ func ReadNetwork(name string, overrides []scenario.Override) (topology.Reading, 
 	if isFile {
 		s.Files = map[string]string{name: file.Text}
 	}
-	reading, err := planner.Network(s)
+	reading, plan, err := planner.Network(s)
 	if err != nil && isFile {
 		err = errors.New(strings.TrimPrefix(err.Error(), wrapperFlag+": "))
 	}
 	reading.Columns = s.Network.Topology.FileColumns
-	return reading, new(s.Network.Radio), err
+	plan.Timing.Profile = s.Network.Radio
+	return reading, plan, err
 }

@@ -1,6 +1,10 @@
 package inspect
 
 import (
+	"cmp"
+	"math"
+	"strings"
+
 	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/planner"
@@ -11,6 +15,13 @@ type Schedules struct {
 	Format  string                   `json:"format"`
 	Version int                      `json:"version"`
 	Modes   map[string]ScheduledMode `json:"modes"`
+	// With Buses, each of Modes is that of the bus that has no schedule for it, or else needs the longest interval.
+	Buses map[string]ScheduledBus `json:"buses,omitempty"`
+}
+
+// ScheduledBus has the schedules of one bus.
+type ScheduledBus struct {
+	Modes map[string]ScheduledMode `json:"modes"`
 }
 
 // ScheduledMode is one mode's schedule, or why it has none.
@@ -66,6 +77,31 @@ type Chain struct {
 // NewSchedules takes a setup whose scheduling has been tried.
 func NewSchedules(setup *planner.Setup) Schedules {
 	d := Schedules{Format: "floodloop-schedule", Version: 1, Modes: map[string]ScheduledMode{}}
+	if len(setup.Plan.Buses) == 0 {
+		d.Modes = scheduledModes(setup)
+		return d
+	}
+	d.Buses = map[string]ScheduledBus{}
+	for _, bus := range setup.EachBus() {
+		d.Buses[bus.Bus] = ScheduledBus{scheduledModes(bus)}
+		for name, mode := range d.Buses[bus.Bus].Modes {
+			if other, known := d.Modes[name]; !known || mode.need() > other.need() {
+				d.Modes[name] = mode
+			}
+		}
+	}
+	return d
+}
+
+func (m *ScheduledMode) need() float64 {
+	if len(m.Rounds) == 0 {
+		return math.Inf(1)
+	}
+	return *cmp.Or(m.ShortestIntervalS, new(0.0))
+}
+
+func scheduledModes(setup *planner.Setup) map[string]ScheduledMode {
+	modes := map[string]ScheduledMode{}
 	for _, m := range setup.Modes {
 		r := m.Result
 		mode := ScheduledMode{
@@ -87,9 +123,9 @@ func NewSchedules(setup *planner.Setup) Schedules {
 				mode.DelayProven = &r.DelayProven
 			}
 		}
-		d.Modes[m.Name] = mode
+		modes[m.Name] = mode
 	}
-	return d
+	return modes
 }
 
 func (m *ScheduledMode) list(s *schedule.Schedule, nodes []string) {
@@ -123,13 +159,15 @@ func (m *ScheduledMode) list(s *schedule.Schedule, nodes []string) {
 // Program returns the integer linear program of all modes, in the CPLEX LP format.
 func Program(setup *planner.Setup) ([]byte, error) {
 	var program schedule.Program
-	for _, m := range setup.Modes {
-		rounds := 0
-		if s := m.Result.Schedule; s != nil {
-			rounds = len(s.Rounds) // a checked schedule shows that no more are needed
-		}
-		if err := program.Add(m.Name, &m.Problem, rounds); err != nil {
-			return nil, err
+	for _, bus := range setup.EachBus() {
+		for _, m := range bus.Modes {
+			rounds := 0
+			if s := m.Result.Schedule; s != nil {
+				rounds = len(s.Rounds) // a checked schedule shows that no more are needed
+			}
+			if err := program.Add(strings.TrimSpace(bus.Bus+" "+m.Name), &m.Problem, rounds); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return program.Text(), nil

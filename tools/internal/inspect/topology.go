@@ -3,8 +3,8 @@ package inspect
 import (
 	"slices"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/planner"
-	"github.com/floodloop/floodloop/transport/radio"
 	"github.com/floodloop/floodloop/transport/topology"
 )
 
@@ -29,6 +29,8 @@ type Topology struct {
 	Reached bool           `json:"target_reached"`
 	Shape   *planner.Shape `json:"suggested"` // null for a lone node
 
+	Buses []Bus `json:"buses,omitempty"`
+
 	HostIndex int        `json:"-"`
 	Parts     [][]string `json:"-"` // the labels of their nodes
 }
@@ -46,11 +48,11 @@ const mostWeakLinks = 40
 const weakDelivery = 0.9
 
 // NewTopology also emulates floods, to find the H and N that give a target delivery.
-func NewTopology(reading topology.Reading, profile *radio.Profile, target float64) Topology {
+func NewTopology(reading topology.Reading, plan *actors.Plan, target float64) Topology {
 	network := reading.Network
 	d := Topology{
 		Source: reading.Format, Columns: reading.Columns, Nodes: len(network.Nodes), Links: len(network.Links),
-		Above: topology.GoodDelivery, Target: target, WeakLinks: []WeakLink{},
+		Above: topology.GoodDelivery, Target: target, WeakLinks: []WeakLink{}, Buses: listBuses(plan),
 	}
 	good := func(l topology.Link) bool { return l.Delivery > d.Above }
 	// Count all links for NetJSON, which lists only those that a routing protocol uses, and for a network without good links.
@@ -83,7 +85,7 @@ func NewTopology(reading topology.Reading, profile *radio.Profile, target float6
 			d.WeakLinks = append(d.WeakLinks, WeakLink{network.Nodes[l.Src], network.Nodes[l.Dst], l.Delivery})
 		}
 	}
-	if shape, reached := planner.ShapeFor(network, profile, parts[0], d.Hops, target); shape.Floods > 0 {
+	if shape, reached := planner.ShapeFor(network, &plan.Timing.Profile, parts[0], d.Hops, target); shape.Floods > 0 {
 		d.Shape, d.Reached = &shape, reached
 	}
 	return d

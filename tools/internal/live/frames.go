@@ -2,6 +2,8 @@ package live
 
 import (
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/floodloop/floodloop/actors"
@@ -27,7 +29,7 @@ type runInfo struct {
 	Points    [][2]float32 `json:"points"`
 	Links     [][2]int32   `json:"links"`
 	Host      int          `json:"host"`
-	Standby   []int        `json:"standby"`
+	Buses     []busInfo    `json:"buses"`
 	Modes     []string     `json:"modes"`
 	Plants    []plantInfo  `json:"plants"`
 }
@@ -65,6 +67,15 @@ func newPlantInfo(p *actors.Plant) plantInfo {
 	return shown
 }
 
+// busInfo is a bus. The only one of a plan that lists none has no name or outline.
+type busInfo struct {
+	Name    string       `json:"name"`
+	Channel int          `json:"channel"`
+	Host    int          `json:"host"`
+	Standby []int        `json:"standby"`
+	Outline [][2]float32 `json:"outline"`
+}
+
 func (v *View) runInfo() runInfo {
 	plan := v.setup.Plan
 	s := runInfo{
@@ -72,11 +83,21 @@ func (v *View) runInfo() runInfo {
 		DurationS: vtime.Seconds(plan.Duration),
 		Nodes:     plan.Network.Nodes,
 		Host:      plan.Host,
-		Standby:   append([]int{}, plan.Standby...),
 		Links:     [][2]int32{},
 		Plants:    []plantInfo{},
 	}
-	for _, p := range chart.Layout(plan.Network) {
+	points := chart.Layout(plan.Network)
+	for i, view := range plan.EachBus() {
+		bus := busInfo{Host: view.Host, Standby: append([]int{}, view.Standby...), Outline: [][2]float32{}}
+		if len(plan.Buses) > 0 {
+			bus.Name, bus.Channel = plan.Buses[i].Name, plan.Buses[i].Channel
+			for _, corner := range chart.Hull(points, view.Members) {
+				bus.Outline = append(bus.Outline, [2]float32{float32(corner.X), float32(corner.Y)})
+			}
+		}
+		s.Buses = append(s.Buses, bus)
+	}
+	for _, p := range points {
 		s.Points = append(s.Points, [2]float32{float32(p.X), float32(p.Y)})
 	}
 	for _, l := range chart.Backbone(plan.Network, maxLinks) {
@@ -110,9 +131,10 @@ type frame struct {
 }
 
 const (
-	nodeOff       = -1
-	nodeListening = -2
-	floodLost     = -1
+	nodeOff        = -1
+	nodeListening  = -2
+	floodLost      = -1
+	floodElsewhere = -2 // the node's bus has no flood in that slot
 )
 
 type framePlant struct {
@@ -125,7 +147,7 @@ type frameFlood struct {
 	Round int64  `json:"round"`
 	Slot  int    `json:"slot"`
 	What  string `json:"what"`
-	Hops  []int  `json:"hops"` // by node, or floodLost
+	Hops  []int  `json:"hops"` // by node, or one of the constants for floods
 }
 
 func (s viewState) frame(plan *actors.Plan) frame {
@@ -159,20 +181,39 @@ func (s viewState) frame(plan *actors.Plan) frame {
 	for _, p := range r.Plants[:min(len(r.Plants), maxPlants)] {
 		f.Plants = append(f.Plants, framePlant{p.X, p.U, p.Down})
 	}
-	for _, flood := range s.floods[:min(len(s.floods), maxFloods)] {
-		shown := frameFlood{Round: flood.Round.Round, Slot: flood.Slot, What: "beacon"}
-		if flood.Slot > 0 {
-			shown.What = plan.Modes[flood.Round.Mode].Schedule.Tasks[flood.Task].Name
+	f.Floods = floodsBySlot(plan, s.floods)
+	return f
+}
+
+// floodsBySlot shows the floods that several buses have in the same slot of their rounds as one.
+func floodsBySlot(plan *actors.Plan, floods []actors.Flood) []frameFlood {
+	shown := []frameFlood{}
+	for _, flood := range floods {
+		at := slices.IndexFunc(shown, func(f frameFlood) bool { return f.Slot == flood.Slot })
+		what := "beacon"
+		switch {
+		case flood.Slot > 0 && at >= 0:
+			what = "slot " + strconv.Itoa(flood.Slot)
+		case flood.Slot > 0:
+			what = plan.OnBus(flood.Bus).Modes[flood.Round.Mode].Schedule.Tasks[flood.Task].Name
 		}
+		if at < 0 {
+			if len(shown) == maxFloods {
+				continue
+			}
+			at = len(shown)
+			hops := slices.Repeat([]int{floodElsewhere}, len(plan.Network.Nodes))
+			shown = append(shown, frameFlood{Round: flood.Round.Round, Slot: flood.Slot, Hops: hops})
+		}
+		shown[at].What = what
 		for _, fate := range flood.Fates {
 			if fate.Lost {
 				fate.Hops = floodLost
 			}
-			shown.Hops = append(shown.Hops, int(fate.Hops))
+			shown[at].Hops[fate.Node] = int(fate.Hops)
 		}
-		f.Floods = append(f.Floods, shown)
 	}
-	return f
+	return shown
 }
 
 func describe(plan *actors.Plan, e actors.Event) string {
@@ -181,7 +222,7 @@ func describe(plan *actors.Plan, e actors.Event) string {
 	if line.Node != "" {
 		line.Node = "node " + line.Node
 	}
-	for _, part := range []string{line.Mode, line.Node, line.Plant, line.Detail} {
+	for _, part := range []string{line.Bus, line.Mode, line.Node, line.Plant, line.Detail} {
 		if part != "" {
 			parts = append(parts, part)
 		}

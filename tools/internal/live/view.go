@@ -94,17 +94,25 @@ func (v *View) steer(change func()) {
 func (v *View) Show(r *actors.Report) {
 	v.update(func() {
 		v.report = r
-		v.floods = slices.Concat(v.floods, r.Floods)
-		for i, flood := range slices.Backward(v.floods) {
-			if flood.Slot == 0 {
-				v.floods = v.floods[i:]
-				break
-			}
-		}
+		v.floods = latestRounds(slices.Concat(v.floods, r.Floods))
 		for _, e := range r.Events[max(0, len(r.Events)-logLines):] {
 			v.note(e.At, describe(v.setup.Plan, e))
 		}
 	})
+}
+
+// latestRounds keeps each bus's floods from its last beacon on.
+func latestRounds(floods []actors.Flood) []actors.Flood {
+	var kept []actors.Flood
+	whole := map[int]bool{}
+	for _, flood := range slices.Backward(floods) {
+		if !whole[flood.Bus] {
+			kept = append(kept, flood)
+			whole[flood.Bus] = flood.Slot == 0
+		}
+	}
+	slices.Reverse(kept)
+	return kept
 }
 
 func (v *View) note(at time.Duration, text string) {

@@ -80,7 +80,7 @@ func (p *Setup) checkFlow(a *apps) {
 	waiting := make([]int, len(a.tasks))
 	for t, task := range a.tasks {
 		at := a.places[t]
-		p.requireReach(at, p.Plan.Host, task.Node)
+		p.requireReach(at, p.hostFor(task.Node), task.Node)
 		if task.Sends > 0 && len(next[t]) == 0 {
 			p.errorf(at, "task %q sends a message that no task receives; add one after it, or remove sends", task.Name)
 		}

@@ -63,10 +63,19 @@ func (p *Setup) arrange(a Arrangement, plants int, interval time.Duration) (*Mod
 		nodes = plants
 	}
 	platform := p.Plan.Platform
-	return m, nodes <= len(p.Plan.Network.Nodes) && values*platform.ValueBytes <= platform.Bolt.MessageBytes
+	return m, nodes <= p.smallestBus() && values*platform.ValueBytes <= platform.Bolt.MessageBytes
 }
 
-// Capacity returns for how many plants a schedule is found at an interval.
+func (p *Setup) smallestBus() int {
+	fewest := len(p.Plan.Network.Nodes)
+	for _, bus := range p.Plan.Buses {
+		fewest = min(fewest, len(bus.Nodes))
+	}
+	return fewest
+}
+
+// Capacity returns for how many plants a schedule is found at an interval. With buses, that is for each of them:
+// the plan's own timing is that of the deepest.
 func (p *Setup) Capacity(a Arrangement, interval time.Duration) int {
 	fewest := 1
 	if a == Synchronized {

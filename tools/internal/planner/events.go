@@ -2,8 +2,10 @@ package planner
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
+	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/plant"
@@ -12,6 +14,9 @@ import (
 
 // defaultRounds is the paper's r.
 const defaultRounds = 5
+
+// maxEvents is the limit of the key events.
+const maxEvents = 100_000
 
 var actions = []string{"mode", "drop", "push", "hold", "crash", "join", "cut", "jam", "move", "misbehave"}
 
@@ -26,6 +31,8 @@ func (p *Setup) events() {
 		switch {
 		case len(e.Mode) > 0:
 			p.request(at, e)
+		case e.Bus != "":
+			p.errorf(at.Key("bus"), "bus applies to a mode change only; remove it, and name the nodes or plants")
 		case e.Rounds != 0:
 			p.errorf(at.Key("rounds"), "rounds applies to a mode change only; remove it")
 		case e.When != nil:
@@ -39,6 +46,7 @@ func (p *Setup) events() {
 			p.Plan.Faults = append(p.Plan.Faults, p.fault(at, p.series(at, e), e))
 		}
 	}
+	p.expandFleetEvents()
 }
 
 // window returns a series of windows of some length. A length of zero means that the window never closes.
@@ -83,7 +91,73 @@ func (p *Setup) request(at scenario.Place, e *scenario.Event) {
 				"name a controller or a plant's node", e.When.Silent)
 		}
 	}
-	p.Plan.Requests = append(p.Plan.Requests, request)
+	p.address(at, e.Bus, request)
+}
+
+// address gives a request to the host of one bus, or of all. Only the host of a node's own bus can find it silent.
+func (p *Setup) address(at scenario.Place, name string, request host.Request) {
+	buses := p.Plan.Buses
+	only := slices.IndexFunc(buses, func(b plans.Bus) bool { return b.Name == name })
+	if name != "" && only < 0 {
+		var known []string
+		for _, b := range buses {
+			known = append(known, b.Name)
+		}
+		p.errorf(at.Key("bus"), "there is no bus %q; %s", name, scenario.Suggest(name, known))
+		return
+	}
+	if len(buses) == 0 {
+		p.Plan.Requests = append(p.Plan.Requests, request)
+		return
+	}
+	if request.Trigger != nil && len(p.errs) == 0 {
+		own := p.busAt(request.Trigger.Node)
+		if only >= 0 && only != own {
+			p.errorf(at.Key("bus"), "%s is on bus %q, and only that bus's host hears it; remove bus",
+				p.nodeList([]int{request.Trigger.Node}), buses[own].Name)
+		}
+		only = own
+	}
+	for i := range buses {
+		if only < 0 || i == only {
+			buses[i].Requests = append(buses[i].Requests, request)
+		}
+	}
+}
+
+// expandFleetEvents replaces each push or hold of a fleet in the scenario by one for each plant.
+func (p *Setup) expandFleetEvents() {
+	if len(p.fleetMembers) == 0 {
+		return
+	}
+	var events []scenario.Event
+	for _, e := range p.Scenario.Events {
+		var members []int
+		if e.Push != nil {
+			members = p.fleetMembers[e.Push.Plant]
+		} else if e.Hold != nil {
+			members = p.fleetMembers[e.Hold.Plant]
+		}
+		if members == nil {
+			events = append(events, e)
+		}
+		for _, name := range p.plantNamesOf(members) {
+			one := e
+			if e.Push != nil {
+				one.Push = new(*e.Push)
+				one.Push.Plant = name
+			} else {
+				one.Hold = new(*e.Hold)
+				one.Hold.Plant = name
+			}
+			events = append(events, one)
+		}
+		if len(events) > maxEvents {
+			p.errorf(p.Scenario.Place.Key("events"), "with one for each plant of a fleet there are over %d events; repeat some with every", maxEvents)
+			return
+		}
+	}
+	p.Scenario.Events = events
 }
 
 // sends reports whether a node has a data slot in some mode.
@@ -100,20 +174,19 @@ func (p *Setup) sends(node int) bool {
 }
 
 func (p *Setup) push(at scenario.Place, series vtime.Series, given *scenario.Push) {
-	if i, known := p.plant(at.Key("plant"), given.Plant); known {
+	for _, i := range p.plantsNamed(at.Key("plant"), given.Plant) {
 		spec := &p.Plan.Plants[i]
 		spec.Pushes = append(spec.Pushes, plant.Push{Window: window(series, given.For), Force: given.Force})
 	}
 }
 
 func (p *Setup) hold(at scenario.Place, series vtime.Series, given *scenario.Hold) {
-	i, known := p.plant(at.Key("plant"), given.Plant)
-	if !known {
-		return
+	for _, i := range p.plantsNamed(at.Key("plant"), given.Plant) {
+		spec := &p.Plan.Plants[i]
+		if limit := spec.StateLimit[0]; given.Position > limit || given.Position < -limit {
+			p.errorf(at.Key("position"), "position %v lies beyond the plant's limit of ±%v; give it in metres", given.Position, limit)
+			return
+		}
+		spec.Holds = append(spec.Holds, plant.Hold{Window: window(series, given.For), Position: given.Position})
 	}
-	spec := &p.Plan.Plants[i]
-	if limit := spec.StateLimit[0]; given.Position > limit || given.Position < -limit {
-		p.errorf(at.Key("position"), "position %v lies beyond the plant's limit of ±%v; give it in metres", given.Position, limit)
-	}
-	spec.Holds = append(spec.Holds, plant.Hold{Window: window(series, given.For), Position: given.Position})
 }

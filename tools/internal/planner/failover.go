@@ -12,29 +12,30 @@ import (
 // defaultFailoverAfter is how many beacons the first standby misses before it takes over.
 const defaultFailoverAfter = 3
 
-// standbys reads the nodes that take over from the host.
-func (p *Setup) standbys(at scenario.Place) {
-	spec := &p.Scenario.Network
-	if len(spec.Standby) == 0 {
-		return
+// standbys reads the nodes that take over from a host.
+func (p *Setup) standbys(at scenario.Place, network *topology.Network, host int, labels []string) (standbys []int) {
+	if len(labels) == 0 {
+		return nil
 	}
+	spec := &p.Scenario.Network
 	spec.FailoverAfter = cmp.Or(spec.FailoverAfter, defaultFailoverAfter)
 	p.Plan.FailoverAfter = spec.FailoverAfter
-	fromHost := p.Plan.Network.Above(0).From(p.Plan.Host)
-	for i, label := range spec.Standby {
+	fromHost := network.Above(0).From(host)
+	for i, label := range labels {
 		here := at.Key("standby").Item(i)
 		switch standby, known := p.node(here, label); {
 		case !known:
-		case standby == p.Plan.Host:
+		case standby == host:
 			p.errorf(here, "node %s is the host, and cannot be its own standby; name another node", label)
-		case slices.Contains(p.Plan.Standby, standby):
+		case slices.Contains(standbys, standby):
 			p.errorf(here, "node %s is listed twice; list it once", label)
 		case fromHost[standby] == topology.Unreachable:
 			p.errorf(here, "no link brings the host's beacon to node %s, so it would take over at once; name another node", label)
 		default:
-			p.Plan.Standby = append(p.Plan.Standby, standby)
+			standbys = append(standbys, standby)
 		}
 	}
+	return standbys
 }
 
 // fallback designs the local loop that stands in for a remote one, and reports whether it could.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/plant/control"
@@ -44,20 +45,13 @@ func (p *Setup) bindLaw(at scenario.Place, given *scenario.Loop, loop *Loop) boo
 
 	var specs []*plant.Spec
 	lawLoop := control.Loop{Interval: given.Interval, Local: given.Type == scenario.Local, ValueBytes: p.Plan.Platform.ValueBytes}
-	for i, site := range loop.Sites {
+	for _, site := range loop.Sites {
 		spec := &p.nominal[site.Plant]
 		specs = append(specs, spec)
-		// Equal plants that follow one another share one design.
-		if i == 0 || !designedAlike(spec, specs[i-1]) {
-			var valid bool
-			lawLoop.Model, valid = p.discretize(at, spec, given.Interval)
-			if valid && usesGain {
-				lawLoop.Gain, valid = p.gain(at, given, spec, lawLoop.Model)
-			}
-			if !valid {
-				return false
-			}
+		if !p.design(at, given, spec, usesGain) {
+			return false
 		}
+		lawLoop.Model, lawLoop.Gain = p.lastDesign.model, p.lastDesign.gain
 		lawLoop.Plant = *spec
 		lawLoop.SensorVariances = p.Plan.Plants[site.Plant].SensorVariances()
 		binding, controller, err := control.Bind(law, lawLoop)
@@ -77,6 +71,37 @@ func (p *Setup) bindLaw(at scenario.Place, given *scenario.Loop, loop *Loop) boo
 		writeDefaultPoles(given, specs)
 	}
 	return true
+}
+
+// lastDesign is the latest design, which equal plants that follow one another share.
+type lastDesign struct {
+	request designRequest
+	spec    *plant.Spec
+	model   control.Model
+	gain    [][]float64
+}
+
+// designRequest is all but the plant that a design depends on.
+type designRequest struct {
+	design   *scenario.Design
+	interval time.Duration
+	usesGain bool
+}
+
+// design works out lastDesign for a plant in a local or remote loop, and reports whether it could.
+func (p *Setup) design(at scenario.Place, given *scenario.Loop, spec *plant.Spec, usesGain bool) (valid bool) {
+	next := lastDesign{request: designRequest{given.Design, given.Interval, usesGain}, spec: spec}
+	if last := &p.lastDesign; last.request == next.request && designedAlike(spec, last.spec) {
+		return true
+	}
+	next.model, valid = p.discretize(at, spec, given.Interval)
+	if valid && usesGain {
+		next.gain, valid = p.gain(at, given, spec, next.model)
+	}
+	if valid {
+		p.lastDesign = next
+	}
+	return valid
 }
 
 func designedAlike(a, b *plant.Spec) bool {

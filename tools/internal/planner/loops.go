@@ -19,6 +19,7 @@ type Loop struct {
 	Sites                   []node.Site
 	Controller              int // the node, for a remote loop
 	Interval, LocalInterval time.Duration
+	Shortest                bool // its interval is still to be chosen
 
 	// A local or remote loop has a law and a controller for each site.
 	LawName     string
@@ -36,7 +37,7 @@ type Loop struct {
 func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]scenario.Place) (Loop, bool) {
 	before := len(p.errs)
 	p.checkLoopKeys(at, given)
-	loop := Loop{Type: given.Type, Interval: given.Interval, LocalInterval: given.LocalInterval}
+	loop := Loop{Type: given.Type, Interval: given.Interval, LocalInterval: given.LocalInterval, Shortest: given.Shortest != ""}
 	var specs []*plant.Spec
 	for i, name := range given.Plants {
 		here := at.Key("plants").Item(i)
@@ -56,6 +57,9 @@ func (p *Setup) loop(at scenario.Place, given *scenario.Loop, inLoop map[int]sce
 		return loop, false
 	}
 	p.checkLoopReach(at, loop)
+	if len(p.errs) > before {
+		return loop, false
+	}
 
 	if given.Type == scenario.Sync {
 		p.checkSize(at, specs[0].States()*p.Plan.Platform.ValueBytes)
@@ -115,12 +119,15 @@ func (p *Setup) checkLoopReach(at scenario.Place, loop Loop) {
 	for _, site := range loop.Sites {
 		nodes = append(nodes, site.Node)
 	}
-	before := len(p.errs)
+	before, host := len(p.errs), p.hostFor(nodes[0])
+	if loop.Type == scenario.Remote && !p.requireOneBus(at, append(nodes, loop.Controller)...) || !p.requireOneBus(at, nodes...) {
+		return
+	}
 	switch loop.Type {
 	case scenario.Local:
-		p.requireReach(at, p.Plan.Host, nodes...)
+		p.requireReach(at, host, nodes...)
 	case scenario.Remote:
-		p.requireReach(at, p.Plan.Host, append(nodes, loop.Controller)...)
+		p.requireReach(at, host, append(nodes, loop.Controller)...)
 		if len(p.errs) == before {
 			p.requireReach(at, loop.Controller, nodes...)
 		}
@@ -130,7 +137,7 @@ func (p *Setup) checkLoopReach(at scenario.Place, loop Loop) {
 			}
 		}
 	default:
-		for _, n := range append([]int{p.Plan.Host}, nodes...) {
+		for _, n := range append([]int{host}, nodes...) {
 			if len(p.errs) == before {
 				p.requireReach(at, n, nodes...)
 			}
@@ -149,6 +156,7 @@ func (p *Setup) checkMessages(at scenario.Place, laws []control.Binding) {
 
 func (p *Setup) checkSize(at scenario.Place, bytes int) {
 	if most := p.Plan.Platform.Bolt.MessageBytes; bytes > most {
-		p.errorf(at, "a message of %d bytes does not fit Bolt's %d; make it smaller, or raise platform.bolt.message_bytes", bytes, most)
+		p.errorf(at, "a message of %d bytes does not fit Bolt's %d; "+
+			"make it smaller, as by fewer plants on one controller, or raise platform.bolt.message_bytes", bytes, most)
 	}
 }

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/host/schedule"
@@ -18,6 +19,7 @@ type Mode struct {
 	Problem schedule.Problem
 	Result  schedule.Result
 
+	byBus        []*Mode // its part on each bus, which then has the Problem and Result; nil without buses
 	apps         apps
 	beaconPeriod time.Duration // as given; zero for the default
 }
@@ -32,15 +34,82 @@ func (p *Setup) modes() {
 	for i := range s.Modes {
 		given := &s.Modes[i]
 		m := &Mode{Name: given.Name, Place: s.Place.Key("modes", given.Name), beaconPeriod: given.BeaconPeriod}
-		inLoop := map[int]scenario.Place{}
-		for j := range given.Loops {
-			if loop, valid := p.loop(m.Place.Key("loops").Item(j), &given.Loops[j], inLoop); valid {
-				m.Loops = append(m.Loops, loop)
-			}
-		}
-		p.warnOfIdlePlants(m, inLoop)
+		before := len(p.errs)
+		loops := p.resolveLoops(m.Place, given)
 		m.apps = p.apps(m.Place.Key("apps"), given.Apps)
+		if slices.ContainsFunc(loops, func(l placedLoop) bool { return l.Shortest != "" }) && len(p.errs) == before {
+			p.chooseShortest(m, loops)
+		}
+		if len(p.errs) == before {
+			p.warnOfIdlePlants(m, p.designLoops(m, loops))
+		}
+		given.Loops = nil
+		for _, loop := range loops {
+			given.Loops = append(given.Loops, loop.Loop)
+		}
+		if len(p.errs) == 0 {
+			p.divideMode(m)
+		}
 		p.Modes = append(p.Modes, m)
+	}
+}
+
+// designLoops gives a mode its loops, and returns where each plant is in one.
+func (p *Setup) designLoops(m *Mode, loops []placedLoop) (inLoop map[int]scenario.Place) {
+	m.Loops, inLoop = nil, map[int]scenario.Place{}
+	valid := true
+	for i := range loops {
+		given := &loops[i]
+		if given.repeats && !valid {
+			continue
+		}
+		warnings := len(p.Warnings)
+		var loop Loop
+		if loop, valid = p.loop(given.at, &given.Loop, inLoop); valid {
+			m.Loops = append(m.Loops, loop)
+		}
+		if given.repeats { // the loop before has had the same
+			p.Warnings = p.Warnings[:warnings]
+		}
+	}
+	return inLoop
+}
+
+// trialInterval is what loops are designed for while their interval is not known. Only the sizes of their messages count then.
+const trialInterval = 20 * time.Millisecond
+
+// chooseShortest gives the loops that ask for it the shortest interval at which the mode has a schedule on every bus.
+func (p *Setup) chooseShortest(m *Mode, loops []placedLoop) {
+	trial, before, warnings := slices.Clone(loops), len(p.errs), len(p.Warnings)
+	for i := range trial {
+		trial[i].Interval = cmp.Or(trial[i].Interval, trialInterval)
+		if trial[i].Fallback != nil {
+			trial[i].Fallback = new(*trial[i].Fallback)
+		}
+	}
+	p.designLoops(m, trial)
+	p.Warnings = p.Warnings[:warnings]
+	if len(p.errs) > before {
+		return
+	}
+	p.divideMode(m)
+	var parts []busMode
+	for bus, view := range p.Plan.EachBus() {
+		part := busMode{&Setup{Scenario: p.Scenario, Plan: view}, m}
+		if m.byBus != nil {
+			part.mode = m.byBus[bus]
+		}
+		parts = append(parts, part)
+	}
+	interval := shortestFor(parts, func(l *Loop) bool { return l.Shortest })
+	if interval == 0 {
+		p.errorf(m.Place, "mode %q %w at any interval that was tried; give its loops an interval to learn why", m.Name, ErrNoSchedule)
+	}
+	p.Shortest = max(p.Shortest, interval)
+	for i := range loops {
+		if loops[i].Shortest != "" {
+			loops[i].Interval, loops[i].Shortest = interval, ""
+		}
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/transport/glossy"
 	"github.com/floodloop/floodloop/transport/radio"
@@ -19,11 +20,18 @@ import (
 // the default radio that gives a node about 18 good neighbours, and the network one part.
 const randomSpacing = 25
 
-// Network builds only a scenario's nodes and links.
-func Network(s *scenario.Scenario) (topology.Reading, error) {
-	p := &Setup{Scenario: s, Warnings: s.Warnings}
-	network := p.topology()
-	return topology.Reading{Network: network, Format: p.fileFormat, Warnings: p.Warnings}, errors.Join(p.errs...)
+// Network builds only a scenario's nodes, links and buses, which are all that the plan has.
+func Network(s *scenario.Scenario) (topology.Reading, *actors.Plan, error) {
+	p := &Setup{Scenario: s, Warnings: s.Warnings, Plan: new(actors.Plan)}
+	p.Plan.Network = p.topology()
+	if p.Plan.Network != nil && hasBuses(s) {
+		p.buses(s.Place.Key("network"))
+	}
+	return topology.Reading{Network: p.Plan.Network, Format: p.fileFormat, Warnings: p.Warnings}, p.Plan, errors.Join(p.errs...)
+}
+
+func hasBuses(s *scenario.Scenario) bool {
+	return len(s.Network.Buses) > 0 || s.Network.AutoBuses != nil
 }
 
 func (p *Setup) network() {
@@ -35,32 +43,44 @@ func (p *Setup) network() {
 	if p.Plan.Network == nil {
 		return
 	}
-	spec.Host = cmp.Or(spec.Host, p.Plan.Network.Nodes[0])
-	host, known := p.node(at.Key("host"), spec.Host)
-	if !known {
-		return
+	p.Plan.Timing = radio.Timing{Profile: spec.Radio, Transmissions: spec.Transmissions, BeaconBytes: spec.BeaconBytes}
+	if hasBuses(p.Scenario) {
+		p.buses(at)
+	} else {
+		p.oneBus(at)
 	}
-
-	span := p.Plan.Network.Span(host)
-	if len(span.Unreachable) > 0 {
-		p.warnf(at.Key("topology"), "no link brings the host's beacon to %s; they count against delivery", p.nodeList(span.Unreachable))
-	}
-	if span.Above < topology.GoodDelivery {
-		p.warnf(at.Key("topology"), "some nodes are tied to the host only by links that lose half their frames or more; "+
-			"expect loss, or raise transmissions")
-	}
-	if spec.Hops == 0 {
-		spec.Hops = span.Hops
-	} else if spec.Hops < span.Hops {
-		p.warnf(at.Key("hops"), "slots are sized for %d hops and the network has %d, so far nodes will lose floods", spec.Hops, span.Hops)
-	}
-	p.Plan.Host = host
-	p.standbys(at)
-	p.Plan.Timing = radio.Timing{Profile: spec.Radio, Hops: spec.Hops, Transmissions: spec.Transmissions, BeaconBytes: spec.BeaconBytes}
 	if steps := p.Plan.Timing.Steps(); steps > glossy.MaxSteps {
 		p.errorf(at.Key("topology"), "a flood across this network takes %d steps, and the limit is %d; make it less deep",
 			steps, glossy.MaxSteps)
 	}
+}
+
+// oneBus settles the host, standbys and depth of a network that lists no buses.
+func (p *Setup) oneBus(at scenario.Place) {
+	spec, network := &p.Scenario.Network, p.Plan.Network
+	spec.Host = cmp.Or(spec.Host, network.Nodes[0])
+	host, known := p.node(at.Key("host"), spec.Host)
+	if !known {
+		return
+	}
+	spec.Hops = p.depth(at.Key("topology"), at.Key("hops"), "the network", network.Span(host), spec.Hops)
+	p.Plan.Host, p.Plan.Timing.Hops = host, spec.Hops
+	p.Plan.Standby = p.standbys(at, network, host, spec.Standby)
+}
+
+// depth returns the hops that the slots of a network or bus are sized for, which are those given unless that is 0.
+func (p *Setup) depth(links, hops scenario.Place, of string, span topology.Span, given int) int {
+	if len(span.Unreachable) > 0 {
+		p.warnf(links, "no link brings the host's beacon to %s; they count against delivery", p.nodeList(span.Unreachable))
+	}
+	if span.Above < topology.GoodDelivery {
+		p.warnf(links, "some nodes of %s are tied to the host only by links that lose half their frames or more; "+
+			"expect loss, or raise transmissions", of)
+	}
+	if given != 0 && given < span.Hops {
+		p.warnf(hops, "slots are sized for %d hops and %s has %d, so far nodes will lose floods", given, of, span.Hops)
+	}
+	return cmp.Or(given, span.Hops)
 }
 
 func (p *Setup) checkCurve(at scenario.Place, curve [][]float64) {
@@ -246,27 +266,4 @@ func (p *Setup) nodeList(nodes []int) string {
 		return "node " + labels[0]
 	}
 	return "nodes " + list(labels, "and")
-}
-
-// requireReach reports an error if a flood from src cannot reach one of the targets, even when no link loses a frame.
-func (p *Setup) requireReach(at scenario.Place, src int, targets ...int) {
-	if p.anyLink == nil {
-		p.anyLink = p.Plan.Network.Above(0)
-	}
-	if p.reach[src] == nil {
-		p.reach[src] = p.anyLink.From(src)
-	}
-	hops := p.reach[src]
-	sender := p.nodeList([]int{src})
-	if src == p.Plan.Host {
-		sender = "the host, " + sender + ","
-	}
-	far := slices.MaxFunc(targets, func(a, b int) int { return hops[a] - hops[b] })
-	switch steps := p.Plan.Timing.Steps(); {
-	case hops[far] == topology.Unreachable:
-		p.errorf(at, "%s cannot reach %s over any links; add links or use other nodes", sender, p.nodeList([]int{far}))
-	case hops[far] > steps:
-		p.errorf(at, "%s cannot reach %s: it is %d hops away and a flood has %d steps; raise network.hops",
-			sender, p.nodeList([]int{far}), hops[far], steps)
-	}
 }

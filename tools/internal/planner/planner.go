@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/plant"
@@ -28,17 +29,28 @@ type Setup struct {
 	Modes    []*Mode
 	Warnings []string
 
+	// Bus is the name of the bus in a setup from OnBus.
+	Bus string
+	// Shortest is the longest of the intervals that were chosen as the shortest possible, or 0.
+	Shortest time.Duration
+
 	nominal    []plant.Spec // by plant: what its controllers are designed for
 	fileFormat string       // of the topology file, if there is one
 	stays      *proof.Stays // that the host keeps, if it defers changes
+	staysByBus []*proof.Stays
 	errs       []error
-	anyLink    *topology.Graph
-	reach      map[int][]int // hops from a node over any link
+
+	busOf        []int // by node; nil without buses
+	fleetMembers map[string][]int
+	givenAs      []string // by plant: its name in the file, which may be a fleet's
 
 	// These are worked out when they are first needed.
-	plantNames, modeNames *names
-	descriptions          []*plant.Description // by plant
-	senders               map[int]bool         // the nodes with a data slot in some mode
+	overAnyLink, overGoodLinks distances
+	nodeMap                    topology.Map
+	lastDesign                 lastDesign
+	plantNames, modeNames      *names
+	descriptions               []*plant.Description // by plant
+	senders                    map[int]bool         // the nodes with a data slot in some mode
 }
 
 // maxErrors is how many mistakes are reported at once.
@@ -46,17 +58,17 @@ const maxErrors = 10
 
 // Prepare does everything except the scheduling. Any error is a mistake in the scenario, and names its place.
 func Prepare(s *scenario.Scenario) (*Setup, error) {
-	return prepare(s, (*Setup).network, (*Setup).plants, (*Setup).record, (*Setup).modes, (*Setup).events)
+	return prepare(s, (*Setup).network, (*Setup).fleets, (*Setup).plants, (*Setup).record, (*Setup).modes, (*Setup).events)
 }
 
 // PrepareNetwork stops at the network and the plants, which is enough to ask for its capacity.
 func PrepareNetwork(s *scenario.Scenario) (*Setup, error) {
-	return prepare(s, (*Setup).network, (*Setup).plants)
+	return prepare(s, (*Setup).network, (*Setup).fleets, (*Setup).plants)
 }
 
 func prepare(s *scenario.Scenario, stages ...func(*Setup)) (*Setup, error) {
 	p := &Setup{
-		Scenario: s, Warnings: slices.Clone(s.Warnings), reach: map[int][]int{},
+		Scenario: s, Warnings: slices.Clone(s.Warnings),
 		Plan: &actors.Plan{Seed: s.Seed, Duration: s.Duration, RecordEvery: s.Record.Interval, Platform: s.Platform},
 	}
 	if err := p.runStages(stages...); err != nil {
@@ -131,14 +143,6 @@ func (p *Setup) plant(at scenario.Place, name string) (int, bool) {
 		p.plantNames = namesOf(p.Scenario.Plants, func(spec *scenario.Plant) string { return spec.Name })
 	}
 	return p.lookup(at, "plant", name, p.plantNames)
-}
-
-// plantsNamed finds a plant, or all those of a fleet.
-func (p *Setup) plantsNamed(at scenario.Place, name string) []int {
-	if index, known := p.plant(at, name); known {
-		return []int{index}
-	}
-	return nil
 }
 
 func (p *Setup) mode(at scenario.Place, name string) (int, bool) {

@@ -17,7 +17,11 @@ import (
 func (p *Setup) plants() {
 	for i := range p.Scenario.Plants {
 		given := &p.Scenario.Plants[i]
-		at := p.Scenario.Place.Key("plants", given.Name)
+		if i > 0 && p.givenAs[i] == p.givenAs[i-1] {
+			p.repeatPlant(i)
+			continue
+		}
+		at := p.Scenario.Place.Key("plants", p.givenAs[i])
 		node, _ := p.node(at.Key("node"), given.Node)
 		spec, valid := p.model(at, given)
 		if !valid {
@@ -39,6 +43,22 @@ func (p *Setup) plants() {
 		p.Plan.Plants = append(p.Plan.Plants, actors.Plant{Spec: spec, Node: node})
 		p.nominal = append(p.nominal, p.nominalSpec(at.Key("nominal"), given, spec))
 	}
+}
+
+// repeatPlant makes a plant of a fleet like the one before it.
+func (p *Setup) repeatPlant(index int) {
+	if len(p.errs) > 0 {
+		return
+	}
+	given := &p.Scenario.Plants[index]
+	name, label := given.Name, given.Node
+	*given = p.Scenario.Plants[index-1]
+	given.Name, given.Node = name, label
+
+	next, nominal := p.Plan.Plants[index-1], p.nominal[index-1]
+	next.Name, nominal.Name = name, name
+	next.Node, _ = p.Plan.Network.Index(label)
+	p.Plan.Plants, p.nominal = append(p.Plan.Plants, next), append(p.nominal, nominal)
 }
 
 // nominalSpec returns the nominal plant: the one that the controllers are designed for.

@@ -13,6 +13,18 @@ func (p *Setup) Subject() *proof.Subject {
 // subjectOf has what pick returns in place of each loop, if anything.
 func (p *Setup) subjectOf(pick func(*Loop) *Loop) *proof.Subject {
 	s := &proof.Subject{Plan: p.Plan, Chatter: p.Scenario.Dwell.ChatterBound, Stays: p.stays}
+	if len(p.Plan.Buses) > 0 {
+		views, neighbours := p.EachBus(), p.Plan.Neighbours()
+		for _, view := range views {
+			s.Buses = append(s.Buses, view.subjectOf(pick))
+		}
+		for bus, subject := range s.Buses {
+			for _, other := range neighbours[bus] {
+				subject.Neighbours = append(subject.Neighbours, views[other].Plan)
+			}
+		}
+		return s
+	}
 	for mode, m := range p.Modes {
 		s.Modes = append(s.Modes, m.Name)
 		for i := range m.Loops {
@@ -48,21 +60,31 @@ func (l Loop) toProve(mode int) []proof.Loop {
 }
 
 func (p *Setup) warnOfUnstableLoops() {
-	for _, w := range p.Subject().UnstableWithoutLoss() {
-		p.warnf(p.Modes[w.Mode].Place, "%s", w.Text)
+	warn := func(prefix string, warnings []proof.Warning) {
+		for _, w := range warnings[:min(len(warnings), maxErrors)] {
+			p.warnf(p.Modes[w.Mode].Place, "%s%s", prefix, w.Text)
+		}
+		if more := len(warnings) - maxErrors; more > 0 {
+			p.warnf(p.Modes[warnings[maxErrors].Mode].Place, "%sthe same holds for %d more", prefix, more)
+		}
 	}
-	fallbacks := p.subjectOf(func(loop *Loop) *Loop { return loop.Fallback })
-	for _, w := range fallbacks.UnstableLoops() {
-		p.warnf(p.Modes[w.Mode].Place, "as a fallback, %s", w.Text)
-	}
+	warn("", p.Subject().UnstableWithoutLoss())
+	warn("as a fallback, ", p.subjectOf(func(loop *Loop) *Loop { return loop.Fallback }).UnstableLoops())
 }
 
 // deferToStays makes the host defer a mode change until the minimum stay that is proven safe has passed.
 func (p *Setup) deferToStays() {
-	p.stays = p.Subject().FindStays(proof.Source{Given: p.Scenario.Dwell.Delivery})
-	rules, lacking := p.Subject().DwellRules()
-	p.Plan.Dwell = rules
-	for _, text := range lacking {
-		p.warnf(p.Scenario.Place.Key("dwell"), "%s", text)
+	for bus, subject := range p.Subject().EachBus() {
+		subject.Stays = subject.FindStays(proof.Source{Given: p.Scenario.Dwell.Delivery})
+		rules, lacking := subject.DwellRules()
+		if len(p.Plan.Buses) == 0 {
+			p.stays, p.Plan.Dwell = subject.Stays, rules
+		} else {
+			p.staysByBus = append(p.staysByBus, make([]*proof.Stays, len(p.Plan.Buses)-len(p.staysByBus))...)
+			p.staysByBus[bus], p.Plan.Buses[bus].Dwell = subject.Stays, rules
+		}
+		for _, text := range lacking {
+			p.warnf(p.Scenario.Place.Key("dwell"), "%s", text)
+		}
 	}
 }

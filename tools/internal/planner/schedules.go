@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/host/schedule"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/node"
@@ -38,6 +40,50 @@ func ExitStatus(err error) int {
 // Schedule finds each mode's schedule and completes the plan. It tries all modes, so that their
 // results can be shown even if it returns ErrNoSchedule.
 func (p *Setup) Schedule() error {
+	if len(p.Plan.Buses) == 0 {
+		return p.scheduleBus(true)
+	}
+	var errs []error
+	var more []string
+	for bus, view := range p.EachBus() {
+		err := view.scheduleBus(len(errs) < explainedBuses)
+		switch {
+		case errors.Is(err, ErrScheduler):
+			return err
+		case err != nil && len(errs) < explainedBuses:
+			errs = append(errs, err)
+		case err != nil:
+			more = append(more, strconv.Quote(view.Bus))
+		}
+		p.Plan.Buses[bus].Modes = view.Plan.Modes
+		p.Warnings = append(p.Warnings, view.Warnings...)
+	}
+	if more != nil {
+		errs = append(errs, p.Scenario.Place.Key("network", "buses").Errorf("a mode %w on %s either", ErrNoSchedule, list(more, "or")))
+	}
+	for _, m := range p.Modes {
+		p.Plan.Modes = append(p.Plan.Modes, node.Program{Name: m.Name})
+	}
+	return errors.Join(errs...)
+}
+
+// explainedBuses is for how many buses without a schedule the error says what would fit.
+const explainedBuses = 3
+
+// modeTitle names a mode in a sentence, with the bus if the setup is that of one.
+func (p *Setup) modeTitle(m *Mode) string {
+	if p.Bus == "" {
+		return fmt.Sprintf("mode %q", m.Name)
+	}
+	return fmt.Sprintf("on bus %q, mode %q", p.Bus, m.Name)
+}
+
+// Scheduled reports whether every mode has a schedule on every bus.
+func (p *Setup) Scheduled() bool {
+	return !slices.ContainsFunc(p.Plan.EachBus(), func(bus *actors.Plan) bool { return len(bus.Modes) < len(p.Modes) })
+}
+
+func (p *Setup) scheduleBus(explain bool) error {
 	var errs []error
 	for i, m := range p.Modes {
 		b := p.build(m, m.Loops)
@@ -47,15 +93,20 @@ func (p *Setup) Schedule() error {
 			return m.Place.Errorf("%w: %w", ErrScheduler, err)
 		}
 		if m.Result.Schedule == nil {
-			m.Result.Reason = p.explain(m)
-			errs = append(errs, m.Place.Errorf("mode %q %w: %s", m.Name, ErrNoSchedule, m.Result.Reason))
+			if explain {
+				m.Result.Reason = p.explain(m)
+			}
+			errs = append(errs, m.Place.Errorf("%s %w: %s", p.modeTitle(m), ErrNoSchedule, m.Result.Reason))
 			continue
 		}
 		if m.Result.Verdict != schedule.Minimal {
-			p.warnf(m.Place, "the schedule of mode %q is %v: it has %d rounds, and at least %d are needed; "+
-				"raise scheduler.time_limit to search on", m.Name, m.Result.Verdict, len(m.Result.Schedule.Rounds), m.Result.FewestRounds)
+			p.warnf(m.Place, "%s has a schedule that is %v: it has %d rounds, and at least %d are needed; "+
+				"raise scheduler.time_limit to search on",
+				p.modeTitle(m), m.Result.Verdict, len(m.Result.Schedule.Rounds), m.Result.FewestRounds)
 		}
-		p.Scenario.Modes[i].BeaconPeriod = m.Problem.BeaconPeriod
+		if p.Bus == "" { // the default differs from bus to bus
+			p.Scenario.Modes[i].BeaconPeriod = m.Problem.BeaconPeriod
+		}
 		p.Plan.Modes = append(p.Plan.Modes, node.Program{Name: m.Name, Schedule: m.Result.Schedule, Jobs: b.Jobs})
 	}
 	return errors.Join(errs...)

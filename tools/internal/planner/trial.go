@@ -10,7 +10,6 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/catalog"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
-	"github.com/floodloop/floodloop/transport/topology"
 )
 
 // A trial lasts this long, or for so many updates if that is longer.
@@ -21,78 +20,81 @@ const (
 
 // Trial returns a setup that runs one of Capacity's answers on the scenario's network, without its events.
 // The plants are copies of the scenario's first, or else of the default model, and are spread over the nodes.
+// Each bus gets so many.
 func (p *Setup) Trial(a Arrangement, plants int, interval time.Duration) (*Setup, error) {
-	controllers := map[Arrangement]int{OwnControllers: plants, OneController: 1}[a]
-	nodes := p.spreadNodes(plants + controllers)
-	if nodes == nil {
-		return nil, errors.New("the host's beacon reaches too few nodes")
-	}
 	model := scenario.Plant{Model: catalog.DefaultModel}
 	if len(p.Scenario.Plants) > 0 {
 		model = p.Scenario.Plants[0]
 	}
+	s := *p.Scenario
+	s.Plants, s.Start, s.Events = nil, "", nil
+	s.Modes = []scenario.Mode{{Name: "trial"}}
 	all := scenario.Loop{Type: scenario.Sync, Interval: interval, LocalInterval: min(defaultLocalInterval, interval)}
 	if a != Synchronized {
-		all = scenario.Loop{Type: scenario.Remote, Interval: interval, Controller: nodes[plants]}
+		all = scenario.Loop{Type: scenario.Remote, Interval: interval}
 	}
-	all.Design = p.designOf(model.Name, all.Type)
-
-	s := *p.Scenario
-	s.Plants = nil
-	s.Start = ""
-	s.Events = nil
-	var own []scenario.Loop
-	for i := range plants {
-		model.Name = "P" + strconv.Itoa(i+1)
-		model.Node = nodes[i]
-		s.Plants = append(s.Plants, model)
-		all.Plants = append(all.Plants, model.Name)
-		if a == OwnControllers {
-			loop := all
-			loop.Plants = []string{model.Name}
-			loop.Controller = nodes[plants+i]
-			own = append(own, loop)
+	all.Design = p.designOf([]string{model.Name, p.firstGivenAs()}, all.Type)
+	controllers := map[Arrangement]int{OwnControllers: plants, OneController: 1}[a]
+	for bus := range p.Plan.BusCount() {
+		nodes := p.spreadNodes(bus, plants+controllers)
+		if nodes == nil {
+			return nil, errors.New("the host's beacon reaches too few nodes")
 		}
-	}
-	s.Modes = []scenario.Mode{{Name: "trial", Loops: own}}
-	if own == nil {
-		s.Modes[0].Loops = []scenario.Loop{all}
+		loops := slices.Repeat([]scenario.Loop{all}, max(1, controllers))
+		for i := range plants {
+			model.Name, model.Node = "P"+strconv.Itoa(len(s.Plants)+1), nodes[i]
+			s.Plants = append(s.Plants, model)
+			loop := &loops[i%len(loops)]
+			loop.Plants = append(loop.Plants, model.Name)
+		}
+		for i := range controllers {
+			loops[i].Controller = nodes[plants+i]
+		}
+		s.Modes[0].Loops = append(s.Modes[0].Loops, loops...)
 	}
 
-	trial := &Setup{Scenario: &s, reach: map[int][]int{}, Plan: &actors.Plan{
+	plan := &actors.Plan{
 		Seed: s.Seed, Duration: max(trialDuration, trialUpdates*interval),
-		Network: p.Plan.Network, Timing: p.Plan.Timing, Platform: p.Plan.Platform, Host: p.Plan.Host,
-	}}
-	if err := trial.runStages((*Setup).plants, (*Setup).modes); err != nil {
+		Network: p.Plan.Network, Timing: p.Plan.Timing, Platform: p.Plan.Platform, Host: p.Plan.Host, Buses: slices.Clone(p.Plan.Buses),
+	}
+	for i := range plan.Buses {
+		plan.Buses[i].Standby = nil
+	}
+	trial := &Setup{Scenario: &s, Plan: plan, busOf: p.busOf}
+	if err := trial.runStages((*Setup).fleets, (*Setup).plants, (*Setup).modes); err != nil {
 		return nil, err
 	}
 	return trial, trial.Schedule()
 }
 
-// spreadNodes returns the labels of nodes that lie evenly among those that the beacon reaches, or nil
-// if those are too few.
-func (p *Setup) spreadNodes(count int) []string {
-	var reached, spread []string
-	for n, hops := range p.Plan.Network.Above(0).From(p.Plan.Host) {
-		if hops != topology.Unreachable {
-			reached = append(reached, p.Plan.Network.Nodes[n])
-		}
+func (p *Setup) firstGivenAs() string {
+	if len(p.givenAs) == 0 {
+		return ""
 	}
+	return p.givenAs[0]
+}
+
+// spreadNodes returns the labels of nodes that lie evenly among those that a bus's beacon reaches, or nil
+// if those are too few.
+func (p *Setup) spreadNodes(bus, count int) []string {
+	reached := p.labels(p.reached(bus))
 	if len(reached) < count {
 		return nil
 	}
+	var spread []string
 	for i := range count {
 		spread = append(spread, reached[i*len(reached)/count])
 	}
 	return spread
 }
 
-// designOf returns the design of a plant's first loop of some type, or nil for the default. Poles keep the
-// interval that they were given for.
-func (p *Setup) designOf(plant, loopType string) *scenario.Design {
+// designOf returns the design of the first loop of some type that has a plant by one of its names, or nil for the default.
+// Poles keep the interval that they were given for.
+func (p *Setup) designOf(names []string, loopType string) *scenario.Design {
 	for _, mode := range p.Scenario.Modes {
 		for _, loop := range mode.Loops {
-			if loop.Type != loopType || loop.Design == nil || !slices.Contains(loop.Plants, plant) {
+			named := slices.ContainsFunc(loop.Plants, func(name string) bool { return slices.Contains(names, name) })
+			if loop.Type != loopType || loop.Design == nil || !named {
 				continue
 			}
 			design := *loop.Design

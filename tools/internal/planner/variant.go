@@ -30,12 +30,16 @@ func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Ev
 	plan.Seed = seed
 	plan.Duration = duration
 	plan.Requests = nil
+	plan.Buses = slices.Clone(plan.Buses)
+	for i := range plan.Buses {
+		plan.Buses[i].Requests = nil
+	}
 	plan.Faults = nil
 	plan.Plants = slices.Clone(plan.Plants)
 	for i := range plan.Plants {
 		plan.Plants[i].Pushes, plan.Plants[i].Holds = nil, nil
 	}
-	v := &Setup{Scenario: &s, Plan: &plan, Modes: p.Modes, nominal: p.nominal}
+	v := &Setup{Scenario: &s, Plan: &plan, Modes: p.Modes, nominal: p.nominal, busOf: p.busOf, fleetMembers: p.fleetMembers}
 	v.events()
 	return v, errors.Join(v.errs...)
 }
@@ -43,7 +47,8 @@ func (p *Setup) Variant(seed int64, duration time.Duration, events []scenario.Ev
 // Seeded reports whether planning a scenario depends on its seed, so that a Variant with another
 // seed is not what that seed would give.
 func Seeded(s *scenario.Scenario) bool {
-	return DrawnNetwork(s) || s.Dwell.Defer && s.Dwell.Delivery == nil
+	scattered := slices.ContainsFunc(s.Plants, func(p scenario.Plant) bool { return slices.Contains(p.Place, placeRandom) })
+	return DrawnNetwork(s) || scattered || s.Dwell.Defer && s.Dwell.Delivery == nil
 }
 
 // DrawnNetwork reports whether a scenario's network depends on its seed.

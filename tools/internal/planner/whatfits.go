@@ -25,36 +25,70 @@ func (p *Setup) fits(problem *schedule.Problem) bool {
 
 // ShortestInterval returns the fewest whole milliseconds at which a mode's remote and sync loops,
 // all given that interval, have a schedule. It returns 0 if there are none or it finds none.
+func (p *Setup) ShortestInterval(m *Mode) time.Duration {
+	return shortestFor([]busMode{{p, m}}, func(l *Loop) bool { return l.Type != scenario.Local })
+}
+
+// busMode is a mode, or its part on one bus.
+type busMode struct {
+	*Setup
+	mode *Mode
+}
+
+// shortestFor returns the fewest whole milliseconds at which all parts have a schedule, if some of their loops get
+// that interval. It returns 0 if there are no such loops, or it finds none.
 //
 // A longer interval need not fit where a shorter one does, since tasks that share a processor depend
 // on the common divisor of their periods. So it scans upwards from where one round would fill the interval.
-func (p *Setup) ShortestInterval(m *Mode) time.Duration {
-	loops := slices.Clone(m.Loops)
+func shortestFor(parts []busMode, varies func(*Loop) bool) time.Duration {
+	var least time.Duration
+	parts = slices.DeleteFunc(parts, func(part busMode) bool {
+		bound := part.leastInterval(varies)
+		least = max(least, bound)
+		return bound == 0
+	})
+	for probe := int64(0); probe < intervalProbes && least > 0; probe++ {
+		interval := time.Duration(vtime.CeilDiv(least, time.Millisecond)+probe) * time.Millisecond
+		misfit := slices.IndexFunc(parts, func(part busMode) bool { return !part.fitsAt(interval, varies) })
+		if misfit < 0 {
+			return interval
+		}
+		parts[0], parts[misfit] = parts[misfit], parts[0] // it is the likeliest to fail again
+	}
+	return 0
+}
+
+// leastInterval is a lower bound for the loops that vary, or 0 if there are none.
+func (b busMode) leastInterval(varies func(*Loop) bool) time.Duration {
+	loops := slices.DeleteFunc(slices.Clone(b.mode.Loops), func(l Loop) bool { return !varies(&l) })
 	var sizes []int
-	for _, task := range p.build(m, loops).Problem.Tasks[len(m.apps.tasks):] {
+	var busiest time.Duration
+	busy := map[int]time.Duration{}
+	for _, task := range b.build(b.mode, loops).Problem.Tasks[len(b.mode.apps.tasks):] {
+		busy[task.Node] += task.Time
+		busiest = max(busiest, busy[task.Node])
 		if task.Sends > 0 {
 			sizes = append(sizes, task.Sends)
 		}
 	}
 	if len(sizes) == 0 {
-		return 0
+		return busiest
 	}
-	least := p.Plan.Timing.Round(sizes...)
-	if most := p.Scenario.Network.MaxSlots; most > 0 {
-		least += time.Duration((len(sizes)-1)/most) * p.Plan.Timing.Round()
+	least := b.Plan.Timing.Round(sizes...)
+	if most := b.Scenario.Network.MaxSlots; most > 0 {
+		least += time.Duration((len(sizes)-1)/most) * b.Plan.Timing.Round()
 	}
-	for probe := range int64(intervalProbes) {
-		interval := time.Duration(vtime.CeilDiv(least, time.Millisecond)+probe) * time.Millisecond
-		for i := range loops {
-			if loops[i].Type != scenario.Local {
-				loops[i].Interval = interval
-			}
+	return least
+}
+
+func (b busMode) fitsAt(interval time.Duration, varies func(*Loop) bool) bool {
+	loops := slices.Clone(b.mode.Loops)
+	for i := range loops {
+		if varies(&loops[i]) {
+			loops[i].Interval = interval
 		}
-		if p.fits(&p.build(m, loops).Problem) {
-			return interval
-		}
 	}
-	return 0
+	return b.fits(&b.build(b.mode, loops).Problem)
 }
 
 // mostThatFit returns how many of the count plants in a mode's remote and sync loops have a

@@ -48,6 +48,9 @@ func (v *survey) kept(r reception, s side) float64 {
 }
 
 func (v *survey) clopperPearson(successes int, s side) float64 {
+	if v.disturbed && s >= upper { // a run may meet less interference than the survey has
+		return 1
+	}
 	key := [2]int{successes, int(s)}
 	if bound, known := v.bounds[key]; known {
 		return bound

@@ -98,6 +98,12 @@ func (s *Subject) unstableIn(l Loop) string {
 // UnstableLoops describes the loops that diverge even if every message arrives.
 func (s *Subject) UnstableLoops() []Warning {
 	var warnings []Warning
+	for _, bus := range s.Buses {
+		warnings = append(warnings, bus.UnstableLoops()...)
+	}
+	if len(s.Loops) == 0 {
+		return warnings
+	}
 	m := newLossless(newModels(s))
 	for _, l := range s.Loops {
 		if radius := m.radius(l); verdictOnRadius(radius) == Unstable {
@@ -112,6 +118,13 @@ func (s *Subject) UnstableLoops() []Warning {
 // UnstableWithoutLoss describes those loops, and the plants that diverge in a mode which has no loop for them.
 func (s *Subject) UnstableWithoutLoss() []Warning {
 	warnings := s.UnstableLoops()
+	for _, bus := range s.EachBus() {
+		warnings = append(warnings, bus.unstableWithoutLoop()...)
+	}
+	return warnings
+}
+
+func (s *Subject) unstableWithoutLoop() (warnings []Warning) {
 	for plant, modes := range s.withoutLoop() {
 		spec := &s.Plan.Plants[plant]
 		if modes == nil || spec.Describe().WithoutControl != "" { // the planner warns of such a plant

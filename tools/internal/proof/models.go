@@ -15,8 +15,8 @@ import (
 // models reads the timing of a subject's loops from its schedules.
 type models struct {
 	*Subject
-	plants []*closedloop.Plant
-	modes  []*timetable // nil where a mode has no schedule
+	plants []*closedloop.Plant // nil for those of other buses
+	modes  []*timetable        // nil where a mode has no schedule
 }
 
 // timetable is a mode's schedule, indexed for look-up.
@@ -37,8 +37,11 @@ type messageSlot struct{ round, instance int64 }
 
 func newModels(s *Subject) *models {
 	m := &models{Subject: s, modes: make([]*timetable, len(s.Modes))}
-	for i := range s.Plan.Plants {
-		m.plants = append(m.plants, closedloop.NewPlant(&s.Plan.Plants[i].Spec))
+	m.plants = make([]*closedloop.Plant, len(s.Plan.Plants))
+	for i := range m.plants {
+		if s.has(i) {
+			m.plants[i] = closedloop.NewPlant(&s.Plan.Plants[i].Spec)
+		}
 	}
 	for _, program := range s.Plan.Modes {
 		m.modes[slices.Index(s.Modes, program.Name)] = newTimetable(program)

@@ -35,27 +35,42 @@ const leftOut = "it would take too long here; floodloop verify has the time"
 // prover holds what the proofs of one subject share.
 type prover struct {
 	*models
-	source Source
+	*shared
 	survey *survey
-	work   float64 // the multiplications that are left in the budget
 	// judged is the verdict on each of the subject's loops. It is empty for one that was not judged.
 	judged []string
 	// The scenario's first stay and the shortest after that, once its changes have been judged.
 	firstStay, shortestStay time.Duration
-	// analyses has what is known of each operator, since many loops are alike.
-	analyses map[fingerprint]*analysis
+}
+
+// shared is what the provers of all buses have in common.
+type shared struct {
+	source Source
+	buses  int
+	work   float64 // the multiplications that are left in the budget
+	// What is known of each operator and of each loop's critical delivery, since many loops are alike.
+	analyses  map[fingerprint]*analysis
+	criticals map[fingerprint]*float64
+}
+
+func newShared(source Source, buses int) *shared {
+	s := &shared{source: source, buses: buses, work: math.Inf(1)}
+	s.analyses, s.criticals = map[fingerprint]*analysis{}, map[fingerprint]*float64{}
+	if source.Quick {
+		s.work = quickWork
+	}
+	return s
 }
 
 func (s *Subject) newProver(source Source, loops []Loop) *prover {
-	p := &prover{
-		models: newModels(s), source: source, survey: newSurvey(s.Plan, source, loops),
-		firstStay: vtime.Never, shortestStay: vtime.Never,
-		work: math.Inf(1), judged: make([]string, len(s.Loops)), analyses: map[fingerprint]*analysis{},
+	return s.proverSharing(newShared(source, 1), loops)
+}
+
+func (s *Subject) proverSharing(shared *shared, loops []Loop) *prover {
+	return &prover{
+		models: newModels(s), shared: shared, survey: s.newSurvey(shared.source, shared.buses, loops),
+		firstStay: vtime.Never, shortestStay: vtime.Never, judged: make([]string, len(s.Loops)),
 	}
-	if source.Quick {
-		p.work = quickWork
-	}
-	return p
 }
 
 // afford takes a cost from the work budget, and reports whether there was enough.
@@ -118,6 +133,8 @@ func (p *prover) verdictOn(l Loop, at func(side) moment.Operator, check func([][
 	worst := p.analyse(at(lower))
 	if !worst.isStable() {
 		switch optimistic := p.analyse(at(upper)); {
+		case optimistic.isStable() && p.survey.disturbed:
+			return NotProven, "it is not stable if every flood meets one of each bus nearby on its channel; use more channels"
 		case optimistic.isStable():
 			return NotProven, "it is stable at the upper bound on its delivery and not at the lower; measure over more rounds"
 		case worst.clearlyUnstable() && optimistic.clearlyUnstable():

@@ -24,7 +24,23 @@ type Subject struct {
 	Chatter int
 	// Stays is what the host's rules were made from, if it has any. It saves a second search.
 	Stays *Stays
+
+	// Buses has a subject for each bus, if the plan lists any. This one then has no modes or loops of its own.
+	Buses []*Subject
+	// Neighbours has the plans of the buses whose floods can disturb this one's.
+	Neighbours []*actors.Plan
 }
+
+// EachBus returns the subjects that have loops.
+func (s *Subject) EachBus() []*Subject {
+	if s.Buses == nil {
+		return []*Subject{s}
+	}
+	return s.Buses
+}
+
+// has reports whether a plant is on the subject's bus.
+func (s *Subject) has(plant int) bool { return s.Plan.Has(s.Plan.Plants[plant].Node) }
 
 // Kind is how a plant is controlled.
 type Kind int
@@ -99,8 +115,7 @@ func (s *Subject) withoutLoop() [][]int {
 	}
 	modes := make([][]int, len(s.Plan.Plants))
 	for i, controlled := range inLoop {
-		if !controlled {
-			plant := i / len(s.Modes)
+		if plant := i / len(s.Modes); !controlled && s.has(plant) {
 			modes[plant] = append(modes[plant], i%len(s.Modes))
 		}
 	}

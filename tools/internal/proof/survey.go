@@ -7,7 +7,6 @@ import (
 	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/tools/internal/proof/closedloop"
 	"github.com/floodloop/floodloop/transport/glossy"
-	"github.com/floodloop/floodloop/transport/radio"
 )
 
 // Source says where a proof takes delivery from, and how much it may cost.
@@ -22,6 +21,8 @@ type Source struct {
 const (
 	defaultRounds, fewestRounds = 20_000, 200
 	defaultWork                 = 200_000_000
+	// overlapWork is how much more work each flood of a neighbouring bus is than a lone one.
+	overlapWork = 4
 )
 
 // flood is one of the messages that a node sends in a round.
@@ -45,6 +46,8 @@ type survey struct {
 	given  *float64
 	rounds int
 	drops  []actors.Fault // those that last
+	// disturbed says that each flood has met one of each neighbouring bus.
+	disturbed bool
 
 	missed        map[reception]*misses
 	beaconsMissed []int // by node
@@ -72,11 +75,19 @@ func (v *survey) receptions(l Loop) []reception {
 
 // DefaultRounds returns how many rounds a survey of the subject has if Source.Rounds is 0.
 func (s *Subject) DefaultRounds() int {
-	return roundsFor(s.Plan, len((&survey{plan: s.Plan}).receivers(s.Loops)), false)
+	rounds := defaultRounds
+	for _, bus := range s.EachBus() {
+		rounds = min(rounds, bus.roundsFor(len((&survey{plan: s.Plan}).receivers(bus.Loops)), len(s.EachBus()), false))
+	}
+	return rounds
 }
 
-func roundsFor(plan *actors.Plan, floods int, quick bool) int {
-	affordable := defaultWork / (1 + len(plan.Network.Links)) / (1 + floods)
+// roundsFor shares the work out among so many buses.
+func (s *Subject) roundsFor(floods, buses int, quick bool) int {
+	affordable := defaultWork / (1 + len(s.Plan.OwnNetwork().Links)) / (1 + floods) / (1 + overlapWork*len(s.Neighbours))
+	if quick {
+		affordable /= buses
+	}
 	if quick {
 		return min(max(affordable/400, fewestRounds/10), defaultRounds/50)
 	}
@@ -98,7 +109,8 @@ func (v *survey) receivers(loops []Loop) map[flood][]int {
 	return receivers
 }
 
-func newSurvey(plan *actors.Plan, source Source, loops []Loop) *survey {
+func (s *Subject) newSurvey(source Source, buses int, loops []Loop) *survey {
+	plan := s.Plan
 	v := &survey{plan: plan, given: source.Given, missed: map[reception]*misses{}, bounds: map[[2]int]float64{}}
 	receivers := v.receivers(loops)
 	if source.Given != nil || len(receivers) == 0 {
@@ -111,45 +123,42 @@ func newSurvey(plan *actors.Plan, source Source, loops []Loop) *survey {
 	}
 	v.rounds = source.Rounds
 	if v.rounds == 0 {
-		v.rounds = roundsFor(plan, len(receivers), source.Quick)
+		v.rounds = s.roundsFor(len(receivers), buses, source.Quick)
 	}
 	for f, nodes := range receivers {
 		for _, receiver := range nodes {
 			v.missed[reception{f, receiver}] = &misses{rounds: make([]uint64, (v.rounds+63)/64)}
 		}
 	}
-	v.emulate(receivers)
+	v.disturbed = len(s.Neighbours) > 0
+	v.emulate(newSurveyAir(plan, s.Neighbours), receivers)
 	return v
 }
 
 // emulate runs the rounds. As in a run, a node that missed the beacon neither sends, relays nor receives.
-func (v *survey) emulate(receivers map[flood][]int) {
+func (v *survey) emulate(air *surveyAir, receivers map[flood][]int) {
 	plan := v.plan
-	nodes := len(v.plan.Network.Nodes)
-	medium := glossy.NewMedium(plan.Network, radio.NewCapture(&plan.Timing.Profile))
-	air := glossy.NewAir(medium, plan.Timing.Steps(), plan.Timing.Transmissions, plan.Seed).NewFlood()
-	everyone := slices.Repeat([]bool{true}, nodes)
-	takesPart := make([]bool, nodes)
+	nodes := len(plan.Network.Nodes)
+	everyone := slices.Repeat([]bool{true}, len(air.nodes))
+	takesPart := make([]bool, len(air.nodes))
 	drops := draw.New(plan.Seed, draw.Drop)
 	beaconKept := v.beaconsKept()
 	v.beaconsMissed = make([]int, nodes)
-
 	for round := range int64(v.rounds) {
-		air.Reset(round, 0, everyone)
-		for n, outcome := range air.Alone(plan.Host) {
-			takesPart[n] = outcome.Frame != glossy.NoFrame && drops.With(round).With(int64(n)).Uniform() < beaconKept[n]
-			if !takesPart[n] {
+		for local, outcome := range air.flood(round, 0, everyone, plan.Host) {
+			n := air.nodes[local]
+			takesPart[local] = outcome.Frame != glossy.NoFrame && drops.With(round).With(int64(n)).Uniform() < beaconKept[n]
+			if !takesPart[local] {
 				v.beaconsMissed[n]++
 			}
 		}
 		for f, to := range receivers { // each has draws and counts of its own, so the order does not matter
 			var outcomes []glossy.Outcome
-			if takesPart[f.sender] {
-				air.Reset(round, 1+f.sender+f.number*nodes, takesPart)
-				outcomes = air.Alone(f.sender)
+			if takesPart[air.local(f.sender)] {
+				outcomes = air.flood(round, 1+f.sender+f.number*nodes, takesPart, f.sender)
 			}
 			for _, receiver := range to {
-				if outcomes == nil || outcomes[receiver].Frame == glossy.NoFrame {
+				if outcomes == nil || outcomes[air.local(receiver)].Frame == glossy.NoFrame {
 					m := v.missed[reception{f, receiver}]
 					m.rounds[round/64] |= 1 << (round % 64)
 					m.count++

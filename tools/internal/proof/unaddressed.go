@@ -29,7 +29,7 @@ func (p *prover) unaddressed() []Unaddressed {
 	add := func(what, detail string, applies func(plant int) bool) {
 		u := Unaddressed{What: what, Detail: detail}
 		for i := range plan.Plants {
-			if applies(i) {
+			if p.has(i) && applies(i) {
 				u.Plants = append(u.Plants, plan.Plants[i].Name)
 			}
 		}
@@ -70,6 +70,9 @@ func (p *prover) unaddressed() []Unaddressed {
 	add("failover", "the rounds that are lost until a standby takes over, those that it leaves out to scan, "+
 		"and two hosts at once are not part of the model",
 		func(plant int) bool { return len(plan.Standby) > 0 && loops[plant] != nil })
+	add("other buses", "delivery is measured as if each flood met one of each bus nearby on the channel, in the same steps; "+
+		"in a run they may lie otherwise",
+		func(plant int) bool { return len(p.Neighbours) > 0 && networked(plant) })
 	add("fallback", "the remote loop is proven as if it held its last input, and neither the fallback nor the changes to it and back are",
 		func(plant int) bool { return fallsBack[plant] })
 	add("links that change", "the delivery above is that of the links before any change, or of a trace's average",

@@ -13,21 +13,30 @@ func (s *Subject) Verify(source Source) *Document {
 	d := &Document{
 		Format: Format, Version: Version, NotJudged: []Unjudged{},
 		Loops: []LoopProof{}, LocalLoops: []LocalProof{}, SyncLoops: []SyncProof{}, OpenLoops: []OpenProof{},
-		Dwell: []DwellProof{}, StayCertificates: []*certificate.Stay{},
+		Dwell: []DwellProof{}, Swings: []Swing{}, NotCovered: []Unaddressed{}, StayCertificates: []*certificate.Stay{},
 	}
-	p := s.newProver(source, s.Loops)
-	p.proveLoops(d)
-	p.proveOpenLoops(d)
-	p.proveChanges(d)
-	d.Swings = p.largeSwings()
-	d.NotCovered = p.unaddressed()
+	shared := newShared(source, len(s.EachBus()))
+	for _, bus := range s.EachBus() {
+		p := bus.proverSharing(shared, bus.Loops)
+		p.proveLoops(d)
+		p.proveOpenLoops(d)
+		p.proveChanges(d)
+		d.Swings = append(d.Swings, p.largeSwings()...)
+		for _, u := range p.unaddressed() {
+			at := slices.IndexFunc(d.NotCovered, func(other Unaddressed) bool { return other.What == u.What })
+			if at < 0 {
+				d.NotCovered = append(d.NotCovered, u)
+			} else {
+				d.NotCovered[at].Plants = append(d.NotCovered[at].Plants, u.Plants...)
+			}
+		}
+	}
 	d.Conclude("")
 	return d
 }
 
 func (p *prover) proveLoops(d *Document) {
 	lossless := newLossless(p.models)
-	criticals := map[fingerprint]*float64{}
 	for i, l := range p.Loops {
 		why := leftOut
 		switch l.Kind {
@@ -41,7 +50,7 @@ func (p *prover) proveLoops(d *Document) {
 			p.judged[i] = proof.Verdict
 		case Remote:
 			if p.afford(p.remoteCost(l)) {
-				proof := p.proveRemote(l, criticals)
+				proof := p.proveRemote(l, p.criticals)
 				d.Loops = append(d.Loops, proof)
 				p.judged[i] = proof.Verdict
 				d.Jitter = JitterBound{max(d.Jitter.UpdateUs, proof.Jitter.UpdateUs), max(d.Jitter.DelayUs, proof.Jitter.DelayUs)}
@@ -124,12 +133,17 @@ func (p *prover) judgeLoops() {
 // WorstVerdict returns the worst verdict on the subject's loops, without regard to mode changes. A loop that is not
 // judged counts as not proven.
 func (s *Subject) WorstVerdict(source Source) string {
-	p := s.newProver(source, s.Loops)
-	p.judgeLoops()
+	var judged []string
+	shared := newShared(source, len(s.EachBus()))
+	for _, bus := range s.EachBus() {
+		p := bus.proverSharing(shared, bus.Loops)
+		p.judgeLoops()
+		judged = append(judged, p.judged...)
+	}
 	switch {
-	case slices.Contains(p.judged, Unstable):
+	case slices.Contains(judged, Unstable):
 		return Unstable
-	case slices.Contains(p.judged, NotProven) || slices.Contains(p.judged, ""):
+	case slices.Contains(judged, NotProven) || slices.Contains(judged, ""):
 		return NotProven
 	}
 	return Stable

@@ -10,7 +10,9 @@ import (
 // Watch finds the loops of a run that are stable without loss, and unstable on the run's network.
 // It is quick, and so leaves large loops to Verify.
 type Watch struct {
+	buses    []*Watch // if the plan lists any
 	subject  *Subject
+	shared   *shared
 	prover   *prover
 	lossless *lossless
 	byMode   map[int][]Loop // those that have yet to be examined
@@ -18,7 +20,14 @@ type Watch struct {
 
 // NewWatch returns a watch that has examined nothing yet.
 func (s *Subject) NewWatch() *Watch {
-	w := &Watch{subject: s, byMode: map[int][]Loop{}}
+	return s.newWatch(newShared(Source{Quick: true}, len(s.EachBus())))
+}
+
+func (s *Subject) newWatch(shared *shared) *Watch {
+	w := &Watch{subject: s, shared: shared, byMode: map[int][]Loop{}}
+	for _, bus := range s.Buses {
+		w.buses = append(w.buses, bus.newWatch(shared))
+	}
 	for _, l := range s.Loops {
 		if l.usesNetwork() {
 			w.byMode[l.Mode] = append(w.byMode[l.Mode], l)
@@ -30,10 +39,17 @@ func (s *Subject) NewWatch() *Watch {
 // Follow returns a warning for each unstable loop in the modes that begin for the first time in a report.
 // Modes that never begin cost nothing.
 func (w *Watch) Follow(r *actors.Report) []string {
-	warnings := w.begin(w.subject.Plan.StartMode)
+	buses := w.buses
+	if buses == nil {
+		buses = []*Watch{w}
+	}
+	var warnings []string
+	for _, bus := range buses {
+		warnings = append(warnings, bus.begin(bus.subject.Plan.StartMode)...)
+	}
 	for _, e := range r.Events {
 		if e.SetsMode() {
-			warnings = append(warnings, w.begin(e.Mode)...)
+			warnings = append(warnings, buses[e.Bus].begin(e.Mode)...)
 		}
 	}
 	return warnings
@@ -43,8 +59,11 @@ func (w *Watch) Follow(r *actors.Report) []string {
 func (w *Watch) begin(mode int) []string {
 	loops := w.byMode[mode]
 	delete(w.byMode, mode)
+	if len(w.subject.Neighbours) > 0 { // there is no upper bound on its delivery
+		return nil
+	}
 	if loops != nil && w.prover == nil {
-		w.prover = w.subject.newProver(Source{Quick: true}, w.subject.Loops)
+		w.prover = w.subject.proverSharing(w.shared, w.subject.Loops)
 		w.lossless = newLossless(w.prover.models)
 	}
 	var found []string

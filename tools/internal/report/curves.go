@@ -111,7 +111,7 @@ func (h *History) draw(c *curve) *chart.Figure {
 // Jitter returns the two histograms of a run's timing, or nil if it had no loop.
 func Jitter(plan *actors.Plan, s *result.Summary) []*chart.Figure {
 	var update, delay time.Duration
-	for _, mode := range plan.Modes {
+	for _, mode := range plan.Programs() {
 		for i, job := range mode.Jobs {
 			period := mode.Schedule.Tasks[i].Period
 			if job.Kind == node.Actuate {

@@ -48,6 +48,7 @@ func Run(dir string, setup *planner.Setup) error {
 	overTime(p, setup.Plan, s, history)
 	failovers(p, s.Failovers)
 	network(p, setup.Plan, s)
+	buses(p, setup.Plan, s)
 	schedules(p, setup.Plan)
 	losses(p, s)
 	if figures := Jitter(setup.Plan, s); figures != nil {
@@ -96,10 +97,15 @@ func network(p *page.Page, plan *actors.Plan, s *result.Summary) {
 		duties = append(duties, 100*s.Nodes[label].DutyCycle)
 		lives = append(lives, s.Nodes[label].BatteryLifeDays)
 	}
+	m.SetBuses(plan.Buses)
 	duty := m.Values("duty-cycle", duties, "%")
 	duty.Caption = fmt.Sprintf("Radio duty cycle, from %s to %s. The first battery is empty after %s days.",
 		phrase.DutyCycle(slices.Min(duties)), phrase.DutyCycle(slices.Max(duties)), short(slices.Min(lives)))
-	p.Section("Network").Figures = []*chart.Figure{m.Hops("hops", plan.Network.Span(plan.Host).Above), duty}
+	if len(plan.Buses) > 0 {
+		p.Section("Network").Figures = []*chart.Figure{m.Channels("buses"), duty}
+	} else {
+		p.Section("Network").Figures = []*chart.Figure{m.Hops("hops", plan.Network.Span(plan.Host).Above), duty}
+	}
 }
 
 func failovers(p *page.Page, f *result.Failovers) {

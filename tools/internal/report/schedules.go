@@ -23,7 +23,15 @@ const (
 func schedules(p *page.Page, plan *actors.Plan) {
 	section := p.Section("Schedules", "All nodes share the rows of the CP and the radio. "+
 		"A CP reads Bolt as a round begins, and writes to it in the gap after each slot.")
-	for i, mode := range plan.Modes[:min(len(plan.Modes), drawnModes)] {
+	if len(plan.Buses) > 0 {
+		section.Text = append(section.Text, "Each mode is shown on the bus whose radios it keeps busiest.")
+	}
+	for i := range min(len(plan.Modes), drawnModes) {
+		bus := busiestBus(plan, i)
+		mode := plan.OnBus(bus).Modes[i]
+		if len(plan.Buses) > 0 {
+			mode.Name += " on " + plan.Buses[bus].Name
+		}
 		f := timeline(mode.Schedule, plan.Network.Nodes)
 		f.Name = "schedule-" + strconv.Itoa(i+1)
 		f.Caption = "Mode " + mode.Name + ": " + f.Caption
@@ -32,6 +40,21 @@ func schedules(p *page.Page, plan *actors.Plan) {
 	if more := len(plan.Modes) - drawnModes; more > 0 {
 		section.Text = append(section.Text, fmt.Sprintf("The command floodloop schedule lists the other %s.", phrase.Plural(more, "mode")))
 	}
+}
+
+func busiestBus(plan *actors.Plan, mode int) (busiest int) {
+	most := 0.0
+	for bus := range plan.Buses {
+		s := plan.Buses[bus].Modes[mode].Schedule
+		var busy time.Duration
+		for _, r := range s.Rounds {
+			busy += r.Length
+		}
+		if share := float64(busy) / float64(s.Period); share > most {
+			busiest, most = bus, share
+		}
+	}
+	return busiest
 }
 
 func timeline(s *schedule.Schedule, labels []string) *chart.Figure {

@@ -39,9 +39,16 @@ type metric struct {
 
 const held = "held"
 
-// drawnMetrics lists what a sweep's report can draw. The figures of its plants' models come after the first three.
+// fewPlants is the most for which it is enough to show whether all held.
+const fewPlants = 2
+
+// drawnMetrics lists what a sweep's report can draw.
 func drawnMetrics(s *study.SweepSummary) []metric {
 	metrics := []metric{{held, "runs that held (%)", 100}, {"delivery", "delivery (%)", 100}, {"duty_cycle", "mean duty cycle (%)", 100}}
+	if slices.ContainsFunc(s.Points, func(p study.Point) bool { return p.Metrics["plants"].Mean > fewPlants }) {
+		metrics = slices.Insert(metrics, 1, metric{"plants_held", "plants that held (count)", 1})
+	}
+	metrics = slices.Insert(metrics, len(metrics)-2, metric{"shortest_interval_s", "shortest interval (ms)", 1000})
 	figures := s.PlantFigures()
 	for _, f := range figures {
 		metrics = append(metrics, metric{f.Key, cmp.Or(f.Label, f.Key), cmp.Or(f.ShownFactor, 1)})

@@ -17,6 +17,7 @@ type Event struct {
 	TimeS float64 `json:"time_s"`
 	Event string  `json:"event"`
 
+	Bus       string   `json:"bus,omitempty"`
 	Mode      string   `json:"mode,omitempty"`
 	Node      string   `json:"node,omitempty"`
 	Nodes     []string `json:"nodes,omitempty"`
@@ -146,7 +147,10 @@ func Describe(plan *actors.Plan, e actors.Event) Event {
 	case actors.Violation:
 		line.Event, line.Node, line.Invariant, line.Detail = "violation", node, e.Invariant, e.Detail
 	}
-	if len(plan.Standby) > 0 && slices.Contains(hostEvents, e.Kind) {
+	if len(plan.Buses) > 0 {
+		line.Bus = plan.Buses[e.Bus].Name
+	}
+	if slices.Contains(hostEvents, e.Kind) && len(plan.OnBus(e.Bus).Standby) > 0 {
 		line.Node = node
 	}
 	if e.Trigger != nil {

@@ -181,7 +181,7 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 func (f *Folder) writeHeaders() {
 	f.rows.writeHeader()
 	if f.trace != nil {
-		_, _ = f.trace.WriteString(traceHeader)
+		_, _ = f.trace.WriteString(traceHeader(f.plan))
 	}
 	if f.capture != nil {
 		writePcapHeader(f.capture.Writer)

@@ -16,7 +16,8 @@ const (
 	pcapMagic    = 0xa1b23c4d
 	pcapLinkType = 147
 	pcapSnapLen  = 1 << 18
-	frameVersion = 1
+	// A frame of version 2 has its bus and channel after the version. Only a plan that lists buses has such frames.
+	frameVersion, busFrameVersion = 1, 2
 )
 
 var bigEndian = binary.BigEndian
@@ -35,12 +36,17 @@ func appendText(frame []byte, text string) []byte {
 }
 
 // writePcap adds a frame for each transmission, at the virtual time at which its relay step begins.
-func writePcap(out *bufio.Writer, plan *actors.Plan, floods []actors.Flood) {
+func writePcap(out *bufio.Writer, whole *actors.Plan, floods []actors.Flood) {
 	var frame []byte
 	for i := range floods {
 		f := &floods[i]
+		plan := whole.OnBus(f.Bus)
 		for _, sent := range f.Sent {
 			frame = append(frame[:0], frameVersion)
+			if len(whole.Buses) > 0 {
+				bus := &whole.Buses[f.Bus]
+				frame = bigEndian.AppendUint16(appendText(append(frame[:0], busFrameVersion), bus.Name), uint16(bus.Channel))
+			}
 			for _, number := range []int{f.Slot, int(sent.Step), f.Bytes} {
 				frame = bigEndian.AppendUint16(frame, uint16(number))
 			}

@@ -40,7 +40,7 @@ func (z *Summarizer) Record(r *actors.Report) {
 		case e.Kind == reports.Yielded:
 			z.failovers.Yields++
 			z.listChangeOfHost(e)
-		case e.Kind == reports.TookOver, e.Kind == actors.HostRestarted && e.Node != z.plan.Host:
+		case e.Kind == reports.TookOver, e.Kind == actors.HostRestarted && e.Node != z.plan.OnBus(e.Bus).Host:
 			z.failovers.Count++
 			z.listChangeOfHost(e)
 		}
@@ -54,7 +54,7 @@ func (z *Summarizer) listChangeOfHost(e actors.Event) {
 }
 
 func (z *Summarizer) summarizeFailovers() *Failovers {
-	if len(z.plan.Standby) == 0 {
+	if !slices.ContainsFunc(z.plan.EachBus(), func(bus *actors.Plan) bool { return len(bus.Standby) > 0 }) {
 		return nil
 	}
 	f := z.failovers
@@ -102,8 +102,8 @@ func (z *Summarizer) Summary() *Summary {
 			s.Status = StatusFailed
 		}
 	}
-	s.Jitter, s.Chains = summarizeTasks(plan, r)
-	s.Network = summarizeNetwork(plan, r, s.Chains)
+	s.Jitter = summarizeJitter(plan, r)
+	s.summarizeBuses(plan, r)
 	if r.Until < plan.Duration {
 		s.Status = StatusInterrupted
 	} else if z.count > 0 {
@@ -112,58 +112,17 @@ func (z *Summarizer) Summary() *Summary {
 	return s
 }
 
-// summarizeNetwork sums up all floods. A beacon or message that was not flooded because it was late, or because no host
-// began its round, is lost to all other nodes. Where a loop or app has got nothing at all, so is one that had no data.
-func summarizeNetwork(plan *actors.Plan, r *actors.Report, chains []Chain) Network {
-	t, others := &r.Tally, int64(len(plan.Network.Nodes)-1)
-	n := Network{
-		Nodes: len(plan.Network.Nodes), Hops: plan.Timing.Hops, Delivery: 1, Transmissions: t.Transmissions, Receptions: t.Receptions,
-		Lost: losses(t.Lost), Unsent: losses(t.Unsent),
-	}
-	// The radio has counted a late message's slot as one without data, and its reception as a good one.
-	for _, cp := range r.CPs {
-		n.Unsent.Late += cp.Late
-	}
-	n.Unsent.NoData = max(0, n.Unsent.NoData-n.Unsent.Late)
-	for _, ap := range r.APs {
-		n.Lost.Late += ap.Late
-	}
-	n.Receptions -= n.Lost.Late
-	n.Lost.Late += others * n.Unsent.Late
-	n.Unsent.NoRound, n.Lost.NoRound = t.NoRound, others*(t.SilentRounds+t.NoRound)
-	if slices.ContainsFunc(chains, Chain.Starved) {
-		n.Lost.NoData = others * n.Unsent.NoData
-	}
-	if possible := n.Receptions + n.Lost.Total(); possible > 0 {
-		n.Delivery = float64(n.Receptions) / float64(possible)
-	}
-	return n
-}
-
-func summarizeTasks(plan *actors.Plan, r *actors.Report) (Jitter, []Chain) {
+func summarizeJitter(plan *actors.Plan, r *actors.Report) Jitter {
 	jitter := Jitter{BinUs: float64(plan.Platform.Clocks.JitterBin()) / 1e3}
 	jitter.FirstBinUs = -jitter.BinUs * float64(len(jitter.UpdateCounts)/2)
-	chains := []Chain{}
-	first := make([]int, len(plan.Modes))
-	for i, mode := range plan.Modes {
-		first[i] = len(chains)
-		for _, c := range mode.Schedule.Chains {
-			chains = append(chains, Chain{Mode: mode.Name, Name: c.Name, DeadlineS: vtime.Seconds(c.Deadline)})
-		}
-	}
-	for _, ap := range r.APs {
+	for i := range r.APs {
+		ap := &r.APs[i]
 		jitter.UpdateMaxUs = max(jitter.UpdateMaxUs, float64(ap.UpdateJitter)/1e3)
 		jitter.DelayMaxUs = max(jitter.DelayMaxUs, float64(ap.DelayJitter)/1e3)
 		for bin := range ap.Updates {
 			jitter.UpdateCounts[bin] += ap.Updates[bin]
 			jitter.DelayCounts[bin] += ap.Delays[bin]
 		}
-		for _, t := range ap.Chains {
-			c := &chains[first[t.Mode]+t.Chain]
-			c.Instances = t.Instances
-			c.Completed = t.Completed
-			c.MaxDelayS = vtime.Seconds(t.MaxDelay)
-		}
 	}
-	return jitter, chains
+	return jitter
 }

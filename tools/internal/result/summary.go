@@ -46,6 +46,7 @@ type Summary struct {
 	Floods    int64   `json:"floods"`
 
 	Network     Network          `json:"network"`
+	Buses       map[string]Bus   `json:"buses,omitempty"`
 	Nodes       map[string]Node  `json:"nodes"`
 	Plants      map[string]Plant `json:"plants"`
 	Chains      []Chain          `json:"chains"`
@@ -70,6 +71,21 @@ type Network struct {
 	// were due and never flooded. See summarizeNetwork for those of them that Delivery counts.
 	Lost   Losses `json:"lost"`
 	Unsent Losses `json:"unsent"`
+}
+
+// Bus sums up one bus. Its Network has the fields of the whole run's.
+type Bus struct {
+	Host    string `json:"host"`
+	Channel int    `json:"channel"`
+	// Neighbours are the buses on its channel that it has links to or from.
+	Neighbours []string `json:"neighbours"`
+	Network
+	Rounds       int64       `json:"rounds"`
+	Floods       int64       `json:"floods"`
+	Mode         string      `json:"mode"` // at the end
+	ModeChanges  ModeChanges `json:"mode_changes"`
+	Plants       int         `json:"plants"`
+	PlantsFailed int         `json:"plants_failed"`
 }
 
 // Losses counts messages by the cause of their loss.
@@ -107,6 +123,7 @@ type Node struct {
 
 // Chain is one remote loop, one pair of synchronized plants, or one app, from end to end.
 type Chain struct {
+	Bus       string  `json:"bus,omitempty"`
 	Mode      string  `json:"mode"`
 	Name      string  `json:"name"`
 	Instances int64   `json:"instances"`
@@ -197,6 +214,18 @@ func (l Losses) ByCause() []CauseCount {
 		{"injected", l.Injected}, {"node down", l.NodeDown}, {"no data", l.NoData}, {"late", l.Late}, {"no round", l.NoRound},
 	}
 	return slices.DeleteFunc(all, func(c CauseCount) bool { return c.Count == 0 })
+}
+
+func (l *Losses) add(other Losses) {
+	l.Link += other.Link
+	l.Collision += other.Collision
+	l.MissedBeacon += other.MissedBeacon
+	l.WrongMode += other.WrongMode
+	l.Injected += other.Injected
+	l.NodeDown += other.NodeDown
+	l.NoData += other.NoData
+	l.Late += other.Late
+	l.NoRound += other.NoRound
 }
 
 // Total sums up all causes.

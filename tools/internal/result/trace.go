@@ -9,7 +9,13 @@ import (
 	"github.com/floodloop/floodloop/internal/vtime"
 )
 
-const traceHeader = "time_s,round,mode,slot,task,initiator,node,received,hops,transmissions,cause\n"
+func traceHeader(plan *actors.Plan) string {
+	const columns = "time_s,round,mode,slot,task,initiator,node,received,hops,transmissions,cause"
+	if len(plan.Buses) > 0 {
+		return columns + ",bus\n"
+	}
+	return columns + "\n"
+}
 
 // traceWriter writes trace.csv: a row for each flood and node.
 type traceWriter struct {
@@ -28,7 +34,10 @@ func newTraceWriter(out *bufio.Writer, plan *actors.Plan) *traceWriter {
 
 func (w *traceWriter) write(floods []actors.Flood) {
 	for _, f := range floods {
-		mode := &w.plan.Modes[f.Round.Mode]
+		mode, end := &w.plan.OnBus(f.Bus).Modes[f.Round.Mode], "\n"
+		if len(w.plan.Buses) > 0 {
+			end = "," + cell(w.plan.Buses[f.Bus].Name) + end
+		}
 		task := "beacon"
 		if f.Slot > 0 {
 			task = cell(mode.Schedule.Tasks[f.Task].Name)
@@ -48,7 +57,7 @@ func (w *traceWriter) write(floods []actors.Flood) {
 			if fate.Lost {
 				line = append(line, fate.Cause.String()...)
 			}
-			_, _ = w.out.Write(append(line, '\n'))
+			_, _ = w.out.Write(append(line, end...))
 		}
 	}
 }

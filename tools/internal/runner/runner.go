@@ -75,7 +75,7 @@ func (l Listener) drawReport(ctx context.Context, dir string, grace time.Duratio
 func Verify(setup *planner.Setup, source proof.Source) *proof.Document {
 	source.Given = cmp.Or(source.Given, setup.Scenario.Dwell.Delivery)
 	d := setup.Subject().Verify(source)
-	if len(setup.Plan.Modes) < len(setup.Modes) {
+	if !setup.Scheduled() {
 		d.Conclude("a mode has no schedule")
 	}
 	return d

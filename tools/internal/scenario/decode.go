@@ -105,7 +105,7 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 	given := make([]bool, len(fields))
 	misspelt := false
 	isMapping := d.pairs(at, parent, func(key string, value Place) {
-		i := slices.IndexFunc(fields, func(f field) bool { return f.key == key })
+		i := fieldFor(fields, key, value.value)
 		startsWithDigit := key != "" && key[0] >= '0' && key[0] <= '9'
 		if i < 0 && isNull(value.value) && startsWithDigit {
 			d.errorf(value, "%q stands alone after a comma in %s; between braces, write a number with a decimal point", key, parent.key)
@@ -115,10 +115,13 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 			for _, f := range fields {
 				known = append(known, f.key)
 			}
-			d.errorf(value, "unknown key %q in %s; %s", key, parent.key, adviseOnKey(v.Type(), key, known))
+			d.errorf(value, "unknown key %q in %s; %s", key, parent.key, adviseOnKey(v.Type(), key, slices.Compact(known)))
 			misspelt = true
 		} else if !isNull(value.value) {
 			given[i] = true
+			if fields[i].form != "" {
+				given[i-1] = true
+			}
 			d.value(value, v.Field(fields[i].index), fields[i])
 		}
 	})

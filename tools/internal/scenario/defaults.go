@@ -37,6 +37,10 @@ func newWithDefaults(t reflect.Type) reflect.Value {
 		p.Model = catalog.DefaultModel
 	case *control.BufferedLaw:
 		*p = control.DefaultBufferedLaw()
+	case *Bus:
+		p.Channel = 1
+	case *AutoBuses:
+		p.Channels = 1
 	case *Fallback:
 		p.After = 2
 	case *Jam:

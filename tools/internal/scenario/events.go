@@ -14,6 +14,7 @@ type Event struct {
 
 	Mode      []string   `yaml:"mode"`
 	Rounds    int        `yaml:"rounds,optional" range:"1,1000000"`
+	Bus       string     `yaml:"bus"`
 	Drop      *Drop      `yaml:"drop"`
 	Push      *Push      `yaml:"push"`
 	Hold      *Hold      `yaml:"hold"`

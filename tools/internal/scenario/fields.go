@@ -3,8 +3,11 @@ package scenario
 import (
 	"maps"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/floodloop/floodloop/tools/internal/catalog"
 )
@@ -18,6 +21,9 @@ type field struct {
 	optional bool // its zero means that it was not given
 	named    bool // a mapping from names to items, kept in the file's order
 	params   bool // of a model or law
+
+	// form is set where a key has two fields. This one takes a value that is a "mapping", or a "word" without digits.
+	form string
 
 	least, most string
 	oneOf       []string
@@ -43,6 +49,7 @@ func fieldsOf(t reflect.Type) []field {
 			continue
 		}
 		f := field{index: i, key: key, required: option == "required", optional: option == "optional", named: option == "named"}
+		f.form = tag.Get("if")
 		f.least, f.most, _ = strings.Cut(tag.Get("range"), ",")
 		f.items, _ = strconv.Atoi(tag.Get("items"))
 		switch names := tag.Get("oneof"); names {
@@ -57,6 +64,22 @@ func fieldsOf(t reflect.Type) []field {
 		fields = append(fields, f)
 	}
 	return fields
+}
+
+// fieldFor returns the index of the field that takes a key's value, or −1.
+func fieldFor(fields []field, key string, value *yaml.Node) int {
+	form := ""
+	switch {
+	case value.Kind == yaml.MappingNode:
+		form = "mapping"
+	case value.Kind == yaml.ScalarNode && !strings.ContainsAny(value.Value, "0123456789"):
+		form = "word"
+	}
+	i := slices.IndexFunc(fields, func(f field) bool { return f.key == key })
+	if i >= 0 && i+1 < len(fields) && fields[i+1].key == key && fields[i+1].form == form {
+		return i + 1
+	}
+	return i
 }
 
 // KeysAfter returns the keys that can follow a path, and for each whether it has keys of its own.
@@ -81,7 +104,7 @@ func keysAfter(t reflect.Type, path []string) map[string]bool {
 			if len(path) == 0 {
 				keys[f.key] = holdsKeys(inner)
 			} else if f.key == path[0] {
-				return keysAfter(inner, path[1:])
+				maps.Copy(keys, keysAfter(inner, path[1:]))
 			}
 		}
 	default:

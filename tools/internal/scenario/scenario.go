@@ -56,6 +56,8 @@ type Network struct {
 	Host          string        `yaml:"host"`
 	Standby       []string      `yaml:"standby" items:"63"`
 	FailoverAfter int           `yaml:"failover_after,optional" range:"1,100000"`
+	Buses         []Bus         `yaml:"buses" items:"2000"`
+	AutoBuses     *AutoBuses    `yaml:"buses" if:"mapping"`
 	Radio         radio.Profile `yaml:"radio"`
 	Hops          int           `yaml:"hops,optional" range:"1,30000"`
 	Transmissions int           `yaml:"transmissions" range:"1,100"`
@@ -126,9 +128,13 @@ type Link struct {
 
 // Plant is a physical system and its node.
 type Plant struct {
-	Name   string
-	Model  string      `yaml:"model" oneof:"@models"`
-	Node   string      `yaml:"node,required"`
+	Name  string
+	Model string `yaml:"model" oneof:"@models"`
+	Node  string `yaml:"node"`
+	// Count makes a fleet, whose plants go where Place says.
+	Count int      `yaml:"count,optional" range:"1,10000"`
+	Place []string `yaml:"place" items:"10000"`
+
 	Params plant.Model `yaml:"params"`
 	A      [][]float64 `yaml:"A" items:"500" range:"-1e9,1e9"`
 	B      [][]float64 `yaml:"B" items:"500" range:"-1e9,1e9"`
@@ -174,8 +180,11 @@ const (
 type Loop struct {
 	Type          string               `yaml:"type,required" oneof:"local,remote,sync"`
 	Plants        []string             `yaml:"plants,required" items:"10000"`
+	Group         int                  `yaml:"group,optional" range:"1,10000"`
 	Controller    string               `yaml:"controller"`
+	ControllerAt  *HopsAway            `yaml:"controller" if:"mapping"`
 	Interval      time.Duration        `yaml:"interval,required" range:"100us,1d"`
+	Shortest      string               `yaml:"interval" if:"word" oneof:"shortest"`
 	LocalInterval time.Duration        `yaml:"local_interval,optional" range:"100us,1d"`
 	Law           string               `yaml:"law" oneof:"@laws"`
 	Params        control.Law          `yaml:"params"`

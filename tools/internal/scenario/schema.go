@@ -100,7 +100,11 @@ func describeNotation() *Schema {
 func describeKeys(v reflect.Value) *Schema {
 	s := &Schema{Type: []string{"object"}, Properties: map[string]*Schema{}, Additional: json.RawMessage("false")}
 	for _, f := range fieldsOf(v.Type()) {
-		s.Properties[f.key] = describe(v.Field(f.index), f, true)
+		key := describe(v.Field(f.index), f, true)
+		if other := s.Properties[f.key]; other != nil {
+			key = &Schema{AnyOf: []*Schema{other, key}}
+		}
+		s.Properties[f.key] = key
 		if f.required {
 			s.Required = append(s.Required, f.key)
 		}

@@ -31,6 +31,7 @@ type CapacityPoint struct {
 	Values Values `json:"values"`
 	Nodes  int    `json:"nodes"`
 	Radio  string `json:"radio"`
+	Buses  int    `json:"buses,omitempty"` // the answers are for each of them
 	Answers
 	BySeed []SeedAnswers `json:"by_seed,omitempty"` // if there are several
 	Detail string        `json:"detail,omitempty"`  // why the point is invalid
@@ -143,9 +144,10 @@ func (s *Spec) capacityAt(ctx context.Context, point int, options CapacityOption
 			return p, nil
 		}
 		p.Nodes = len(setup.Plan.Network.Nodes)
+		p.Buses = len(setup.Plan.Buses)
 		p.Radio = setup.Plan.Timing.Name
 		hops := setup.Plan.Timing.Hops
-		if _, known := byHops[hops]; !known {
+		if _, known := byHops[hops]; !known || p.Buses > 0 { // or the size of the smallest bus
 			byHops[hops] = schedulesOn(setup, options.Intervals)
 		}
 		bySeed = append(bySeed, SeedAnswers{setup.Scenario.Seed, byHops[hops]})

@@ -18,7 +18,12 @@ var capacityColumns = []string{
 
 // WriteCapacity writes the table and the summary into a folder that has been claimed.
 func (s *Spec) WriteCapacity(dir string, summary *CapacitySummary) error {
-	rows := [][]string{append(cells(s.Paths()...), capacityColumns...)}
+	columns := capacityColumns
+	withBuses := slices.ContainsFunc(summary.Points, func(p CapacityPoint) bool { return p.Buses > 0 })
+	if withBuses {
+		columns = append(slices.Clone(columns), "buses")
+	}
+	rows := [][]string{append(cells(s.Paths()...), columns...)}
 	for point, p := range summary.Points {
 		values := cells(s.Labels(point)...)
 		var shortest, verdict string
@@ -33,10 +38,11 @@ func (s *Spec) WriteCapacity(dir string, summary *CapacitySummary) error {
 				strconv.Itoa(p.Nodes), strconv.Itoa(p.Hops), p.Radio, number(fit.IntervalS),
 				strconv.Itoa(fit.RemoteLoops), strconv.Itoa(fit.OneController), strconv.Itoa(fit.Synchronized), shortest, "",
 				fit.RemoteLoopsStability, fit.OneControllerStability, fit.SynchronizedStability, verdict,
-			}))
+				strconv.Itoa(max(1, p.Buses)),
+			}[:len(columns)]))
 		}
 		if p.Detail != "" {
-			row := make([]string, len(capacityColumns))
+			row := make([]string, len(columns))
 			row[slices.Index(capacityColumns, "detail")] = cells(p.Detail)[0]
 			rows = append(rows, slices.Concat(values, row))
 		}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/plant"
 )
@@ -77,14 +78,22 @@ type observer struct {
 	plan  *actors.Plan
 	round time.Duration // the longest time from one round to the next
 
+	buses []observedBus
+}
+
+type observedBus struct {
+	plan               *actors.Plan
 	mode               int
 	requested, changed time.Duration
 }
 
 func newObserver(plan *actors.Plan) *observer {
-	o := &observer{tally: newTally(), plan: plan, mode: plan.StartMode, changed: -vtime.Never}
+	o := &observer{tally: newTally(), plan: plan}
+	for _, bus := range plan.EachBus() {
+		o.buses = append(o.buses, observedBus{plan: bus, mode: plan.StartMode, changed: -vtime.Never})
+	}
 	o.Duration = plan.Duration
-	for _, m := range plan.Modes {
+	for _, m := range plan.Programs() {
 		o.round = max(o.round, m.Schedule.BeaconPeriod)
 	}
 	for i := range plan.Faults {
@@ -104,7 +113,7 @@ func (o *observer) background(f *actors.Fault) bool {
 // name is a fault's key in the soak's mix, where it has one.
 func (o *observer) name(f *actors.Fault) string {
 	switch {
-	case f.Kind == actors.Crash && f.Hits(o.plan.Host):
+	case f.Kind == actors.Crash && slices.ContainsFunc(o.buses, func(b observedBus) bool { return f.Hits(b.plan.Host) }):
 		return "host_crash"
 	case f.Burst > 0:
 		return "burst"
@@ -125,16 +134,20 @@ func (o *observer) overlap(f *actors.Fault, from, to time.Duration) time.Duratio
 }
 
 func (o *observer) see(e actors.Event) {
+	bus := &o.buses[e.Bus]
 	switch e.Kind {
 	case actors.ModeRequested:
-		o.requested = e.At
-		if e.Due <= o.changed {
+		bus.requested = e.At
+		if e.Due <= bus.changed {
 			o.Waited++
 		}
 	case actors.ModeChanged:
 		o.change(e)
 	case actors.HostRestarted:
+		bus.mode = e.Mode
 		o.Restarts++
+	case reports.TookOver, reports.Yielded:
+		bus.mode = e.Mode
 	case actors.Rejoined:
 		o.Rejoins++
 	case actors.PlantFailed:
@@ -146,18 +159,19 @@ func (o *observer) see(e actors.Event) {
 }
 
 func (o *observer) change(e actors.Event) {
+	bus := &o.buses[e.Bus]
 	o.Changes++
 	o.Missed += int64(e.Missed)
-	o.Pairs[o.mode*len(o.plan.Modes)+e.Mode]++
-	o.mode = e.Mode
-	o.changed = e.At
-	if e.Missed > 0 && e.Missed >= len(o.plan.Network.Nodes)-1 {
+	o.Pairs[bus.mode*len(o.plan.Modes)+e.Mode]++
+	bus.mode = e.Mode
+	bus.changed = e.At
+	if e.Missed > 0 && e.Missed >= bus.plan.NodeCount()-1 {
 		o.Unheard++
 	}
 	met := map[string]int64{}
 	for i := range o.plan.Faults {
 		f := &o.plan.Faults[i]
-		if o.overlap(f, o.requested, e.At) >= 0 {
+		if o.overlap(f, bus.requested, e.At) >= 0 {
 			met[o.name(f)] = 1
 		}
 	}
@@ -172,9 +186,9 @@ func (o *observer) change(e actors.Event) {
 // likeliestCause names the likeliest cause of a plant's failure: the fault that acted longest just before it.
 // A fault on the host or on the nodes of the plant's loops takes precedence over any other.
 func (o *observer) likeliestCause(e actors.Event) string {
-	plantNode := o.plan.Plants[e.Plant].Node
-	critical := []int{o.plan.Host, plantNode}
-	for _, m := range o.plan.Modes {
+	bus, plantNode := &o.buses[e.Bus], o.plan.Plants[e.Plant].Node
+	critical := []int{bus.plan.Host, plantNode}
+	for _, m := range bus.plan.Modes {
 		for _, c := range m.Schedule.Chains {
 			lastTask := m.Schedule.Tasks[c.Tasks[len(c.Tasks)-1]]
 			if lastTask.Node == plantNode {
@@ -202,7 +216,7 @@ func (o *observer) likeliestCause(e actors.Event) string {
 		return "disturbance"
 	case cause != "":
 		return cause
-	case e.At-o.changed < causeWindow:
+	case e.At-bus.changed < causeWindow:
 		return "mode_changes"
 	}
 	return "no_fault"

@@ -47,6 +47,8 @@ func (s *Spec) newEpisodeGenerator() (*episodeGenerator, error) {
 	modes := []string{}
 	for _, m := range g.base.Plan.Modes {
 		modes = append(modes, m.Name)
+	}
+	for _, m := range g.base.Plan.Programs() {
 		for _, task := range m.Schedule.Tasks {
 			if label := g.base.Plan.Network.Nodes[task.Node]; !slices.Contains(g.involved, label) {
 				g.involved = append(g.involved, label)
@@ -149,7 +151,11 @@ func (g *episodeGenerator) episode(number int) (*planner.Setup, error) {
 		}
 		mode = changes.pick(others)
 		rounds := changes.between(g.mix.MinRounds, g.mix.MaxRounds)
-		drawn = append(drawn, scenario.Event{At: &at, Mode: []string{mode}, Rounds: rounds})
+		e := scenario.Event{At: &at, Mode: []string{mode}, Rounds: rounds}
+		if len(g.base.Plan.Buses) > 1 && changes.uniform() < 0.5 { // so that the buses' rounds shift against each other
+			e.Bus = g.base.Plan.Buses[g.bus(changes)].Name
+		}
+		drawn = append(drawn, e)
 	})
 	faults := &randomStream{key: key.With(2)}
 	faults.poissonTimes(g.mix.FaultEvery, length, func(at time.Duration) { drawn = append(drawn, g.fault(faults, at)...) })
@@ -157,6 +163,13 @@ func (g *episodeGenerator) episode(number int) (*planner.Setup, error) {
 
 	// The seed has 53 bits, so that any JSON reader takes it exactly.
 	return g.base.Variant(int64(key>>11), length, append(events, drawn...))
+}
+
+func (g *episodeGenerator) bus(r *randomStream) int {
+	if len(g.base.Plan.Buses) < 2 {
+		return 0
+	}
+	return r.between(0, len(g.base.Plan.Buses)-1)
 }
 
 // fault draws one fault by the weights of the mix.
@@ -190,7 +203,7 @@ func (g *episodeGenerator) fault(r *randomStream, at time.Duration) []scenario.E
 	case is(mix.Crash):
 		e.Crash = &scenario.Crash{Node: node(), For: length}
 	case is(mix.HostCrash):
-		e.Crash = &scenario.Crash{Node: g.base.Scenario.Network.Host, For: length}
+		e.Crash = &scenario.Crash{Node: nodes[g.base.Plan.OnBus(g.bus(r)).Host], For: length}
 	case is(mix.Join):
 		e.At = new(5 * length)
 		e.Join = &scenario.Join{Node: node()}

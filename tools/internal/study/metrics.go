@@ -22,6 +22,7 @@ var Metrics = []string{
 	"nodes", "hops", "delivery", "duty_cycle", "max_duty_cycle", "whole_passes", "jitter_max_us",
 	"mode_changes", "missed_changes", "violations", "plants_failed", "first_failure_s",
 	"rms_first_state", "rms_angle_deg", "max_position_m", "distance_m", "energy_j", "min_battery_life_days",
+	"buses", "plants", "plants_held", "shortest_interval_s",
 }
 
 // measure returns the metrics that apply to a run. Those of nodes and plants are means over them,
@@ -64,6 +65,8 @@ func measure(plan *actors.Plan, s *result.Summary) map[string]float64 {
 		}
 	}
 	m["plants_failed"] = float64(len(failures))
+	m["plants"], m["plants_held"] = float64(len(plan.Plants)), float64(len(plan.Plants)-len(failures))
+	m["buses"] = float64(plan.BusCount())
 	set("duty_cycle", duties, mean)
 	set("max_duty_cycle", duties, slices.Max)
 	set("energy_j", energies, mean)

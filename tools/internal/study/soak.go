@@ -266,7 +266,7 @@ func (g *episodeGenerator) summarize(t *soakState) *SoakSummary {
 		from, to := plan.Modes[pair/len(plan.Modes)].Name, plan.Modes[pair%len(plan.Modes)].Name
 		s.Coverage.ModePairs = append(s.Coverage.ModePairs, ModePair{from, to, t.Pairs[pair]})
 	}
-	listeners := int64(max(1, len(plan.Network.Nodes)-1)) // the host hears itself
+	listeners := int64(max(1, len(plan.Network.Nodes)/plan.BusCount()-1)) // on a bus of the mean size; the host hears itself
 	s.MissedChanges = MissedChanges{float64(t.Missed) / float64(max(1, t.Changes*listeners)), []MissedByRounds{}}
 	for _, r := range slices.Sorted(maps.Keys(t.FaultFree)) {
 		m := MissedByRounds{Rounds: r, Pairs: t.FaultFree[r] * listeners, Missed: t.FaultFreeMissed[r]}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
+	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/durable"
 	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
@@ -175,6 +176,9 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 		r.Status = summary.Status
 		r.Digest = summary.Digest
 		r.Metrics = measure(&plan, summary)
+		if p.setup.Shortest > 0 {
+			r.Metrics["shortest_interval_s"] = vtime.Seconds(p.setup.Shortest)
+		}
 	}
 	return r, nil
 }

@@ -19,7 +19,7 @@ async function post(path, body) {
 // Each form makes an event as a scenario would have it, without its time.
 const lasting = form => form.seconds.value === '' ? {} : { for: form.seconds.valueAsNumber + 's' };
 const actions = {
-  request: form => ({ mode: form.mode.value, rounds: form.rounds.valueAsNumber }),
+  request: form => ({ mode: form.mode.value, rounds: form.rounds.valueAsNumber, bus: form.bus.value || null }),
   push: form => ({ push: { plant: form.plant.value, force: form.force.valueAsNumber } }),
   drop: form => ({ drop: { probability: form.percent.valueAsNumber / 100, ...lasting(form) } }),
   crash: form => ({ crash: { node: form.node.value, ...lasting(form) } }),
@@ -37,6 +37,9 @@ $('network').onclick = event => { if (frame) $('crash').node.value = network.nod
 
 document.title = $('name').textContent = stage.name;
 $('request').mode.append(...stage.modes.map(name => new Option(name, name)));
+$('request').bus.append(...stage.buses.map(({ name }) => new Option(name, name)));
+$('request').bus.hidden = stage.buses.length < 2;
+if (stage.buses.length > 1) $('mode').previousElementSibling.textContent = `Mode of ${stage.buses[0].name}`;
 $('push').plant.append(...stage.plants.map(({ name }) => new Option(name, name)));
 $('push').plant.onchange = () => { $('push-unit').textContent = stage.plants[$('push').plant.selectedIndex]?.push_unit ?? ''; };
 $('push').plant.onchange();

@@ -2,6 +2,7 @@ import { circle, clear, segments, GREY, INK, RED } from './canvas.js';
 
 const MODE_COLORS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#6f42c1', '#56b4e9', '#000000', '#8c6d31'];
 const OFF = -1, LISTENING = -2, LOST = -1;
+const FEW_BUSES = 8; // beyond which a host is tagged with its channel alone
 const WAVE = '#ffd33d';
 
 // A flood takes milliseconds. It is replayed over this long, while the run goes on.
@@ -45,10 +46,13 @@ export class NetworkView {
     const { pen, width, height } = clear(this.canvas), { stage } = this, [[left, right], [bottom, top]] = this.ranges;
     const radius = Math.max(1, Math.min(12, 0.28 * Math.min(width, height) / Math.sqrt(stage.nodes.length))), margin = 2 * radius + 16;
     const scale = Math.min((width - margin) / (right - left || 1e-9), (height - margin) / (top - bottom || 1e-9));
-    const places = this.places = stage.points.map(([x, y]) => [width / 2 + (x - (left + right) / 2) * scale, height / 2 - (y - (bottom + top) / 2) * scale]);
+    const toCanvas = ([x, y]) => [width / 2 + (x - (left + right) / 2) * scale, height / 2 - (y - (bottom + top) / 2) * scale];
+    const places = this.places = stage.points.map(toCanvas);
     const front = this.front(frame, now), hops = this.flood?.hops ?? [];
     const lines = links => links.map(([a, b]) => [...places[a], ...places[b]]);
     segments(pen, '#d8dee4', 0.7, lines(stage.links));
+    const edges = ({ outline }) => outline.slice(1).map((corner, i) => [...toCanvas(outline[i]), ...toCanvas(corner)]);
+    segments(pen, GREY, 1.2, stage.buses.flatMap(edges));
     segments(pen, '#e3b341', 1.5, lines(stage.links.filter(([a, b]) => front > 0 && Math.max(hops[a], hops[b]) === front && Math.min(hops[a], hops[b]) === front - 1)));
 
     Object.assign(pen, { font: `${radius}px sans-serif`, textAlign: 'center', textBaseline: 'middle' });
@@ -59,8 +63,14 @@ export class NetworkView {
       if (lost || pale) Object.assign(pen, { strokeStyle: lost ? RED : GREY, lineWidth: lost ? radius / 4 : 0.7 }).stroke();
       if (radius >= 9 && stage.nodes[i].length <= 3) Object.assign(pen, { fillStyle: pale ? INK : '#ffffff' }).fillText(stage.nodes[i], place[0], place[1] + 1);
     });
-    const role = node => frame.hosts.includes(node) || !stage.standby.length ? 'host' : 'standby';
-    const tags = new Map([stage.host, ...stage.standby].map(node => [node, [role(node)]]));
+    const tags = new Map();
+    for (const { name, channel, host, standby } of stage.buses) {
+      const many = stage.buses.length > FEW_BUSES, title = !name ? 'host' : many ? `ch ${channel}` : `${name.slice(0, 10)}, ch ${channel}`;
+      for (const node of [host, ...standby]) {
+        if (frame.hosts.includes(node) || !standby.length) tags.set(node, [title]);
+        else if (!many) tags.set(node, ['standby']);
+      }
+    }
     for (const { node, name } of stage.plants.slice(0, frame.plants.length)) tags.set(node, [...tags.get(node) ?? [], name.slice(0, 10)]);
     Object.assign(pen, { font: 'bold 12px sans-serif', fillStyle: INK, strokeStyle: '#ffffff', lineWidth: 3, lineJoin: 'round' });
     for (const [node, names] of tags) {

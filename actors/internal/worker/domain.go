@@ -1,0 +1,80 @@
+package worker
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+
+	"github.com/floodloop/floodloop/actors/internal/faults"
+	"github.com/floodloop/floodloop/actors/plans"
+	"github.com/floodloop/floodloop/transport/glossy"
+)
+
+// domain is buses whose floods can disturb each other, or a single bus. They go by one clock. Other domains need no
+// common order with them, so a worker runs each by itself from one report to the next.
+type domain struct {
+	clock clock
+	buses []*busWorker
+	plan  *plans.Plan // with the nodes of all these buses as its members
+
+	// The rest is for floods that overlap.
+	links   *faults.Links
+	channel *glossy.Channel
+	floods  [][]*glossy.Timed // by bus, as their radios have handed them in
+	linksAt time.Duration
+	ranAt   time.Duration
+}
+
+func newDomain(plan *plans.Plan, buses []int) *domain {
+	d := &domain{plan: plan, floods: make([][]*glossy.Timed, len(buses))}
+	if len(plan.Buses) > 0 {
+		d.plan = plan.OnBus(buses[0])
+		d.plan.Members = nil
+		for _, bus := range buses {
+			d.plan.Members = append(d.plan.Members, plan.Buses[bus].Nodes...)
+		}
+		slices.Sort(d.plan.Members)
+	}
+	return d
+}
+
+// advance fires the timers that are due before a time.
+func (d *domain) advance(ctx context.Context, root *actor.RootContext, until time.Duration, fault *error) {
+	for count := 0; *fault == nil && d.clock.first().at < until; count++ {
+		if count%1024 == 0 && ctx.Err() != nil {
+			*fault = context.Cause(ctx)
+			return
+		}
+		t := d.clock.first()
+		d.clock.now = t.at
+		root.Send(t.owner, timerFired{})
+	}
+	d.clock.now = until
+}
+
+// runFloods resolves the steps that have ended by now. One radio calls it, and has handed its own floods in.
+func (d *domain) runFloods(ctx actor.Context, caller int) {
+	if d.ranAt == d.clock.now && len(d.buses) > 1 {
+		return
+	}
+	d.ranAt = d.clock.now
+	for i, bus := range d.buses {
+		if i != caller {
+			ctx.Send(bus.radio, neighbourEnds{})
+		}
+	}
+	if d.channel == nil {
+		d.links = faults.NewLinks(d.plan)
+		var cells []*glossy.Cell
+		for _, bus := range d.buses {
+			cells = append(cells, bus.air.forOverlaps())
+		}
+		d.channel = glossy.NewChannel(cells, d.links.Network())
+	}
+	if d.links.Update(d.linksAt) {
+		d.channel.SetLinks(d.links.Network())
+	}
+	d.channel.RunUntil(d.clock.now, d.floods)
+}
