@@ -148,6 +148,15 @@ func (h *Host) Open() Opening {
 	return o
 }
 
+// NextRequest returns the earliest time at which the host may have a request to serve. A trigger can fire at any time.
+func (h *Host) NextRequest() time.Duration {
+	if len(h.triggers) > 0 {
+		return 0
+	}
+	_, due := h.waiting.First()
+	return due
+}
+
 // serve takes up the request that has waited longest, and reports whether it could.
 func (h *Host) serve(o *Opening, now time.Duration) bool {
 	first, due := h.waiting.First()

@@ -48,8 +48,10 @@ func (c *CP) Window() Window {
 	timing := &c.firmware.Modes[0].Timing
 	toFlood := timing.ReadWindow + timing.BeaconGuard
 	switch {
-	case c.Listening:
+	case c.Lost:
 		return Window{c.Since - toFlood, vtime.Never}
+	case c.Listening: // its radio was on already for the last beacon that it missed
+		return Window{min(c.Since-toFlood, c.around(&c.Own).From), vtime.Never}
 	case c.Stubborn:
 		return Window{-vtime.Never, vtime.Never}
 	}

@@ -32,7 +32,7 @@ func NewExchange(ctx context.Context, group *bus.Group, self, workers, nodes int
 func WorkerName(index int) string { return "worker " + strconv.Itoa(index+1) }
 
 // Swap brings the floods up to date with those of the other workers. It returns their news, in which
-// NextHosting and Live take this worker's own into account. The result is valid until the next call.
+// the times and Live take this worker's own into account. The result is valid until the next call.
 func (e *Exchange) Swap(tag bus.Tag, own News, floods []*glossy.Flood) (*News, error) {
 	heard := &e.heard
 	for len(heard.relays) < len(floods) {
@@ -43,7 +43,7 @@ func (e *Exchange) Swap(tag bus.Tag, own News, floods []*glossy.Flood) (*News, e
 		own.relays[i], own.Live = flood.Tell(own.relays[i][:0]), own.Live || flood.Live()
 	}
 	heard.Openings, heard.Frames, heard.Awake = heard.Openings[:0], heard.Frames[:0], heard.Awake[:0]
-	heard.NextHosting, heard.Live = own.NextHosting, own.Live
+	heard.NextHosting, heard.QuietUntil, heard.Live = own.NextHosting, own.QuietUntil, own.Live
 	return heard, e.trade(tag, own.encode(), func(_ int, data []byte) bool {
 		if !heard.merge(data, len(floods), e.nodes) {
 			return false

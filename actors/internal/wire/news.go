@@ -15,8 +15,10 @@ type News struct {
 	// Openings has the beacons of the rounds that its hosts have begun. None of its other nodes begins one before NextHosting.
 	Openings    []host.Beacon
 	NextHosting time.Duration
-	Frames      []Frame
-	Awake       []int32 // its nodes that take part in floods which others overlap
+	// QuietUntil is up to when it promises to have no news of beacons.
+	QuietUntil time.Duration
+	Frames     []Frame
+	Awake      []int32 // its nodes that take part in floods which others overlap
 
 	Live   bool             // one of its nodes has yet to send
 	relays [][]glossy.Relay // by flood
@@ -36,7 +38,7 @@ func (n *News) encode() []byte {
 		size += 4 * len(relays)
 	}
 	w := writer(make([]byte, 0, size))
-	w.put(int64(n.NextHosting), int64(len(n.Openings)))
+	w.put(int64(n.NextHosting), int64(n.QuietUntil), int64(len(n.Openings)))
 	for i := range n.Openings {
 		w.putBeacon(&n.Openings[i])
 	}
@@ -72,6 +74,7 @@ func (n *News) encode() []byte {
 func (n *News) merge(data []byte, floods, nodes int) bool {
 	r := reader{data: data}
 	n.NextHosting = min(n.NextHosting, time.Duration(r.get()))
+	n.QuietUntil = min(n.QuietUntil, time.Duration(r.get()))
 	for range r.count() {
 		n.Openings = append(n.Openings, r.getBeacon())
 	}

@@ -24,8 +24,8 @@ func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
 			Round: 1 << 40, Mode: 2, Epoch: 3, Since: time.Hour, Index: 4, Next: 1, Countdown: 5, Restart: true,
 			Takeover: true, Rank: 6, UntilScan: 7, ScanGap: 8, NextEpoch: 9, Served: 10, Offset: -11,
 		}},
-		NextHosting: time.Minute,
-		Awake:       []int32{2, 9},
+		NextHosting: time.Minute, QuietUntil: time.Second,
+		Awake: []int32{2, 9},
 		Frames: []Frame{{7, node.Frame{Slot: 1, Message: node.Message{
 			Epoch: 3, Task: 2, Instance: 9, Values: []float64{-1.5, math.Inf(1), 5e-324}, Stamps: []node.Stamp{{Chain: 1, At: time.Minute}},
 		}}}},
@@ -34,7 +34,7 @@ func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
 	}
 	data := sent.encode()
 	for size := range len(data) + 1 {
-		got := News{NextHosting: time.Hour, relays: make([][]glossy.Relay, 2)}
+		got := News{NextHosting: time.Hour, QuietUntil: time.Hour, relays: make([][]glossy.Relay, 2)}
 		if ok := got.merge(data[:size], 2, 10); ok != (size == len(data)) || ok && !reflect.DeepEqual(got, sent) {
 			t.Errorf("%d of %d bytes: %v, %+v", size, len(data), ok, got)
 		}

@@ -56,3 +56,16 @@ func (c cost) nodes() float64 {
 	}
 	return sum
 }
+
+// divide cuts a list of all nodes into so many stretches of about equal work.
+func (c cost) divide(nodes []int32, workers int) [][]int32 {
+	shares := make([][]int32, workers)
+	total, before := c.nodes(), 0.0
+	for _, id := range nodes {
+		own := c.eachNode + c.byNode[int(id)]
+		worker := min(workers-1, int((before+own/2)/total*float64(workers)))
+		shares[worker] = append(shares[worker], id)
+		before += own
+	}
+	return shares
+}

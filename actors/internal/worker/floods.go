@@ -37,7 +37,8 @@ func (r *radioActor) tag(step int) bus.Tag { return bus.Tag{Round: r.tally.Round
 // floodAlone works out the current phase of the only round that is under way. Its slots do not overlap on
 // the air, so nothing is lost by taking them side by side, and one exchange serves a step of all of them.
 func (r *radioActor) floodAlone() (slots []slotResult, ok bool) {
-	news := r.takeNews()
+	quiet := r.clock.now < r.quietUntil && !r.Rounds[0].InData
+	news := r.takeNews(!quiet)
 	round := &r.Rounds[0]
 	slots, awake := r.slotsOf(round), r.awakeIn(round)
 	air := r.air.forLoneFloods()
@@ -59,7 +60,12 @@ func (r *radioActor) floodAlone() (slots []slotResult, ok bool) {
 	} else if local := r.local(r.hostOf(round.ID.Rank)); local >= 0 && r.beaconGoesOut(round, &slots[0]) {
 		floods[0].Initiate(local)
 	}
-	ok = r.relay(floods, air.Stride(), news)
+	if quiet {
+		r.floodQuietly(round, floods[0], awake)
+		ok = true
+	} else {
+		ok = r.relay(floods, air.Stride(), news)
+	}
 	for i, flood := range floods {
 		slots[i].outcomes = flood.Outcomes()
 	}
@@ -69,7 +75,7 @@ func (r *radioActor) floodAlone() (slots []slotResult, ok bool) {
 // relay runs floods to their end, and reports whether the other workers kept up. The news goes with the first exchange.
 func (r *radioActor) relay(floods []*glossy.Flood, stride int, news wire.News) bool {
 	// A worker traces its own nodes' transmissions, and so must then follow every flood.
-	dealt := r.split.bySlot && len(floods) > 1 && r.tracer.level == reports.TraceNone
+	dealt := r.split.floods == bySlot && len(floods) > 1 && r.tracer.level == reports.TraceNone
 	for step := 0; step < r.plan.Timing.Steps(); step += stride {
 		heard, ok := r.swap(step, news, floods)
 		if !ok {

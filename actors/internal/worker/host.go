@@ -25,7 +25,7 @@ func (a *hostActor) Receive(ctx actor.Context) {
 	case *duty:
 		o := a.open(msg)
 		a.logDecisions(&o)
-		ctx.Send(a.cp, &opening{o.Beacon})
+		ctx.Send(a.cp, &opening{o.Beacon, a.host.NextRequest()})
 	case followed:
 		a.host.Follow(*msg.Beacon)
 	case *overheard:

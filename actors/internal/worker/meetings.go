@@ -112,7 +112,7 @@ func (r *radioActor) foreseen() bool {
 
 // swapNews learns of all rounds that have begun, and goes on with a message to itself once the CPs have answered.
 func (r *radioActor) swapNews(ctx actor.Context, then radiosSet) {
-	if _, ok := r.swap(newsStep, r.takeNews(), nil); !ok {
+	if _, ok := r.swap(newsStep, r.takeNews(false), nil); !ok {
 		return
 	}
 	for i := range r.Rounds {
@@ -133,20 +133,23 @@ func (r *radioActor) sendSteadyToClocks(ctx actor.Context) {
 }
 
 // takeNews returns what the other workers must learn of this one's hosts. It is valid until the next opening.
-func (r *radioActor) takeNews() wire.News {
+func (r *radioActor) takeNews(promise bool) wire.News {
 	news := wire.News{Openings: r.openings, NextHosting: vtime.Never}
 	for _, local := range r.listed {
 		news.NextHosting = min(news.NextHosting, r.nodes[local].Setting.NextHosting)
 	}
 	r.admit(r.openings)
 	r.openings = r.openings[:0]
+	if promise {
+		news.QuietUntil = r.quietPromise()
+	}
 	return news
 }
 
 // learn takes the other workers' answers to takeNews.
 func (r *radioActor) learn(news *wire.News) {
 	r.admit(news.Openings)
-	r.Unforeseen = max(r.clock.now, news.NextHosting)
+	r.Unforeseen, r.quietUntil = max(r.clock.now, news.NextHosting), news.QuietUntil
 }
 
 // admit adds rounds to those that are under way.

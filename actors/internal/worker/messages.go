@@ -47,7 +47,10 @@ type (
 	}
 
 	// From a host through its CP to the radio.
-	opening struct{ host.Beacon }
+	opening struct {
+		host.Beacon
+		nextRequest time.Duration
+	}
 
 	// From a CP to the radio. A CP says only what changes: the radio keeps its last setting.
 	setRadio struct {

@@ -23,6 +23,7 @@ type crash struct {
 }
 
 func (r *radioActor) noteCondition(c *faults.Condition) {
+	r.quietUntil = 0
 	switch {
 	case c.Down:
 		r.Outages = append(r.Outages, outage{int32(c.Node), r.clock.now})

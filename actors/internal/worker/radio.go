@@ -28,6 +28,9 @@ type radioActor struct {
 	// What its own nodes have begun, and the other workers do not know of yet.
 	openings []host.Beacon
 	frames   []roundFrame
+	// See quiet.go. A snapshot has neither, and so ends all promises.
+	quietUntil, nextRequest time.Duration
+	mayBeQuiet              bool
 
 	clock      *clock
 	log        *eventLog
@@ -92,6 +95,7 @@ func (w *busWorker) newRadioActor(config Config) *radioActor {
 		nodes: make([]nodeRadio, n), cps: make([]*actor.PID, n), awake: make([]bool, n),
 		air: w.air, dropKeys: faults.DropKeys(w.plan),
 	}
+	r.mayBeQuiet = mayBeQuiet(w.plan, w.split)
 	r.Standing.Beacon = host.First(w.plan.StartMode)
 	r.Expected = []expected{{Beacon: r.Standing.Beacon}}
 	r.locals = slices.Repeat([]int32{-1}, len(w.plan.Network.Nodes))
@@ -134,7 +138,7 @@ func (r *radioActor) Receive(ctx actor.Context) {
 		}
 	case *opening:
 		r.monitor.Opened(r.local(r.hostOf(msg.Rank)), &msg.Beacon)
-		r.openings = append(r.openings, msg.Beacon)
+		r.openings, r.nextRequest = append(r.openings, msg.Beacon), msg.nextRequest
 	case *setRadio:
 		r.nodes[msg.local].set(r.clock.now, msg.radioSetting)
 	case *initiate:

@@ -10,26 +10,49 @@ import (
 	"github.com/floodloop/floodloop/transport/topology"
 )
 
-// split is how workers divide a run. Each has the actors of one share of the nodes. Floods are
-// divided by place, each worker following all of them through its share, or else by slot.
+// split is how workers divide a bus. Each has the actors of one share of the nodes.
 type split struct {
 	shares [][]int32
 	self   int
-	// bySlot deals the data floods out in turn, each to one worker that follows it through the whole
-	// network. That takes three exchanges a round, but no more workers than there are slots.
-	bySlot bool
+	floods floodSplit
 }
 
-// fewestBySlot is the smallest network for which a flood outweighs an exchange.
-const fewestBySlot = 2000
+// floodSplit is how workers divide the floods.
+type floodSplit int
+
+const (
+	// byPlace has each worker follow all floods through its own share, and tell the others who transmits near theirs.
+	byPlace floodSplit = iota
+	// repeated has each follow all floods through the whole network. It needs to learn only who is awake, and what is sent.
+	repeated
+	// bySlot deals the data floods out in turn, each to one worker that follows it through the whole
+	// network. That takes two exchanges for them, but no more workers than there are slots.
+	bySlot
+)
+
+const (
+	// fewestToRepeat is the smallest network that a split can pay for at all. A smaller one exchanges every relay step.
+	fewestToRepeat = 65
+	// fewestToDivide is the smallest network for which a flood outweighs an exchange.
+	fewestToDivide = 2000
+	// cheapFloods is the share of the nodes' work below which it costs little to repeat the floods.
+	cheapFloods = 0.25
+)
 
 func newSplit(plan *plans.Plan, self, workers int) split {
-	if workers == 1 && plan.Members != nil {
+	if workers == 1 && len(plan.Members) > 0 && len(plan.Members) < len(plan.Network.Nodes) {
 		own := make([]int32, len(plan.Members))
 		for i, id := range plan.Members {
 			own[i] = int32(id)
 		}
 		return split{shares: [][]int32{own}}
+	}
+	if workers == 1 {
+		return split{shares: plan.Network.Divide(1)}
+	}
+	c, nodes := costOf(plan), len(plan.Network.Nodes)
+	if c.floods < cheapFloods*c.nodes() || nodes >= fewestToRepeat && nodes < fewestToDivide {
+		return split{c.divide(plan.Network.Divide(1)[0], workers), self, repeated}
 	}
 	slots := 0
 	for _, mode := range plan.Modes {
@@ -37,15 +60,18 @@ func newSplit(plan *plans.Plan, self, workers int) split {
 			slots = max(slots, len(round.Slots))
 		}
 	}
-	return split{plan.Network.Divide(workers), self, workers > 1 && workers <= slots && len(plan.Network.Nodes) >= fewestBySlot}
+	if workers <= slots && nodes >= fewestToDivide {
+		return split{plan.Network.Divide(workers), self, bySlot}
+	}
+	return split{plan.Network.Divide(workers), self, byPlace}
 }
 
 // medium lays a network out for this worker's floods.
 func (s split) medium(network *topology.Network, capture *radio.Capture) *glossy.Medium {
-	if s.bySlot {
-		return glossy.NewWholeMedium(network, capture, s.shares, s.self)
+	if s.floods == byPlace {
+		return glossy.NewSharedMedium(network, capture, s.shares, s.self)
 	}
-	return glossy.NewSharedMedium(network, capture, s.shares, s.self)
+	return glossy.NewWholeMedium(network, capture, s.shares, s.self)
 }
 
 // dealDomains gives each domain to the worker that has the least work so far, the costliest first.

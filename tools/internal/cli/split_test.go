@@ -13,7 +13,7 @@ import (
 func TestOneResultOnANetworkOfManyHops(t *testing.T) {
 	t.Parallel()
 	wide := []string{
-		"run", "grid", "--duration", "5s", "--trace", "--set", "network.topology.grid={rows: 8, cols: 128, spacing: 30}",
+		"run", "grid", "--duration", "5s", "--trace", "--set", "network.topology.grid={rows: 16, cols: 128, spacing: 30}",
 		"--set", "modes.remote.loops.0.interval=300ms", "--set", "modes.other={beacon_period: 300ms}",
 		"--set", `events=[{at: 0s, drop: {probability: 0.05, beacons: true}}, {at: 1s, every: 800ms, mode: [other, remote], rounds: 1},
 			{at: 300ms, crash: {node: 64, for: 1s}}, {at: 500ms, move: {node: 1, to: [2500, 100], for: 2s}},
@@ -21,7 +21,7 @@ func TestOneResultOnANetworkOfManyHops(t *testing.T) {
 			{at: 700ms, misbehave: {node: 1024, as: ignore-mode, for: 2s}}]`,
 	}
 	alone := start(t, wide...).exits(1)
-	for _, workers := range []string{"2", "3"} {
+	for _, workers := range []string{"3", "4"} { // more than there are slots
 		split := start(t, append(slices.Clone(wide), "--workers", workers)...).exits(1)
 		sameResult(t, alone, split)
 		if !bytes.Equal(alone.file(result.TraceFile), split.file(result.TraceFile)) {
@@ -75,19 +75,47 @@ func exchanges(t *testing.T, args ...string) (each float64, steps int) {
 	return float64(messages) / workers / float64(s.Rounds), s.Network.Hops + 2*2 - 1
 }
 
-func TestARoundTakesTwoExchangesForEachStrideHoweverManySlotsItHas(t *testing.T) {
+func TestASmallNetworkExchangesEachStepOnceHoweverManySlotsItHas(t *testing.T) {
 	t.Parallel()
-	for name, stride := range map[string]int{"synchronize": 1, "grid": 4} {
-		each, steps := exchanges(t, "run", name, "--duration", "2s")
-		if most := 2 * ((steps + stride - 1) / stride); each > float64(most) || each < 2 {
-			t.Errorf("%s takes %.1f exchanges a round, and the limit is %d", name, each, most)
+	if each, steps := exchanges(t, "run", "synchronize", "--duration", "2s"); each > float64(2*steps) || each < 4 {
+		t.Errorf("it takes %.1f exchanges a round, for floods of %d steps", each, steps)
+	}
+}
+
+func TestRepeatedFloodsTakeOneExchangeARoundAndForeseenBeaconsNone(t *testing.T) {
+	t.Parallel()
+	if each, _ := exchanges(t, "run", "grid", "--duration", "10s"); each > 1.1 || each < 0.9 {
+		t.Errorf("with data, a round takes %.2f exchanges", each)
+	}
+	if each, _ := exchanges(t, "run", "grid", "--duration", "10s", "--set", "plants=null", "--set", "modes=null"); each > 0.05 {
+		t.Errorf("without data, a round takes %.2f exchanges", each)
+	}
+}
+
+func TestOneResultWhenFloodsAreRepeated(t *testing.T) {
+	t.Parallel()
+	args := []string{
+		"run", "grid", "--duration", "20s", "--trace", "--set", "network.topology.grid={rows: 9, cols: 9}", "--set", "network.host=41",
+		"--set", "plants={A: {node: 1, reset_after: 1s}, P: {count: 20, reset_after: 1s}}",
+		"--set", `modes={local: {loops: [{type: local, plants: [A, P], interval: 10ms}]},
+			remote: {loops: [{type: local, plants: P, interval: 10ms}, {type: remote, plants: A, controller: {hops: 3}, interval: 50ms}]}}`,
+		"--set", `events=[{at: 0s, drop: {probability: 0.3, beacons: true}}, {at: 1s, every: 1300ms, mode: [remote, local], rounds: 1},
+			{at: 303ms, every: 3001ms, crash: {node: 64, for: 200ms}}, {at: 4004ms, every: 4003ms, crash: {node: 41, for: 2ms}},
+			{at: 600ms, every: 5s, cut: {nodes: [60, 61], for: 2s}}, {at: 9s, move: {node: 2, to: [200, 200], for: 2s}}]`,
+	}
+	alone := start(t, args...).exits(1)
+	for _, workers := range []string{"2", "3"} {
+		split := start(t, append(slices.Clone(args), "--workers", workers)...).exits(1)
+		sameResult(t, alone, split)
+		if !bytes.Equal(alone.file(result.TraceFile), split.file(result.TraceFile)) || split.summary().ViolationCount > 0 {
+			t.Errorf("%s workers give another trace, or %v", workers, split.summary().Violations)
 		}
 	}
 }
 
-func TestARoundThatIsDealtOutBySlotTakesThreeExchanges(t *testing.T) {
+func TestARoundThatIsDealtOutBySlotTakesTwoExchangesBesideItsBeacon(t *testing.T) {
 	t.Parallel()
-	if each, _ := exchanges(t, bySlot...); each > 3 || each < 2.5 {
+	if each, _ := exchanges(t, bySlot...); each > 2.2 || each < 1.8 {
 		t.Errorf("it takes %.1f", each)
 	}
 }

@@ -36,11 +36,13 @@ func (p *Setup) modes() {
 		m := &Mode{Name: given.Name, Place: s.Place.Key("modes", given.Name), beaconPeriod: given.BeaconPeriod}
 		before := len(p.errs)
 		loops := p.resolveLoops(m.Place, given)
-		m.apps = p.apps(m.Place.Key("apps"), given.Apps)
-		if slices.ContainsFunc(loops, func(l placedLoop) bool { return l.Shortest != "" }) && len(p.errs) == before {
-			p.chooseShortest(m, loops)
+		designed := false
+		if !slices.ContainsFunc(loops, func(l placedLoop) bool { return l.Shortest != "" }) {
+			p.warnOfIdlePlants(m, p.designLoops(m, loops))
+			designed = true
 		}
-		if len(p.errs) == before {
+		m.apps = p.apps(m.Place.Key("apps"), given.Apps)
+		if !designed && len(p.errs) == before && p.chooseShortest(m, loops) {
 			p.warnOfIdlePlants(m, p.designLoops(m, loops))
 		}
 		given.Loops = nil
@@ -79,7 +81,8 @@ func (p *Setup) designLoops(m *Mode, loops []placedLoop) (inLoop map[int]scenari
 const trialInterval = 20 * time.Millisecond
 
 // chooseShortest gives the loops that ask for it the shortest interval at which the mode has a schedule on every bus.
-func (p *Setup) chooseShortest(m *Mode, loops []placedLoop) {
+// It reports whether there is one.
+func (p *Setup) chooseShortest(m *Mode, loops []placedLoop) bool {
 	trial, before, warnings := slices.Clone(loops), len(p.errs), len(p.Warnings)
 	for i := range trial {
 		trial[i].Interval = cmp.Or(trial[i].Interval, trialInterval)
@@ -90,7 +93,7 @@ func (p *Setup) chooseShortest(m *Mode, loops []placedLoop) {
 	p.designLoops(m, trial)
 	p.Warnings = p.Warnings[:warnings]
 	if len(p.errs) > before {
-		return
+		return false
 	}
 	p.divideMode(m)
 	var parts []busMode
@@ -111,6 +114,7 @@ func (p *Setup) chooseShortest(m *Mode, loops []placedLoop) {
 			loops[i].Interval, loops[i].Shortest = interval, ""
 		}
 	}
+	return interval > 0
 }
 
 // warnOfIdlePlants names the plants that a mode leaves without control, if their model says that they need it.
