@@ -25,8 +25,10 @@ func newPace(plan *Plan) *pace {
 	p := &pace{span: 10 * time.Millisecond, longest: time.Minute, ordered: time.Now()}
 	p.wall = wallPerReport + time.Duration(len(plan.Network.Nodes))*wallPerNode
 	values := 0
-	for _, spec := range plan.Plants {
-		values += spec.States() + spec.Inputs()
+	for i := range plan.Plants {
+		if spec := &plan.Plants[i]; !spec.Unrecorded {
+			values += spec.States() + spec.Inputs()
+		}
 	}
 	if values > 0 && plan.RecordEvery > 0 {
 		p.longest = min(p.longest, min(plan.RecordEvery, time.Minute)*time.Duration(1+valuesPerReport/values))

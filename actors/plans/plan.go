@@ -21,6 +21,8 @@ type Plan struct {
 	Seed        int64
 	Duration    time.Duration
 	RecordEvery time.Duration // between the plants' rows; zero for none
+	// CompressRows has a result folder keep the rows compressed. Workers ignore it.
+	CompressRows bool
 
 	Network  *topology.Network
 	Timing   radio.Timing

@@ -3,6 +3,7 @@ package chart
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -48,6 +49,20 @@ func (f *Figure) Line(name string, c color.NRGBA, symbol Symbol, points []Point)
 		}
 		a.SetLineStyle(lineStyle(c, symbol, width))
 		a.Stroke(path)
+	})
+}
+
+// Band fills an outline. It also draws the edge, so that a band without height is visible.
+func (f *Figure) Band(name string, c color.NRGBA, outline []Point) {
+	if len(outline) == 0 {
+		return
+	}
+	f.include(outline)
+	f.Key(name, Patch, c)
+	f.layers = append(f.layers, func(a area) {
+		points := slices.Compact(a.all(outline))
+		a.FillPolygon(c, points)
+		a.StrokeLines(lineStyle(c, Stroke, 0.7), points)
 	})
 }
 

@@ -74,23 +74,29 @@ func Run(setup *planner.Setup, s *result.Summary, dir string) string {
 	return t.String()
 }
 
+// worstRows is how many plants are listed, if there are many.
+const worstRows = 5
+
 func plantRows(t *table, setup *planner.Setup, s *result.Summary) {
-	var failed, held []string
-	for _, spec := range setup.Plan.Plants {
-		switch p, ran := s.Plants[spec.Name]; {
-		case !ran:
-		case p.FailedAtS != nil:
-			failed = append(failed, fmt.Sprintf("plant %s\tfailed at %g s: %s", spec.Name, *p.FailedAtS, p.Failure))
-		default:
-			held = append(held, fmt.Sprintf("plant %s\t%s", spec.Name, heldText(spec.Describe(), p)))
+	if len(s.Plants) == 0 {
+		return // there are none, or the run was stopped before its first report
+	}
+	order := result.Ranking(setup.Plan, s)
+	listed := order
+	if len(order) > result.FewPlants {
+		listed = order[:worstRows]
+		t.row("plants\t%d of %d held; the worst follow", s.Held(), len(order))
+	}
+	for _, i := range listed {
+		spec := &setup.Plan.Plants[i]
+		if p := s.Plants[spec.Name]; p.FailedAtS != nil {
+			t.row("plant %s\tfailed at %g s: %s", spec.Name, *p.FailedAtS, p.Failure)
+		} else {
+			t.row("plant %s\t%s", spec.Name, heldText(spec.Describe(), p))
 		}
 	}
-	rows := slices.Concat(failed, held)
-	for _, row := range rows[:min(len(rows), fewRows)] {
-		t.row("%s", row)
-	}
-	if len(rows) > fewRows {
-		t.row("\tand %d more plants in %s", len(rows)-fewRows, result.SummaryFile)
+	if len(listed) < len(order) {
+		t.row("\tand %d more plants in %s", len(order)-len(listed), result.SummaryFile)
 	}
 }
 

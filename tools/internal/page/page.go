@@ -48,6 +48,8 @@ type Table struct {
 	Header  []string
 	Rows    [][]string
 	More    int // rows that were left out
+	// Rest says where those are to be found, if anywhere.
+	Rest string
 }
 
 // tableRows keeps a page small and readable. The folder's other files hold everything.

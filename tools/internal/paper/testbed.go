@@ -23,7 +23,9 @@ func (l *evaluation) stabilization() error {
 	}
 	t, carried, still := trials[0], trials[1], trials[2]
 	l.expectHolds("Two poles are stabilized over three hops at 45 ms", t)
-	volts := slices.Max(t.values(func(r run) float64 { return max(r.Plants["A"].Figures["max_input_v"], r.Plants["B"].Figures["max_input_v"]) }))
+	volts := slices.Max(t.values(func(r run) float64 {
+		return max(r.Plants["A"].Figures["max_input_v"], r.Plants["B"].Figures["max_input_v"])
+	}))
 	l.judge("They need less than half of the 10 V", fmt.Sprintf("at most %.2f V", volts), "< 5 V", volts < 5, "")
 	delivery := t.mean(func(r run) float64 { return r.Network.Delivery }).Mean
 	l.judge("Delivery is at least 99.9%", phrase.Percent(delivery), "≥ 99.9%", delivery >= paperDelivery, "N, the office's layout")

@@ -9,6 +9,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
@@ -59,16 +60,57 @@ func (h *History) Events() *chart.Figure {
 	return f
 }
 
+// curve is the figure of one state or input, for all plants that have one of that name.
+type curve struct {
+	plant.Quantity
+	named  []namedRanges
+	others int          // the plants without a line of their own
+	band   chart.Ranges // of those
+}
+
+type namedRanges struct {
+	plant  int
+	ranges chart.Ranges
+}
+
 // Curves returns the plants' paths, with the modes and faults behind them.
 func (h *History) Curves() []*chart.Figure {
-	if h.plan.RecordEvery == 0 {
-		return nil
+	curves := map[int]*curve{}
+	var inOrder []*curve
+	for _, owner := range h.order {
+		for _, t := range h.paths.traces[owner] {
+			c := curves[t.quantity]
+			if c == nil {
+				c = &curve{Quantity: h.paths.quantities[t.quantity], band: h.paths.bins.NewRanges()}
+				curves[t.quantity] = c
+				inOrder = append(inOrder, c)
+			}
+			if slices.Contains(h.named, owner) {
+				c.named = append(c.named, namedRanges{owner, t.ranges})
+			} else {
+				c.others++
+				c.band.Include(t.ranges)
+			}
+		}
 	}
 	var figures []*chart.Figure
-	for _, c := range h.curves {
+	for _, c := range inOrder {
 		figures = append(figures, h.draw(c))
 	}
 	return figures
+}
+
+// shown returns ranges as a figure shows them. It rounds them as plants.csv does, so that they are the same
+// whether they were read from there or not.
+func shown(ranges chart.Ranges, factor float64) chart.Ranges {
+	scaled := slices.Clone(ranges)
+	for i, r := range ranges {
+		if !r.Empty() {
+			one, other := factor*result.Rounded(r.Low), factor*result.Rounded(r.High)
+			scaled[i] = chart.Range{Low: min(one, other), High: max(one, other)}
+		}
+	}
+	return scaled
 }
 
 func (h *History) draw(c *curve) *chart.Figure {
@@ -91,14 +133,13 @@ func (h *History) draw(c *curve) *chart.Figure {
 			f.Boxes("fault or disturbance", shade, columns...)
 		}
 	}
-	named := slices.Index(c.traces, c.shared)
-	if named < 0 {
-		named = len(c.traces)
-	} else {
-		f.Line(fmt.Sprintf("the range of %d more", len(c.traces)-named), chart.Tint(chart.Grey, 0.6), chart.Stroke, c.shared.Points(factor))
+	bins := h.paths.bins
+	if c.others > 0 {
+		f.Band(fmt.Sprintf("the range of %d more", c.others), chart.Tint(chart.Grey, 0.45), bins.Outline(shown(c.band, factor)))
 	}
-	for i, owner := range c.plants[:named] {
-		f.Line(h.plan.Plants[owner].Name, chart.Color(slices.Index(h.order, owner)), chart.Stroke, c.traces[i].Points(factor))
+	for _, n := range c.named {
+		color := chart.Color(slices.Index(h.named, n.plant))
+		f.Line(h.plan.Plants[n.plant].Name, color, chart.Stroke, bins.Points(shown(n.ranges, factor)))
 	}
 	var falls []float64
 	for _, box := range h.failures.Columns() {

@@ -2,9 +2,7 @@ package report
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
-	"encoding/csv"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,24 +11,24 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
+
+	"github.com/klauspost/compress/gzip"
 
 	"github.com/floodloop/floodloop/actors"
-	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
 // History is what happened during a run, thinned to what a figure can show. Its size does not grow with the run.
 type History struct {
-	plan  *actors.Plan
-	span  float64
-	order []int // of the plants: those that failed come first
-
-	curves []*curve
-	// traces are by plant. Plants beyond those that get a colour share one for each curve.
-	traces [][]plantTrace
-	// undrawn says that some plant has more states or inputs than are drawn.
-	undrawn bool
+	plan *actors.Plan
+	span float64
+	// order has the plants, those that failed first. If there are many, the worst come first.
+	order []int
+	// named has the recorded plants that get a colour and a line of their own.
+	named []int
+	paths *Paths
 
 	modes    []*chart.Spans
 	mode     int
@@ -39,56 +37,14 @@ type History struct {
 	failures *chart.Spans
 }
 
-// curve is the figure of one state or input, for all plants that have one of that name.
-type curve struct {
-	plant.Quantity
-	plants []int // in the history's order
-	traces []*chart.Trace
-	shared *chart.Trace
-}
-
-// plantTrace is where one of a plant's columns in plants.csv goes.
-type plantTrace struct {
-	input bool
-	index int
-	*chart.Trace
-}
-
-// The most states and inputs of a plant that are drawn.
-const drawnStates, drawnInputs = 4, 2
-
-// addCurves makes the traces of the plant that has some rank in the order.
-func (h *History) addCurves(rank int, quantities []plant.Quantity, inputs bool, most int) {
-	for index, q := range quantities {
-		if q.Hidden {
-			continue
-		}
-		if most == 0 {
-			h.undrawn = true
-			return
-		}
-		most--
-		at := slices.IndexFunc(h.curves, func(c *curve) bool { return c.Label() == q.Label() && c.OperatingPoint == q.OperatingPoint })
-		if at < 0 {
-			at = len(h.curves)
-			h.curves = append(h.curves, &curve{Quantity: q, shared: chart.NewTrace(h.span)})
-		}
-		c := h.curves[at]
-		owner := h.order[rank]
-		trace := c.shared
-		if rank < chart.Colors {
-			trace = chart.NewTrace(h.span)
-		}
-		c.plants = append(c.plants, owner)
-		c.traces = append(c.traces, trace)
-		h.traces[owner] = append(h.traces[owner], plantTrace{inputs, index, trace})
-	}
-}
+// namedOfMany is how many of the worst plants get a line of their own, if there are many.
+const namedOfMany = 5
 
 func newHistory(plan *actors.Plan, s *result.Summary) *History {
 	h := &History{
 		plan:     plan,
 		span:     s.DurationS,
+		order:    result.Ranking(plan, s),
 		mode:     plan.StartMode,
 		faults:   map[string]*chart.Spans{},
 		failures: chart.NewSpans(s.DurationS),
@@ -96,45 +52,64 @@ func newHistory(plan *actors.Plan, s *result.Summary) *History {
 	for range plan.Modes {
 		h.modes = append(h.modes, chart.NewSpans(h.span))
 	}
-	for _, failed := range []bool{true, false} {
-		for i, p := range plan.Plants {
-			if (s.Plants[p.Name].FailedAtS != nil) == failed {
-				h.order = append(h.order, i)
-			}
+	for _, i := range h.order {
+		if !plan.Plants[i].Unrecorded {
+			h.named = append(h.named, i)
 		}
 	}
-	h.traces = make([][]plantTrace, len(plan.Plants))
-	for rank, i := range h.order {
-		d := plan.Plants[i].Describe()
-		h.addCurves(rank, d.States, false, drawnStates)
-		h.addCurves(rank, d.Inputs, true, drawnInputs)
+	if len(h.named) > result.FewPlants {
+		h.named = h.named[:namedOfMany]
 	}
+	h.named = h.named[:min(len(h.named), chart.Colors)]
 	return h
 }
 
-// ReadHistory returns the history in a run's folder.
-func ReadHistory(dir string, plan *actors.Plan, s *result.Summary) (*History, error) {
+// ReadHistory returns the history in a run's folder. It reads the rows only if the paths are nil or do not cover the run.
+func ReadHistory(dir string, plan *actors.Plan, s *result.Summary, paths *Paths) (*History, error) {
 	h := newHistory(plan, s)
 	eventsErr := eachLine(filepath.Join(dir, result.EventsFile), h.event)
-	rowsErr := eachLine(filepath.Join(dir, result.PlantsFile), h.rowReader())
 	h.modes[h.mode].Add(h.since, h.span)
+	until := time.Duration(math.Round(s.DurationS*1e6)) * time.Microsecond
+	if paths != nil && paths.covers(until) {
+		h.paths = paths
+		return h, eventsErr
+	}
+	h.paths = newPaths(plan, until, func(plant int) bool { return slices.Contains(h.named, plant) })
+	rowsErr := eachLine(filepath.Join(dir, result.RowsFile(plan)), h.paths.rowReader())
 	return h, errors.Join(eventsErr, rowsErr)
 }
 
+// eachLine reads a file of text, which is compressed if its name says so.
 func eachLine(path string, take func([]byte) error) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	lines := bufio.NewScanner(file)
+	damaged := func(place string, cause error) error {
+		return fmt.Errorf("%s: %w; run the folder's %s again", place, cause, result.ScenarioFile)
+	}
+	var text io.Reader = file
+	if filepath.Ext(path) == ".gz" {
+		text, err = gzip.NewReader(bufio.NewReaderSize(file, 1<<16))
+		if errors.Is(err, io.EOF) {
+			return nil // the disk was full before the first row
+		}
+		if err != nil {
+			return damaged(path, err)
+		}
+	}
+	lines := bufio.NewScanner(text)
 	lines.Buffer(make([]byte, 1<<16), math.MaxInt32)
 	for number := 1; lines.Scan(); number++ {
 		if err := take(lines.Bytes()); err != nil {
-			return fmt.Errorf("%s:%d: %w; run the folder's %s again", path, number, err, result.ScenarioFile)
+			return damaged(fmt.Sprintf("%s:%d", path, number), cmp.Or(lines.Err(), err))
 		}
 	}
-	return lines.Err()
+	if err := lines.Err(); err != nil {
+		return damaged(path, err)
+	}
+	return nil
 }
 
 func (h *History) event(line []byte) error {
@@ -175,61 +150,4 @@ func (h *History) event(line []byte) error {
 	}
 	h.faults[e.Event].Add(e.TimeS, until)
 	return nil
-}
-
-// rowReader returns a function that reads one line of plants.csv. Only the names in it can be quoted, so the
-// numbers are found from both ends of a line, and encoding/csv sees each pair of names once.
-func (h *History) rowReader() func([]byte) error {
-	states, inputs := 0, 0
-	byName := map[string]int{}
-	byCells := map[string]int{}
-	for i, p := range h.plan.Plants {
-		states = max(states, p.States())
-		inputs = max(inputs, p.Inputs())
-		byName[result.Inert(p.Name)] = i
-	}
-	cells := make([][]byte, states+inputs)
-	header := true
-	errRow := errors.New("this is no row of the scenario's plants")
-	return func(line []byte) error {
-		if header || len(line) == 0 {
-			header = false
-			return nil
-		}
-		for i := len(cells) - 1; i >= 0; i-- {
-			comma := bytes.LastIndexByte(line, ',')
-			if comma < 0 {
-				return errRow
-			}
-			line, cells[i] = line[:comma], line[comma+1:]
-		}
-		first, names, _ := bytes.Cut(line, []byte(","))
-		plant, known := byCells[string(names)]
-		if !known {
-			pair, err := csv.NewReader(bytes.NewReader(names)).Read()
-			if errors.Is(err, io.EOF) || len(pair) != 2 {
-				return errRow
-			}
-			if plant, known = byName[pair[0]]; !known {
-				return errRow
-			}
-			byCells[string(names)] = plant
-		}
-		at, err := result.ParseValue(first)
-		for _, trace := range h.traces[plant] {
-			column := trace.index
-			if trace.input {
-				column += states
-			}
-			value, valueErr := result.ParseValue(cells[column])
-			err = cmp.Or(err, valueErr)
-			if err == nil && math.Abs(value) < math.MaxFloat64 {
-				trace.Add(at, value)
-			}
-		}
-		if err != nil || math.IsNaN(at) {
-			return errRow
-		}
-		return nil
-	}
 }

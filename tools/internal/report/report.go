@@ -1,7 +1,8 @@
 // Package report draws report.html for a run, sweep or soak. It reads only the result folder, so a
 // report can be drawn again at any time, and holds nothing of where or how fast the result was made.
 //
-// Call Write with a result folder. Run does the same for a run whose scenario is planned already.
+// Call Write with a result folder. Run does the same for a run whose scenario is planned already. Given the Paths
+// that followed the run, it draws the same report without reading the rows back.
 package report
 
 import (
@@ -37,7 +38,7 @@ func Write(dir string) error {
 		if err != nil {
 			return err
 		}
-		return Run(dir, setup)
+		return Run(dir, setup, nil)
 	case study.SweepFormat:
 		return writeStudy(dir, head.Format, sweepPage)
 	case study.SoakFormat:

@@ -17,13 +17,13 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
-// Run draws the report of a run whose scenario is planned already.
-func Run(dir string, setup *planner.Setup) error {
+// Run draws the report of a run whose scenario is planned already. The paths may be nil.
+func Run(dir string, setup *planner.Setup, paths *Paths) error {
 	s, err := result.ReadJSON[result.Summary](dir, result.SummaryFile, result.Format, result.Version)
 	if err != nil {
 		return err
 	}
-	history, err := ReadHistory(dir, setup.Plan, s)
+	history, err := ReadHistory(dir, setup.Plan, s, paths)
 	if err != nil {
 		return err
 	}
@@ -145,13 +145,7 @@ func losses(p *page.Page, s *result.Summary) {
 	if section.Figures == nil {
 		section.Text = append(section.Text, "No message was lost.")
 	}
-	t := section.Table("From end to end", "Mode", "Loop or app", "Instances without a loss", "Longest delay", "Deadline")
-	for _, c := range s.Chains {
-		if c.Instances > 0 {
-			completed := fmt.Sprintf("%d of %d", c.Completed, c.Instances)
-			t.Add(c.Mode, c.Name, completed, phrase.Milliseconds(c.MaxDelayS), phrase.Milliseconds(c.DeadlineS))
-		}
-	}
+	chainTable(section, s.Chains)
 }
 
 func countBars(name, label string, names []string, values []float64) *chart.Figure {

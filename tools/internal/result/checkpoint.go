@@ -115,7 +115,7 @@ func (f *Folder) checkpoint(snapshot *actors.Snapshot, formerSum [sha256.Size]by
 	return nil
 }
 
-func readCheckpoint(dir, path string) (*checkpoint, error) {
+func readCheckpoint(dir, path, rowsFile string) (*checkpoint, error) {
 	data, err := os.ReadFile(path)
 	if err == nil {
 		data, err = durable.Unseal(checkpointFormat, checkpointVersion, data)
@@ -127,8 +127,8 @@ func readCheckpoint(dir, path string) (*checkpoint, error) {
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(c); err != nil || c.Snapshot == nil {
 		return nil, durable.ErrDamaged
 	}
-	if !c.Plants.holds(filepath.Join(dir, PlantsFile)) || !c.Events.holds(filepath.Join(dir, EventsFile)) {
-		return nil, fmt.Errorf("no longer matches %s and %s", PlantsFile, EventsFile)
+	if !c.Plants.holds(filepath.Join(dir, rowsFile)) || !c.Events.holds(filepath.Join(dir, EventsFile)) {
+		return nil, fmt.Errorf("no longer matches %s and %s", rowsFile, EventsFile)
 	}
 	return c, nil
 }
@@ -148,7 +148,7 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 	_, err = os.Stat(filepath.Join(dir, TraceFile))
 	from.Extras.Trace = err == nil
 	for _, path := range slices.Backward(checkpointPaths(dir)) {
-		c, err := readCheckpoint(dir, path)
+		c, err := readCheckpoint(dir, path, RowsFile(plan))
 		switch {
 		case errors.Is(err, durable.ErrTooNew):
 			return nil, nil, nil, fmt.Errorf("%s %w", path, err)

@@ -31,6 +31,8 @@ const (
 	FigureDir     = "figures"
 	CheckpointDir = "checkpoints"
 
+	CompressedPlantsFile = PlantsFile + ".gz"
+
 	StudyFile      = "study.json"
 	JournalFile    = "journal"
 	RunsFile       = "runs.csv"
@@ -53,7 +55,7 @@ func Claim(dir string, replace bool) (unlock func(), err error) {
 	}
 	earlier := checkpointPaths(dir)
 	names := []string{
-		SummaryFile, ReportFile, StudyFile, JournalFile, PlantsFile, EventsFile, TraceFile,
+		SummaryFile, ReportFile, StudyFile, JournalFile, PlantsFile, CompressedPlantsFile, EventsFile, TraceFile,
 		RunsFile, PointsFile, CapacityFile, ReproducerFile, ScenarioFile,
 	}
 	for _, name := range names {
@@ -121,6 +123,7 @@ type Folder struct {
 	streams                        []*stream
 	plants, events, trace, capture *stream // the last two may be nil
 	rows                           *rowWriter
+	gzip                           *gzipMembers // between rows and plants, or nil
 	log                            *eventWriter
 	traceRows                      *traceWriter
 }
@@ -145,7 +148,7 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 	}{
 		{&f.capture, f.extras.Capture, from.Capture, f.extras.Capture != ""},
 		{&f.trace, filepath.Join(dir, TraceFile), from.Trace, f.extras.Trace},
-		{&f.plants, filepath.Join(dir, PlantsFile), from.Plants, true},
+		{&f.plants, filepath.Join(dir, RowsFile(plan)), from.Plants, true},
 		{&f.events, filepath.Join(dir, EventsFile), from.Events, true},
 	} {
 		if !file.wanted {
@@ -159,6 +162,10 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 		f.streams = append(f.streams, s)
 	}
 	f.rows = newRowWriter(f.plants.Writer, plan)
+	if plan.CompressRows {
+		f.gzip = newGzipMembers(f.plants.Writer)
+		f.rows.out = f.gzip
+	}
 	f.log = newEventWriter(f.events.Writer, plan)
 	if f.trace != nil {
 		f.traceRows = newTraceWriter(f.trace.Writer, plan)
@@ -214,7 +221,7 @@ func (f *Folder) Record(r *actors.Report) error {
 	if f.capture != nil {
 		writePcap(f.capture.Writer, f.plan, r.Floods)
 	}
-	if err := cmp.Or(f.log.write(r), f.each((*stream).Flush)); err != nil {
+	if err := cmp.Or(f.endRows(), f.log.write(r), f.each((*stream).Flush)); err != nil {
 		return errors.Join(err, f.each((*stream).rollBack))
 	}
 	for _, s := range f.streams {
@@ -227,6 +234,14 @@ func (f *Folder) Record(r *actors.Report) error {
 	return f.checkpoint(r.Snapshot, f.scenarioSum)
 }
 
+// endRows makes the rows so far a whole gzip file, if they are compressed.
+func (f *Folder) endRows() error {
+	if f.gzip == nil {
+		return nil
+	}
+	return f.gzip.end()
+}
+
 // Close writes the summary, and removes the checkpoints of a run that is complete. The fault is what
 // ended the run early, if it was not the user.
 func (f *Folder) Close(fault error) (*Summary, error) {
@@ -234,7 +249,7 @@ func (f *Folder) Close(fault error) (*Summary, error) {
 	if fault != nil {
 		summary.Error = fault.Error()
 	}
-	if err := f.each((*stream).close); err != nil {
+	if err := cmp.Or(f.endRows(), f.each((*stream).close)); err != nil {
 		return summary, err
 	}
 	if err := WriteJSON(f.dir, SummaryFile, summary); err != nil || summary.Status == StatusInterrupted {

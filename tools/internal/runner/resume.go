@@ -47,7 +47,7 @@ func Completed(ctx context.Context, setup *planner.Setup, dir string, l Listener
 		return nil, nil
 	}
 	l.Note("the run is already complete")
-	return summary, l.drawReport(ctx, dir, reportGrace, func() error { return report.Run(dir, setup) })
+	return summary, l.drawReport(ctx, dir, reportGrace, func() error { return report.Run(dir, setup, nil) })
 }
 
 // Resume continues the run in a locked folder from its newest valid checkpoint.

@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"time"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/tools/internal/interrupt"
@@ -38,6 +40,7 @@ func Run(ctx context.Context, setup *planner.Setup, options Options) (*result.Su
 	if options.Dir == "" {
 		return runUnrecorded(ctx, setup, options)
 	}
+	warnOfLargeRows(setup.Plan, options.Listener)
 	done := options.Busy("writing the scenario")
 	resolved, err := interrupt.Await(ctx, stopGrace, func() ([]byte, error) { return setup.Scenario.YAML(), nil })
 	done()
@@ -52,6 +55,21 @@ func Run(ctx context.Context, setup *planner.Setup, options Options) (*result.Su
 		return nil, &Fault{Err: err}
 	}
 	return runInFolder(ctx, setup, folder, options)
+}
+
+// largeRows is the size in bytes from which a file of rows gets a warning.
+const largeRows = 1e9
+
+func warnOfLargeRows(plan *actors.Plan, l Listener) {
+	size := result.RowBytes(plan)
+	if size < largeRows {
+		return
+	}
+	advice := "name fewer plants in record.plants, raise record.interval, or set record.compress to true"
+	if plan.CompressRows {
+		advice = "name fewer plants in record.plants, or raise record.interval"
+	}
+	l.Warn(fmt.Sprintf("%s will take about %s; to make it smaller, %s", result.RowsFile(plan), humanize.SIWithDigits(size, 1, "B"), advice))
 }
 
 func runUnrecorded(ctx context.Context, setup *planner.Setup, options Options) (*result.Summary, error) {
@@ -78,9 +96,11 @@ func runInFolder(ctx context.Context, setup *planner.Setup, folder *result.Folde
 	}
 	follower := newFollower(setup, options.Listener)
 	broadcast := newBroadcast(options.NATS, setup)
+	paths := report.NewPaths(setup.Plan, options.From)
 	record := func(r *actors.Report) error {
 		follower.show(r)
 		broadcast.show(r)
+		paths.Record(r)
 		return folder.Record(r)
 	}
 	var fault error
@@ -104,7 +124,10 @@ func runInFolder(ctx context.Context, setup *planner.Setup, folder *result.Folde
 		if slowToStop(setup.Plan) {
 			grace = 0 // stopping the run has used up the grace period
 		}
-		err = options.drawReport(ctx, options.Dir, grace, func() error { return report.Run(options.Dir, setup) })
+		if fault != nil {
+			paths = nil // the folder may lack the last report's rows
+		}
+		err = options.drawReport(ctx, options.Dir, grace, func() error { return report.Run(options.Dir, setup, paths) })
 	}
 	err = cmp.Or(fault, err)
 	if err != nil {

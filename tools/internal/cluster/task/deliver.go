@@ -22,7 +22,8 @@ func (t *task) checkStorage(bytes int64) error {
 	if bytes <= t.StorageLeft {
 		return nil
 	}
-	err := fmt.Errorf("the job needs %s of storage, and the team's quota leaves %s; delete some results, or raise record.interval",
+	err := fmt.Errorf("the job needs %s of storage, and the team's quota leaves %s; "+
+		"delete some results, or raise record.interval, or set record.plants or record.compress",
 		humanize.IBytes(uint64(bytes)), humanize.IBytes(uint64(max(0, t.StorageLeft))))
 	return permanentError{result.ExitMachinery, err}
 }

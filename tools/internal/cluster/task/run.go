@@ -45,7 +45,7 @@ func (t *task) run() error {
 	if err != nil {
 		return err
 	}
-	saver := &saver{task: t, sizes: map[string]int64{}}
+	saver := &saver{task: t, files: []string{result.RowsFile(setup.Plan), result.EventsFile}, sizes: map[string]int64{}}
 	if err := saver.begin(snapshot); err != nil {
 		return err
 	}
@@ -56,7 +56,9 @@ func (t *task) run() error {
 		// Rank 0 is a worker of the run too. The coordinator learns of its failure as it does for any other worker.
 		go func() { _ = options.Crew.Serve(t.storeCtx, 0, t.log) }()
 	}
+	paths := report.NewPaths(setup.Plan, snapshot)
 	fault := actors.Run(t.workCtx, setup.Plan, options, func(r *actors.Report) error {
+		paths.Record(r)
 		if err := folder.Record(r); err != nil || r.Snapshot == nil || r.Until == setup.Plan.Duration {
 			return err
 		}
@@ -70,7 +72,7 @@ func (t *task) run() error {
 	}
 	summary, err := folder.Close(nil)
 	if err == nil {
-		err = report.Run(".", setup)
+		err = report.Run(".", setup, paths)
 	}
 	if err != nil {
 		return err

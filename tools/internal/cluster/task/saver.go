@@ -15,12 +15,11 @@ import (
 // saver copies a run's checkpoints to the store, each with what has been appended to the run's files since the last.
 type saver struct {
 	*task
+	files []string         // that only grow
 	sizes map[string]int64 // of the files, as far as they are saved
 	saved store.Saved      // by this try, or by those that it resumed from
 	last  time.Time
 }
-
-var appendOnlyFiles = []string{result.PlantsFile, result.EventsFile}
 
 // begin records what is in the store already, if the run resumes from a snapshot.
 func (s *saver) begin(from *actors.Snapshot) error {
@@ -28,7 +27,7 @@ func (s *saver) begin(from *actors.Snapshot) error {
 		return nil
 	}
 	s.saved = s.job.Saved
-	for _, path := range appendOnlyFiles {
+	for _, path := range s.files {
 		info, err := os.Stat(path)
 		if err != nil {
 			return err
@@ -60,7 +59,7 @@ func (s *saver) save(at time.Duration, progress float64) error {
 	// Keep one earlier checkpoint, in case the new one is damaged.
 	previous := s.saved.Checkpoints[max(0, len(s.saved.Checkpoints)-1):]
 	next := store.Saved{At: at, Pieces: slices.Clone(s.saved.Pieces), Checkpoints: slices.Concat(previous, []store.Piece{checkpoint})}
-	for _, path := range appendOnlyFiles {
+	for _, path := range s.files {
 		piece, err := s.upload(path, s.sizes[path])
 		if err != nil {
 			return err
