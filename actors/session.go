@@ -1,13 +1,7 @@
 package actors
 
 import (
-	"crypto/sha256"
-	"fmt"
-	"io"
-	"os"
-	"runtime"
 	"strconv"
-	"sync"
 
 	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/transport/bus"
@@ -45,22 +39,3 @@ func (a assignment) steps() bus.Config {
 	}
 	return config
 }
-
-// Build names the program and its architecture. Floating-point results are only promised to
-// agree where both do.
-func Build() (string, error) { return thisBuild() }
-
-var thisBuild = sync.OnceValues(func() (string, error) {
-	path, err := os.Executable()
-	if err != nil {
-		return "", err
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, f)
-	return fmt.Sprintf("%x on %s", hash.Sum(nil)[:8], runtime.GOARCH), err
-})

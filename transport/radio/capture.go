@@ -35,27 +35,32 @@ type Capture struct {
 // NewCapture builds the tables for a profile.
 func NewCapture(p *Profile) *Capture {
 	weights := fadingWeights(math.Sqrt2 * p.FadingDB)
+	c := new(Capture)
+	average(c.same[:], 0, weights, func(db float64) float64 { return interpolate(p.SameFrame, math.Abs(db)) })
+	average(c.other[:], -reach, weights, func(db float64) float64 {
+		if db < 0 {
+			return 0
+		}
+		return interpolate(p.OtherFrame, db)
+	})
+	return c
+}
+
+// average fills a table, whose first entry is for some margin, with a curve's weighted averages around each margin.
+func average(table []float64, first int, weights []float64, curve func(db float64) float64) {
 	// The average is taken of the loss, so that a curve that is 1 throughout stays exactly 1.
-	average := func(margin int, curve func(db float64) float64) float64 {
+	losses := make([]float64, len(table)+len(weights)-1)
+	for i := range losses {
+		losses[i] = 1 - curve(float64(first+i-len(weights)/2)/levelsPerDB)
+	}
+	for m := range table {
+		around := losses[m:][:len(weights)]
 		loss := 0.0
 		for i, w := range weights {
-			loss += w * (1 - curve(float64(margin+i-len(weights)/2)/levelsPerDB))
+			loss += w * around[i]
 		}
-		return max(0, 1-loss)
+		table[m] = max(0, 1-loss)
 	}
-	c := new(Capture)
-	for m := range c.same {
-		c.same[m] = average(m, func(db float64) float64 { return interpolate(p.SameFrame, math.Abs(db)) })
-	}
-	for m := range c.other {
-		c.other[m] = average(m-reach, func(db float64) float64 {
-			if db < 0 {
-				return 0
-			}
-			return interpolate(p.OtherFrame, db)
-		})
-	}
-	return c
 }
 
 // Same is the chance of surviving the next strongest sender of the same frame. The margin is not negative.

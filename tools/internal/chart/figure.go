@@ -2,11 +2,10 @@
 // laid out again for each width, and its text stays legible on a phone.
 //
 // Make a Figure with its two axes, add layers with Line, Marks, Boxes and the like, and call SVG or File.
-// Pass a long curve through a Trace first, to keep the file small. NewMap draws a network.
+// Pass a long curve through a Trace or Bins first, to keep the file small. NewMap draws a network.
 package chart
 
 import (
-	"bytes"
 	"image/color"
 	"math"
 	"strings"
@@ -17,7 +16,6 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // The widths of a figure in points: across a page, and across half of one or a phone.
@@ -114,7 +112,7 @@ func (f *Figure) SVG(width float64) []byte {
 	p.BackgroundColor = nil
 	y.apply(&p.Y, int(height/32), height+20, w/3)
 	// The room that the axes take is known only after laying them out on a trial canvas.
-	trial := draw.New(vgsvg.New(w, 1000))
+	trial := draw.New(newSVGCanvas(w, 1000))
 	left := vg.Length(leftEdge)
 	if y.Names != nil {
 		left = max(left, p.DataCanvas(trial).Min.X)
@@ -128,22 +126,13 @@ func (f *Figure) SVG(width float64) []byte {
 	inner := p.DataCanvas(trial)
 	legend := f.legendRows(w - 8)
 	legendHeight := vg.Length(len(legend))*legendRow + 4
-	canvas := vgsvg.New(w, height+1000-inner.Size().Y+legendHeight+2)
+	canvas := newSVGCanvas(w, height+1000-inner.Size().Y+legendHeight+2)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
 	p.Draw(draw.Crop(whole, max(1, leftEdge-inner.Min.X), -6, 2, -legendHeight))
 	drawLegend(whole, legend)
-
-	var out bytes.Buffer
-	_, _ = canvas.WriteTo(&out) // a buffer does not fail
-	svg := out.Bytes()[max(0, bytes.Index(out.Bytes(), []byte("<svg"))):]
-	// Arial and Helvetica have the same widths as Liberation Sans, which the text was laid out with.
-	const (
-		gonumFont     = `style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal`
-		withFallbacks = `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif`
-	)
-	return bytes.ReplaceAll(svg, []byte(gonumFont), []byte(withFallbacks))
+	return canvas.element()
 }
 
 // File is the figure at its natural width, as the content of a file.

@@ -24,28 +24,21 @@ func (f *Figure) Line(name string, c color.NRGBA, symbol Symbol, points []Point)
 	f.include(points)
 	f.Key(name, symbol, c)
 	f.layers = append(f.layers, func(a area) {
-		lines := [][]vg.Point{nil}
 		width := vg.Length(1.4)
-		for _, p := range points {
-			if math.IsNaN(p.Y) {
-				lines = append(lines, nil)
-			} else {
-				last := len(lines) - 1
-				lines[last] = append(lines[last], a.at(p.X, p.Y))
-			}
-		}
 		if len(points) > 200 {
 			width = 0.7
 		}
-		var path vg.Path
-		for _, line := range lines {
-			for i, p := range line {
-				if i == 0 {
-					path.Move(p)
-				} else if p != line[i-1] {
-					path.Line(p)
-				}
+		path := make(vg.Path, 0, len(points))
+		broken := true
+		for _, p := range points {
+			switch at := a.at(p.X, p.Y); {
+			case math.IsNaN(p.Y):
+			case broken:
+				path.Move(at)
+			case at != path[len(path)-1].Pos:
+				path.Line(at)
 			}
+			broken = math.IsNaN(p.Y)
 		}
 		a.SetLineStyle(lineStyle(c, symbol, width))
 		a.Stroke(path)
