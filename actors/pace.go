@@ -18,7 +18,7 @@ const (
 	// A report visits every node, so a large network gets fewer of them.
 	wallPerReport, wallPerNode = 100 * time.Millisecond, 30 * time.Microsecond
 	// valuesPerReport bounds the numbers in one report's rows, and so the memory of a run.
-	valuesPerReport = 1 << 17
+	valuesPerReport = 1 << 19
 )
 
 func newPace(plan *Plan) *pace {

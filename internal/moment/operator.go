@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/floodloop/floodloop/internal/dense"
@@ -113,10 +114,14 @@ func (op Operator) resolvent(lambda float64) resolvent {
 }
 
 func (r resolvent) apply(x *mat.Dense) *mat.Dense {
+	sum := mat.DenseCopyOf(x)
+	var half, term mat.Dense // reused, since the matrices are so small that making them costs as much as multiplying them
 	for _, power := range r {
-		x = dense.Sum(x, 1, dense.Mul(power, x, power.T()))
+		half.Mul(power, sum)
+		term.Mul(&half, power.T())
+		floats.Add(sum.RawMatrix().Data, term.RawMatrix().Data)
 	}
-	return x
+	return sum
 }
 
 // feedback is Π (λ − L)⁻¹ on the variances.

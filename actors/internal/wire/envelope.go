@@ -6,6 +6,7 @@ import (
 	"encoding/gob"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/actors/plans"
@@ -40,10 +41,12 @@ type Controller struct {
 	Patience time.Duration
 }
 
-const linkBytes = 24
+const linkBytes, valueBytes = 24, 8
 
-// Encode writes a gob. A plan's links follow it as a flat table, since gob's growing buffers would
-// take a third of the time that a large network's workers need to start.
+var byteOrder = binary.LittleEndian
+
+// Encode writes a gob. A plan's links or a report's rows follow it as a flat table, since they are most of
+// what is sent, and gob takes many times as long for each number.
 func (e Envelope) Encode() ([]byte, error) {
 	var links []topology.Link
 	if e.Plan != nil {
@@ -51,15 +54,45 @@ func (e Envelope) Encode() ([]byte, error) {
 		links, network.Links = network.Links, nil
 		e.Plan, plan.Network = &plan, &network
 	}
+	var plants []reports.PlantReport
+	if e.Report != nil {
+		report := *e.Report
+		plants = report.Plants
+		report.Plants = slices.Clone(plants)
+		for i := range report.Plants {
+			report.Plants[i].Rows = nil
+		}
+		e.Report = &report
+	}
 	var buffer bytes.Buffer
 	err := gob.NewEncoder(&buffer).Encode(e)
-	buffer.Grow(len(links) * linkBytes)
-	data, byteOrder := buffer.Bytes(), binary.LittleEndian
+	data := appendRows(buffer.Bytes(), plants)
+	return appendLinks(data, links), err
+}
+
+func appendLinks(data []byte, links []topology.Link) []byte {
+	data = slices.Grow(data, len(links)*linkBytes)
 	for _, l := range links {
 		data = byteOrder.AppendUint32(byteOrder.AppendUint32(data, uint32(l.Src)), uint32(l.Dst))
 		data = byteOrder.AppendUint64(byteOrder.AppendUint64(data, math.Float64bits(l.Delivery)), math.Float64bits(l.RSSI))
 	}
-	return data, err
+	return data
+}
+
+// appendRows writes for each plant the number of its values, and then those.
+func appendRows(data []byte, plants []reports.PlantReport) []byte {
+	words := len(plants)
+	for i := range plants {
+		words += len(plants[i].Rows)
+	}
+	data = slices.Grow(data, words*valueBytes)
+	for i := range plants {
+		data = byteOrder.AppendUint64(data, uint64(len(plants[i].Rows)))
+		for _, value := range plants[i].Rows {
+			data = byteOrder.AppendUint64(data, math.Float64bits(value))
+		}
+	}
+	return data
 }
 
 // DecodeEnvelope takes the results of a receive, and passes its error on.
@@ -69,20 +102,50 @@ func DecodeEnvelope(data []byte, err error) (Envelope, error) {
 		return e, err
 	}
 	rest := bytes.NewBuffer(data) // from an io.ByteReader, gob takes no more than is its own
-	if err := gob.NewDecoder(rest).Decode(&e); err != nil || e.Plan == nil {
+	if err := gob.NewDecoder(rest).Decode(&e); err != nil {
 		return e, err
 	}
-	if e.Plan.Network == nil || rest.Len()%linkBytes != 0 {
+	if e.Report != nil && !readRows(rest, e.Report.Plants) {
+		return Envelope{}, errors.New("a report arrived damaged")
+	}
+	if e.Plan != nil && !readLinks(rest, e.Plan.Network) {
 		return Envelope{}, errors.New("the plan arrived damaged")
 	}
-	links, byteOrder := make([]topology.Link, rest.Len()/linkBytes), binary.LittleEndian
-	for i := range links {
-		row := rest.Next(linkBytes)
-		links[i] = topology.Link{
+	return e, nil
+}
+
+func readLinks(table *bytes.Buffer, network *topology.Network) (whole bool) {
+	if network == nil || table.Len()%linkBytes != 0 {
+		return false
+	}
+	network.Links = make([]topology.Link, table.Len()/linkBytes)
+	for i := range network.Links {
+		row := table.Next(linkBytes)
+		network.Links[i] = topology.Link{
 			Src: int32(byteOrder.Uint32(row)), Dst: int32(byteOrder.Uint32(row[4:])),
 			Delivery: math.Float64frombits(byteOrder.Uint64(row[8:])), RSSI: math.Float64frombits(byteOrder.Uint64(row[16:])),
 		}
 	}
-	e.Plan.Network.Links = links
-	return e, nil
+	return true
+}
+
+func readRows(table *bytes.Buffer, plants []reports.PlantReport) (whole bool) {
+	room := make([]float64, table.Len()/valueBytes)
+	for i := range plants {
+		if table.Len() < valueBytes {
+			return false
+		}
+		count := byteOrder.Uint64(table.Next(valueBytes))
+		if count > uint64(table.Len()/valueBytes) {
+			return false
+		}
+		rows := room[:count:count]
+		room = room[count:]
+		data := table.Next(len(rows) * valueBytes)
+		for n := range rows {
+			rows[n] = math.Float64frombits(byteOrder.Uint64(data[n*valueBytes:]))
+		}
+		plants[i].Rows = rows
+	}
+	return true
 }

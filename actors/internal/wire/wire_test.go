@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/floodloop/floodloop/actors/plans"
+	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/internal/property"
 	"github.com/floodloop/floodloop/node"
@@ -83,5 +84,23 @@ func TestAPlanCrossesTheWireWithItsLinksAndKeepsThem(t *testing.T) {
 	}
 	if _, err := DecodeEnvelope(data[:len(data)-1], nil); err == nil {
 		t.Error("a plan that is cut short passes")
+	}
+}
+
+func TestAReportCrossesTheWireWithItsRowsAndKeepsThem(t *testing.T) {
+	rows := [][]float64{{1.5, math.Inf(-1), 5e-324}, {}, {-2}}
+	sent := &reports.Report{Until: time.Second}
+	for i := range rows {
+		sent.Plants = append(sent.Plants, reports.PlantReport{Plant: i, Rows: rows[i]})
+	}
+	data, err := Envelope{Report: sent}.Encode()
+	got, err := DecodeEnvelope(data, err)
+	if err != nil || !reflect.DeepEqual(got.Report, sent) || !slices.Equal(sent.Plants[0].Rows, rows[0]) {
+		t.Fatalf("%v, %+v", err, got.Report)
+	}
+	for cut := 1; cut < 60; cut++ {
+		if _, err := DecodeEnvelope(data[:len(data)-cut], nil); err == nil {
+			t.Errorf("a report that lacks %d bytes passes", cut)
+		}
 	}
 }
