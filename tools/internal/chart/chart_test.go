@@ -1,10 +1,14 @@
 package chart
 
 import (
+	"bytes"
+	"image/color"
 	"math"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
 	"pgregory.net/rapid"
 
 	"github.com/floodloop/floodloop/internal/property"
@@ -83,6 +87,61 @@ func TestAMapOfAnySizeIsSmall(t *testing.T) {
 		}
 		if size := len(NewMap(network, 0).Hops("hops", 0.5).File()); size > 700_000 {
 			t.Errorf("%d nodes take %d bytes", side*side, size)
+		}
+	}
+}
+
+func TestBinsShareOutAllRowsAndKeepTheirPeaks(t *testing.T) {
+	for _, rows := range []int64{1, 2, 600, 601, 6001, 100_003} {
+		bins := Bins{Rows: rows, IntervalS: 0.5}
+		ranges := bins.NewRanges()
+		for row := range rows {
+			bin := bins.Of(row)
+			if row < bins.First(bin) || row >= bins.First(bin+1) {
+				t.Fatalf("row %d of %d lies outside its bin %d", row, rows, bin)
+			}
+			ranges[bin] = ranges[bin].With(-float64(row)).With(math.NaN()).With(math.Inf(1))
+		}
+		// A falling line must be drawn through rows of its own, from the first to the last.
+		points := bins.Points(ranges)
+		for i, p := range points {
+			if p.Y != -2*p.X || i > 0 && p.X <= points[i-1].X {
+				t.Fatalf("%d rows: point %d is %v", rows, i, p)
+			}
+		}
+		if len(points) > 2*traceBins || points[0].X != 0 || points[len(points)-1].Y != float64(1-rows) {
+			t.Errorf("%d rows give %d points, from %v to %v", rows, len(points), points[0], points[len(points)-1])
+		}
+	}
+}
+
+func TestAHistogramTakesAnyFiniteValues(t *testing.T) {
+	for _, c := range []struct {
+		values  []float64
+		highest float64
+	}{
+		{[]float64{0}, 1}, {[]float64{100, 100, 100}, 3}, {[]float64{1, 1.01, 2, 3, 3, 3, 3}, 4}, {[]float64{-1e300, 1e300, 1e300}, 2},
+	} {
+		f := Histogram("h", "x", "count", c.values)
+		if f.Y.Max != c.highest || bytes.Contains(f.File(), []byte("NaN")) {
+			t.Errorf("%v: the highest bar has %v, want %v", c.values, f.Y.Max, c.highest)
+		}
+	}
+}
+
+func TestPathsAreWrittenAsRelativeStepsAndTextStaysText(t *testing.T) {
+	c := newSVGCanvas(20, 10)
+	path := vg.Rectangle{Min: vg.Point{X: 1.5, Y: 2}, Max: vg.Point{X: 12, Y: 2.05}}.Path()
+	path.Move(vg.Point{X: 3})
+	path.Arc(vg.Point{X: 1}, 2, 0, 2*math.Pi)
+	c.SetColor(color.NRGBA{R: 255, A: 51})
+	c.Fill(path)
+	c.FillString(font.Face{}, vg.Point{}, "<b>&")
+	for _, want := range []string{
+		`d="M1.5 2l10.5 0 0 .05-10.5 0zM3 0a2 2 0 1 1 -4 0a2 2 0 1 1 4 0" fill="#ff0000" fill-opacity="0.2"`, ">&lt;b&gt;&amp;<",
+	} {
+		if svg := c.element(); !bytes.Contains(svg, []byte(want)) {
+			t.Errorf("want %s in %s", want, svg)
 		}
 	}
 }

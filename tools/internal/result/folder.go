@@ -225,7 +225,7 @@ func (f *Folder) Record(r *actors.Report) error {
 		return errors.Join(err, f.each((*stream).rollBack))
 	}
 	for _, s := range f.streams {
-		s.committed = s.written
+		s.commit()
 	}
 	f.summarizer.Record(r)
 	if r.Snapshot == nil || r.Until == f.plan.Duration {

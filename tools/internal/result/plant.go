@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/plant"
@@ -47,8 +48,10 @@ func (p *Plant) UnmarshalJSON(data []byte) error {
 	}
 	p.Figures = map[string]float64{}
 	for key, text := range all {
-		var figure float64
-		if !plantKeys[key] && json.Unmarshal(text, &figure) == nil {
+		if plantKeys[key] {
+			continue
+		}
+		if figure, err := strconv.ParseFloat(string(text), 64); err == nil {
 			p.Figures[key] = figure
 		}
 	}

@@ -37,6 +37,7 @@ type stream struct {
 	*bufio.Writer
 	file               *os.File
 	written, committed mark
+	writtenBack        int64 // the bytes that are on the disk, or on their way
 }
 
 // openStream opens a file to go on from a mark, and cuts off what follows that.
@@ -50,7 +51,7 @@ func openStream(path string, from mark) (*stream, error) {
 	if err != nil {
 		return nil, cmp.Or(err, file.Close())
 	}
-	s := &stream{file: file, written: from, committed: from}
+	s := &stream{file: file, written: from, committed: from, writtenBack: from.Size}
 	s.Writer = bufio.NewWriterSize(io.MultiWriter(file, &s.written), 64<<10)
 	return s, nil
 }
@@ -61,6 +62,19 @@ func (s *stream) mark() mark {
 		return mark{}
 	}
 	return s.committed
+}
+
+// writebackBytes is how much a stream gathers before it is sent to the disk.
+const writebackBytes = 4 << 20
+
+// commit accepts what has been flushed. A file that grows fast goes to the disk meanwhile, so that
+// checkpoints and the end of the run need not wait for all of it.
+func (s *stream) commit() {
+	s.committed = s.written
+	if size := s.committed.Size - s.writtenBack; size >= writebackBytes {
+		startWriteback(s.file, s.writtenBack, size)
+		s.writtenBack += size
+	}
 }
 
 // rollBack ends the file at the last commit.

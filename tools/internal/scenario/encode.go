@@ -3,6 +3,7 @@ package scenario
 import (
 	"bytes"
 	"reflect"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -69,7 +70,7 @@ func (e *encoder) absent(v reflect.Value, f field) bool {
 	case reflect.Pointer, reflect.String:
 		return v.IsZero()
 	case reflect.Interface:
-		return v.IsNil() || !hasKeys(v.Elem())
+		return v.IsNil() || len(e.fields.of(reflect.Indirect(v.Elem()).Type())) == 0
 	case reflect.Slice:
 		return v.Len() == 0 && !e.inParams
 	default:
@@ -166,8 +167,14 @@ func (e *encoder) flow(v reflect.Value) {
 	}
 }
 
+// numberedName matches names such as P12, which YAML takes for nothing else.
+var numberedName = regexp.MustCompile(`^[A-Za-z]+[0-9]+$`)
+
 // text returns a text as it can stand anywhere on a line.
 func (e *encoder) text(text string) string {
+	if numberedName.MatchString(text) {
+		return text
+	}
 	quoted, known := e.quoted[text]
 	if !known {
 		node := textNode(text)
