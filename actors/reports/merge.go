@@ -8,12 +8,13 @@ import (
 // Merge joins the workers' reports of one time into the report that a lone worker would give.
 func Merge(parts []*Report) *Report {
 	all := &Report{Until: parts[0].Until, Floods: mergeFloods(parts), Radios: parts[0].Radios, CPs: parts[0].CPs}
+	all.Plants, all.APs = parts[0].Plants, parts[0].APs
 	for i, r := range parts {
 		all.Round = cmp.Or(all.Round, r.Round)
 		all.Events = append(all.Events, r.Events...)
-		all.Plants = append(all.Plants, r.Plants...)
-		all.APs = append(all.APs, r.APs...)
 		if i > 0 {
+			all.Plants = append(all.Plants, r.Plants...)
+			all.APs = append(all.APs, r.APs...)
 			all.Radios = append(all.Radios, r.Radios...)
 			all.CPs = append(all.CPs, r.CPs...)
 		}

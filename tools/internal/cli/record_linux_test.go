@@ -3,8 +3,10 @@ package cli
 import (
 	"bytes"
 	"slices"
+	"syscall"
 	"testing"
 
+	"github.com/floodloop/floodloop/tools/internal/cluster/api"
 	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
@@ -30,4 +32,26 @@ func TestCompressedRowsSurviveAKillAndAFullDisk(t *testing.T) {
 			t.Errorf("%v: the rows or the report differ from those of an unbroken run", p.Args)
 		}
 	}
+}
+
+func TestAJobWithCompressedRowsGoesOnOnAnotherWorker(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
+	c := serve(t, "--workers", "0")
+	w, lab := c.worker("--slots", "1"), c.team("lab")
+	run := []string{"modes", "--duration", "40m", "--set", "record={interval: 1s, plants: [B], compress: true}"}
+	id := lab.submit(run...)
+	eventually(t, "the run has begun", func() bool { return len(w.tasks()) > 0 && lab.running(id).Status == api.Running })
+	_ = w.Process.Signal(syscall.SIGTERM)
+	w.exits(0).printed(`(handed back)`)
+
+	c.worker("--slots", "1")
+	lab.ended(id)
+	local, fetched := start(t, append([]string{"run"}, run...)...).exits(0), lab.fetch(id)
+	if !bytes.Equal(local.unzipped(), fetched.unzipped()) {
+		t.Error("the rows differ")
+	}
+	sameFiles(t, local, fetched, result.ReportFile)
 }

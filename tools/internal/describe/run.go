@@ -85,7 +85,7 @@ func plantRows(t *table, setup *planner.Setup, s *result.Summary) {
 	listed := order
 	if len(order) > result.FewPlants {
 		listed = order[:worstRows]
-		t.row("plants\t%d of %d held; the worst follow", s.Held(), len(order))
+		t.row("plants\t%d of %d held; the worst, by %s:", s.Held(), len(order), rankedBy(setup, s, listed))
 	}
 	for _, i := range listed {
 		spec := &setup.Plan.Plants[i]
@@ -98,6 +98,19 @@ func plantRows(t *table, setup *planner.Setup, s *result.Summary) {
 	if len(listed) < len(order) {
 		t.row("\tand %d more plants in %s", len(order)-len(listed), result.SummaryFile)
 	}
+}
+
+// rankedBy names what has put some plants at the head of the ranking.
+func rankedBy(setup *planner.Setup, s *result.Summary, plants []int) string {
+	var criteria []string
+	held := slices.DeleteFunc(slices.Clone(plants), func(i int) bool { return s.Plants[setup.Plan.Plants[i].Name].FailedAtS != nil })
+	if len(held) < len(plants) {
+		criteria = append(criteria, "time of failure")
+	}
+	for _, kind := range result.Kinds(setup.Plan, held) {
+		criteria = append(criteria, kind.Measures[0].Label)
+	}
+	return strings.Join(criteria, " and ")
 }
 
 // heldText gives the largest size of each state, or their RMS if they have no units.

@@ -86,15 +86,18 @@ func appendCells(text []byte, values []float64) []byte {
 		index += int((decades[index].end - 1 - size) >> 63) // 1 if the size has reached the end
 		d := &decades[index]
 		scaled := math.Float64frombits(size) * d.scale
-		whole := int64(scaled + 0.5)
-		head, tail := uint64(whole)/1e8, uint32(uint64(whole)%1e8)
+		// From 2⁵² on, a float64 has no fraction. So the sum is rounded, and its low bits are the whole number.
+		sum := scaled + 1<<52
+		whole := math.Float64bits(sum) & (1<<36 - 1)
+		off := scaled - (sum - 1<<52)
+		two, six := whole/1e8, whole/1e4
+		lastEight := uint64(fourDigits[six-two*1e4]) | uint64(fourDigits[whole-six*1e4])<<32
 		// The product is off by at most 10⁻⁶, which matters only near a tie. A tail of zeros may have to take the point with it.
-		if off := scaled - float64(whole); off*off > 0.2499 || tail == 0 || head-10 >= 90 {
+		if off*off > 0.2499 || lastEight == eightZeros || two-10 >= 90 {
 			at = putSlowly(text, at, x)
 			continue
 		}
-		firstTwo := fourDigits[head] >> 16
-		lastEight := uint64(fourDigits[tail/1e4]) | uint64(fourDigits[tail%1e4])<<32
+		firstTwo := fourDigits[two] >> 16
 		zeros := bits.LeadingZeros64(lastEight^eightZeros) / 8
 
 		text[at] = ','
