@@ -148,7 +148,8 @@ func hundredths(l vg.Length) int64 {
 // beginPath writes a path element up to the end of its data. An arc must be a whole circle from the current point,
 // at its right. Figures have no other arcs, and no curves.
 func (c *svgCanvas) beginPath(path vg.Path) {
-	data := append(c.body, `<path d="`...)
+	c.printf(`<path d="`)
+	data := c.body
 	var at, start spot
 	inLine := false // the last command was l, which further pairs repeat
 	for i := range path {

@@ -53,7 +53,8 @@ func TestOnlyTheChosenPlantsAreRecorded(t *testing.T) {
 	t.Parallel()
 	run := []string{"run", "modes", "--duration", "8s"}
 	all := start(t, run...).exits(0)
-	want := slices.DeleteFunc(all.table(result.PlantsFile), func(row []string) bool { return slices.Contains([]string{"A", "C", "E"}, row[1]) })
+	leftOut := func(row []string) bool { return slices.Contains([]string{"A", "C", "E"}, row[1]) }
+	want := slices.DeleteFunc(all.table(result.PlantsFile), leftOut)
 	some := start(t, append(run, "--set", "record.plants=[D, B, D]", "--workers", "2")...).exits(0)
 	again := start(t, "run", filepath.Join(some.dir, result.ScenarioFile)).exits(0)
 	for _, p := range []*process{some, again} {
@@ -138,7 +139,8 @@ func TestManyPlantsAreShownByTheirDistributionsAndTheWorst(t *testing.T) {
 	p := &process{t: t, dir: filepath.Join(t.TempDir(), "out")}
 	p.Cmd = exec.Command("floodloop", "run", crowd(t), "--out", p.dir)
 	text, _ := p.Output()
-	if !regexp.MustCompile(`38 of 40 held.*\nplant P30 +failed.*\nplant P20 +failed.*\nplant P10 +held.*\n.*\n.*\n +and 35 more`).Match(text) {
+	const want = `38 of 40 held.*\nplant P30 +failed.*\nplant P20 +failed.*\nplant P10 +held.*\n.*\n.*\n +and 35 more`
+	if !regexp.MustCompile(want).Match(text) {
 		t.Errorf("%s", text)
 	}
 	p.figures("distribution-failures", "distribution-rms-angle-deg", "angle")

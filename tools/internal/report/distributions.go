@@ -27,8 +27,8 @@ func distributions(p *page.Page, plan *actors.Plan, s *result.Summary, order []i
 		}
 	}
 	if failures != nil {
-		f := histogram("failures", "time of the first failure (s)", "plants", failures, phrase.Plural(len(failures), "plant")+" that failed")
-		section.Figures = append(section.Figures, f)
+		subjects := phrase.Plural(len(failures), "plant") + " that failed"
+		section.Figures = append(section.Figures, histogram("failures", "time of the first failure (s)", failures, subjects))
 	}
 	for n, kind := range result.Kinds(plan, order) {
 		if n < drawnKinds {
@@ -55,15 +55,15 @@ func measureHistograms(plan *actors.Plan, s *result.Summary, kind *result.Kind) 
 		}
 		if len(values) > 1 {
 			name := strings.ReplaceAll(plant.Quantity{Key: m.Key}.Column(), "_", "-") // only letters and digits reach a file's name
-			figures = append(figures, histogram(name, m.Label, "plants", values, phrase.Plural(len(values), kind.Noun)+" that held"))
+			figures = append(figures, histogram(name, m.Label, values, phrase.Plural(len(values), kind.Noun)+" that held"))
 		}
 	}
 	return figures
 }
 
-// histogram draws the values of some subjects, and gives their range in its caption.
-func histogram(name, label, counted string, values []float64, subjects string) *chart.Figure {
-	f := chart.Histogram("distribution-"+name, label, counted, values)
+// histogram draws the values of some plants, and gives their range in its caption.
+func histogram(name, label string, values []float64, subjects string) *chart.Figure {
+	f := chart.Histogram("distribution-"+name, label, "plants", values)
 	least, most := short(slices.Min(values)), short(slices.Max(values))
 	f.Caption = fmt.Sprintf("%s: from %s to %s, median %s.", subjects, least, most, short(result.Median(values)))
 	if least == most {

@@ -90,7 +90,7 @@ func appendCells(text []byte, values []float64) []byte {
 		sum := scaled + 1<<52
 		whole := math.Float64bits(sum) & (1<<36 - 1)
 		off := scaled - (sum - 1<<52)
-		two, six := whole/1e8, whole/1e4
+		two, six := whole/1e8, whole/1e4 // its first two digits, and its first six
 		lastEight := uint64(fourDigits[six-two*1e4]) | uint64(fourDigits[whole-six*1e4])<<32
 		// The product is off by at most 10⁻⁶, which matters only near a tie. A tail of zeros may have to take the point with it.
 		if off*off > 0.2499 || lastEight == eightZeros || two-10 >= 90 {

@@ -184,7 +184,8 @@ func (w *rowWriter) writeRow(plants []*actors.PlantReport, row int) {
 			continue // it has failed
 		}
 		values := p.Rows[row*width:][:width]
-		text := append(w.text, at...)
+		text := w.text
+		text = append(text, at...)
 		text = append(text, source.label...)
 		if width == w.states+w.inputs {
 			text = appendCells(text, values)

@@ -15,7 +15,7 @@ type mark struct {
 }
 
 func (m *mark) Write(data []byte) (int, error) {
-	m.Size = m.Size + int64(len(data))
+	m.Size += int64(len(data))
 	m.Sum = crc32.Update(m.Sum, crc32.IEEETable, data)
 	return len(data), nil
 }
