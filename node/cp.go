@@ -9,7 +9,7 @@ import (
 
 // CP is a communication processor. It knows only what its own clock and its radio tell it.
 //
-// Call Wake at NextWake, and Hear for each beacon that arrives within its Window.
+// Call Wake at NextWake, and HearBeacon for each beacon that arrives within its Window.
 type CP struct {
 	CPState
 	firmware   *Firmware
@@ -113,8 +113,8 @@ type Turn struct {
 	Frames    []Frame
 }
 
-// Hear takes a beacon whose slot ends now.
-func (c *CP) Hear(now time.Duration, slot BeaconSlot) (turn Turn) {
+// HearBeacon takes a beacon whose slot ends now.
+func (c *CP) HearBeacon(now time.Duration, slot BeaconSlot) (turn Turn) {
 	b, modes := slot.Beacon, c.firmware.Modes
 	own := c.Hosting && int(b.Rank) == c.succession.Rank
 	if !own && !c.accepts(b) {
@@ -133,7 +133,7 @@ func (c *CP) Hear(now time.Duration, slot BeaconSlot) (turn Turn) {
 			heard = c.Own
 		}
 	}
-	turn.TakesPart = c.Follower.Hear(modes, heard)
+	turn.TakesPart = c.Hear(modes, heard)
 	if !turn.TakesPart {
 		turn.Rejoined = true
 		c.flush(now)

@@ -98,7 +98,7 @@ func (c *CP) EndBeacon(now time.Duration, slot BeaconSlot) Turn {
 	start := now - c.firmware.beaconEnd
 	c.Clock = Sync{start, start}
 	if slot.Beacon != nil {
-		return c.Hear(now, slot)
+		return c.HearBeacon(now, slot)
 	}
 	if !c.Listening {
 		c.BeaconTime += slot.RadioOn

@@ -39,6 +39,10 @@ func (s *solver) solve(p *Problem, period time.Duration) Result {
 		beacons := &Schedule{Problem: *p, Period: short, Rounds: []Round{{Length: p.Timing.Round()}}}
 		return Result{Verdict: Minimal, Schedule: beacons.repeated(period), FewestRounds: int(period / short), DelayProven: true}
 	}
+	if regular := p.regular(); regular != nil && !s.shorten {
+		whole := regular.repeated(period)
+		return Result{Verdict: Minimal, Schedule: whole, FewestRounds: len(whole.Rounds)}
+	}
 	if found, exhausted := s.attempt(p, period, 0, strategy{}, s.left/10, nil); found == nil && exhausted {
 		return failure(true, "the tasks have no offsets that keep them apart and in time, even if every message had a round to itself")
 	}

@@ -110,7 +110,7 @@ func (a *cpActor) setPower(ctx actor.Context, on bool) {
 func (a *cpActor) hear(ctx actor.Context, msg *beaconHeard) {
 	b, now := msg.Beacon, a.clock.now
 	later := b.Rank > a.cp.Own.Rank
-	turn := a.cp.Hear(now, msg.BeaconSlot)
+	turn := a.cp.HearBeacon(now, msg.BeaconSlot)
 	if !turn.Followed {
 		return
 	}

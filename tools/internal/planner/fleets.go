@@ -137,15 +137,16 @@ func (p *Setup) spread(count int, load []int) []int {
 	}
 	added := make([]int, len(buses))
 	for count > 0 {
-		// Those that have the fewest get one more. If there are not enough for all, a first plant goes to buses that lie
-		// apart, and a further one to those with the shortest floods.
+		// Those that have the fewest get one more. If there are not enough for all, they go to buses that lie apart, and
+		// where a bus has plants already, to those with the shortest floods.
 		fewest := slices.Min(plants)
 		next := slices.DeleteFunc(slices.Clone(hosts), func(host int) bool { return plants[busAtHost[host]] > fewest })
-		if count < len(next) && fewest == 0 {
-			next = p.layout().Spread(next, count)
+		if fewest > 0 {
+			hops := func(host int) int { return buses[busAtHost[host]].Timing.Hops }
+			least := hops(slices.MinFunc(next, func(a, b int) int { return hops(a) - hops(b) }))
+			next = slices.DeleteFunc(next, func(host int) bool { return hops(host) > least })
 		}
-		slices.SortStableFunc(next, func(a, b int) int { return buses[busAtHost[a]].Timing.Hops - buses[busAtHost[b]].Timing.Hops })
-		for _, host := range next[:min(count, len(next))] {
+		for _, host := range p.layout().Spread(next, min(count, len(next))) {
 			plants[busAtHost[host]]++
 			added[busAtHost[host]]++
 			count--

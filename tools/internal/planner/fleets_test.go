@@ -171,3 +171,15 @@ func TestMistakesInFleetsAndBusesAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestHundredsOfRemoteLoopsOnOneBusGetOneRound(t *testing.T) {
+	for _, group := range []string{"1", "20"} {
+		setup := mustPlan(t, fleet, "network.buses=null", "plants.P={count: 140, model: linear, A: [[-1]], B: [[1]]}",
+			"modes.main.loops.0.group="+group)
+		s := setup.Plan.Modes[0].Schedule
+		// Between two rounds there must be time for a controller of up to 20 plants.
+		if spare := setup.Shortest - s.Rounds[0].Length; len(s.Rounds) != 1 || spare > 25*time.Millisecond {
+			t.Errorf("in groups of %s there are %d rounds, and %v to spare", group, len(s.Rounds), spare)
+		}
+	}
+}

@@ -2,10 +2,12 @@ package planner
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/floodloop/floodloop/host/schedule"
+	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
@@ -44,6 +46,9 @@ func (p *Setup) modes() {
 		m.apps = p.apps(m.Place.Key("apps"), given.Apps)
 		if !designed && len(p.errs) == before && p.chooseShortest(m, loops) {
 			p.warnOfIdlePlants(m, p.designLoops(m, loops))
+			if len(p.errs) > before {
+				p.errs[before] = fmt.Errorf("%w (the shortest interval that has a schedule is %s)", p.errs[before], vtime.Text(p.Shortest))
+			}
 		}
 		given.Loops = nil
 		for _, loop := range loops {

@@ -54,6 +54,9 @@ func (h *History) Events() *chart.Figure {
 		return nil
 	}
 	f.Caption = "The host's mode, and in red the faults and disturbances."
+	if len(h.plan.Buses) > 1 {
+		f.Caption = "The mode of " + h.plan.Buses[0].Name + ", and in red the faults and disturbances of all buses."
+	}
 	if hidden > 0 {
 		f.Caption += fmt.Sprintf(" Another %d modes are left out; %s has all.", hidden, result.EventsFile)
 	}

@@ -112,6 +112,20 @@ func eachLine(path string, take func([]byte) error) error {
 	return nil
 }
 
+// changeMode follows the mode of the first bus.
+func (h *History) changeMode(e *result.Event) {
+	if len(h.plan.Buses) > 0 && e.Bus != h.plan.Buses[0].Name {
+		return
+	}
+	h.modes[h.mode].Add(h.since, e.TimeS)
+	h.since = e.TimeS
+	for i := range h.plan.Modes {
+		if h.plan.Modes[i].Name == e.Mode {
+			h.mode = i
+		}
+	}
+}
+
 func (h *History) event(line []byte) error {
 	var e result.Event
 	if err := json.Unmarshal(line, &e); err != nil {
@@ -120,13 +134,7 @@ func (h *History) event(line []byte) error {
 	until := e.TimeS + e.ForS
 	switch e.Event {
 	case "mode_changed", "host_restarted", "failover", "yielded":
-		h.modes[h.mode].Add(h.since, e.TimeS)
-		h.since = e.TimeS
-		for i := range h.plan.Modes {
-			if h.plan.Modes[i].Name == e.Mode {
-				h.mode = i
-			}
-		}
+		h.changeMode(&e)
 		if e.Event != "failover" && e.Event != "yielded" {
 			return nil
 		}
@@ -135,7 +143,7 @@ func (h *History) event(line []byte) error {
 		return nil
 	case "drop", "cut", "jam", "crash", "misbehave", "push", "hold":
 		if e.Rounds > 0 {
-			s := h.plan.Modes[h.mode].Schedule
+			s := h.plan.OnBus(0).Modes[h.mode].Schedule
 			e.Event = "burst"
 			until = e.TimeS + float64(e.Rounds)*s.Period.Seconds()/float64(len(s.Rounds))
 		} else if e.ForS == 0 {

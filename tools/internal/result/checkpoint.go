@@ -37,6 +37,7 @@ type checkpoint struct {
 	// The snapshot only makes sense with the schedules that it ran on, and another build may find others.
 	Modes    []node.Program
 	Dwell    []host.Dwell
+	Buses    []savedBus
 	Snapshot *actors.Snapshot
 
 	Extras                         Extras
@@ -47,6 +48,13 @@ type checkpoint struct {
 	ViolationCount                 int64
 	Failovers                      Failovers
 	Wall                           time.Duration
+}
+
+// savedBus has the fields of a checkpoint that each bus has for itself.
+type savedBus struct {
+	Modes   []node.Program
+	Dwell   []host.Dwell
+	RowMode int
 }
 
 // checkpointPaths lists a folder's checkpoints, the oldest first.
@@ -92,11 +100,15 @@ func (f *Folder) Amend(scenario []byte, plan *actors.Plan, snapshot *actors.Snap
 func (f *Folder) checkpoint(snapshot *actors.Snapshot, formerSum [sha256.Size]byte) error {
 	build, _ := actors.Build() // without it, resuming merely warns
 	z := f.summarizer
+	var buses []savedBus
+	for i, bus := range f.plan.Buses {
+		buses = append(buses, savedBus{bus.Modes, bus.Dwell, f.rows.busModes[i]})
+	}
 	var payload bytes.Buffer
 	err := gob.NewEncoder(&payload).Encode(checkpoint{
 		Build: build, ScenarioSum: f.scenarioSum, FormerSum: formerSum, Modes: f.plan.Modes, Dwell: f.plan.Dwell, Snapshot: snapshot,
 		Extras: f.extras, Plants: f.plants.mark(), Events: f.events.mark(), Trace: f.trace.mark(), Capture: f.capture.mark(),
-		RowMode: f.rows.mode, NextRow: f.rows.next,
+		Buses: buses, RowMode: f.rows.busModes[0], NextRow: f.rows.next,
 		Violations: z.violations, ViolationCount: z.count, Failovers: z.failovers, Wall: time.Since(z.began),
 	})
 	// The files that a checkpoint refers to must reach the disk before the checkpoint does.
@@ -156,7 +168,7 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 			warnings = append(warnings, fmt.Sprintf("%s %v; going further back", path, err))
 			stale = append(stale, path)
 			continue
-		case c.ScenarioSum != from.ScenarioSum && c.FormerSum != from.ScenarioSum:
+		case c.ScenarioSum != from.ScenarioSum && c.FormerSum != from.ScenarioSum, len(c.Buses) != len(plan.Buses):
 			return nil, nil, nil, fmt.Errorf("%s %w; undo the change, or start a new run with it",
 				filepath.Join(dir, ScenarioFile), ErrChanged)
 		}
@@ -173,6 +185,9 @@ func Resume(dir string, plan *actors.Plan) (f *Folder, snapshot *actors.Snapshot
 		}
 		c.ScenarioSum = from.ScenarioSum
 		from = c
+		for i, bus := range c.Buses {
+			plan.Buses[i].Modes, plan.Buses[i].Dwell = bus.Modes, bus.Dwell
+		}
 		plan.Modes = c.Modes
 		plan.Dwell = c.Dwell
 		break

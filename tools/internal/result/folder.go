@@ -174,7 +174,12 @@ func open(dir string, plan *actors.Plan, from *checkpoint) (*Folder, error) {
 		f.writeHeaders()
 		return f, nil
 	}
-	f.rows.mode = from.RowMode
+	if from.Snapshot != nil {
+		f.rows.busModes[0] = from.RowMode
+		for i, bus := range from.Buses {
+			f.rows.busModes[i] = bus.RowMode
+		}
+	}
 	f.rows.next = from.NextRow
 	f.log.written = from.Snapshot.At
 	z := f.summarizer

@@ -69,24 +69,26 @@ type rowWriter struct {
 	states, inputs int      // columns
 	text           []byte   // that is not written yet
 
-	mode     int
-	labelled int           // the mode that the plants' labels have, or -1
+	busModes []int         // the mode that each bus is in
+	labelled bool          // the plants' labels have those
 	next     time.Duration // the time of the next row
 }
 
 // rowSource is what all rows of one plant have in common.
 type rowSource struct {
 	name           string // as a cell
+	bus            int
 	label          []byte // the cells of the plant and the mode, each after a comma
 	states, inputs int
 }
 
 func newRowWriter(out io.Writer, plan *actors.Plan) *rowWriter {
-	w := &rowWriter{out: out, plan: plan, mode: plan.StartMode, labelled: -1}
+	w := &rowWriter{out: out, plan: plan, busModes: slices.Repeat([]int{plan.StartMode}, plan.BusCount())}
+	busOf := plan.BusOf()
 	w.states, w.inputs = RowColumns(plan)
 	for i := range plan.Plants {
 		p := &plan.Plants[i]
-		w.plants = append(w.plants, rowSource{name: cell(p.Name), states: p.States(), inputs: p.Inputs()})
+		w.plants = append(w.plants, rowSource{name: cell(p.Name), bus: busOf[p.Node], states: p.States(), inputs: p.Inputs()})
 	}
 	for _, m := range plan.Modes {
 		w.modes = append(w.modes, cell(m.Name))
@@ -151,7 +153,7 @@ func (w *rowWriter) write(r *actors.Report) {
 	followModes := func(before time.Duration) {
 		for ; len(events) > 0 && events[0].At < before; events = events[1:] {
 			if events[0].SetsMode() {
-				w.mode = events[0].Mode
+				w.busModes[events[0].Bus], w.labelled = events[0].Mode, false
 			}
 		}
 	}
@@ -172,7 +174,7 @@ func (w *rowWriter) write(r *actors.Report) {
 
 // writeRow adds a line for each of a report's plants that has a row of this number.
 func (w *rowWriter) writeRow(plants []*actors.PlantReport, row int) {
-	if w.labelled != w.mode {
+	if !w.labelled {
 		w.relabel()
 	}
 	var room [32]byte
@@ -202,10 +204,10 @@ func (w *rowWriter) writeRow(plants []*actors.PlantReport, row int) {
 }
 
 func (w *rowWriter) relabel() {
-	w.labelled = w.mode
+	w.labelled = true
 	for i := range w.plants {
 		source := &w.plants[i]
-		source.label = append(source.label[:0], ","+source.name+","+w.modes[w.mode]...)
+		source.label = append(source.label[:0], ","+source.name+","+w.modes[w.busModes[source.bus]]...)
 	}
 }
 
