@@ -1,5 +1,6 @@
 FLOODLOOP := bin/floodloop
 IMAGE := floodloop:dev
+RELEASE := 27c7455
 PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
 .PHONY: build run test race bench bench-parts profile install dist test-install test-api image test-chart test-cluster clean
@@ -19,8 +20,14 @@ race:
 	GORACE=atexit_sleep_ms=0 go test -race -short -timeout 30m ./...
 
 # The tables of docs/performance.md. It needs Linux, and takes ns-3 in where libns3-dev is installed.
-bench: build
-	go run ./tools/bench -floodloop $(FLOODLOOP)
+bench: build bin/release
+	go run ./tools/bench -floodloop $(FLOODLOOP) -release bin/release
+
+# The first release, built from the repository's history.
+bin/release:
+	set -e; source=$$(mktemp -d); trap 'rm -rf "$$source"' EXIT; \
+	git archive $(RELEASE) | tar -x -C "$$source"; \
+	CGO_ENABLED=0 go -C "$$source" build -trimpath -o "$(CURDIR)/$@" ./tools/floodloop
 
 # The benchmarks of single parts, and of the studies and the cluster.
 bench-parts:

@@ -20,8 +20,9 @@ func main() {
 	log.SetFlags(0)
 	b := new(bench)
 	flag.StringVar(&b.floodloop, "floodloop", "bin/floodloop", "the binary to measure")
+	flag.StringVar(&b.release, "release", "", "a binary of the first release, to compare with")
 	flag.IntVar(&b.repeats, "repeats", 3, "take the median of so many runs")
-	only := flag.String("only", "floods,scenarios,workers", "the parts to measure")
+	only := flag.String("only", "floods,scenarios,fleets,workers", "the parts to measure")
 	withNS3 := flag.Bool("ns3", true, "measure ns-3, which takes most of the time")
 	bare := flag.Int("bare", 0, "be the bare flood loop on a grid of this side")
 	flag.Parse()
@@ -35,7 +36,7 @@ func main() {
 	for _, part := range []struct {
 		name    string
 		measure func()
-	}{{"floods", func() { b.floods(*withNS3) }}, {"scenarios", b.scenarios}, {"workers", b.workers}} {
+	}{{"floods", func() { b.floods(*withNS3) }}, {"scenarios", b.scenarios}, {"fleets", b.fleets}, {"workers", b.workers}} {
 		if strings.Contains(*only, part.name) {
 			part.measure()
 		}

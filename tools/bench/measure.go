@@ -21,8 +21,8 @@ import (
 )
 
 type bench struct {
-	floodloop, dir string
-	repeats        int
+	floodloop, release, dir string
+	repeats                 int
 }
 
 // sample is one command's run.

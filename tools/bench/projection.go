@@ -4,92 +4,61 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/dustin/go-humanize"
-
-	"github.com/floodloop/floodloop/actors"
-	"github.com/floodloop/floodloop/transport/glossy"
+	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
-// What the projection assumes.
-const (
-	latency    = 100e-6 // seconds that a switched network adds to an exchange
-	perMessage = 3e-6   // seconds to take one more worker's message
-	relayBytes = 3      // for one node's state on the wire
-	bandwidth  = 1.25e9 // bytes a second, of the NATS server
-)
+// sharedAirFactor is how much more a flood is taken to cost on a bus that another can disturb.
+const sharedAirFactor = 3
 
-// project prints the speed-up that a model predicts for workers on separate machines. Its inputs are in
-// seconds: a round of one worker on each grid, and an exchange between two workers.
-func project(round map[grid]float64, exchange float64) {
-	fmt.Printf("\nA projection, not a measurement. An exchange takes %.0f µs.\n", 1e6*exchange)
-	header("Nodes", "8 workers", "16", "32", "64")
-	for _, g := range []grid{32, 100} {
-		plan := g.plan().Plan
-		actorsTime := max(0, round[g]-replay(g, plan, 1).seconds)
+// project prints the speed-up that a model predicts for workers on separate machines, on networks of many buses.
+func (b *bench) project(workloads ...workload) {
+	fmt.Println("\nA projection, not a measurement.")
+	header("Scenario", "Start-up and report, s", "Rows, s", "Buses, s", "8 workers", "16", "32", "64")
+	for _, w := range workloads {
+		m := medians(b.repeats, w.on(b, oneCore), w.on(b, oneCore, "--set", "record.interval=0s"), w.on(b, oneCore, "--duration", "1ms"))
+		whole, fixed := m[0].seconds, m[2].seconds
+		rows := max(0, whole-m[1].seconds)
+		buses := whole - fixed - rows
+		shares := domainShares(m[0].summary().Buses)
 		var cells []string
-		for _, w := range []float64{8, 16, 32, 64} {
-			path := replay(g, plan, int(w))
-			// The server sends each relay state to every worker except its sender.
-			waiting := path.exchanges*(exchange+latency+(w-2)*perMessage) + path.relays*relayBytes*(w-1)/bandwidth
-			cells = append(cells, fmt.Sprintf("%.1f×", round[g]/(actorsTime/w+path.seconds+waiting)))
+		for _, workers := range []int{8, 16, 32, 64} {
+			cells = append(cells, fmt.Sprintf("%.1f×", whole/(fixed+max(rows, buses*busiestShare(shares, workers)))))
 		}
-		row("%s | %s", humanize.Comma(int64(g.nodes())), strings.Join(cells, " | "))
+		row("%s | %.2f | %.2f | %.2f | %s", w.name, fixed, rows, buses, strings.Join(cells, " | "))
 	}
 }
 
-// criticalPath is the cost of a round's floods if each worker has a core, and exchanges take no time.
-type criticalPath struct{ seconds, exchanges, relays float64 }
-
-// replay runs the floods of some rounds, divided by place, one worker after the other. It returns the median round.
-func replay(g grid, plan *actors.Plan, workers int) criticalPath {
-	shares := plan.Network.Divide(workers)
-	var floods [1 + dataSlots][]*glossy.Flood // by slot and worker
-	for w := range shares {
-		air := newAir(plan, shares, w)
-		for slot := range floods {
-			floods[slot] = append(floods[slot], air.NewFlood())
-		}
-	}
-	paths := make([]criticalPath, 21)
-	awake := slices.Repeat([]bool{true}, g.nodes())
-	for round := range paths {
-		for slot := range floods {
-			for w, flood := range floods[slot] {
-				flood.Reset(int64(round), slot, awake[:len(shares[w])])
-				if local := slices.Index(shares[w], int32(g.initiator(slot))); local >= 0 {
-					flood.Initiate(local)
-				}
+// domainShares returns the share of the work that each group of buses has which must stay on one worker, the largest first.
+func domainShares(buses map[string]result.Bus) []float64 {
+	var shares []float64
+	total, seen := 0.0, map[string]bool{}
+	for _, first := range slices.Sorted(maps.Keys(buses)) {
+		work := 0.0
+		for queue := []string{first}; len(queue) > 0; queue = queue[1:] {
+			if bus := buses[queue[0]]; !seen[queue[0]] {
+				seen[queue[0]], queue = true, append(queue, bus.Neighbours...)
+				work += float64(bus.Floods) * float64(bus.Nodes) * float64(1+(sharedAirFactor-1)*min(1, len(bus.Neighbours)))
 			}
 		}
-		paths[round].follow(floods[:1])
-		paths[round].follow(floods[1:])
+		shares, total = append(shares, work), total+work
 	}
-	slices.SortFunc(paths, func(a, b criticalPath) int { return int(1e9 * (a.seconds - b.seconds)) })
-	return paths[len(paths)/2]
+	for i := range shares {
+		shares[i] /= total
+	}
+	slices.Sort(shares)
+	slices.Reverse(shares)
+	return shares
 }
 
-// follow runs the floods of one phase to their end. The steps between two exchanges take as long as on the slowest worker.
-func (p *criticalPath) follow(floods [][]*glossy.Flood) {
-	for slices.ContainsFunc(slices.Concat(floods...), (*glossy.Flood).Live) {
-		took := make([]time.Duration, len(floods[0]))
-		for _, byWorker := range floods {
-			var told []glossy.Relay
-			for _, flood := range byWorker {
-				told = flood.Tell(told)
-			}
-			p.relays += float64(len(told))
-			for w, flood := range byWorker {
-				began := time.Now()
-				flood.Learn(told)
-				flood.Stride()
-				took[w] += time.Since(began)
-			}
-		}
-		p.seconds += slices.Max(took).Seconds()
-		p.exchanges++
+// busiestShare deals the shares out as a run does, each to the worker that has the least so far.
+func busiestShare(shares []float64, workers int) float64 {
+	loads := make([]float64, workers)
+	for _, share := range shares {
+		loads[slices.Index(loads, slices.Min(loads))] += share
 	}
+	return slices.Max(loads)
 }

@@ -40,8 +40,6 @@ func (b *bench) workers() {
 	header("Nodes", "Workers", "Cores", "Floods/s", "Times one worker",
 		"Exchanges a round", "Bytes a round from each", "Peak MB of a process")
 	const rounds = 2000
-	var exchange float64 // seconds
-	round := map[grid]float64{}
 	for _, g := range []grid{10, 32, 100} {
 		path := b.save("grid.yaml", g.scenario())
 		duration := fmt.Sprint(rounds, "s")
@@ -61,12 +59,6 @@ func (b *bench) workers() {
 			row("%s | %d | %d | %s | %.2f | %.0f | %s | %.0f", humanize.Comma(int64(g.nodes())), workers, min(workers, 2),
 				threeDigits(float64(s.Floods)/m[i].seconds), m[0].seconds/m[i].seconds,
 				sent.exchanges, threeDigits(sent.bytes), m[i].peakMB)
-			// The smallest network spends nearly all of its time on exchanges.
-			if workers == 2 && exchange == 0 {
-				exchange = (m[1].seconds - m[0].seconds/2) / rounds / sent.exchanges
-			}
 		}
-		round[g] = m[0].summary().WallS / rounds
 	}
-	project(round, exchange)
 }

@@ -47,15 +47,36 @@ func shortestFor(parts []busMode, varies func(*Loop) bool) time.Duration {
 		least = max(least, bound)
 		return bound == 0
 	})
-	for probe := int64(0); probe < intervalProbes && least > 0; probe++ {
-		interval := time.Duration(vtime.CeilDiv(least, time.Millisecond)+probe) * time.Millisecond
-		misfit := slices.IndexFunc(parts, func(part busMode) bool { return !part.fitsAt(interval, varies) })
-		if misfit < 0 {
-			return interval
+	if len(parts) == 0 {
+		return 0
+	}
+	limits := []time.Duration{parts[0].Scenario.Scheduler.TimeLimit / probeShare}
+	if slices.ContainsFunc(parts, busMode.isLarge) {
+		limits = slices.Insert(limits, 0, 0) // at first, only the schedules that take no search
+	}
+	for _, limit := range limits {
+		for probe := range int64(intervalProbes) {
+			interval := time.Duration(vtime.CeilDiv(least, time.Millisecond)+probe) * time.Millisecond
+			misfit := slices.IndexFunc(parts, func(part busMode) bool { return !part.fitsAt(interval, varies, limit) })
+			if misfit < 0 {
+				return interval
+			}
+			parts[0], parts[misfit] = parts[misfit], parts[0] // it is the likeliest to fail again
 		}
-		parts[0], parts[misfit] = parts[misfit], parts[0] // it is the likeliest to fail again
 	}
 	return 0
+}
+
+// isLarge reports whether the part has so many plants in remote loops that each failing search takes seconds.
+func (b busMode) isLarge() bool {
+	const many = 50
+	plants := 0
+	for _, loop := range b.mode.Loops {
+		if loop.Type == scenario.Remote {
+			plants += len(loop.Sites)
+		}
+	}
+	return plants >= many
 }
 
 // leastInterval is a lower bound for the loops that vary, or 0 if there are none.
@@ -81,14 +102,15 @@ func (b busMode) leastInterval(varies func(*Loop) bool) time.Duration {
 	return least
 }
 
-func (b busMode) fitsAt(interval time.Duration, varies func(*Loop) bool) bool {
+func (b busMode) fitsAt(interval time.Duration, varies func(*Loop) bool, limit time.Duration) bool {
 	loops := slices.Clone(b.mode.Loops)
 	for i := range loops {
 		if varies(&loops[i]) {
 			loops[i].Interval = interval
 		}
 	}
-	return b.fits(&b.build(b.mode, loops).Problem)
+	result, err := schedule.Solve(&b.build(b.mode, loops).Problem, schedule.Options{TimeLimit: limit})
+	return err == nil && result.Schedule != nil
 }
 
 // mostThatFit returns how many of the count plants in a mode's remote and sync loops have a
