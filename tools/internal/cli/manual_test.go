@@ -51,7 +51,7 @@ func TestTheCommandsOfTheReadmeAndTheTutorialWork(t *testing.T) {
 			t.Parallel()
 			dir, ran := t.TempDir(), 0
 			for _, block := range shellBlock.FindAllStringSubmatch(repositoryFile(t, page), -1) {
-				for line := range strings.Lines(block[1]) {
+				for line := range strings.Lines(strings.ReplaceAll(block[1], "\\\n", "")) {
 					command, comment, _ := strings.Cut(line, " #")
 					if command = testable(t, strings.TrimSpace(command)); command != "" {
 						runAsWritten(t, dir, command, comment)

@@ -16,6 +16,12 @@ func Sweep(spec *study.Spec, s *study.SweepSummary, dir string) string {
 	columns := slices.DeleteFunc([]string{"hops", "delivery", "duty_cycle"}, func(name string) bool {
 		return !slices.ContainsFunc(s.Points, func(p study.Point) bool { return p.Metrics[name].N > 0 })
 	})
+	if s.HasFleets() {
+		columns = slices.Insert(columns, 0, "plants_held")
+	}
+	if slices.ContainsFunc(s.Points, func(p study.Point) bool { return p.Metrics["shortest_interval_s"].N > 0 }) {
+		columns = slices.Insert(columns, 0, "shortest_interval_s")
+	}
 	if figures := s.PlantFigures(); figures != nil {
 		columns = append(columns, figures[0].Key)
 	}

@@ -39,13 +39,10 @@ type metric struct {
 
 const held = "held"
 
-// fewPlants is the most for which it is enough to show whether all held.
-const fewPlants = 2
-
 // drawnMetrics lists what a sweep's report can draw.
 func drawnMetrics(s *study.SweepSummary) []metric {
 	metrics := []metric{{held, "runs that held (%)", 100}, {"delivery", "delivery (%)", 100}, {"duty_cycle", "mean duty cycle (%)", 100}}
-	if slices.ContainsFunc(s.Points, func(p study.Point) bool { return p.Metrics["plants"].Mean > fewPlants }) {
+	if s.HasFleets() {
 		metrics = slices.Insert(metrics, 1, metric{"plants_held", "plants that held (count)", 1})
 	}
 	metrics = slices.Insert(metrics, len(metrics)-2, metric{"shortest_interval_s", "shortest interval (ms)", 1000})
