@@ -5,7 +5,7 @@ import (
 	"github.com/floodloop/floodloop/actors/reports"
 )
 
-// The types that a run takes are described in package plans, and those that it gives in package reports.
+// Plan and the other types that a run takes are described in package plans, and those that it gives in package reports.
 type (
 	Plan      = plans.Plan
 	Plant     = plans.Plant

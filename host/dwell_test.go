@@ -18,7 +18,11 @@ func TestADeferringHostKeepsTheDefinitionOfAverageDwellTime(t *testing.T) {
 			rule.Intervals = append(rule.Intervals, m.Period) // so a step is a round
 		}
 		rounds := rapid.IntRange(1, 3).Draw(t, "rounds")
-		h := New(modes, 0, Orders{[]Request{{vtime.Series{Every: time.Millisecond, Until: vtime.Never}, []int{1, 2, 0}, rounds, nil}}, []Dwell{rule}})
+		h := New(
+			modes,
+			0,
+			Orders{[]Request{{vtime.Series{Every: time.Millisecond, Until: vtime.Never}, []int{1, 2, 0}, rounds, nil}}, []Dwell{rule}},
+		)
 		var changes []int64
 		for range 300 {
 			if b := h.Begin(); b.Changes() {

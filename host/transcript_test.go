@@ -24,7 +24,14 @@ func testModes() Modes {
 	var modes Modes
 	for _, period := range []time.Duration{20, 50, 30} {
 		s := &schedule.Schedule{Period: period * time.Millisecond, Rounds: []schedule.Round{{Slots: []schedule.Slot{{}}}}}
-		s.Tasks, s.Timing = []schedule.Task{{Period: s.Period}}, radio.Timing{Profile: radio.CC430(), Hops: 1, Transmissions: 2, BeaconBytes: 3}
+		s.Tasks, s.Timing = []schedule.Task{
+			{Period: s.Period},
+		}, radio.Timing{
+			Profile:       radio.CC430(),
+			Hops:          1,
+			Transmissions: 2,
+			BeaconBytes:   3,
+		}
 		modes = append(modes, s)
 	}
 	return modes
@@ -59,7 +66,10 @@ func parseScript(t *testing.T, text string) script {
 			var mode string
 			var ms, rounds int
 			_, err = fmt.Sscanf(line, "request %s at %d in %d", &mode, &ms, &rounds)
-			s.requests = append(s.requests, Request{vtime.Once(time.Duration(ms) * time.Millisecond), []int{slices.Index(modeNames, mode)}, rounds, nil})
+			s.requests = append(
+				s.requests,
+				Request{vtime.Once(time.Duration(ms) * time.Millisecond), []int{slices.Index(modeNames, mode)}, rounds, nil},
+			)
 		case "host":
 			s.down = words[2:]
 		case "node":
@@ -121,7 +131,13 @@ func (s script) play() string {
 			}
 			cells = append(cells, modeNames[f.Own.Mode]+" "+did)
 		}
-		row(fmt.Sprint(b.Round), fmt.Sprint(now.Milliseconds()), says, map[bool]string{false: "no", true: "yes"}[len(modes.Slots(b)) > 0 && !opening.Silent], cells)
+		row(
+			fmt.Sprint(b.Round),
+			fmt.Sprint(now.Milliseconds()),
+			says,
+			map[bool]string{false: "no", true: "yes"}[len(modes.Slots(b)) > 0 && !opening.Silent],
+			cells,
+		)
 	}
 	return out.String()
 }

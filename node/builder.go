@@ -124,7 +124,9 @@ func (b *Builder) AddSync(sites []Site, interval, localInterval time.Duration, g
 			Job{Kind: Gather, Partner: locals[i], Couplings: slices.Delete(slices.Clone(gains[i]), i, i+1)})
 		for j, other := range sites {
 			if j != i {
-				b.AddChain(schedule.Chain{Name: "sync " + other.Name + " to " + site.Name, Tasks: []int{shares[j], gather}, Deadline: interval})
+				b.AddChain(
+					schedule.Chain{Name: "sync " + other.Name + " to " + site.Name, Tasks: []int{shares[j], gather}, Deadline: interval},
+				)
 			}
 		}
 	}

@@ -139,7 +139,8 @@ func TestWithoutSyncAnAPDriftsByItsOwnRate(t *testing.T) {
 			t.Errorf("after SYNC node %d is %v off", node, ap.NextWake()-nominal)
 		}
 	}
-	if errors[0] == errors[1] || max(errors[0].Abs(), errors[1].Abs()) > 5*ms || min(errors[0].Abs(), errors[1].Abs()) < 10*time.Microsecond {
+	if errors[0] == errors[1] || max(errors[0].Abs(), errors[1].Abs()) > 5*ms ||
+		min(errors[0].Abs(), errors[1].Abs()) < 10*time.Microsecond {
 		t.Errorf("after 100 s at up to 50 ppm: %v", errors)
 	}
 }
@@ -154,7 +155,12 @@ func TestStateSurvivesSerialisation(t *testing.T) {
 	if err := gob.NewEncoder(&buffer).Encode(ap.APState); err != nil || gob.NewDecoder(&buffer).Decode(&copied.APState) != nil {
 		t.Fatal(err)
 	}
-	if a, b := ap.Wake(ap.NextWake()).Write, copied.Wake(copied.NextWake()).Write; a.ReadyAt != b.ReadyAt || a.Values[0] != b.Values[0] || a.Values[0] == 0 {
+	if a, b := ap.Wake(
+		ap.NextWake(),
+	).Write, copied.Wake(
+		copied.NextWake(),
+	).Write; a.ReadyAt != b.ReadyAt || a.Values[0] != b.Values[0] ||
+		a.Values[0] == 0 {
 		t.Errorf("%+v against %+v", a, b)
 	}
 }

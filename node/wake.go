@@ -69,7 +69,8 @@ func (c *CP) Window() Window {
 // it misses the next beacon. Many such CPs can be handled together: whoever does so calls Wake only
 // once that beacon is overdue, or before any other beacon.
 func (c *CP) InStep() bool {
-	return !(c.Listening || c.Down || c.Expecting || c.Hosting || c.Scanning || c.Stubborn) && c.Missed == 0 && c.Own.Countdown != 1
+	busy := c.Listening || c.Down || c.Expecting || c.Hosting || c.Scanning || c.Stubborn
+	return !busy && c.Missed == 0 && c.Own.Countdown != 1
 }
 
 // NextWake returns when Wake is due, which may be past, or vtime.Never.

@@ -31,7 +31,7 @@ func Check(m Model) (err error) {
 	spec := NewSpec("", m)
 	states, inputs := len(d.States), len(d.Inputs)
 	_, linearizes := m.(Linearizer)
-	if linearizes && !(hasShape(spec.A, states, states) && hasShape(spec.B, states, inputs)) {
+	if linearizes && (!hasShape(spec.A, states, states) || !hasShape(spec.B, states, inputs)) {
 		return fmt.Errorf("the model's Linearize must return finite matrices of %[1]d by %[1]d and %[1]d by %d", states, inputs)
 	}
 	if _, own := m.(SelfIntegrating); !own {

@@ -182,7 +182,12 @@ func TestFloodEqualsTheReferenceOnAnyWorkersWithAnyStride(t *testing.T) {
 		s, stride := anySetting(t), rapid.IntRange(0, 6).Draw(t, "stride")
 		shares := s.network.Divide(rapid.IntRange(1, 4).Draw(t, "workers"))
 		for range rapid.IntRange(0, 3).Draw(t, "strays") {
-			if from, to := rapid.IntRange(0, len(shares)-1).Draw(t, "from"), rapid.IntRange(0, len(shares)-1).Draw(t, "to"); len(shares[from]) > 0 {
+			if from, to := rapid.IntRange(0, len(shares)-1).
+				Draw(t, "from"),
+				rapid.IntRange(0, len(shares)-1).
+					Draw(t, "to"); len(
+				shares[from],
+			) > 0 {
 				shares[to] = append(shares[to], shares[from][0])
 				shares[from] = shares[from][1:]
 			}
@@ -207,7 +212,12 @@ func TestInAWholeMediumEachWorkerFindsTheOutcomesOfAll(t *testing.T) {
 			return // no flood is live, so the workers tell each other nothing
 		}
 		for w, flood := range s.run(shares, func(w int) *Medium { return NewWholeMedium(s.network, capture, shares, w) }) {
-			got, want := slices.Concat(flood.Outcomes(), flood.Others()), pick(all, slices.Concat(shares[w:w+1], shares[:w], shares[w+1:])...)
+			got, want := slices.Concat(
+				flood.Outcomes(),
+				flood.Others(),
+			), pick(
+				all,
+				slices.Concat(shares[w:w+1], shares[:w], shares[w+1:])...)
 			if !slices.Equal(got, want) {
 				t.Fatalf("worker %d:\n got %+v\nwant %+v", w, got, want)
 			}

@@ -25,13 +25,17 @@ func TestStepNewsCrossTheWireWholeOrNotAtAll(t *testing.T) {
 			Round: 1 << 40, Mode: 2, Epoch: 3, Since: time.Hour, Index: 4, Next: 1, Countdown: 5, Restart: true,
 			Takeover: true, Rank: 6, UntilScan: 7, ScanGap: 8, NextEpoch: 9, Served: 10, Offset: -11,
 		}},
-		NextHosting: time.Minute, QuietUntil: time.Second,
-		Awake: []int32{2, 9},
+		NextHosting: time.Minute,
+		QuietUntil:  time.Second,
+		Awake:       []int32{2, 9},
 		Frames: []Frame{{7, node.Frame{Slot: 1, Message: node.Message{
 			Epoch: 3, Task: 2, Instance: 9, Values: []float64{-1.5, math.Inf(1), 5e-324}, Stamps: []node.Stamp{{Chain: 1, At: time.Minute}},
 		}}}},
-		Live:   true,
-		relays: [][]glossy.Relay{nil, {{Node: 7, Frame: 7, Sent: 1, Sends: true}, {Node: 2, Frame: glossy.NoFrame}, {Node: 9, Frame: 1, Sent: 255}}},
+		Live: true,
+		relays: [][]glossy.Relay{
+			nil,
+			{{Node: 7, Frame: 7, Sent: 1, Sends: true}, {Node: 2, Frame: glossy.NoFrame}, {Node: 9, Frame: 1, Sent: 255}},
+		},
 	}
 	data := sent.encode()
 	for size := range len(data) + 1 {
@@ -46,8 +50,12 @@ func TestOutcomesCrossTheWireWholeOrNotAtAll(t *testing.T) {
 	steps := rapid.OneOf(rapid.Int16Range(0, 9), rapid.Int16Range(0, glossy.MaxSteps))
 	outcome := rapid.Custom(func(t *rapid.T) glossy.Outcome {
 		return glossy.Outcome{
-			Frame: rapid.SampledFrom([]int32{7, 7, 7, 99_999, glossy.NoFrame}).Draw(t, "frame"), Hops: steps.Draw(t, "hops"), Awake: steps.Draw(t, "awake"),
-			Sent: rapid.SampledFrom([]uint8{2, 2, 2, 255}).Draw(t, "sent"), Collided: rapid.Bool().Draw(t, "collided"),
+			Frame: rapid.SampledFrom([]int32{7, 7, 7, 99_999, glossy.NoFrame}).
+				Draw(t, "frame"),
+			Hops:     steps.Draw(t, "hops"),
+			Awake:    steps.Draw(t, "awake"),
+			Sent:     rapid.SampledFrom([]uint8{2, 2, 2, 255}).Draw(t, "sent"),
+			Collided: rapid.Bool().Draw(t, "collided"),
 		}
 	})
 	property.Check(t, func(t *rapid.T) {

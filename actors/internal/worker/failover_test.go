@@ -3,7 +3,6 @@ package worker
 import (
 	"flag"
 	"fmt"
-	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
@@ -16,10 +15,25 @@ import (
 	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
+	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/node"
 	"github.com/floodloop/floodloop/transport/topology"
 )
+
+// draws is a sequence of random numbers.
+type draws struct{ key draw.Key }
+
+func (d *draws) uniform() float64 {
+	d.key = d.key.With(0)
+	return d.key.Uniform()
+}
+
+func (d *draws) below(count int) int { return int(d.uniform() * float64(count)) }
+
+func (d *draws) upTo(most time.Duration) time.Duration {
+	return 1 + time.Duration(d.uniform()*float64(most))
+}
 
 func crashOf(id int, at, length time.Duration) plans.Fault {
 	return plans.Fault{Kind: plans.Crash, Window: during(at, length), Nodes: []int{id}}
@@ -170,10 +184,10 @@ func office(t *testing.T, duration, every time.Duration) rig {
 }
 
 func TestPolesSurviveTheHostsDeathAtAnyMoment(t *testing.T) {
-	r, random := office(t, 4*time.Second, time.Hour), rand.New(rand.NewPCG(1, 2))
+	r, random := office(t, 4*time.Second, time.Hour), &draws{key: 1}
 	survived := 0
 	for seed := range int64(100) {
-		r.Seed, r.Faults = seed, []plans.Fault{crashOf(9, time.Second+time.Duration(random.Int64N(int64(time.Second))), time.Hour)}
+		r.Seed, r.Faults = seed, []plans.Fault{crashOf(9, time.Second+random.upTo(time.Second), time.Hour)}
 		report := r.run()
 		if report.Plants[0].Failure == nil {
 			survived++
@@ -190,12 +204,14 @@ func TestPolesSurviveTheHostsDeathAtAnyMoment(t *testing.T) {
 
 // The bound is that of docs/failover.md: two gaps between scans, in the case that the first scan brings nothing.
 func TestAHealedPartitionHasOneHostWithinTwoScans(t *testing.T) {
-	r, random := office(t, 0, time.Hour), rand.New(rand.NewPCG(3, 4))
+	r, random := office(t, 0, time.Hour), &draws{key: 2}
 	const bound = 2 * (host.ScanGap + host.ScanSpread + 1) * 45 * ms
 	for seed := range int64(30) {
-		healed := 2*time.Second + time.Duration(random.Int64N(int64(8*time.Second)))
+		healed := 2*time.Second + random.upTo(8*time.Second)
 		r.Seed, r.Duration = seed, healed+bound
-		r.Faults = []plans.Fault{{Kind: plans.Cut, Window: during(time.Second, healed-time.Second), Nodes: []int{0, 1, 2, 3, 4, 5, 6, 7, 8}}}
+		r.Faults = []plans.Fault{
+			{Kind: plans.Cut, Window: during(time.Second, healed-time.Second), Nodes: []int{0, 1, 2, 3, 4, 5, 6, 7, 8}},
+		}
 		report := r.run()
 		tookOver := slices.ContainsFunc(report.Events, func(e reports.Event) bool { return e.Kind == reports.TookOver })
 		if !tookOver || !slices.Equal(hostsOf(report), []int{9}) || violations(report) != nil {
@@ -208,19 +224,23 @@ var troubles = flag.Int("troubles", 60, "how many drawn runs with failovers to c
 
 // troubled draws crashes of the hosts and others, partitions and beacon loss, amid mode changes.
 func troubled(t *testing.T, seed int64) rig {
-	random := rand.New(rand.NewPCG(uint64(seed), 5))
-	upTo := func(most time.Duration) time.Duration { return 1 + time.Duration(random.Int64N(int64(most))) }
+	random := &draws{key: draw.Key(3).With(seed)}
+	upTo := random.upTo
 	r := office(t, 3*time.Second, 200*ms+upTo(time.Second))
-	r.Seed, r.FailoverAfter, r.Requests[0].Rounds = seed, 1+random.IntN(3), 1+random.IntN(4)
-	r.Platform.Clocks.DriftPPM = []float64{0, 50, 1000}[random.IntN(3)]
+	r.Seed, r.FailoverAfter, r.Requests[0].Rounds = seed, 1+random.below(3), 1+random.below(4)
+	r.Platform.Clocks.DriftPPM = []float64{0, 50, 1000}[random.below(3)]
 	r.Requests = append(r.Requests, host.Request{Modes: []int{1}, Rounds: 1, Trigger: &host.Silence{Node: 13, Rounds: 2}})
-	r.Faults = []plans.Fault{{Window: always, Probability: 0.4 * random.Float64(), Beacons: true}}
+	r.Faults = []plans.Fault{{Window: always, Probability: 0.4 * random.uniform(), Beacons: true}}
 	for range 8 {
-		id := []int{9, 9, 8, 10, 0, 13, random.IntN(20)}[random.IntN(7)]
-		r.Faults = append(r.Faults, crashOf(id, upTo(r.Duration), upTo([]time.Duration{3 * ms, 50 * ms, time.Second}[random.IntN(3)])))
+		id := []int{9, 9, 8, 10, 0, 13, random.below(20)}[random.below(7)]
+		r.Faults = append(r.Faults, crashOf(id, upTo(r.Duration), upTo([]time.Duration{3 * ms, 50 * ms, time.Second}[random.below(3)])))
 	}
-	for range random.IntN(3) {
-		part := slices.Sorted(slices.Values(random.Perm(20)[:1+random.IntN(12)]))
+	for range random.below(3) {
+		var part []int
+		for range 1 + random.below(16) {
+			part = append(part, random.below(20))
+		}
+		slices.Sort(part)
 		r.Faults = append(r.Faults, plans.Fault{Kind: plans.Cut, Window: during(upTo(r.Duration), upTo(time.Second)), Nodes: part})
 	}
 	return r

@@ -40,15 +40,39 @@ func TestEachFaultCostsTheBeaconsThatItShouldAndNamesTheCause(t *testing.T) {
 		missed []int64
 		lost   [reports.Causes]int64
 	}{
-		"a relay crashes":   {plans.Fault{Kind: plans.Crash, Window: second, Nodes: []int{2}}, []int64{0, 0, 20, 20}, [reports.Causes]int64{reports.NodeDown: 20, reports.Link: 20}},
-		"the host crashes":  {plans.Fault{Kind: plans.Crash, Window: second, Nodes: []int{0}}, []int64{20, 20, 20, 20}, [reports.Causes]int64{}},
-		"a node joins late": {plans.Fault{Kind: plans.Join, Window: during(0, time.Second), Nodes: []int{3}}, []int64{0, 0, 0, 40}, [reports.Causes]int64{reports.NodeDown: 40}},
-		"a partition":       {plans.Fault{Kind: plans.Cut, Window: second, Nodes: []int{0, 1}}, []int64{0, 0, 20, 20}, [reports.Causes]int64{reports.Link: 40}},
-		"a loud jammer":     {plans.Fault{Kind: plans.Jam, Window: second, Nodes: []int{3}, PowerDBm: -30}, []int64{0, 0, 0, 20}, [reports.Causes]int64{reports.Collision: 20}},
-		"a faint jammer":    {plans.Fault{Kind: plans.Jam, Window: second, PowerDBm: -120}, []int64{0, 0, 0, 0}, [reports.Causes]int64{}},
-		"beacon loss":       {plans.Fault{Window: second, Probability: 1, Beacons: true, Nodes: []int{1}}, []int64{0, 20, 0, 0}, [reports.Causes]int64{reports.Injected: 20}},
+		"a relay crashes": {
+			plans.Fault{Kind: plans.Crash, Window: second, Nodes: []int{2}},
+			[]int64{0, 0, 20, 20}, [reports.Causes]int64{reports.NodeDown: 20, reports.Link: 20},
+		},
+		"the host crashes": {
+			plans.Fault{Kind: plans.Crash, Window: second, Nodes: []int{0}},
+			[]int64{20, 20, 20, 20}, [reports.Causes]int64{},
+		},
+		"a node joins late": {
+			plans.Fault{Kind: plans.Join, Window: during(0, time.Second), Nodes: []int{3}},
+			[]int64{0, 0, 0, 40}, [reports.Causes]int64{reports.NodeDown: 40},
+		},
+		"a partition": {
+			plans.Fault{Kind: plans.Cut, Window: second, Nodes: []int{0, 1}},
+			[]int64{0, 0, 20, 20}, [reports.Causes]int64{reports.Link: 40},
+		},
+		"a loud jammer": {
+			plans.Fault{Kind: plans.Jam, Window: second, Nodes: []int{3}, PowerDBm: -30},
+			[]int64{0, 0, 0, 20}, [reports.Causes]int64{reports.Collision: 20},
+		},
+		"a faint jammer": {
+			plans.Fault{Kind: plans.Jam, Window: second, PowerDBm: -120},
+			[]int64{0, 0, 0, 0}, [reports.Causes]int64{},
+		},
+		"beacon loss": {
+			plans.Fault{Window: second, Probability: 1, Beacons: true, Nodes: []int{1}},
+			[]int64{0, 20, 0, 0}, [reports.Causes]int64{reports.Injected: 20},
+		},
 		// It takes the host's place from the first stride past half the way, and leaves a gap in the line.
-		"a relay walks off": {plans.Fault{Kind: plans.Move, Window: during(time.Second, time.Second), Nodes: []int{2}}, []int64{0, 0, 0, 40}, [reports.Causes]int64{reports.Link: 40}},
+		"a relay walks off": {
+			plans.Fault{Kind: plans.Move, Window: during(time.Second, time.Second), Nodes: []int{2}},
+			[]int64{0, 0, 0, 40}, [reports.Causes]int64{reports.Link: 40},
+		},
 	} {
 		if r := beacons(t, c.fault).run(); !slices.Equal(missed(r), c.missed) || r.Tally.Lost != c.lost || violations(r) != nil {
 			t.Errorf("%s: missed %v, lost %v, violations %v", name, missed(r), r.Tally.Lost, violations(r))
@@ -65,7 +89,9 @@ func TestANodeThatIsCarriedOutOfRangeAndBackRejoins(t *testing.T) {
 	events := slices.DeleteFunc(r.run().Events, func(e reports.Event) bool { return e.Node != 5 })
 	first, last := events[0], events[len(events)-1]
 	rejoined := slices.IndexFunc(events, func(e reports.Event) bool { return e.Kind == reports.Rejoined })
-	if first.Kind != reports.Listening || first.At < 1100*ms || first.At > 2*time.Second || rejoined < 0 || events[rejoined].At < 6*time.Second || last.At > 7*time.Second {
+	if first.Kind != reports.Listening || first.At < 1100*ms || first.At > 2*time.Second || rejoined < 0 ||
+		events[rejoined].At < 6*time.Second ||
+		last.At > 7*time.Second {
 		t.Errorf("%+v", events)
 	}
 }
@@ -80,7 +106,8 @@ func TestACrashedNodeStopsDrivingItsPlant(t *testing.T) {
 		}
 	}))
 	// It hears a beacon at 1.2 s, takes part from 1.23 s, and that round brings an input.
-	if times[0].Round(10*ms) != 1260*ms || report.Tally.Unsent[reports.NodeDown] != 6 || report.Tally.Unsent[reports.WrongMode] != 1 || violations(report) != nil {
+	if times[0].Round(10*ms) != 1260*ms || report.Tally.Unsent[reports.NodeDown] != 6 || report.Tally.Unsent[reports.WrongMode] != 1 ||
+		violations(report) != nil {
 		t.Errorf("first input at %v, unsent %v", times[0], report.Tally.Unsent)
 	}
 }
@@ -89,7 +116,10 @@ func TestTheHostFallsBackWhenAControllerGoesSilent(t *testing.T) {
 	r := alternating(t, 3*time.Second, time.Hour, 2)
 	r.Requests = []host.Request{{Modes: []int{1}, Rounds: 2, Trigger: &host.Silence{Node: 13, Rounds: 4}}}
 	// Three rounds of silence are not enough. The second outage takes those from 2.01 s on.
-	r.Faults = []plans.Fault{{Kind: plans.Cut, Window: during(time.Second, 90*ms), Nodes: []int{13}}, {Kind: plans.Crash, Window: during(2*time.Second, time.Hour), Nodes: []int{13}}}
+	r.Faults = []plans.Fault{
+		{Kind: plans.Cut, Window: during(time.Second, 90*ms), Nodes: []int{13}},
+		{Kind: plans.Crash, Window: during(2*time.Second, time.Hour), Nodes: []int{13}},
+	}
 	report := r.run()
 	changes := slices.DeleteFunc(report.Events, func(e reports.Event) bool { return e.Kind != reports.ModeChanged })
 	if len(changes) != 1 || changes[0].At != 2010*ms+(4+2)*30*ms || report.Plants[0].Failure != nil {
@@ -139,6 +169,12 @@ func TestARunHandedOnThroughSnapshotsIsTheSameRun(t *testing.T) {
 	// A stride that divides no round, so that snapshots fall into every phase.
 	last := r.runThroughSnapshots(23*ms + 300*time.Microsecond)
 	if !reflect.DeepEqual(last, whole) || whole.Plants[0].Failures < 2 || violations(whole) == nil {
-		t.Errorf("digest %s against %s; %d failures, violations %v", last.Digest(), whole.Digest(), whole.Plants[0].Failures, violations(whole))
+		t.Errorf(
+			"digest %s against %s; %d failures, violations %v",
+			last.Digest(),
+			whole.Digest(),
+			whole.Plants[0].Failures,
+			violations(whole),
+		)
 	}
 }

@@ -37,7 +37,13 @@ func TestDutyCyclesAreThoseOfTheTTnetModel(t *testing.T) {
 		r := newRig(t, topology.Line(2, 1, &cc430), time.Minute)
 		r.remoteMode(r.plant(plant.IP02().Spec("A")), 1, interval)
 		if report := r.run(); math.Abs((dutyPercent(report, 0)+dutyPercent(report, 1))/2-want) > 0.05 {
-			t.Errorf("two nodes at %v: %.2f%% and %.2f%%, want a mean of %v%%", interval, dutyPercent(report, 0), dutyPercent(report, 1), want)
+			t.Errorf(
+				"two nodes at %v: %.2f%% and %.2f%%, want a mean of %v%%",
+				interval,
+				dutyPercent(report, 0),
+				dutyPercent(report, 1),
+				want,
+			)
 		}
 	}
 }
@@ -50,7 +56,12 @@ func TestRadioOnTimeLiesWithinWhatWasMeasuredAtFlockLab(t *testing.T) {
 		r.mode(100*ms, func(b *node.Builder) {
 			for n := 0; n < 20; n += 4 {
 				sender := b.AddTask(schedule.Task{Node: n, Time: ms, Period: 100 * ms, Sends: bytes}, node.Job{})
-				b.AddChain(schedule.Chain{Tasks: []int{sender, b.AddTask(schedule.Task{Node: n + 1, Time: ms, Period: 100 * ms}, node.Job{})}, Deadline: 100 * ms})
+				b.AddChain(
+					schedule.Chain{
+						Tasks:    []int{sender, b.AddTask(schedule.Task{Node: n + 1, Time: ms, Period: 100 * ms}, node.Job{})},
+						Deadline: 100 * ms,
+					},
+				)
 			}
 		})
 		report := r.run()
@@ -137,7 +148,14 @@ func TestALinearPlantsVarianceIsThatOfTheSecondMomentEquation(t *testing.T) {
 
 	p, noise := r.predictor(site, interval)[0], dense.From(dense.Diagonal(spec.MeasurementNoise...))
 	theory := func(delivery float64) *mat.Dense {
-		return secondMoment(dense.From(p.A), dense.From(p.B), dense.From(p.Gain), dense.From(spec.NoiseCovariance(interval)), dense.Mul(noise, noise), delivery)
+		return secondMoment(
+			dense.From(p.A),
+			dense.From(p.B),
+			dense.From(p.Gain),
+			dense.From(spec.NoiseCovariance(interval)),
+			dense.Mul(noise, noise),
+			delivery,
+		)
 	}
 	lossy, lossless := theory(delivery), theory(1)
 	for i, rms := range r.run().Plants[0].RMS() {

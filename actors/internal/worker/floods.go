@@ -82,8 +82,8 @@ func (r *radioActor) relay(floods []*glossy.Flood, stride int, news wire.News) b
 			return false
 		}
 		if step == 0 {
-			r.Rounds[0].Frames = append(news.Frames, heard.Frames...)
-			news = wire.News{}
+			news.Frames = append(news.Frames, heard.Frames...)
+			r.Rounds[0].Frames, news = news.Frames, wire.News{}
 		}
 		if !heard.Live {
 			break

@@ -33,7 +33,9 @@ func TestTheMonitorCatchesEachInvariantBrokenOnPurpose(t *testing.T) {
 		bug, invariant string
 		sabotage       tap
 	}{
-		{"a CP takes its neighbour's slot", reports.OwnSlot, watch(func(_ *busWorker, _ *radioActor, m *initiate) { m.frames[0].Slot ^= 1 })},
+		{"a CP takes its neighbour's slot", reports.OwnSlot, watch(func(_ *busWorker, _ *radioActor, m *initiate) {
+			m.frames[0].Slot ^= 1
+		})},
 		{"a CP sends without the beacon", reports.OwnSlot, watch(func(w *busWorker, cp *cpActor, _ goByClock) {
 			if cp.node == 5 {
 				w.system.Root.Send(w.radio, &initiate{cp.local, roundID{}, []node.Frame{{}}})
@@ -68,7 +70,9 @@ func TestTheMonitorCatchesEachInvariantBrokenOnPurpose(t *testing.T) {
 				cp.cp.FromAP = slices.Clone(kept)
 			}
 		})},
-		{"a CP hands on a message of the old mode", reports.ModeBoundary, watch(func(_ *busWorker, _ *apActor, m *boltWrite) { m.Epoch = 0 })},
+		{"a CP hands on a message of the old mode", reports.ModeBoundary, watch(func(_ *busWorker, _ *apActor, m *boltWrite) {
+			m.Epoch = 0
+		})},
 		{"a CP writes a message twice", reports.MessageOrder, watch(func(_ *busWorker, _ *apActor, m *boltWrite) { m.Instance &^= 1 })},
 		{"a message overtakes another", reports.MessageOrder, watch(func(_ *busWorker, _ *apActor, m *boltWrite) { m.Instance ^= 1 })},
 		{"a stray CP ignores a beacon", reports.Rejoin, func(_ *busWorker, to actor.Actor, message any) bool {

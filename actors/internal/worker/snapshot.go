@@ -80,7 +80,13 @@ func (w *Worker) restore(s *reports.Snapshot) error {
 		case p.Bus < 0 || p.Bus >= len(wholes):
 			return errOtherScenario
 		case wholes[p.Bus] == nil:
-			wholes[p.Bus] = &part{Nodes: map[int]*savedNode{}, Plants: map[int]plant.State{}, Tally: p.Tally, Air: p.Air, Monitor: p.Monitor}
+			wholes[p.Bus] = &part{
+				Nodes:   map[int]*savedNode{},
+				Plants:  map[int]plant.State{},
+				Tally:   p.Tally,
+				Air:     p.Air,
+				Monitor: p.Monitor,
+			}
 		default:
 			wholes[p.Bus].Tally.Add(p.Tally, false)
 		}

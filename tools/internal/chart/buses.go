@@ -70,11 +70,12 @@ func (m *Map) Channels(name string) *Figure {
 	classes := make([]class, min(len(channels), Colors))
 	for i, channel := range channels {
 		c := &classes[i%Colors]
-		if i < Colors {
+		switch i / Colors {
+		case 0:
 			c.label, c.color = "channel "+strconv.Itoa(channel), Color(i)
-		} else if i < 2*Colors {
+		case 1:
 			c.label += ", " + strconv.Itoa(channel)
-		} else if i < 3*Colors {
+		case 2:
 			c.label += ", ..."
 		}
 	}

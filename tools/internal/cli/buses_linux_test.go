@@ -119,7 +119,17 @@ func TestTheFleetExampleHolds(t *testing.T) {
 func TestStudiesKnowOfBuses(t *testing.T) {
 	t.Parallel()
 	path := twoBuses(t, 80, 1)
-	p := start(t, "sweep", path, "--duration", "2s", "--set", "modes.remote.loops.0.interval=shortest", "--vary", "network.hops=2,6").exits(0)
+	p := start(
+		t,
+		"sweep",
+		path,
+		"--duration",
+		"2s",
+		"--set",
+		"modes.remote.loops.0.interval=shortest",
+		"--vary",
+		"network.hops=2,6",
+	).exits(0)
 	points := decode[study.SweepSummary](t, p.stdout.Bytes()).Points
 	if a, b := points[0].Metrics, points[1].Metrics; a["shortest_interval_s"].Mean != 0.018 || b["shortest_interval_s"].Mean != 0.026 ||
 		a["plants_held"].Mean != 2 || a["buses"].Mean != 2 {

@@ -153,7 +153,11 @@ func (p *Setup) expandFleetEvents() {
 			events = append(events, one)
 		}
 		if len(events) > maxEvents {
-			p.errorf(p.Scenario.Place.Key("events"), "with one for each plant of a fleet there are over %d events; repeat some with every", maxEvents)
+			p.errorf(
+				p.Scenario.Place.Key("events"),
+				"with one for each plant of a fleet there are over %d events; repeat some with every",
+				maxEvents,
+			)
 			return
 		}
 	}

@@ -43,8 +43,14 @@ func (p *Setup) requireOneBus(at scenario.Place, nodes ...int) bool {
 	other := slices.IndexFunc(nodes, func(node int) bool { return p.busAt(node) != p.busAt(nodes[0]) })
 	if other >= 0 {
 		a, b := nodes[0], nodes[other]
-		p.errorf(at, "%s is on bus %q and %s on bus %q, but a loop or app lies within one bus; use nodes of one, or divide a loop with group",
-			p.nodeList([]int{a}), p.Plan.Buses[p.busAt(a)].Name, p.nodeList([]int{b}), p.Plan.Buses[p.busAt(b)].Name)
+		p.errorf(
+			at,
+			"%s is on bus %q and %s on bus %q, but a loop or app lies within one bus; use nodes of one, or divide a loop with group",
+			p.nodeList([]int{a}),
+			p.Plan.Buses[p.busAt(a)].Name,
+			p.nodeList([]int{b}),
+			p.Plan.Buses[p.busAt(b)].Name,
+		)
 	}
 	return other < 0
 }

@@ -129,7 +129,7 @@ func (a *analysis) isStable() bool {
 
 // verdictOn judges a loop under loss. The loop is stable if it has a certificate at the lower bounds on its
 // delivery and is also stable at the best delivery. It is unstable only if it is so at both bounds.
-func (p *prover) verdictOn(l Loop, at func(side) moment.Operator, check func([][]float64) error) (verdict, reason string) {
+func (p *prover) verdictOn(at func(side) moment.Operator, check func([][]float64) error) (verdict, reason string) {
 	worst := p.analyse(at(lower))
 	if !worst.isStable() {
 		switch optimistic := p.analyse(at(upper)); {

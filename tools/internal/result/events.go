@@ -144,6 +144,7 @@ func Describe(plan *actors.Plan, e actors.Event) Event {
 		line.Event, line.Node, line.Plant = "fell_back", node, plan.Plants[e.Plant].Name
 	case reports.Returned:
 		line.Event, line.Node, line.Plant = "returned", node, plan.Plants[e.Plant].Name
+	case reports.ChangeCounted: // Merge has folded it into its change
 	case actors.Violation:
 		line.Event, line.Node, line.Invariant, line.Detail = "violation", node, e.Invariant, e.Detail
 	}

@@ -107,17 +107,18 @@ func (d *decoder) mapping(at Place, v reflect.Value, parent field) {
 	isMapping := d.pairs(at, parent, func(key string, value Place) {
 		i := fieldFor(fields, key, value.value)
 		startsWithDigit := key != "" && key[0] >= '0' && key[0] <= '9'
-		if i < 0 && isNull(value.value) && startsWithDigit {
+		switch {
+		case i < 0 && isNull(value.value) && startsWithDigit:
 			d.errorf(value, "%q stands alone after a comma in %s; between braces, write a number with a decimal point", key, parent.key)
 			misspelt = true
-		} else if i < 0 {
+		case i < 0:
 			var known []string
 			for _, f := range fields {
 				known = append(known, f.key)
 			}
 			d.errorf(value, "unknown key %q in %s; %s", key, parent.key, adviseOnKey(v.Type(), key, slices.Compact(known)))
 			misspelt = true
-		} else if !isNull(value.value) {
+		case !isNull(value.value):
 			given[i] = true
 			if fields[i].form != "" {
 				given[i-1] = true

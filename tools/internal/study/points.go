@@ -103,7 +103,7 @@ func (s *Spec) choices(point int) []int {
 	choices := make([]int, len(s.Axes))
 	for i, axis := range slices.Backward(s.Axes) {
 		choices[i] = point % len(axis.Values)
-		point = point / len(axis.Values)
+		point /= len(axis.Values)
 	}
 	return choices
 }

@@ -153,7 +153,7 @@ func (t *soakState) take(r episodeRecord) {
 	}
 	t.done.SetBit(&t.done, r.Episode, 1)
 	t.digest.Xor(&t.digest, digest)
-	t.episodes = t.episodes + 1
+	t.episodes++
 	t.wall = max(t.wall, r.Wall)
 	t.add(r.Tally)
 	if r.Violation != nil {
