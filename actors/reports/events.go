@@ -42,6 +42,7 @@ type Event struct {
 	Rounds            int           // the r of a request or a change
 	Trigger           *host.Silence // that made the request
 	Missed, Unheard   int           // of a change: the nodes that heard no request, and the requests that nodes did not hear
+	Rivals            int           // of a change: the other hosts that the bus has
 	Failure           plant.Failure
 	Invariant, Detail string
 }

@@ -112,7 +112,8 @@ func (m *Monitor) CountChange(b *host.Beacon) {
 		n := &m.Nodes[local]
 		count.Unheard += n.Unheard
 		n.Unheard = 0
-		if n.Requested != b.Epoch {
+		withAnother := n.Rank != b.Rank && n.Epoch >= 0 && *m.now-n.HeardAt <= m.longestFor(1)
+		if n.Requested != b.Epoch && !withAnother {
 			count.Missed++
 			n.Missed++
 		}

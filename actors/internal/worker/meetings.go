@@ -77,7 +77,7 @@ func (r *radioActor) countChanges() {
 		r.tally.ModeChanges++
 		r.monitor.CountChange(b)
 		if id := r.hostOf(b.Rank); r.local(id) >= 0 {
-			r.log.add(reports.Event{Kind: reports.ModeChanged, Node: int(id), Mode: b.Mode, Round: b.Round})
+			r.log.add(reports.Event{Kind: reports.ModeChanged, Node: int(id), Mode: b.Mode, Round: b.Round, Rivals: len(r.Expected) - 1})
 		}
 	}
 }

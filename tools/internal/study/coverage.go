@@ -83,14 +83,14 @@ type observer struct {
 
 type observedBus struct {
 	plan               *actors.Plan
-	mode               int
+	modes              map[int]int // by host
 	requested, changed time.Duration
 }
 
 func newObserver(plan *actors.Plan) *observer {
 	o := &observer{tally: newTally(), plan: plan}
 	for _, bus := range plan.EachBus() {
-		o.buses = append(o.buses, observedBus{plan: bus, mode: plan.StartMode, changed: -vtime.Never})
+		o.buses = append(o.buses, observedBus{plan: bus, modes: map[int]int{bus.Host: plan.StartMode}, changed: -vtime.Never})
 	}
 	o.Duration = plan.Duration
 	for _, m := range plan.Programs() {
@@ -144,10 +144,10 @@ func (o *observer) see(e actors.Event) {
 	case actors.ModeChanged:
 		o.change(e)
 	case actors.HostRestarted:
-		bus.mode = e.Mode
+		bus.modes[e.Node] = e.Mode
 		o.Restarts++
-	case reports.TookOver, reports.Yielded:
-		bus.mode = e.Mode
+	case reports.TookOver:
+		bus.modes[e.Node] = e.Mode
 	case actors.Rejoined:
 		o.Rejoins++
 	case actors.PlantFailed:
@@ -162,13 +162,18 @@ func (o *observer) change(e actors.Event) {
 	bus := &o.buses[e.Bus]
 	o.Changes++
 	o.Missed += int64(e.Missed)
-	o.Pairs[bus.mode*len(o.plan.Modes)+e.Mode]++
-	bus.mode = e.Mode
+	if from := bus.modes[e.Node]; from != e.Mode { // a countdown may also end in the round in which a standby takes over
+		o.Pairs[from*len(o.plan.Modes)+e.Mode]++
+	}
+	bus.modes[e.Node] = e.Mode
 	bus.changed = e.At
 	if e.Missed > 0 && e.Missed >= bus.plan.NodeCount()-1 {
 		o.Unheard++
 	}
 	met := map[string]int64{}
+	if e.Rivals > 0 {
+		met["two_hosts"] = 1
+	}
 	for i := range o.plan.Faults {
 		f := &o.plan.Faults[i]
 		if o.overlap(f, bus.requested, e.At) >= 0 {
