@@ -11,13 +11,30 @@ import (
 
 // AP is an application processor. It runs its tasks by its own clock, which each SYNC edge sets.
 type AP struct {
-	APState
 	firmware         *Firmware
 	node             int
 	drift            float64
 	syncKey, taskKey draw.Key
+	setups           []taskSetup // like Tasks
+	action           Action
 	actuation        Actuation
-	measurement      []float64 // scratch space
+	APState
+
+	// Scratch space.
+	entry       Entry
+	inputs      []*Message
+	received    []Message
+	measurement []float64
+}
+
+// taskSetup is what each instance of a task needs from the firmware. The firmware's tables span all nodes,
+// and on a large network every look into one of them would miss the cache.
+type taskSetup struct {
+	kind                  Kind
+	plant                 int
+	start, period, time   time.Duration // start is nominal, and that of instance 0
+	reads, sends, chained bool
+	controllers           []controller
 }
 
 // APState is all of an AP that changes.
@@ -78,6 +95,22 @@ func NewAP(f *Firmware, node int) *AP {
 func (a *AP) Restore(state APState) {
 	a.APState = state
 	a.migrateMemory()
+	a.setUpTasks()
+}
+
+func (a *AP) setUpTasks() {
+	a.setups = a.setups[:0]
+	table := a.firmware.Modes[a.Mode]
+	for i := range a.Tasks {
+		t := &a.Tasks[i]
+		job, wires, task := a.job(t), a.wiring(t), &table.Tasks[t.Task]
+		a.setups = append(a.setups, taskSetup{
+			kind: job.Kind, plant: job.Plant,
+			start: a.Since + table.TaskStart(t.Task, 0), period: task.Period, time: task.Time,
+			reads: len(job.Inputs) > 0, sends: task.Sends > 0, chained: len(wires.chains) > 0,
+			controllers: wires.controllers,
+		})
+	}
 }
 
 // Write takes an entry that the CP writes to Bolt, and reports whether the queue had room.
@@ -111,6 +144,7 @@ func (a *AP) Restart(now time.Duration, mode int, epoch int64, since time.Durati
 		state.Peers = make([][]float64, len(program.Jobs[t].Couplings))
 		a.Tasks = append(a.Tasks, state)
 	}
+	a.setUpTasks()
 }
 
 // FallenBack returns the plants that Fallback tasks control now.
@@ -135,15 +169,15 @@ func (a *AP) job(t *TaskState) *Job { return &a.firmware.programs[a.Mode].Jobs[t
 
 func (a *AP) wiring(t *TaskState) *wiring { return &a.firmware.wiring[a.Mode][t.Task] }
 
-func (a *AP) nominalStart(t *TaskState) time.Duration {
-	return a.Since + a.firmware.Modes[a.Mode].TaskStart(t.Task, t.Instance)
-}
+// running returns the task that has begun and not ended.
+func (a *AP) running() (*TaskState, *taskSetup) { return &a.Tasks[a.Running], &a.setups[a.Running] }
 
 // upcoming returns the task that starts next, or idle if there are none.
 func (a *AP) upcoming() (task int, nominal time.Duration) {
 	task, nominal = idle, vtime.Never
 	for i := range a.Tasks {
-		if start := a.nominalStart(&a.Tasks[i]); start < nominal {
+		setup := &a.setups[i]
+		if start := setup.start + time.Duration(a.Tasks[i].Instance)*setup.period; start < nominal {
 			task, nominal = i, start
 		}
 	}
@@ -186,43 +220,81 @@ type Actuation struct {
 }
 
 // Wake starts the next task, or ends the one that is running.
-func (a *AP) Wake(now time.Duration) Action {
+func (a *AP) Wake(now time.Duration) Action { return detach(a.WakeInPlace(now)) }
+
+// detach returns a copy of an action whose entry outlasts the AP's next call.
+func detach(action *Action) Action {
+	copied := *action
+	if action.Write != nil {
+		copied.Write = new(*action.Write)
+	}
+	return copied
+}
+
+// WakeInPlace is a faster Wake. The action and its entry are valid until the AP's next call.
+func (a *AP) WakeInPlace(now time.Duration) *Action {
+	a.action = Action{}
 	if a.Running != idle {
-		return a.actuate(now)
+		a.actuate(now)
+		return &a.action
 	}
 	var nominal time.Duration
 	a.Running, nominal = a.upcoming()
-	t := &a.Tasks[a.Running]
-	worst := a.firmware.Modes[a.Mode].Tasks[t.Task].Time
-	early := time.Duration(a.taskKey.With(int64(nominal)).Uniform() * float64(min(a.firmware.Clocks.TaskError, worst)))
-	t.StartedAt, a.EndsAt = now, max(now, a.Clock.at(nominal+worst, a.drift)-early)
-	return a.start(t, a.readInputs(now, t))
+	t, setup := a.running()
+	early := time.Duration(a.taskKey.With(int64(nominal)).Uniform() * float64(min(a.firmware.Clocks.TaskError, setup.time)))
+	t.StartedAt = now
+	a.EndsAt = max(now, a.Clock.at(nominal+setup.time, a.drift)-early)
+	var inputs []*Message
+	if setup.reads {
+		inputs = a.readInputs(now, t)
+	}
+	if setup.chained {
+		a.stamp(now, t, setup, inputs)
+	}
+	a.start(t, setup, inputs)
+	return &a.action
 }
 
-// readInputs returns this instance's message from each of a task's inputs, nil where it is missing,
-// and notes which chains have come through.
+// readInputs returns this instance's message from each of a task's inputs, nil where it is missing.
+// They are valid until the next task starts.
 func (a *AP) readInputs(now time.Duration, t *TaskState) []*Message {
-	var inputs []*Message
-	if senders := a.job(t).Inputs; len(senders) > 0 {
-		a.FromCP.drain(func(e Entry) bool {
-			if e.ReadyAt <= now {
-				a.deliver(e.Message)
-			}
-			return e.ReadyAt <= now
-		})
-		inputs = make([]*Message, len(senders))
-		t.Inbox = slices.DeleteFunc(t.Inbox, func(m Message) bool {
-			if m.Instance == t.Instance {
-				inputs[slices.Index(senders, m.Task)] = &m
-			}
-			if m.Instance < t.Instance && m.Instance >= t.First {
-				a.Late++
-			}
-			return m.Instance <= t.Instance
-		})
+	a.FromCP.drain(func(e Entry) bool {
+		if e.ReadyAt <= now {
+			a.deliver(&e.Message)
+		}
+		return e.ReadyAt <= now
+	})
+	senders := a.job(t).Inputs
+	if len(a.inputs) < len(senders) {
+		a.inputs, a.received = make([]*Message, len(senders)), make([]Message, len(senders))
 	}
-	t.Stamps = nil
-	for _, l := range a.wiring(t).chains {
+	inputs := a.inputs[:len(senders)]
+	clear(inputs)
+	later := t.Inbox[:0]
+	for i := range t.Inbox {
+		switch m := &t.Inbox[i]; {
+		case m.Instance > t.Instance:
+			later = append(later, *m)
+		case m.Instance == t.Instance:
+			input := slices.Index(senders, m.Task)
+			a.received[input] = *m
+			inputs[input] = &a.received[input]
+		case m.Instance >= t.First:
+			a.Late++
+		}
+	}
+	t.Inbox = later
+	return inputs
+}
+
+// stamp notes which chains have come through to a task's instance.
+func (a *AP) stamp(now time.Duration, t *TaskState, setup *taskSetup, inputs []*Message) {
+	wires := a.wiring(t)
+	t.Stamps = t.Stamps[:0]
+	if setup.sends || len(wires.successors) > 0 {
+		t.Stamps = nil // the last instance's message has the old ones
+	}
+	for _, l := range wires.chains {
 		if l.input < 0 {
 			t.Stamps = append(t.Stamps, Stamp{l.chain, now})
 		} else if m := inputs[l.input]; m != nil {
@@ -231,34 +303,38 @@ func (a *AP) readInputs(now time.Duration, t *TaskState) []*Message {
 			}
 		}
 	}
-	return inputs
 }
 
 // deliver puts a message before each task here that reads it.
-func (a *AP) deliver(m Message) {
+func (a *AP) deliver(m *Message) {
 	wires := a.firmware.wiring[a.Mode]
 	for _, reader := range wires[m.Task].successors {
 		if a.firmware.Modes[a.Mode].Tasks[reader].Node == a.node {
 			t := &a.Tasks[wires[reader].local]
-			t.Inbox = append(t.Inbox, m)
+			t.Inbox = append(t.Inbox, *m)
 		}
 	}
 }
 
-// finish ends the running instance. Its result, if it has one, goes to Bolt or straight to the
-// tasks here that follow it.
-func (a *AP) finish(values []float64, hasResult bool) Action {
-	t := &a.Tasks[a.Running]
-	a.timeChains(t)
-	result := Message{Epoch: a.Epoch, Task: t.Task, Instance: t.Instance, Values: values, Stamps: t.Stamps}
+// finish ends the running instance.
+func (a *AP) finish() {
+	t, setup := a.running()
+	if setup.chained {
+		a.timeChains(t)
+	}
 	t.Instance++
 	a.Running = idle
-	switch {
-	case !hasResult:
-	case a.firmware.Modes[a.Mode].Tasks[t.Task].Sends > 0:
-		return Action{Write: &Entry{result, a.EndsAt}}
-	default:
-		a.deliver(result)
+}
+
+// finishWith ends the running instance with a result. That goes to Bolt, or straight to the tasks here that follow it.
+func (a *AP) finishWith(values []float64) {
+	t, setup := a.running()
+	a.entry.Message = Message{Epoch: a.Epoch, Task: t.Task, Instance: t.Instance, Values: values, Stamps: t.Stamps}
+	a.entry.ReadyAt = a.EndsAt
+	a.finish()
+	if setup.sends {
+		a.action.Write = &a.entry
+	} else {
+		a.deliver(&a.entry.Message)
 	}
-	return Action{}
 }

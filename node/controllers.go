@@ -65,7 +65,7 @@ func (c *controller) step(answer, memory, measurement []float64) error {
 }
 
 // control runs a Control task: each plant's controller takes its message, and all answers go into one.
-func (a *AP) control(t *TaskState, inputs []*Message) Action {
+func (a *AP) control(t *TaskState, inputs []*Message) {
 	controllers, size := a.wiring(t).controllers, 0
 	for i := range controllers {
 		size += controllers[i].answerValues
@@ -81,9 +81,10 @@ func (a *AP) control(t *TaskState, inputs []*Message) Action {
 		}
 		memorySize := c.MemorySize()
 		if err := c.step(answers[:c.answerValues:c.answerValues], memory[:memorySize:memorySize], measurement); err != nil {
-			return Action{Err: err}
+			a.action.Err = err
+			return
 		}
 		answers, memory = answers[c.answerValues:], memory[memorySize:]
 	}
-	return a.finish(values, true)
+	a.finishWith(values)
 }

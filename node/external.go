@@ -22,8 +22,8 @@ type Answer struct {
 	State []byte
 }
 
-func (a *AP) ask(t *TaskState, inputs []*Message) Action {
-	job, action := a.job(t), Action{}
+func (a *AP) ask(t *TaskState, inputs []*Message) {
+	job := a.job(t)
 	for i, plant := range job.External {
 		q := Question{Plant: plant, Step: t.Instance, Interval: a.firmware.Modes[a.Mode].Tasks[t.Task].Period}
 		q.Design = control.PredictorOf(a.wiring(t).controllers[i].Controller)
@@ -33,9 +33,8 @@ func (a *AP) ask(t *TaskState, inputs []*Message) Action {
 		if i < len(t.External) {
 			q.State = t.External[i]
 		}
-		action.Ask = append(action.Ask, q)
+		a.action.Ask = append(a.action.Ask, q)
 	}
-	return action
 }
 
 // Answered hands the running task the answers to its questions.
@@ -46,5 +45,7 @@ func (a *AP) Answered(answers []Answer) Action {
 	for _, answer := range answers {
 		values, t.External = append(values, answer.Input...), append(t.External, answer.State)
 	}
-	return a.finish(values, true)
+	a.action = Action{}
+	a.finishWith(values)
+	return detach(&a.action)
 }

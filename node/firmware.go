@@ -81,6 +81,16 @@ func (f *Firmware) HasTasks(node int) bool {
 	return slices.ContainsFunc(f.onNode, func(tasks map[int][]int) bool { return len(tasks[node]) > 0 })
 }
 
+// Asks reports whether a task on the node puts questions to an external law in any mode.
+func (f *Firmware) Asks(node int) bool {
+	for mode, tasks := range f.onNode {
+		if slices.ContainsFunc(tasks[node], func(t int) bool { return f.programs[mode].Jobs[t].External != nil }) {
+			return true
+		}
+	}
+	return false
+}
+
 func (f *Firmware) sends(node int) bool { return node < len(f.senders) && f.senders[node] }
 
 // reads reports whether a task on the node reads the sender's message.

@@ -9,71 +9,89 @@ import (
 
 // start does what a task does with its inputs. All but the tasks that actuate are finished with
 // that, or with their measurement: their results carry the time at which they will be ready.
-func (a *AP) start(t *TaskState, inputs []*Message) Action {
-	job := a.job(t)
-	switch job.Kind {
+func (a *AP) start(t *TaskState, setup *taskSetup, inputs []*Message) {
+	switch setup.kind {
 	case Sense, Local:
-		return Action{Plant: job.Plant, Sample: true}
+		a.action.Plant = setup.plant
+		a.action.Sample = true
 
 	case Control:
-		if job.External != nil {
-			return a.ask(t, inputs)
+		if a.job(t).External != nil {
+			a.ask(t, inputs)
+		} else {
+			a.control(t, inputs)
 		}
-		return a.control(t, inputs)
 
 	case Actuate:
-		// Without a message the input stays as it is: the zero-order hold of equation 3.
-		t.Input = nil
-		if inputs[0] != nil {
-			t.Input = inputs[0].Values[job.From:job.To]
-		}
-		if side := a.wiring(t).plantSide; side != nil {
-			t.Input = slices.Clone(side.Actuate(t.Memory, slices.Clone(t.Input)))
-		}
-		t.Starved++
-		if len(t.Input) > 0 {
-			t.Starved = 0
-		}
-		return Action{}
+		a.startActuate(t, inputs[0])
 
 	case Fallback:
-		return a.startFallback(t, job)
+		a.startFallback(t)
 
 	case Share:
-		measurement := a.partner(job).Measurement
-		return a.finish(slices.Clone(measurement), len(measurement) > 0)
+		if measurement := a.partner(a.job(t)).Measurement; len(measurement) > 0 {
+			a.finishWith(slices.Clone(measurement))
+		} else {
+			a.finish()
+		}
 
 	case Gather:
-		coupling := make([]float64, len(job.Couplings[0]))
-		for i, m := range inputs {
-			if m != nil {
-				t.Peers[i] = m.Values
-			}
-			if len(t.Peers[i]) > 0 {
-				dense.AddProduct(coupling, job.Couplings[i], t.Peers[i])
-			}
-		}
-		a.partner(job).Coupling = coupling
-		return a.finish(nil, false)
+		a.gather(t, inputs)
 
 	default:
-		return a.finish(nil, len(t.Stamps) > 0)
+		if len(t.Stamps) > 0 {
+			a.finishWith(nil)
+		} else {
+			a.finish()
+		}
+	}
+}
+
+// startActuate picks the input to apply. Without a message it stays as it is: the zero-order hold of equation 3.
+func (a *AP) startActuate(t *TaskState, message *Message) {
+	t.Input = nil
+	if message != nil {
+		job := a.job(t)
+		t.Input = message.Values[job.From:job.To]
+	}
+	if side := a.wiring(t).plantSide; side != nil {
+		t.Input = slices.Clone(side.Actuate(t.Memory, slices.Clone(t.Input)))
+	}
+	t.Starved++
+	if len(t.Input) > 0 {
+		t.Starved = 0
 	}
 }
 
 // startFallback samples the plant if its remote loop has been silent for long enough.
-func (a *AP) startFallback(t *TaskState, job *Job) Action {
-	was := t.Active
+func (a *AP) startFallback(t *TaskState) {
+	job, was := a.job(t), t.Active
 	t.Active = a.partner(job).Starved >= job.After
 	if !t.Active {
-		a.finish(nil, false)
-		return Action{Plant: job.Plant, Returned: was}
+		a.finish()
+		a.action = Action{Plant: job.Plant, Returned: was}
+		return
 	}
 	if !was {
 		a.Fallbacks++
 		clear(t.Memory)
 	}
-	return Action{Plant: job.Plant, Sample: true, FellBack: !was}
+	a.action = Action{Plant: job.Plant, Sample: true, FellBack: !was}
+}
+
+func (a *AP) gather(t *TaskState, inputs []*Message) {
+	job := a.job(t)
+	local := a.partner(job)
+	local.Coupling = zeros(local.Coupling, len(job.Couplings[0]))
+	for i, m := range inputs {
+		if m != nil {
+			t.Peers[i] = m.Values
+		}
+		if len(t.Peers[i]) > 0 {
+			dense.AddProduct(local.Coupling, job.Couplings[i], t.Peers[i])
+		}
+	}
+	a.finish()
 }
 
 func (a *AP) partner(job *Job) *TaskState {
@@ -81,43 +99,50 @@ func (a *AP) partner(job *Job) *TaskState {
 }
 
 // Measured hands the running task the sample that it asked for.
-func (a *AP) Measured(measurement []float64) Action {
-	t := &a.Tasks[a.Running]
-	job := a.job(t)
-	if job.Kind == Sense {
+func (a *AP) Measured(measurement []float64) Action { return detach(a.MeasuredInPlace(measurement)) }
+
+// MeasuredInPlace is a faster Measured. The action and its entry are valid until the AP's next call.
+func (a *AP) MeasuredInPlace(measurement []float64) *Action {
+	a.action = Action{}
+	switch t, setup := a.running(); {
+	case setup.kind == Sense:
 		if side := a.wiring(t).plantSide; side != nil {
-			measurement = side.Sense(a.partner(job).Memory, measurement)
+			measurement = side.Sense(a.partner(a.job(t)).Memory, measurement)
 		}
-		return a.finish(slices.Clone(measurement), true)
+		a.finishWith(slices.Clone(measurement))
+	case setup.controllers != nil:
+		c := &setup.controllers[0]
+		t.Input = zeros(t.Input, c.answerValues)
+		a.action.Err = c.step(t.Input, t.Memory, measurement)
+	default:
+		gain := a.job(t).Gain
+		t.Measurement = append(t.Measurement[:0], measurement...)
+		t.Input = zeros(t.Input, len(gain))
+		copy(t.Input, t.Coupling)
+		dense.AddProduct(t.Input, gain, measurement)
 	}
-	if controllers := a.wiring(t).controllers; controllers != nil {
-		t.Input = zeros(t.Input, controllers[0].answerValues)
-		return Action{Err: controllers[0].step(t.Input, t.Memory, measurement)}
-	}
-	t.Measurement = append(t.Measurement[:0], measurement...)
-	t.Input = zeros(t.Input, len(job.Gain))
-	copy(t.Input, t.Coupling)
-	dense.AddProduct(t.Input, job.Gain, measurement)
-	return Action{}
+	return &a.action
 }
 
 // zeros returns so many, in the space of a slice if they fit.
 func zeros(space []float64, count int) []float64 { return append(space[:0], make([]float64, count)...) }
 
 // actuate ends a task that drives a plant.
-func (a *AP) actuate(now time.Duration) Action {
-	t := &a.Tasks[a.Running]
-	if job := a.job(t); job.Kind == Fallback { // it comes and goes, so the bounds on jitter are not for it
-		a.finish(nil, false)
-		return Action{Plant: job.Plant, Input: t.Input}
+func (a *AP) actuate(now time.Duration) {
+	t, setup := a.running()
+	a.action.Plant = setup.plant
+	a.action.Input = t.Input
+	if setup.kind == Fallback { // it comes and goes, so the bounds on jitter are not for it
+		a.finish()
+		return
 	}
-	a.timeUpdate(now, t)
+	a.timeUpdate(now, t, setup)
 	a.actuation = Actuation{Task: t.Task, StartedAt: t.StartedAt, SampledAt: -1}
-	if a.job(t).Kind == Local {
+	if setup.kind == Local {
 		a.actuation.SampledAt = t.StartedAt
 	} else if len(t.Stamps) > 0 {
 		a.actuation.SampledAt = t.Stamps[0].At
 	}
-	a.finish(nil, false)
-	return Action{Plant: a.job(t).Plant, Input: t.Input, Actuation: &a.actuation}
+	a.action.Actuation = &a.actuation
+	a.finish()
 }

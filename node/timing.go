@@ -3,8 +3,6 @@ package node
 import (
 	"slices"
 	"time"
-
-	"github.com/floodloop/floodloop/internal/vtime"
 )
 
 // APTally is what an AP's timestamps show.
@@ -29,8 +27,11 @@ func (c Clocks) JitterBin() time.Duration {
 }
 
 func (a *AP) noteJitter(largest *time.Duration, h *Histogram, off time.Duration) {
-	*largest = max(*largest, off.Abs())
-	h[min(max(vtime.FloorDiv(off, a.firmware.jitterBin)+int64(len(h)/2), 0), int64(len(h)-1))]++
+	*largest = max(*largest, off, -off)
+	// Without a sign there is no branch, which jitter would have mispredicted half the time.
+	bin, bins := a.firmware.jitterBin, time.Duration(len(h))
+	fromLowest := min(max(off+bins/2*bin, 0), (bins-1)*bin)
+	h[fromLowest/bin]++
 }
 
 // ChainTally counts the instances of one chain.
@@ -42,14 +43,13 @@ type ChainTally struct {
 }
 
 // timeUpdate measures an actuation against the one before it.
-func (a *AP) timeUpdate(now time.Duration, t *TaskState) {
-	task := a.firmware.Modes[a.Mode].Tasks[t.Task]
+func (a *AP) timeUpdate(now time.Duration, t *TaskState, setup *taskSetup) {
 	if t.ActuatedAt != 0 {
-		a.noteJitter(&a.UpdateJitter, &a.Updates, now-t.ActuatedAt-task.Period)
+		a.noteJitter(&a.UpdateJitter, &a.Updates, now-t.ActuatedAt-setup.period)
 	}
 	t.ActuatedAt = now
-	if a.job(t).Kind == Local {
-		a.noteJitter(&a.DelayJitter, &a.Delays, now-t.StartedAt-task.Time)
+	if setup.kind == Local {
+		a.noteJitter(&a.DelayJitter, &a.Delays, now-t.StartedAt-setup.time)
 	}
 }
 

@@ -99,13 +99,16 @@ func (c CartPole) Describe() Description {
 func (c CartPole) Derivative(rates, x, u []float64, push float64) {
 	m := c.mechanics()
 	force := push + m.drive*u[0]
-	direction, stuck := 0.0, false
 	if m.friction > 0 {
-		direction, stuck = m.slip(x[Angle], x[Velocity], x[AngularVelocity], force)
+		direction, stuck := m.slip(x, force)
+		force -= direction * m.friction
+		if stuck {
+			m, force = m.pivoted(), 0
+		}
 	}
-	force -= direction * m.friction
+	sin, cos := sincos(x[Angle])
 	rates[Position], rates[Angle] = x[Velocity], x[AngularVelocity]
-	rates[Velocity], rates[AngularVelocity] = m.accelerate(x[Angle], x[Velocity], x[AngularVelocity], force, stuck)
+	rates[Velocity], rates[AngularVelocity] = m.accelerate(m.loads(sin, cos, x[Velocity], x[AngularVelocity], force))
 }
 
 // Linearize leaves out dry friction.

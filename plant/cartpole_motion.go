@@ -38,42 +38,92 @@ func (m *mechanics) linearize() (a, b [][]float64) {
 	return a, [][]float64{{0}, {0}, {m.inertia * m.drive / det}, {m.moment * m.drive / det}}
 }
 
-// accelerate returns s̈ and θ̈. If friction holds the cart (stuck), the pole swings about a fixed pivot.
-func (m *mechanics) accelerate(angle, v, w, force float64, stuck bool) (dv, dw float64) {
-	sin, cos := sincos(angle)
-	torque := m.weight*sin - m.damping*w
-	if stuck {
-		return 0, torque / m.inertia
-	}
-	force -= m.drag*v + m.moment*sin*w*w
-	coupling := m.moment * cos
+// loads returns the coupling in the mass matrix and the right-hand sides, from the sine and cosine of the angle.
+func (m *mechanics) loads(sin, cos, v, w, force float64) (coupling, onCart, onPole float64) {
+	return m.moment * cos, force - m.drag*v - m.moment*sin*w*w, m.weight*sin - m.damping*w
+}
+
+// accelerate returns s̈ and θ̈. It is apart from loads so that the compiler inlines both.
+func (m *mechanics) accelerate(coupling, force, torque float64) (dv, dw float64) {
 	scale := 1 / (m.mass*m.inertia - coupling*coupling)
 	return (m.inertia*force + coupling*torque) * scale, (coupling*force + m.mass*torque) * scale
 }
 
-// Move takes one classical Runge-Kutta step. Dry friction keeps its direction through a step, which
-// keeps the equations smooth within it.
-func (m *mechanics) Move(x, u []float64, force float64, span time.Duration) {
-	s, a, v, w := x[Position], x[Angle], x[Velocity], x[AngularVelocity]
-	force += m.drive * u[0]
-	direction, stuck := 0.0, false
-	if m.friction > 0 {
-		direction, stuck = m.slip(a, v, w, force)
-		force -= direction * m.friction
-	}
+// These bound the error of the Runge-Kutta method. A test holds it to a tenth of an encoder count over one second.
+const (
+	longestCartPoleStep = 10 * time.Millisecond
+	mostDecay           = 0.17 // a step, over the time constant of the damping
+	mostFall            = 0.06 // a step, over the time constant of the falling pole
+	mostTurn            = 0.02 // radians in a step
+	mostParts           = 100  // of a span; only a pole that has run away needs more
+)
 
-	h := float64(span) / 1e9
-	dv1, dw1 := m.accelerate(a, v, w, force, stuck)
+// LongestStep follows from the time constants. Dry friction is not smooth, and so keeps the grid's step.
+func (m *mechanics) LongestStep() time.Duration {
+	if m.friction > 0 {
+		return Step
+	}
+	a, _ := m.linearize()
+	decay := -a[Velocity][Velocity] - a[AngularVelocity][AngularVelocity]
+	fall := math.Sqrt(a[AngularVelocity][Angle])
+	longest := min(longestCartPoleStep.Seconds(), mostDecay/decay, mostFall/fall)
+	return max(Step, time.Duration(longest*1e9))
+}
+
+// Move divides the span where the pole turns fast.
+func (m *mechanics) Move(x, u []float64, force float64, span time.Duration) {
+	force += m.drive * u[0]
+	h := seconds(span)
+	parts := 1
+	if turn := math.Abs(x[AngularVelocity]) * h; turn > mostTurn {
+		parts = int(min(math.Ceil(turn/mostTurn), mostParts))
+		h /= float64(parts)
+	}
+	for range parts {
+		if m.friction > 0 {
+			m.slide(x, force, h)
+		} else {
+			m.rungeKutta(x, force, h)
+		}
+	}
+}
+
+// rungeKutta takes one classical step of h seconds.
+func (m *mechanics) rungeKutta(x []float64, force, h float64) {
+	s, a, v, w := x[Position], x[Angle], x[Velocity], x[AngularVelocity]
+	sin, cos := turned(0, 1, a) // which is enough for a pole that is balanced
+	if a*a > mostTurn*mostTurn {
+		sin, cos = sincos(a)
+	}
+	dv1, dw1 := m.accelerate(m.loads(sin, cos, v, w, force))
+
 	v2, w2 := v+h/2*dv1, w+h/2*dw1
-	dv2, dw2 := m.accelerate(a+h/2*w, v2, w2, force, stuck)
+	sin2, cos2 := turned(sin, cos, h/2*w)
+	dv2, dw2 := m.accelerate(m.loads(sin2, cos2, v2, w2, force))
+
 	v3, w3 := v+h/2*dv2, w+h/2*dw2
-	dv3, dw3 := m.accelerate(a+h/2*w2, v3, w3, force, stuck)
+	sin3, cos3 := turned(sin, cos, h/2*w2)
+	dv3, dw3 := m.accelerate(m.loads(sin3, cos3, v3, w3, force))
+
 	v4, w4 := v+h*dv3, w+h*dw3
-	dv4, dw4 := m.accelerate(a+h*w3, v4, w4, force, stuck)
-	x[Position] = s + h/6*(v+2*v2+2*v3+v4)
-	x[Angle] = a + h/6*(w+2*w2+2*w3+w4)
-	x[Velocity] = v + h/6*(dv1+2*dv2+2*dv3+dv4)
-	x[AngularVelocity] = w + h/6*(dw1+2*dw2+2*dw3+dw4)
+	sin4, cos4 := turned(sin, cos, h*w3)
+	dv4, dw4 := m.accelerate(m.loads(sin4, cos4, v4, w4, force))
+
+	sixth := h * (1.0 / 6)
+	x[Position] = s + sixth*(v+2*v2+2*v3+v4)
+	x[Angle] = a + sixth*(w+2*w2+2*w3+w4)
+	x[Velocity] = v + sixth*(dv1+2*dv2+2*dv3+dv4)
+	x[AngularVelocity] = w + sixth*(dw1+2*dw2+2*dw3+dw4)
+}
+
+// slide takes a step under dry friction. That keeps its direction through the step, which keeps the equations smooth within it.
+func (m *mechanics) slide(x []float64, force, h float64) {
+	direction, stuck := m.slip(x, force)
+	if stuck {
+		m.pivoted().rungeKutta(x, 0, h)
+		return
+	}
+	m.rungeKutta(x, force-direction*m.friction, h)
 
 	// Friction can stop the cart but not turn it round. The pole keeps its angular momentum.
 	if x[Velocity]*direction < 0 {
@@ -82,14 +132,20 @@ func (m *mechanics) Move(x, u []float64, force float64, span time.Duration) {
 	}
 }
 
+// pivoted returns the mechanics of the pole alone, which swings about a fixed pivot while friction holds the cart.
+func (m *mechanics) pivoted() *mechanics {
+	return &mechanics{mass: 1, inertia: m.inertia, weight: m.weight, damping: m.damping}
+}
+
 // slip returns the direction in which the cart slides, or that friction holds it.
-func (m *mechanics) slip(angle, v, w, force float64) (direction float64, stuck bool) {
+func (m *mechanics) slip(x []float64, force float64) (direction float64, stuck bool) {
+	v, w := x[Velocity], x[AngularVelocity]
 	if v != 0 {
 		return math.Copysign(1, v), false
 	}
-	sin, cos := sincos(angle)
-	_, dw := m.accelerate(angle, 0, w, 0, true)
-	net := force + m.moment*(cos*dw-sin*w*w)
+	sin, cos := sincos(x[Angle])
+	coupling, onCart, onPole := m.loads(sin, cos, 0, w, force)
+	net := onCart + coupling*onPole/m.inertia
 	if math.Abs(net) <= m.friction {
 		return 0, true
 	}

@@ -5,7 +5,7 @@ import "time"
 // Model is a kind of plant with its constants. Many plants and goroutines share one value, so its
 // methods must not change it.
 //
-// A model may also be a [Linearizer], [Measurer], [Checker] or [SelfIntegrating].
+// A model may also be a [Linearizer], [Measurer], [Checker], [SelfIntegrating] or [LongStepper].
 type Model interface {
 	// Describe names the states and inputs, and gives their defaults.
 	Describe() Description
@@ -43,7 +43,16 @@ type SelfIntegrating interface {
 // Integrator moves one plant. It may keep scratch space, but nothing that a later call depends on.
 type Integrator interface {
 	// Move advances x by a span of at most one Step, under a constant input and push.
+	// Only an integrator that is a LongStepper gets longer spans.
 	Move(x, u []float64, push float64, span time.Duration)
+}
+
+// LongStepper allows steps longer than Step, which makes a run faster. The model must also be a [Linearizer].
+// If it is [SelfIntegrating], its integrator has this method in its place. So a model that borrows another's
+// description or methods never gets longer spans than its own integrator expects.
+type LongStepper interface {
+	// LongestStep should be at most a sixth of the shortest time constant. Tallies and noise rely on that.
+	LongestStep() time.Duration
 }
 
 func newIntegrator(s *Spec, states int) Integrator {

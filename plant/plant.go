@@ -13,18 +13,24 @@ import (
 type Plant struct {
 	State
 
-	spec                       *Spec
+	long                       longSteps
 	integrator                 Integrator
-	encoders                   []Encoder
-	filterTime                 time.Duration
-	measurer                   Measurer      // nil if the sensors show the state
-	agenda                     *vtime.Agenda // of the pushes and holds
-	noiseFactors               [][]float64
 	processKey, measurementKey draw.Key
-	limits                     []float64 // by state: its limit, or else the runaway threshold
 	recordEvery                time.Duration
-	rows                       []float64
-	failures                   []Failure
+	encoders                   []Encoder
+	lowPass                    lowPass
+	noisyReadings              []int
+	measurer                   Measurer // nil if the sensors show the state
+
+	// These are copies from the spec.
+	measurementDeviations, inputLimits []float64
+
+	limits       []float64 // by state: its limit, or else the runaway threshold
+	rows         []float64
+	spec         *Spec
+	agenda       *vtime.Agenda // of the pushes and holds
+	noiseFactors [][]float64
+	failures     []Failure
 }
 
 // State is the part of a plant that changes during a run. Checkpoints store it.
@@ -36,20 +42,9 @@ type State struct {
 	Disturbance Disturbance
 	Down        bool // it has failed, and stands still
 	DownSince   time.Duration
+	// Ahead is how far CatchUp has looked beyond Now, into a long step that has not ended.
+	Ahead time.Duration
 	Tally
-}
-
-// Tally holds the statistics of a plant's path over the grid points so far. Time spent failed does not count.
-type Tally struct {
-	Points     int64
-	SumSquares []float64
-	MaxState   []float64 // of the absolute values, like MaxInput
-	MaxInput   []float64
-	Distance   float64  // that the first state has travelled
-	LastFirst  float64  // the first state at the last grid point
-	Hash       uint64   // of the state at every grid point
-	Failure    *Failure // the first failure, or nil
-	Failures   int64
 }
 
 // Failure is a plant leaving its limits.
@@ -67,34 +62,52 @@ func New(spec *Spec, seed int64, recordEvery time.Duration) *Plant {
 	m := spec.Inputs()
 	description := spec.Describe()
 	p := &Plant{
-		State: State{Tally: Tally{
-			SumSquares: make([]float64, n),
-			MaxState:   make([]float64, n),
-			MaxInput:   make([]float64, m),
-		}},
 		spec:           spec,
 		agenda:         spec.agenda(),
 		integrator:     newIntegrator(spec, n),
 		encoders:       description.Encoders,
-		filterTime:     description.VelocityFilter,
+		lowPass:        newLowPass(description.VelocityFilter),
+		noisyReadings:  noisyReadings(spec, description.Encoders),
 		noiseFactors:   spec.noiseFactors(description.Linear && spec.Linearized()),
 		processKey:     draw.New(seed, draw.ProcessNoise).WithText(spec.Name),
 		measurementKey: draw.New(seed, draw.MeasurementNoise).WithText(spec.Name),
 		recordEvery:    recordEvery,
-		limits:         make([]float64, n),
 	}
+	p.allocate(n, m)
 	p.resetLimits()
+	p.prepareLongSteps()
 	p.measurer, _ = spec.model().(Measurer)
 	p.reset()
-	p.observe()
+	p.checkLimits()
+	p.addPoint(p.X)
 	p.record()
 	return p
 }
 
+// allocate puts the vectors that each step uses side by side, so that they take few lines of the cache.
+func (p *Plant) allocate(states, inputs int) {
+	vectors := []*[]float64{&p.X, &p.SumSquares, &p.MaxState, &p.limits, &p.measurementDeviations, &p.long.stateWeights, &p.long.scratch}
+	if len(p.encoders) > 0 {
+		vectors = append(vectors, &p.Filter.Last.X, &p.Filter.Before.X)
+	}
+	inputVectors := []*[]float64{&p.U, &p.MaxInput, &p.inputLimits, &p.long.inputWeights}
+	block := make([]float64, len(vectors)*states+len(inputVectors)*inputs)
+	for _, v := range vectors {
+		*v, block = block[:states:states], block[states:]
+	}
+	for _, v := range inputVectors {
+		*v, block = block[:inputs:inputs], block[inputs:]
+	}
+	copy(p.measurementDeviations, p.spec.MeasurementNoise)
+	for i, limit := range p.spec.InputLimit {
+		p.inputLimits[i] = min(limit, largestValue)
+	}
+}
+
 // reset puts the plant in its initial state, with no input.
 func (p *Plant) reset() {
-	p.X = slices.Clone(p.spec.Initial)
-	p.U = make([]float64, p.spec.Inputs())
+	copy(p.X, p.spec.Initial)
+	clear(p.U)
 	p.Down = false
 	p.LastFirst = p.X[0]
 	p.Disturbance = Disturbance{}
@@ -107,21 +120,28 @@ func (p *Plant) Apply(now time.Duration, u []float64) {
 	if p.Down {
 		return
 	}
-	for i, limit := range p.spec.InputLimit {
-		limit = min(limit, largestValue)
-		if !math.IsNaN(u[i]) {
-			p.U[i] = min(max(u[i], -limit), limit)
+	for i, limit := range p.inputLimits {
+		switch size := math.Abs(u[i]); {
+		case size <= limit:
+			p.U[i] = u[i]
+		case size > limit: // an input that is not a number changes nothing
+			p.U[i] = math.Copysign(limit, u[i])
 		}
-		p.MaxInput[i] = max(p.MaxInput[i], math.Abs(p.U[i]))
+		if size := math.Abs(p.U[i]); size > p.MaxInput[i] {
+			p.MaxInput[i] = size
+		}
 	}
 }
 
-// CatchUp advances the plant to the last grid point at or before now. Unlike Advance it splits no
-// step, so the plant's path does not depend on when it is called.
-func (p *Plant) CatchUp(now time.Duration) { p.Advance(now.Truncate(Step)) }
+// CatchUp brings the rows, the failures, CopyTally and CopyX to the last grid point at or before now. Unlike Advance
+// it splits no step, so the plant's path does not depend on when it is called. The fields of State stay at
+// the start of a long step that has not ended by then.
+func (p *Plant) CatchUp(now time.Duration) { p.advance(now.Truncate(Step), false) }
 
 // Advance integrates the plant up to the time to.
-func (p *Plant) Advance(to time.Duration) {
+func (p *Plant) Advance(to time.Duration) { p.advance(max(to, p.Now+p.Ahead), true) }
+
+func (p *Plant) advance(to time.Duration, split bool) {
 	for p.Now < to {
 		if p.Down {
 			if p.spec.ResetAfter == 0 || p.Now+Step > to {
@@ -137,32 +157,54 @@ func (p *Plant) Advance(to time.Duration) {
 		if p.Now >= p.Disturbance.Until {
 			p.disturb()
 		}
-		grid := p.Now.Truncate(Step) + Step
-		next := min(to, grid, p.Disturbance.Until)
-		if p.Disturbance.Held {
-			p.moveHeld(next)
-		} else {
-			p.integrator.Move(p.X, p.U, p.Disturbance.Force, next-p.Now)
-		}
-		p.Now = next
-		if next != grid {
+		if p.long.longest == 0 {
+			p.takeGridStep(min(to, gridAfter(p.Now), p.Disturbance.Until))
 			continue
 		}
-		if !p.Disturbance.Held {
-			p.addProcessNoise()
+		end := p.stepEnd()
+		if end > to && !split {
+			if p.recordEvery > 0 {
+				p.recordWithinStep(to)
+			}
+			p.Ahead = max(p.Ahead, to-p.Now)
+			return
 		}
-		p.observe()
-		p.record()
-		if len(p.encoders) > 0 && p.Now-p.Filter.Last.At >= filterInterval-filterSlack {
-			p.sampleEncoders()
-		}
+		p.takeLongStep(min(to, end))
 	}
+}
+
+// gridAfter returns the first grid point after a time that is not negative.
+func gridAfter(t time.Duration) time.Duration { return (t/Step + 1) * Step }
+
+// takeGridStep moves a plant that keeps to the grid, at most to the next grid point.
+func (p *Plant) takeGridStep(end time.Duration) {
+	if p.Disturbance.Held {
+		p.moveHeld(end)
+	} else {
+		p.integrator.Move(p.X, p.U, p.Disturbance.Force, end-p.Now)
+	}
+	p.Now = end
+	if end%Step != 0 {
+		return
+	}
+	if !p.Disturbance.Held {
+		p.addProcessNoise()
+	}
+	p.checkLimits()
+	p.addPoint(p.X)
+	p.record()
+	p.sampleIfDue()
 }
 
 func (p *Plant) addProcessNoise() {
 	key := p.processKey.With(int64(p.Now / Step))
+	var z, spare float64
 	for k, factor := range p.noiseFactors {
-		z := key.With(int64(k)).Normal()
+		if k%2 == 0 {
+			z, spare = key.With(int64(k)).NormalPair()
+		} else {
+			z = spare
+		}
 		x := p.X[:len(factor)]
 		for i, size := range factor {
 			x[i] += z * size
@@ -170,30 +212,20 @@ func (p *Plant) addProcessNoise() {
 	}
 }
 
-// observe checks and tallies the plant at a grid point.
-func (p *Plant) observe() {
-	hash := draw.Key(p.Hash)
+// checkLimits fails a plant that is beyond them, and keeps its state finite.
+func (p *Plant) checkLimits() {
 	for i, x := range p.X {
 		size := math.Abs(x)
-		if !(size <= p.limits[i]) {
-			overflowed := !(size <= largestValue)
-			unlimited := math.IsInf(p.spec.StateLimit[i], 1)
-			p.fail(Failure{At: p.Now, State: i, Diverged: overflowed || unlimited})
-			if overflowed {
-				x, size = math.Copysign(largestValue, x), largestValue
-				p.X[i] = x
-			}
+		if size <= p.limits[i] {
+			continue
 		}
-		p.SumSquares[i] += x * x
-		if size > p.MaxState[i] {
-			p.MaxState[i] = size
+		overflowed := !(size <= largestValue)
+		unlimited := math.IsInf(p.spec.StateLimit[i], 1)
+		p.fail(Failure{At: p.Now, State: i, Diverged: overflowed || unlimited})
+		if overflowed {
+			p.X[i] = math.Copysign(largestValue, x)
 		}
-		hash = hash.WithFloat(x)
 	}
-	p.Hash = uint64(hash)
-	p.Distance += math.Abs(p.X[0] - p.LastFirst)
-	p.LastFirst = p.X[0]
-	p.Points++
 }
 
 func (p *Plant) fail(f Failure) {
@@ -211,8 +243,13 @@ func (p *Plant) fail(f Failure) {
 
 func (p *Plant) record() {
 	if p.recordEvery > 0 && p.Now%p.recordEvery == 0 {
-		p.rows = append(append(p.rows, p.X...), p.U...)
+		p.addRow(p.X)
 	}
+}
+
+func (p *Plant) addRow(x []float64) {
+	p.rows = append(p.rows, x...)
+	p.rows = append(p.rows, p.U...)
 }
 
 // TakeFailures returns the failures since the last call.
@@ -241,20 +278,10 @@ func (p *Plant) TakeRows() []float64 {
 	return rows
 }
 
-// CopyTally returns the tally so far, sharing no memory with the running plant.
-func (p *Plant) CopyTally() Tally {
-	t := p.Tally
-	t.SumSquares = slices.Clone(t.SumSquares)
-	t.MaxState = slices.Clone(t.MaxState)
-	t.MaxInput = slices.Clone(t.MaxInput)
-	return t
-}
-
-// RMS returns the root mean square of each state.
-func (t Tally) RMS() []float64 {
-	rms := make([]float64, len(t.SumSquares))
-	for i, sum := range t.SumSquares {
-		rms[i] = math.Sqrt(sum / float64(max(1, t.Points)))
+// CopyX returns the state as far as the plant has advanced or caught up. It shares no memory with the running plant.
+func (p *Plant) CopyX() []float64 {
+	if p.Ahead > 0 {
+		return slices.Clone(p.stateWithinStep(p.Now + p.Ahead))
 	}
-	return rms
+	return slices.Clone(p.X)
 }

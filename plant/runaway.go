@@ -11,6 +11,8 @@ const (
 	runawayFactor = 1e6
 	// largestValue bounds every state and input, whatever their limits. Its square can still be summed.
 	largestValue = 1e100
+	// overflowedValue stands for any larger state, until the next grid point fails the plant.
+	overflowedValue = largestValue * (1 + 1e-15)
 )
 
 // RunawayThreshold returns the size beyond which a state without a finite limit has diverged, at

@@ -19,6 +19,9 @@ type Sensor struct {
 	// Replaceable says that the velocity filter took its last sample by itself. A reading replaces such
 	// a sample if that lies less than an interval back, so differences span 10 to 20 ms whatever the loop's interval is.
 	Replaceable bool
+	// ReadAt is the time of the last reading. Frequent says that it came at most an interval after the one before.
+	ReadAt   time.Duration
+	Frequent bool
 
 	Last, Before Estimate
 }
@@ -46,15 +49,24 @@ func (p *Plant) Read(now time.Duration, dst []float64) []float64 {
 	} else {
 		p.readEncoders(now, dst)
 	}
-	for state := range dst {
-		if !slices.ContainsFunc(p.encoders, func(e Encoder) bool { return e.Position == state }) {
-			dst[state] += p.measurementNoise(state)
-		}
+	for _, state := range p.noisyReadings {
+		dst[state] += p.measurementNoise(state)
 	}
 	if p.measurer != nil {
 		p.measurer.Measure(dst)
 	}
 	return dst
+}
+
+// noisyReadings returns the states that have measurement noise and no encoder, which adds that by itself.
+func noisyReadings(spec *Spec, encoders []Encoder) (states []int) {
+	for state, deviation := range spec.MeasurementNoise {
+		counted := slices.ContainsFunc(encoders, func(e Encoder) bool { return e.Position == state })
+		if deviation != 0 && !counted {
+			states = append(states, state)
+		}
+	}
+	return states
 }
 
 func (p *Plant) readEncoders(now time.Duration, dst []float64) {
@@ -67,6 +79,8 @@ func (p *Plant) readEncoders(now time.Duration, dst []float64) {
 		p.sampleEncoders()
 	}
 	p.Sensor.Replaceable = false
+	p.Sensor.Frequent = p.Sensor.ReadAt > 0 && now-p.Sensor.ReadAt < filterInterval+filterSlack
+	p.Sensor.ReadAt = now
 	for _, e := range p.encoders {
 		dst[e.Position], dst[e.Velocity] = f.Last.X[e.Position], f.Last.X[e.Velocity]
 	}
@@ -78,9 +92,27 @@ func (p *Plant) resetEncoders() {
 		return
 	}
 	p.Sensor.Replaceable = false
-	p.Filter = VelocityFilter{Last: Sample{p.Now, slices.Clone(p.X)}, Before: Sample{X: make([]float64, len(p.X))}}
+	p.Filter.Last.At, p.Filter.Before.At = p.Now, 0
+	copy(p.Filter.Last.X, p.X)
+	clear(p.Filter.Before.X)
 	for _, e := range p.encoders {
 		p.Filter.Last.X[e.Position] = p.count(e)
+	}
+}
+
+// sampleDue returns the time from which the velocity filter takes a sample by itself, at the first grid point.
+// While readings are frequent it waits for the next one, which would only replace its sample.
+func (p *Plant) sampleDue() time.Duration {
+	if p.Sensor.Frequent && !p.Sensor.Replaceable {
+		return p.Filter.Last.At + filterInterval + filterSlack
+	}
+	return p.Filter.Last.At + filterInterval - filterSlack
+}
+
+// sampleIfDue is called at grid points.
+func (p *Plant) sampleIfDue() {
+	if len(p.encoders) > 0 && p.Now >= p.sampleDue() {
+		p.sampleEncoders()
 	}
 }
 
@@ -89,32 +121,54 @@ func (p *Plant) sampleEncoders() {
 	p.Sensor.Samples++
 	p.Sensor.Replaceable = true
 	f := &p.Filter
-	f.Before, f.Last = f.Last, f.Before
-	f.Last.At = p.Now
-	span := (f.Last.At - f.Before.At).Seconds()
-	memory := math.Exp(-span / p.filterTime.Seconds())
+	f.Before.X, f.Last.X = f.Last.X, f.Before.X
+	f.Before.At, f.Last.At = f.Last.At, p.Now
+	span := seconds(f.Last.At - f.Before.At)
+	memory := p.lowPass.memory(span)
+	gain := (1 - memory) / span
+	last, before := f.Last.X, f.Before.X
 	for _, e := range p.encoders {
-		f.Last.X[e.Position] = p.count(e)
-		difference := (f.Last.X[e.Position] - f.Before.X[e.Position]) / span
-		f.Last.X[e.Velocity] = memory*f.Before.X[e.Velocity] + (1-memory)*difference
+		position := p.count(e)
+		last[e.Position] = position
+		last[e.Velocity] = memory*before[e.Velocity] + gain*(position-before[e.Position])
 	}
+}
+
+// lowPass is the constants of the velocity filter.
+type lowPass struct {
+	rate        float64 // one over its time constant
+	usualMemory float64 // over filterInterval
+}
+
+func newLowPass(timeConstant time.Duration) lowPass {
+	rate := 1 / timeConstant.Seconds()
+	return lowPass{rate, math.Exp(-filterInterval.Seconds() * rate)}
+}
+
+// memory returns the share of its state that is left after so many seconds.
+func (l *lowPass) memory(span float64) float64 {
+	// Most spans differ from the usual one only by jitter, and then a few terms of the series are right to 1e-12.
+	if x := (seconds(filterInterval) - span) * l.rate; math.Abs(x) < 0.01 {
+		return l.usualMemory * (1 + x + x*x*(1.0/2+x*(1.0/6)+x*x*(1.0/24)))
+	}
+	return math.Exp(-span * l.rate)
 }
 
 // count returns an encoder's reading.
 func (p *Plant) count(e Encoder) float64 {
-	position := p.X[e.Position] + p.measurementNoise(e.Position)
+	position := p.X[e.Position]
+	if p.measurementDeviations[e.Position] != 0 {
+		position += p.measurementNoise(e.Position)
+	}
 	if e.Resolution > 0 {
-		return math.Round(position/e.Resolution) * e.Resolution
+		return math.RoundToEven(position/e.Resolution) * e.Resolution
 	}
 	return position
 }
 
 func (p *Plant) measurementNoise(state int) float64 {
-	deviation := p.spec.MeasurementNoise[state]
-	if deviation == 0 {
-		return 0
-	}
-	return deviation * p.measurementKey.With(p.Sensor.Samples).With(int64(state)).Normal()
+	z, _ := p.measurementKey.With(p.Sensor.Samples).With(int64(state)).NormalPair()
+	return p.measurementDeviations[state] * z
 }
 
 // ReadingNoise returns the standard deviation of each state's reading. It includes the rounding of the

@@ -3,7 +3,7 @@ package plant
 import "math"
 
 // sincos is a faster math.Sincos. For a small angle it skips the range reduction, which would delay every
-// Runge-Kutta stage. The polynomials are those of Moshier's Cephes library, which Go uses too.
+// Runge-Kutta step. The polynomials are those of Moshier's Cephes library, which Go uses too.
 func sincos(angle float64) (sin, cos float64) {
 	if !(math.Abs(angle) < 0.75) {
 		return math.Sincos(angle)
@@ -19,4 +19,13 @@ func sincos(angle float64) (sin, cos float64) {
 	odd := s3 + q*(s5+q*(s7+q*(s9+q*(s11+q*s13))))
 	even := c4 + q*(c6+q*(c8+q*(c10+q*(c12+q*c14))))
 	return angle + angle*q*odd, 1 - 0.5*q + q*q*even
+}
+
+// turned returns the sine and cosine of an angle that is a little larger than the one given by its own.
+// The error is the fifth power of the difference over 120, so below 3e-11 for 0.02 rad.
+func turned(sin, cos, by float64) (float64, float64) {
+	q := by * by
+	sinBy := by - by*q*(1.0/6)
+	cosBy := 1 + q*(q*(1.0/24)-0.5)
+	return sin*cosBy + cos*sinBy, cos*cosBy - sin*sinBy
 }

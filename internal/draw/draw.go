@@ -2,7 +2,7 @@
 // coordinates of what is drawn, so neither the order of evaluation nor the division of nodes among
 // workers can change it, and there is no generator state to save.
 //
-// Start with New, add each coordinate with Key.With, and end with Uniform, Signed or Normal:
+// Start with New, add each coordinate with Key.With, and end with Uniform, Signed, Normal or NormalPair:
 //
 //	lost := draw.New(seed, draw.Drop).With(node).With(round).Uniform() < lossRate
 package draw

@@ -46,8 +46,12 @@ type Air struct {
 	key                  draw.Key
 	steps, transmissions int
 
-	active  *[senders]bool // by local node; none between steps
-	heard   bitSet         // who is in range of one; none between steps
+	active []bool // by local node; none between steps
+	// marks is heard and ranks in one piece, so that a sender sets both in one loop. All is zero between steps.
+	marks []uint64
+	heard bitSet   // who is in range of a sender
+	ranks []uint64 // 32 bits for each local node: which links of its head are active
+
 	rivals  []rival
 	jamming []float64 // milliwatts at each node of the network; nil for none
 }
@@ -57,13 +61,19 @@ const MaxSteps = math.MaxInt16 - 2
 
 // NewAir prepares floods of so many steps, in which each node sends at most so many times.
 func NewAir(medium *Medium, steps, transmissions int, seed int64) *Air {
-	a := &Air{key: draw.New(seed, draw.Reception), steps: steps, transmissions: transmissions, active: new([senders]bool)}
+	a := &Air{key: draw.New(seed, draw.Reception), steps: steps, transmissions: transmissions}
 	a.SetMedium(medium)
 	return a
 }
 
 // SetMedium changes the links, between floods. The worker's own nodes must be the same.
-func (a *Air) SetMedium(medium *Medium) { a.medium, a.heard = medium, newBitSet(len(medium.nodes)) }
+func (a *Air) SetMedium(medium *Medium) {
+	a.medium = medium
+	a.active = make([]bool, len(medium.nodes))
+	words := len(newBitSet(len(medium.nodes)))
+	a.marks = make([]uint64, words+32*words)
+	a.heard, a.ranks = a.marks[:words], a.marks[words:]
+}
 
 // SetJamming sets the interference at each node of the network in milliwatts, or none if nil.
 func (a *Air) SetJamming(milliwatts []float64) { a.jamming = milliwatts }
@@ -153,7 +163,7 @@ func (f *Flood) repeats() bool { return len(f.initiators) > 0 && f.step < 2*f.ai
 
 // mark notes who sends in the next step and who is in range, and reports whether anybody does.
 func (f *Flood) mark() (anybody bool) {
-	m, active, heard := f.air.medium, f.air.active, f.air.heard
+	m, active, marks := f.air.medium, f.air.active, f.air.marks
 	for w, sends := range f.sends {
 		if sends == 0 {
 			continue
@@ -166,12 +176,8 @@ func (f *Flood) mark() (anybody bool) {
 		}
 		for ; sends != 0; sends &= sends - 1 {
 			sender := 64*w + bits.TrailingZeros64(sends)
-			active[sender%senders] = true
-			from, to := m.reachStart[sender], m.reachStart[sender+1]
-			bits := m.reachBits[from:to]
-			for i, word := range m.reachWord[from:to] {
-				heard[word] |= bits[i]
-			}
+			active[sender] = true
+			m.heads.mark(sender, marks)
 		}
 	}
 	return anybody
@@ -188,8 +194,11 @@ func (f *Flood) resolve() {
 		if listeners != 0 {
 			f.receive(key, w, listeners&below(w, resolved))
 		}
+		if heard != 0 {
+			*a.ranksOf(w) = [32]uint64{}
+		}
 	}
-	clear(a.active[:len(f.outcomes)])
+	clear(a.active)
 	if f.step%2 == 0 && f.step < min(2*a.transmissions, a.steps) {
 		for _, local := range f.initiators {
 			f.repeat(local)
@@ -199,63 +208,117 @@ func (f *Flood) resolve() {
 
 // receive resolves a step for the listeners of one word, each of which has a sender in range.
 func (f *Flood) receive(key draw.Key, word int, listeners uint64) {
-	a, m := f.air, f.air.medium
-	active, sends := a.active, uint64(0)
-	for ; listeners != 0; listeners &= listeners - 1 {
-		bit := bits.TrailingZeros64(listeners)
-		r := int32(64*word + bit)
-		lot, first, node := key.With(int64(m.nodes[r])), m.inStart[r], &f.outcomes[r]
-		strongest := firstActive(m.briefs[first:m.inStart[r+1]], active)
-		first += int32(strongest)
-		// The top bits of a draw's key are the stretch that it falls into.
-		got, sure, stretch := f.frame, uint64(m.briefs[first]>>senderBits), uint64(lot)/(1<<64/oddsScale)
-		switch {
-		case f.mixed || a.jamming != nil && a.jamming[m.nodes[r]] > 0:
-			got = f.contest(r, lot.Uniform())
-		case stretch < sure:
-		case float64(stretch) > float64(sure+1)*m.doubt:
-			continue
-		case !a.survives(r, first, lot.Uniform()):
-			got = NoFrame
-		}
-		if got == NoFrame {
-			node.Collided = node.Collided || lot.Uniform() < m.links[first].delivery
-			continue
-		}
-		if node.Frame == NoFrame {
-			node.Frame, node.Hops = got, int16(f.step)
-		}
-		if f.step < a.steps {
-			f.count(r)
-			sends |= 1 << (bit & 63)
+	if listeners == 0 {
+		return
+	}
+	a := f.air
+	var received, collided uint64
+	unsure := listeners
+	if !f.mixed {
+		jammed := a.jammed(word, listeners)
+		received, collided, unsure = a.medium.heads.settle(key, word, listeners&^jammed, a.ranksOf(word))
+		unsure |= jammed
+	}
+	for ; unsure != 0; unsure &= unsure - 1 {
+		bit := bits.TrailingZeros64(unsure)
+		if f.receiveByLinks(key, int32(64*word+bit)) {
+			received |= 1 << bit
 		}
 	}
-	f.sends[word], f.untold[word] = sends, f.untold[word]|sends
+	outcomes := f.outcomes[64*word:]
+	for ; collided != 0; collided &= collided - 1 {
+		outcomes[bits.TrailingZeros64(collided)].Collided = true
+	}
+	f.relay(word, received)
 }
 
-// firstActive returns the first of some links whose sender sends, or their number.
-func firstActive(briefs []brief, active *[senders]bool) int {
-	i := 0
-	for rest := briefs; len(rest) >= 4; rest, i = rest[4:], i+4 {
-		if active[rest[0]%senders] || active[rest[1]%senders] || active[rest[2]%senders] || active[rest[3]%senders] {
-			break
+// ranksOf returns those of the nodes in one word of a bit set.
+func (a *Air) ranksOf(word int) *[32]uint64 { return (*[32]uint64)(a.ranks[32*word:]) }
+
+// jammed returns those of a word's listeners that a jammer reaches.
+func (a *Air) jammed(word int, listeners uint64) (jammed uint64) {
+	if a.jamming == nil {
+		return 0
+	}
+	for local := range members(word, listeners) {
+		if a.jamming[a.medium.nodes[local]] > 0 {
+			jammed |= 1 << (local % 64)
 		}
 	}
-	for i < len(briefs) && !active[briefs[i]%senders] {
-		i++
-	}
-	return i
+	return jammed
 }
 
-// survives reports whether a receiver's strongest link delivers for the draw u, with the next sender beside it.
-func (a *Air) survives(receiver, strongest int32, u float64) bool {
-	m := a.medium
-	best, weaker := &m.links[strongest], m.briefs[strongest+1:m.inStart[receiver+1]]
+// receiveByLinks resolves a step for one listener the long way, and reports whether that gets a frame.
+func (f *Flood) receiveByLinks(key draw.Key, receiver int32) bool {
+	a, node := f.air, &f.outcomes[receiver]
+	number := a.medium.nodes[receiver]
+	u := key.With(int64(number)).Uniform()
+	links := a.fromFirstSender(a.medium.into(receiver))
+	got := f.frame
+	if f.mixed || a.jamming != nil && a.jamming[number] > 0 {
+		got = f.contest(receiver, u)
+	} else if !a.survives(links, u) {
+		got = NoFrame
+	}
+	if got == NoFrame {
+		node.Collided = node.Collided || u < links[0].delivery
+		return false
+	}
+	if node.Frame == NoFrame {
+		node.Frame, node.Hops = got, int16(f.step)
+	}
+	return true
+}
+
+// fromFirstSender returns some links from the first on whose sender sends.
+func (a *Air) fromFirstSender(links []link) []link {
+	for i := range links {
+		if a.active[links[i].src] {
+			return links[i:]
+		}
+	}
+	return nil
+}
+
+// survives reports whether the first of some links delivers for the draw u, with the next sender beside it.
+func (a *Air) survives(links []link, u float64) bool {
+	best := links[0]
 	if u >= best.delivery {
 		return false
 	}
-	next := firstActive(weaker, a.active)
-	return next == len(weaker) || u < best.delivery*m.capture.Same(best.level-m.links[int(strongest)+1+next].level)
+	weaker := a.fromFirstSender(links[1:])
+	return weaker == nil || u < best.delivery*a.medium.capture.Same(best.level-weaker[0].level)
+}
+
+// relay books the receptions of one word, and the transmissions that follow them. It does what
+// count does, by selecting values where that one branches.
+func (f *Flood) relay(word int, received uint64) {
+	outcomes, inAir, step := f.outcomes[64*word:], f.frame, int16(f.step)
+	for rest := received; rest != 0; rest &= rest - 1 {
+		node := &outcomes[bits.TrailingZeros64(rest)]
+		frame, hops := node.Frame, node.Hops
+		if frame == NoFrame {
+			frame, hops = inAir, step
+		}
+		node.Frame, node.Hops = frame, hops
+	}
+	if f.step >= f.air.steps {
+		return
+	}
+	finished, transmissions := uint64(0), f.air.transmissions
+	for rest := received; rest != 0; rest &= rest - 1 {
+		node := &outcomes[bits.TrailingZeros64(rest)]
+		node.Sent++
+		awake, last := node.Awake, uint64(0)
+		if int(node.Sent) == transmissions {
+			awake, last = step+1, rest&-rest
+		}
+		node.Awake = awake
+		finished |= last
+	}
+	f.open[word] &^= finished
+	f.sends[word] = received
+	f.untold[word] |= received
 }
 
 // repeat has an initiator transmit in the next step.

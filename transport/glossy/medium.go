@@ -21,18 +21,14 @@ type Medium struct {
 	capture *radio.Capture
 
 	// Links are grouped by receiver, the strongest first, so a receiver stops at its first sender.
-	// The loop reads only their briefs, unless a draw falls close to a link's odds.
 	inStart []int32 // by local receiver, and one past the end
-	briefs  []brief
 	links   []link
+	heads   heads
 
 	// The receivers in each sender's range, as those words of a bit set that have any.
 	reachStart []int32 // by sender, and one past the end
 	reachWord  []int32
 	reachBits  []uint64
-
-	// doubt bounds a link's delivery from above, as a multiple of one more than its sure odds.
-	doubt float64
 }
 
 type link struct {
@@ -40,18 +36,6 @@ type link struct {
 	level    radio.Level
 	src      int32
 }
-
-// brief is a link's sender in the low bits. Above them are its sure odds: how many of oddsScale
-// equal stretches of a draw deliver a frame, whoever else sends the same.
-type brief uint32
-
-const (
-	senderBits = 17
-	senders    = 1 << senderBits
-	oddsScale  = 1 << (32 - senderBits)
-
-	_ = uint(senders - topology.MaxNodes) // every node's number fits
-)
 
 // NewMedium prepares a whole network for a lone worker, with each node under its own number.
 func NewMedium(network *topology.Network, capture *radio.Capture) *Medium {
@@ -98,12 +82,8 @@ func newMedium(network *topology.Network, capture *radio.Capture, region region)
 			return cmp.Or(cmp.Compare(b.delivery, a.delivery), int(m.nodes[a.src]-m.nodes[b.src]))
 		})
 	}
-	worst := capture.WorstSame()
-	m.briefs, m.doubt = make([]brief, len(m.links)), (1+1e-9)/worst
-	for i, l := range m.links {
-		m.briefs[i] = brief(min(l.delivery*worst*oddsScale, oddsScale-1))<<senderBits | brief(l.src)
-	}
 	m.findReach()
+	m.heads = newHeads(m)
 	return m
 }
 

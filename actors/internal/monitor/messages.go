@@ -73,22 +73,26 @@ func (m *Monitor) Actuated(local, mode int, a *node.Actuation) {
 		n.Actuated = n.Actuated[:0]
 		return
 	}
-	check := func(what string, from, nominal time.Duration) {
-		if from <= n.SteadyAt {
-			return
-		}
-		jitter := (now - from - nominal).Abs()
-		bound := m.plan.Platform.Clocks.JitterBound(max(nominal, program.Schedule.BeaconPeriod))
-		if jitter > bound {
-			m.violated(reports.JitterBound, local, "its %s of %v was off by %v, and the bound is %v", what, nominal, jitter, bound)
-		}
-	}
 	task := &program.Schedule.Tasks[a.Task]
-	before, _ := swap(&n.Actuated, a.Task, int64(now))
-	check("update interval", time.Duration(before), task.Period)
+	delay := 2 * task.Period
 	if program.Jobs[a.Task].Kind == node.Local {
-		check("delay", a.SampledAt, task.Time)
-	} else {
-		check("delay", a.SampledAt, 2*task.Period)
+		delay = task.Time
+	}
+	before, _ := swap(&n.Actuated, a.Task, int64(now))
+	m.checkJitter(local, mode, "update interval", time.Duration(before), task.Period)
+	m.checkJitter(local, mode, "delay", a.SampledAt, delay)
+}
+
+// checkJitter holds the time from an earlier timestamp until now to equation 1.
+func (m *Monitor) checkJitter(local, mode int, what string, from, nominal time.Duration) {
+	clocks := &m.plan.Platform.Clocks
+	off := *m.now - from - nominal
+	jitter := max(off, -off)
+	// Every bound has these two terms, and they alone cover most actuations.
+	if jitter <= 2*clocks.ReferenceError+clocks.TaskError || from <= m.Nodes[local].SteadyAt {
+		return
+	}
+	if bound := clocks.JitterBound(max(nominal, m.plan.Modes[mode].Schedule.BeaconPeriod)); jitter > bound {
+		m.violated(reports.JitterBound, local, "its %s of %v was off by %v, and the bound is %v", what, nominal, jitter, bound)
 	}
 }

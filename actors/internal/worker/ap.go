@@ -1,8 +1,10 @@
 package worker
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
 
@@ -23,7 +25,9 @@ type apActor struct {
 	cp          *actor.PID
 	plants      []wiredPlant
 	timer       *timer
+	actedAt     time.Duration
 
+	sample    sample
 	actuation actuation
 	write     boltWrite
 }
@@ -36,36 +40,54 @@ type wiredPlant struct {
 func (a *apActor) Receive(ctx actor.Context) {
 	switch msg := ctx.Message().(type) {
 	case timerFired:
-		a.act(ctx, a.ap.Wake(a.clock.now))
-	case *measurement:
-		a.act(ctx, a.ap.Measured(msg.values))
+		a.run(ctx)
 	case *syncEdge:
+		a.checkTime()
 		a.ap.Synchronize(msg.Sync)
 		a.setTimer()
 	case *restart:
+		a.checkTime()
 		for _, plant := range a.ap.FallenBack() {
 			a.log.add(reports.Event{Kind: reports.Returned, Node: a.node, Plant: plant})
 		}
 		a.ap.Restart(msg.at, msg.Mode, msg.Epoch, msg.Since)
 		a.releasePlants(ctx)
 	case *power:
+		a.checkTime()
 		a.ap.Halt()
 		a.releasePlants(ctx)
 	case *boltWrite:
+		a.checkTime()
 		a.monitor.Delivered(a.local, &msg.Message)
 		if !a.ap.Write(msg.Entry) {
 			a.monitor.Overflowed(a.local, "from CP to AP")
 		}
 	case *collect:
-		tally := a.ap.APTally
-		tally.Chains = slices.Clone(tally.Chains)
-		msg.into.APs = append(msg.into.APs, tally)
+		a.report(msg.into)
 	case *save:
 		msg.node(a.node).AP = &a.ap.APState
 	case *load:
-		a.ap.Restore(*msg.from.Nodes[a.node].AP)
-		a.setTimer()
+		a.restore(msg.from.Nodes[a.node].AP)
 	}
+}
+
+// checkTime fails the run if a message from the CP finds the AP ahead of the time or behind it. The clock
+// must rule that out, and the result would be wrong without a sign.
+func (a *apActor) checkTime() {
+	if now := a.clock.now; a.actedAt > now || a.timer.at < now {
+		a.log.fail(fmt.Errorf("a message at %v found the AP of node %d between %v and %v", now, a.node, a.actedAt, a.timer.at))
+	}
+}
+
+func (a *apActor) report(into *reports.Report) {
+	tally := a.ap.APTally
+	tally.Chains = slices.Clone(tally.Chains)
+	into.APs = append(into.APs, tally)
+}
+
+func (a *apActor) restore(state *node.APState) {
+	a.ap.Restore(*state)
+	a.setTimer()
 }
 
 // releasePlants follows a new set of tasks. A plant that none of them drives gets no more input.
@@ -78,7 +100,24 @@ func (a *apActor) releasePlants(ctx actor.Context) {
 	a.setTimer()
 }
 
-func (a *apActor) act(ctx actor.Context, action node.Action) {
+// run wakes the AP, and does so again for all that is due before the clock's horizon.
+func (a *apActor) run(ctx actor.Context) {
+	for {
+		a.act(ctx, a.ap.WakeInPlace(a.clock.now))
+		if a.log.fault != nil {
+			return
+		}
+		next := max(a.clock.now, a.ap.NextWake())
+		if next >= a.clock.horizon() {
+			a.actedAt = a.clock.now
+			a.clock.set(a.timer, next)
+			return
+		}
+		a.clock.now = next
+	}
+}
+
+func (a *apActor) act(ctx actor.Context, action *node.Action) {
 	if action.Actuation != nil {
 		a.monitor.Actuated(a.local, a.ap.Mode, action.Actuation)
 	}
@@ -91,17 +130,17 @@ func (a *apActor) act(ctx actor.Context, action node.Action) {
 	switch {
 	case action.Err != nil:
 		a.log.fail(action.Err)
-		return
 	case action.Sample:
-		ctx.Send(a.plant(action.Plant), sample{})
-		return // until the measurement comes
+		ctx.Send(a.plant(action.Plant), &a.sample)
+		if a.log.fault == nil {
+			a.act(ctx, a.ap.MeasuredInPlace(a.sample.measurement))
+		}
 	case action.Ask != nil:
 		if answers, err := a.ask(a.clock.now, a.ap.Mode, a.node, action.Ask); err != nil {
 			a.log.fail(err)
 		} else {
-			a.act(ctx, a.ap.Answered(answers))
+			a.act(ctx, new(a.ap.Answered(answers)))
 		}
-		return
 	case len(action.Input) > 0:
 		a.actuation.input = action.Input
 		ctx.Send(a.plant(action.Plant), &a.actuation)
@@ -109,7 +148,6 @@ func (a *apActor) act(ctx actor.Context, action node.Action) {
 		a.write.Entry = *action.Write
 		ctx.Send(a.cp, &a.write)
 	}
-	a.setTimer()
 }
 
 func (a *apActor) plant(index int) *actor.PID {
@@ -127,11 +165,17 @@ func (w *busWorker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, pl
 	ap.cp, cp.ap = cpPID, w.spawn(ctx, "ap", ap)
 	for _, i := range plants {
 		spec := &w.plan.Plants[i].Spec
-		p := &plantActor{clock: w.clock, log: &w.log, plant: plant.New(spec, w.plan.Seed, w.plan.RowInterval(i)), index: i, ap: cp.ap}
+		p := &plantActor{clock: w.clock, log: &w.log, plant: plant.New(spec, w.plan.Seed, w.plan.RowInterval(i)), index: i}
 		ap.plants = append(ap.plants, wiredPlant{i, spec.Inputs(), w.spawn(ctx, "plant"+strconv.Itoa(i), p)})
 	}
-	if cp.busyAP {
-		ap.timer = w.clock.add(cp.ap)
-		w.clock.set(ap.timer, max(0, ap.ap.NextWake()))
+	cp.timer.isCP = true
+	if !cp.busyAP {
+		return
 	}
+	if w.firmware.Asks(cp.node) { // an external program gets its questions in the order of time
+		ap.timer = w.clock.add(cp.ap)
+	} else {
+		ap.timer = w.clock.addForAP(cp.ap, cp.timer)
+	}
+	w.clock.set(ap.timer, max(0, ap.ap.NextWake()))
 }

@@ -42,6 +42,7 @@ func newDomain(plan *plans.Plan, buses []int) *domain {
 
 // advance fires the timers that are due before a time.
 func (d *domain) advance(ctx context.Context, root *actor.RootContext, until time.Duration, fault *error) {
+	d.clock.until = until
 	for count := 0; *fault == nil && d.clock.first().at < until; count++ {
 		if count%1024 == 0 && ctx.Err() != nil {
 			*fault = context.Cause(ctx)

@@ -29,6 +29,10 @@ func (m *mailbox) PostUserMessage(message any) {
 	}
 	m.running = true
 	m.deliver(message, false)
+	if len(m.user)+len(m.system) == 0 {
+		m.running = false
+		return
+	}
 	m.drain()
 }
 
@@ -54,13 +58,18 @@ func (m *mailbox) drain() {
 }
 
 func (m *mailbox) deliver(message any, isSystem bool) {
+	returned := false
 	defer func() {
+		if returned { // which is cheaper to know than to ask recover
+			return
+		}
 		if reason := recover(); reason != nil {
 			m.invoker.EscalateFailure(reason, message)
 		}
 	}()
 	if !isSystem {
 		m.invoker.InvokeUserMessage(message)
+		returned = true
 		return
 	}
 	switch message.(type) {

@@ -72,10 +72,9 @@ type (
 	}
 	boltWrite struct{ node.Entry }
 
-	// Between AP and plant.
-	sample      struct{}
-	measurement struct{ values []float64 }
-	actuation   struct{ input []float64 }
+	// From an AP to a plant. A plant sends nothing and so is always idle: it has filled in a sample when Send returns.
+	sample    struct{ measurement []float64 }
+	actuation struct{ input []float64 }
 )
 
 // radioSetting is when a node's radio is on.

@@ -26,7 +26,7 @@ func TestP1JitterIsWithin50MicrosecondsAndTheDelayIsTwoIntervals(t *testing.T) {
 	r.remoteMode(r.plant(plant.IP02().Spec("A")), 14, interval)
 	var sampled, actuated []time.Duration
 	report := r.run(
-		watch(func(w *busWorker, _ *plantActor, _ sample) { sampled = append(sampled, w.clock.now) }),
+		watch(func(w *busWorker, _ *plantActor, _ *sample) { sampled = append(sampled, w.clock.now) }),
 		watch(func(w *busWorker, _ *plantActor, _ *actuation) { actuated = append(actuated, w.clock.now) }))
 	if len(actuated) != len(sampled)-2 {
 		t.Fatalf("%d samples, %d actuations", len(sampled), len(actuated))

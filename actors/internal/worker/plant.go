@@ -15,16 +15,12 @@ type plantActor struct {
 	log   *eventLog
 	plant *plant.Plant
 	index int
-	ap    *actor.PID
-
-	reading measurement
 }
 
 func (a *plantActor) Receive(ctx actor.Context) {
 	switch msg := ctx.Message().(type) {
-	case sample:
-		a.reading.values = a.plant.Read(a.clock.now, a.reading.values)
-		ctx.Send(a.ap, &a.reading)
+	case *sample:
+		msg.measurement = a.plant.Read(a.clock.now, msg.measurement)
 	case *actuation:
 		a.plant.Apply(a.clock.now, msg.input)
 	case *collect:
@@ -34,7 +30,7 @@ func (a *plantActor) Receive(ctx actor.Context) {
 		}
 		msg.into.Plants = append(msg.into.Plants, reports.PlantReport{
 			Plant: a.index, Tally: a.plant.CopyTally(), Rows: a.plant.TakeRows(),
-			X: slices.Clone(a.plant.X), U: slices.Clone(a.plant.U), Down: a.plant.Down,
+			X: a.plant.CopyX(), U: slices.Clone(a.plant.U), Down: a.plant.Down,
 		})
 	case *save:
 		msg.into.Plants[a.index] = a.plant.State

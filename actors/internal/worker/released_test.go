@@ -31,21 +31,33 @@ func TestSnapshotsOfVersion1GoOnFromAnyMoment(t *testing.T) {
 	if err := gob.NewDecoder(unzipped).Decode(&stored); err != nil {
 		t.Fatal(err)
 	}
+	// Version 1 drew other noise, so the paths can be compared only without noise, and without encoder counts to round to.
+	spec := &stored.Plan.Plants[0].Spec
+	spec.CartPole.PositionCount, spec.CartPole.AngleCount = 0, 0
+	clear(spec.ProcessNoise)
+	// Where the cart ends from every eighth snapshot up to the first crash, by steps of 1 ms like those of version 1.
+	ends := []float64{
+		0.00000000, -0.00001000, -0.00000338, 0.00004074, 0.00023379, 0.00003150, -0.00020895,
+		-0.00024955, -0.00022925, -0.00002515, 0.00008247, -0.00012325, -0.00002879, -0.00005234,
+	}
 	whole := rig{t: t, Plan: stored.Plan}.run()
-	for _, snapshot := range stored.Snapshots {
+	for i, snapshot := range stored.Snapshots {
 		w := New(Config{Plan: stored.Plan, From: snapshot})
 		report, err := w.Advance(t.Context(), wire.Order{Until: stored.Plan.Duration})
 		w.Stop()
 		if err != nil {
 			t.Fatalf("from %v: %v", snapshot.At, err)
 		}
-		if violations(report) != nil || report.Plants[0].Failure != nil || len(hostsOf(report)) != 1 || report.Tally.ModeChanges != whole.Tally.ModeChanges {
+		failed := violations(report) != nil || report.Plants[0].Failure != nil
+		if failed || len(hostsOf(report)) != 1 || report.Tally.ModeChanges != whole.Tally.ModeChanges {
 			t.Errorf("from %v:%s", snapshot.At, transcript(report))
 		}
 		// Version 1 took other moments for a crash, so only what comes before the first is the same.
-		got, want := report.Plants[0].X[0], whole.Plants[0].X[0]
-		if snapshot.At < 390*ms && (report.Tally != whole.Tally || math.Abs(got-want) > 1e-3) {
-			t.Errorf("from %v the cart ends at %v, and not %v; tally %+v against %+v", snapshot.At, got, want, report.Tally, whole.Tally)
+		if snapshot.At < 390*ms && report.Tally != whole.Tally {
+			t.Errorf("from %v: tally %+v against %+v", snapshot.At, report.Tally, whole.Tally)
+		}
+		if got := report.Plants[0].X[0]; i%8 == 0 && i/8 < len(ends) && math.Abs(got-ends[i/8]) > 1e-7 {
+			t.Errorf("from %v the cart ends at %v, and not %v", snapshot.At, got, ends[i/8])
 		}
 	}
 }

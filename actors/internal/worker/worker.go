@@ -83,6 +83,7 @@ func New(config Config) *Worker {
 	capture := radio.NewCapture(&plan.Timing.Profile)
 	for _, buses := range domains {
 		d := newDomain(plan, buses)
+		d.clock.plain = config.Plain
 		for _, bus := range buses {
 			d.buses = append(d.buses, w.newBusWorker(config, bus, d, capture))
 		}

@@ -19,7 +19,7 @@ import (
 
 func TestAPanicFailsTheRunWithItsStack(t *testing.T) {
 	for name, sabotage := range map[string]tap{
-		"node0/ap": watch(func(*busWorker, *apActor, *measurement) { panic("out of order") }),
+		"node0/ap": watch(func(*busWorker, *apActor, timerFired) { panic("out of order") }),
 		"radio":    watch(func(*busWorker, *radioActor, *initiate) { panic("out of order") }),
 	} {
 		_, err := alternating(t, time.Second, time.Second, 5).tryRun(sabotage)
@@ -31,7 +31,7 @@ func TestAPanicFailsTheRunWithItsStack(t *testing.T) {
 
 func TestADeadLetterFailsTheRun(t *testing.T) {
 	_, err := alternating(t, time.Second, time.Second, 5).tryRun(
-		watch(func(w *busWorker, ap *apActor, _ *measurement) { w.system.Root.Stop(ap.cp) }))
+		watch(func(w *busWorker, ap *apActor, _ timerFired) { w.system.Root.Stop(ap.cp) }))
 	if err == nil || !strings.Contains(err.Error(), "stopped actor") {
 		t.Errorf("got %v", err)
 	}
