@@ -104,7 +104,7 @@ func (a *apActor) releasePlants(ctx actor.Context) {
 func (a *apActor) run(ctx actor.Context) {
 	for {
 		a.act(ctx, a.ap.WakeInPlace(a.clock.now))
-		if a.log.fault != nil {
+		if a.log.failed() {
 			return
 		}
 		next := max(a.clock.now, a.ap.NextWake())
@@ -132,7 +132,7 @@ func (a *apActor) act(ctx actor.Context, action *node.Action) {
 		a.log.fail(action.Err)
 	case action.Sample:
 		ctx.Send(a.plant(action.Plant), &a.sample)
-		if a.log.fault == nil {
+		if !a.log.failed() {
 			a.act(ctx, a.ap.MeasuredInPlace(a.sample.measurement))
 		}
 	case action.Ask != nil:

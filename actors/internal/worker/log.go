@@ -21,3 +21,5 @@ func (l *eventLog) fail(err error) {
 		*l.fault = err
 	}
 }
+
+func (l *eventLog) failed() bool { return *l.fault != nil }

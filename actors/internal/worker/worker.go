@@ -157,7 +157,7 @@ func (w *busWorker) report(r *reports.Report, listed bool) {
 
 func (w *busWorker) broadcast(message any) {
 	for _, pid := range w.members {
-		if *w.log.fault == nil {
+		if !w.log.failed() {
 			w.system.Root.Send(pid, message)
 		}
 	}

@@ -108,10 +108,14 @@ func memoryByHour(b *testing.B, args []string, hoursDone func(*process) float64)
 	b.ReportMetric(sum[23]/samples[23], "MB-in-last-hour")
 }
 
-// BenchmarkProfile runs a small and a large network inside this process. "make profile" guides the compiler by it.
+// BenchmarkProfile runs small and large networks and fleets inside this process. "make profile" guides the compiler by it.
 func BenchmarkProfile(b *testing.B) {
+	const localFleet = "{type: local, plants: P, interval: 10ms}"
 	for b.Loop() {
-		for _, args := range [][]string{{"run", "modes"}, {"run", "grid", "--duration", "200s"}} {
+		for _, args := range [][]string{
+			{"run", "modes"}, {"run", "grid", "--duration", "200s"}, {"run", "fleet", "--duration", "20s"},
+			{"run", "grid", "--duration", "20s", "--set", "plants={P: {count: 400}}", "--set", "modes.remote.loops.0=" + localFleet},
+		} {
 			root := newRoot()
 			root.SetOut(io.Discard)
 			root.SetArgs(append(args, "--out", b.TempDir()))
