@@ -112,3 +112,19 @@ func TestABrowserDrivesTheLiveViewThroughAModeChange(t *testing.T) {
 	tab.MustElementR("#state", "ended: all held")
 	sameResult(t, v.exits(0), start(t, "run", filepath.Join(v.dir, result.ScenarioFile)).exits(0))
 }
+
+func TestABrowserSendsARequestToOneBus(t *testing.T) {
+	tab := browse(t)
+	v := watched(t, "run", twoBuses(t, 60, 2), "--duration", "10m", "--speed", "1")
+	tab.MustNavigate(v.url).MustElementR("#state", "running")
+	tab.MustElement("#request select[name=mode]").MustSelect("local")
+	tab.MustElement("#request select[name=bus]").MustSelect("south")
+	tab.MustElement("#request button").MustClick()
+	tab.MustElementR("#log li", "mode changed, south, local")
+	fits(t, tab, "buses")
+	tab.MustElement("#speed").MustSelect("fastest")
+	tab.MustElementR("#state", "ended: all held")
+	if buses := v.exits(0).summary().Buses; buses["north"].Mode != "remote" || buses["south"].Mode != "local" {
+		t.Errorf("%+v", buses)
+	}
+}

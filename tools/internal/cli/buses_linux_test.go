@@ -2,7 +2,6 @@ package cli
 
 import (
 	"bytes"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,22 +11,6 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
-
-// twoBuses has two rows of three nodes, some metres apart, with a loop along each.
-func twoBuses(t *testing.T, apart, secondChannel int) string {
-	return scenarioFile(t, fmt.Sprintf(`
-duration: 20s
-network:
-  topology:
-    positions: [{id: 1, x: 0, y: 0}, {id: 2, x: 40, y: 0}, {id: 3, x: 80, y: 0},
-      {id: 4, x: 0, y: %[1]d}, {id: 5, x: 40, y: %[1]d}, {id: 6, x: 80, y: %[1]d}]
-  buses: [{name: north, host: 1, nodes: [1, 2, 3]}, {name: south, host: 6, channel: %[2]d, nodes: [4, 5, 6]}]
-plants: {P: {model: linear, A: [[2]], B: [[1]], initial: [1], count: 2, place: [1, 4]}}
-modes:
-  remote: {loops: [{type: remote, plants: P, group: 1, controller: {hops: 2}, interval: 50ms}]}
-  local: {loops: [{type: local, plants: P, interval: 10ms}]}
-`, apart, secondChannel))
-}
 
 func TestBusesOnOneChannelLoseMoreTheCloserTheyAreAndNothingOnTwo(t *testing.T) {
 	t.Parallel()

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -159,4 +160,20 @@ func sameResult(t *testing.T, a, b *process) {
 	if second, _ := json.Marshal(y); !bytes.Equal(first, second) {
 		t.Errorf("%v and %v differ:\n%s\n%s", a.Args, b.Args, first, second)
 	}
+}
+
+// twoBuses has two rows of three nodes, some metres apart, with a loop along each.
+func twoBuses(t *testing.T, apart, secondChannel int) string {
+	return scenarioFile(t, fmt.Sprintf(`
+duration: 20s
+network:
+  topology:
+    positions: [{id: 1, x: 0, y: 0}, {id: 2, x: 40, y: 0}, {id: 3, x: 80, y: 0},
+      {id: 4, x: 0, y: %[1]d}, {id: 5, x: 40, y: %[1]d}, {id: 6, x: 80, y: %[1]d}]
+  buses: [{name: north, host: 1, nodes: [1, 2, 3]}, {name: south, host: 6, channel: %[2]d, nodes: [4, 5, 6]}]
+plants: {P: {model: linear, A: [[2]], B: [[1]], initial: [1], count: 2, place: [1, 4]}}
+modes:
+  remote: {loops: [{type: remote, plants: P, group: 1, controller: {hops: 2}, interval: 50ms}]}
+  local: {loops: [{type: local, plants: P, interval: 10ms}]}
+`, apart, secondChannel))
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -19,6 +20,18 @@ import (
 
 // Run draws the report of a run whose scenario is planned already. The paths may be nil.
 func Run(dir string, setup *planner.Setup, paths *Paths) error {
+	return RunProven(dir, setup, paths, Prover(setup))
+}
+
+// Prover returns a function that makes a report's proofs, once. They need nothing of the run, so it may be called meanwhile.
+func Prover(setup *planner.Setup) func() *proof.Document {
+	return sync.OnceValue(func() *proof.Document {
+		return setup.Subject().Verify(proof.Source{Given: setup.Scenario.Dwell.Delivery, Quick: true})
+	})
+}
+
+// RunProven is Run with the setup's Prover.
+func RunProven(dir string, setup *planner.Setup, paths *Paths, prove func() *proof.Document) error {
 	s, err := result.ReadJSON[result.Summary](dir, result.SummaryFile, result.Format, result.Version)
 	if err != nil {
 		return err
@@ -56,7 +69,7 @@ func Run(dir string, setup *planner.Setup, paths *Paths) error {
 			"The bound is equation 1 for the longest of the loops' times. It holds for nodes that hear their beacons.")
 		section.Figures = figures
 	}
-	proofs(p, setup.Subject().Verify(proof.Source{Given: setup.Scenario.Dwell.Delivery, Quick: true}))
+	proofs(p, prove())
 	repeat := p.Section("To repeat it", "In this folder, the command below gives the digest "+s.Digest+".")
 	repeat.Command = phrase.Command("run", result.ScenarioFile)
 	if s.Status == result.StatusInterrupted {

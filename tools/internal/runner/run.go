@@ -104,10 +104,13 @@ func runInFolder(ctx context.Context, setup *planner.Setup, folder *result.Folde
 		return folder.Record(r)
 	}
 	var fault error
+	prove := report.Prover(setup)
 	if options.View == nil {
+		go prove()
 		fault = runPromptly(ctx, setup.Plan, options.Options, record)
 	} else {
 		setup, fault = runWatched(ctx, setup, folder, options, record)
+		prove = report.Prover(setup) // which may have gained events
 	}
 	follower.end()
 	if errors.Is(fault, actors.ErrInterrupted) {
@@ -127,7 +130,7 @@ func runInFolder(ctx context.Context, setup *planner.Setup, folder *result.Folde
 		if fault != nil {
 			paths = nil // the folder may lack the last report's rows
 		}
-		err = options.drawReport(ctx, options.Dir, grace, func() error { return report.Run(options.Dir, setup, paths) })
+		err = options.drawReport(ctx, options.Dir, grace, func() error { return report.RunProven(options.Dir, setup, paths, prove) })
 	}
 	err = cmp.Or(fault, err)
 	if err != nil {
