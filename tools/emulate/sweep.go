@@ -65,7 +65,10 @@ func Sweep(ctx context.Context, s *Scenario, options SweepOptions) (*SweepSummar
 		return nil, err
 	}
 	how := study.Options{Workers: cmp.Or(options.Workers, runtime.GOMAXPROCS(0)), Log: zerolog.Nop()}
-	summary, err := runner.Sweep(ctx, spec, dir, how, options.listener())
+	if _, err := runner.Sweep(ctx, spec, dir, how, options.listener()); err != nil {
+		return nil, err
+	}
+	summary, err := result.ReadJSON[SweepSummary](dir, result.SummaryFile, study.SweepFormat, study.Version)
 	if err == nil && summary.Status == StatusInterrupted {
 		return summary, interrupted(ctx)
 	}

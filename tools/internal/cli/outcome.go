@@ -49,10 +49,18 @@ func conclude[T any](cmd *cobra.Command, asJSON bool, dir, status string, summar
 	if asJSON {
 		cmd.PrintErrln("result in", dir)
 	}
-	switch err := command.Print(cmd, asJSON, summary, asText); {
-	case err != nil || status == result.StatusOK:
+	if err := command.Print(cmd, asJSON, summary, asText); err != nil {
 		return err
-	case status == result.StatusInterrupted:
+	}
+	return exitOfStatus(status, dir)
+}
+
+// exitOfStatus turns a summary's status into the command's.
+func exitOfStatus(status, dir string) error {
+	switch status {
+	case result.StatusOK:
+		return nil
+	case result.StatusInterrupted:
 		return command.ExitError{Status: result.ExitInterrupted, Cause: fmt.Errorf("go on with: %s", phrase.Command("resume", dir))}
 	}
 	return command.ExitError{Status: result.ExitNotHeld}

@@ -3,6 +3,9 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
+	"os"
+	"path/filepath"
 	"runtime"
 	"time"
 
@@ -13,6 +16,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/cli/command"
 	"github.com/floodloop/floodloop/tools/internal/describe"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/runner"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 	"github.com/floodloop/floodloop/tools/internal/study"
@@ -106,12 +110,14 @@ func runStudy(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir str
 	options.Log = command.Logger()
 	switch spec.Kind {
 	case study.SweepFormat:
-		summary, err := runner.Sweep(ctx, spec, dir, options, listener(cmd))
+		outline, err := runner.Sweep(ctx, spec, dir, options, listener(cmd))
 		if err != nil {
 			return exitOf(err, dir)
 		}
-		return conclude(cmd, asJSON, dir, summary.Status, summary,
-			func(s *study.SweepSummary) string { return describe.Sweep(spec, s, dir) })
+		if err := printSweep(cmd, asJSON, spec, outline, dir); err != nil {
+			return err
+		}
+		return exitOfStatus(outline.Status, dir)
 	case study.SoakFormat:
 		summary, err := runner.Soak(ctx, spec, dir, options, listener(cmd))
 		if err != nil {
@@ -120,4 +126,19 @@ func runStudy(ctx context.Context, cmd *cobra.Command, spec *study.Spec, dir str
 		return conclude(cmd, asJSON, dir, summary.Status, summary, func(s *study.SoakSummary) string { return describe.Soak(s, dir) })
 	}
 	return fmt.Errorf("the study in %s is a %q, which %w", dir, spec.Kind, durable.ErrTooNew)
+}
+
+// printSweep copies the JSON from the summary's file, which may be too large to hold in memory.
+func printSweep(cmd *cobra.Command, asJSON bool, spec *study.Spec, outline *study.SweepOutline, dir string) error {
+	if !asJSON {
+		return command.PrintText(cmd, describe.Sweep(spec, outline, dir))
+	}
+	cmd.PrintErrln("result in", dir)
+	summary, err := os.Open(filepath.Join(dir, result.SummaryFile))
+	if err != nil {
+		return command.Machinery(err)
+	}
+	defer summary.Close()
+	_, err = io.Copy(cmd.OutOrStdout(), summary)
+	return command.Machinery(err)
 }

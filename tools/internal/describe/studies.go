@@ -12,14 +12,15 @@ import (
 )
 
 // Sweep gives a table of a sweep's points.
-func Sweep(spec *study.Spec, s *study.SweepSummary, dir string) string {
+func Sweep(spec *study.Spec, s *study.SweepOutline, dir string) string {
 	columns := slices.DeleteFunc([]string{"hops", "delivery", "duty_cycle"}, func(name string) bool {
-		return !slices.ContainsFunc(s.Points, func(p study.Point) bool { return p.Metrics[name].N > 0 })
+		_, measured := s.Largest[name]
+		return !measured
 	})
 	if s.HasFleets() {
 		columns = slices.Insert(columns, 0, "plants_held")
 	}
-	if slices.ContainsFunc(s.Points, func(p study.Point) bool { return p.Metrics["shortest_interval_s"].N > 0 }) {
+	if s.Largest["shortest_interval_s"] > 0 {
 		columns = slices.Insert(columns, 0, "shortest_interval_s")
 	}
 	if figures := s.PlantFigures(); figures != nil {
@@ -38,11 +39,11 @@ func Sweep(spec *study.Spec, s *study.SweepSummary, dir string) string {
 			notes = append(notes, fmt.Sprintf("%s is %s\n", strings.Join(spec.Labels(p.Index), ", "), p.Detail))
 		}
 	}
-	if len(s.Points) > manyRows {
-		notes = append(notes, fmt.Sprintf("and %d more points\n", len(s.Points)-manyRows))
+	if s.PointCount > manyRows {
+		notes = append(notes, fmt.Sprintf("and %d more points\n", s.PointCount-manyRows))
 	}
 	return fmt.Sprintf("%s%s\n%d of %s, with 95%% confidence intervals; see %s and %s in %s\n",
-		t, strings.Join(notes, ""), len(s.Runs), phrase.Plural(s.Total, "run"), result.RunsFile, result.PointsFile, dir)
+		t, strings.Join(notes, ""), s.RunCount, phrase.Plural(s.Total, "run"), result.RunsFile, result.PointsFile, dir)
 }
 
 func estimateText(e study.Estimate) string {

@@ -1,32 +1,50 @@
 // Package durable keeps files intact through crashes and full disks.
 //
-// WriteFile replaces a file atomically. Seal adds a version and a checksum to its content, and Unseal
+// WriteFile and WriteStream replace a file atomically. Seal adds a version and a checksum to its content, and Unseal
 // checks them. OpenJournal opens an append-only file of records. Lock keeps other processes out of a folder.
 package durable
 
 import (
+	"bufio"
 	"errors"
-	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"syscall"
-
-	"github.com/gofrs/flock"
 )
 
 // WriteFile leaves either the whole new file at path, or what was there before.
-func WriteFile(path string, data []byte) error { return write(path, data, 0o666) }
+func WriteFile(path string, data []byte) error { return write(path, 0o666, fromBytes(data)) }
 
 // WriteSecret is WriteFile for what only this user may read.
-func WriteSecret(path string, data []byte) error { return write(path, data, 0o600) }
+func WriteSecret(path string, data []byte) error { return write(path, 0o600, fromBytes(data)) }
 
-func write(path string, data []byte, mode os.FileMode) error {
+// WriteStream is WriteFile for a content that is too large to hold in memory. The writer keeps its first
+// error, so fill need not check each write.
+func WriteStream(path string, fill func(*bufio.Writer) error) error {
+	return write(path, 0o666, func(file io.Writer) error {
+		buffered := bufio.NewWriterSize(file, 64<<10)
+		if err := fill(buffered); err != nil {
+			return err
+		}
+		return buffered.Flush()
+	})
+}
+
+func fromBytes(data []byte) func(io.Writer) error {
+	return func(file io.Writer) error {
+		_, err := file.Write(data)
+		return err
+	}
+}
+
+func write(path string, mode os.FileMode, fill func(io.Writer) error) error {
 	temporary := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".new")
 	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
 	if err != nil {
 		return err
 	}
-	_, err = file.Write(data)
+	err = fill(file)
 	if err == nil {
 		err = file.Sync()
 	}
@@ -57,19 +75,3 @@ var (
 	ErrTooNew  = errors.New("is newer than this build; upgrade floodloop")
 	ErrInUse   = errors.New("is in use by another floodloop process")
 )
-
-// Lock keeps other processes out of a folder until unlock is called or this process ends.
-func Lock(dir string) (unlock func(), err error) {
-	lock := flock.New(filepath.Join(dir, ".lock"))
-	locked, err := lock.TryLock()
-	if err != nil {
-		return nil, err
-	}
-	if !locked {
-		return nil, fmt.Errorf("%s %w", dir, ErrInUse)
-	}
-	return func() {
-		_ = os.Remove(lock.Path()) // a file that stays behind does no harm
-		_ = lock.Unlock()
-	}, nil
-}

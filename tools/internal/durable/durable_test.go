@@ -5,7 +5,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
+	"sync/atomic"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 func TestASealNoticesAnyChangedOrMissingByte(t *testing.T) {
@@ -30,12 +34,13 @@ func TestASealNoticesAnyChangedOrMissingByte(t *testing.T) {
 func TestAJournalKeepsItsWholeRecordsWhereverItIsCutOff(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "journal")
 	reopen := func(add ...int) (records []int, damaged int) {
-		j, damaged, err := OpenJournal(path, func(n int) { records = append(records, n) })
+		j, damaged, err := OpenJournal(path, func(n int, _ Position) { records = append(records, n) })
 		if err != nil {
 			t.Fatal(err)
 		}
 		for _, n := range add {
-			err = errors.Join(err, j.Append(n))
+			_, appendErr := j.Append(n)
+			err = errors.Join(err, appendErr)
 		}
 		if err = errors.Join(err, j.Close()); err != nil {
 			t.Fatal(err)
@@ -75,4 +80,48 @@ func TestOnlyOneHoldsAFolder(t *testing.T) {
 		}
 		unlock()
 	}
+}
+
+func TestAFolderHasOneHolderWhileOthersTryToTakeIt(t *testing.T) {
+	dir := t.TempDir()
+	var holders, overlaps atomic.Int64
+	var all sync.WaitGroup
+	for range 8 {
+		all.Go(func() {
+			for range 5000 {
+				unlock, err := Lock(dir)
+				if err != nil {
+					continue
+				}
+				if holders.Add(1) > 1 {
+					overlaps.Add(1)
+				}
+				time.Sleep(time.Microsecond)
+				holders.Add(-1)
+				unlock()
+			}
+		})
+	}
+	all.Wait()
+	if overlaps.Load() > 0 {
+		t.Errorf("the folder had two holders %d times", overlaps.Load())
+	}
+}
+
+func TestTheLastRecordIsSyncedWithoutAnotherAppend(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		j, _, err := OpenJournal(filepath.Join(t.TempDir(), "journal"), func(int, Position) {})
+		if err == nil {
+			_, err = j.Append(1)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		j.file.Close() // so that the sync leaves an error behind
+		time.Sleep(2 * syncAfter)
+		_, err = j.Append(2)
+		if failure, failed := errors.AsType[*os.PathError](err); !failed || failure.Op != "sync" {
+			t.Errorf("got %v", err)
+		}
+	})
 }

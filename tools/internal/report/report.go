@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"path/filepath"
 
 	"github.com/floodloop/floodloop/tools/internal/planner"
@@ -20,7 +19,7 @@ import (
 
 // Write draws the report of whatever a folder holds.
 func Write(dir string) error {
-	head, err := result.ReadJSON[struct{ Format string }](dir, result.SummaryFile, "", math.MaxInt)
+	format, err := study.SummaryFormat(dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s holds no %s; name the folder of a run, sweep or soak, and resume it if it was killed",
 			dir, result.SummaryFile)
@@ -28,7 +27,7 @@ func Write(dir string) error {
 	if err != nil {
 		return err
 	}
-	switch head.Format {
+	switch format {
 	case result.Format:
 		s, err := scenario.Load(filepath.Join(dir, result.ScenarioFile), nil)
 		if err != nil {
@@ -40,9 +39,9 @@ func Write(dir string) error {
 		}
 		return Run(dir, setup, nil)
 	case study.SweepFormat:
-		return writeStudy(dir, head.Format, sweepPage)
+		return writeSweep(dir)
 	case study.SoakFormat:
-		return writeStudy(dir, head.Format, soakPage)
+		return writeSoak(dir)
 	}
-	return fmt.Errorf("%s holds a %q, and only a run, sweep or soak has a report to redraw", dir, head.Format)
+	return fmt.Errorf("%s holds a %q, and only a run, sweep or soak has a report to redraw", dir, format)
 }

@@ -16,16 +16,31 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/study"
 )
 
-func writeStudy[S any](dir, format string, draw func(*study.Spec, *S) *page.Page) error {
+func writeSweep(dir string) error {
 	spec, err := study.Open(dir)
 	if err != nil {
 		return err
 	}
-	summary, err := result.ReadJSON[S](dir, result.SummaryFile, format, study.Version)
+	outline, err := study.ReadOutline(dir, func(point int) bool { return onCurve(spec, point) || onHeatMap(spec, point) })
 	if err != nil {
 		return err
 	}
-	p := draw(spec, summary)
+	return writeStudy(dir, spec, sweepPage(spec, outline))
+}
+
+func writeSoak(dir string) error {
+	spec, err := study.Open(dir)
+	if err != nil {
+		return err
+	}
+	summary, err := result.ReadJSON[study.SoakSummary](dir, result.SummaryFile, study.SoakFormat, study.Version)
+	if err != nil {
+		return err
+	}
+	return writeStudy(dir, spec, soakPage(spec, summary))
+}
+
+func writeStudy(dir string, spec *study.Spec, p *page.Page) error {
 	p.Title += " of " + filepath.Base(spec.Name)
 	p.Section("To repeat it", "The file "+result.StudyFile+" holds the scenario as it was.").Command = spec.Command()
 	return p.Write(dir)
@@ -40,7 +55,7 @@ type metric struct {
 const held = "held"
 
 // drawnMetrics lists what a sweep's report can draw.
-func drawnMetrics(s *study.SweepSummary) []metric {
+func drawnMetrics(s *study.SweepOutline) []metric {
 	metrics := []metric{{held, "runs that held (%)", 100}, {"delivery", "delivery (%)", 100}, {"duty_cycle", "mean duty cycle (%)", 100}}
 	if s.HasFleets() {
 		metrics = slices.Insert(metrics, 1, metric{"plants_held", "plants that held (count)", 1})
@@ -79,21 +94,16 @@ func (m metric) of(p study.Point) (chart.Estimate, bool) {
 // drawnValues is the most values of one path that are drawn.
 const drawnValues = 100
 
-func sweepPage(spec *study.Spec, s *study.SweepSummary) *page.Page {
+func sweepPage(spec *study.Spec, s *study.SweepOutline) *page.Page {
 	p := &page.Page{Title: "sweep", Verdict: s.Verdict(), Status: s.Status, Facts: []page.Fact{
-		{Name: "Runs", Value: fmt.Sprintf("%d of %d", len(s.Runs), s.Total)},
-		{Name: "Points", Value: strconv.Itoa(len(s.Points))},
+		{Name: "Runs", Value: fmt.Sprintf("%d of %d", s.RunCount, s.Total)},
+		{Name: "Points", Value: strconv.Itoa(s.PointCount)},
 		{Name: "Seeds for each", Value: strconv.Itoa(spec.Seeds)},
 	}}
 	if s.Status == result.StatusInterrupted {
 		p.Verdict = "interrupted, " + p.Verdict
 	}
-	has := func(m metric) bool {
-		return slices.ContainsFunc(s.Points, func(p study.Point) bool {
-			e, ok := m.of(p)
-			return ok && (e.Y != 0 || m.name == held)
-		})
-	}
+	has := func(m metric) bool { return s.Largest[m.name] > 0 || m.name == held && s.PointCount > 0 }
 	metrics := slices.DeleteFunc(drawnMetrics(s), func(m metric) bool { return !has(m) })
 	curves := p.Section("Curves", "Means over the seeds, with 95% confidence intervals. A plant's figures count up to its failure.")
 	if others := seriesCount(spec); others > chart.Colors {
@@ -111,7 +121,7 @@ func sweepPage(spec *study.Spec, s *study.SweepSummary) *page.Page {
 		}
 	}
 	section := p.Section("Points", "The file "+result.PointsFile+" has every figure, and "+result.RunsFile+" every run.")
-	pointsTable(section, spec, s.Points, leading)
+	pointsTable(section, spec, s, leading)
 	return p
 }
 
@@ -122,6 +132,33 @@ func seriesCount(spec *study.Spec) int {
 		count *= len(axis.Values)
 	}
 	return count
+}
+
+// onCurve reports whether a point is drawn on one of the curves.
+func onCurve(spec *study.Spec, point int) bool {
+	places := 1
+	if len(spec.Axes) > 0 {
+		places = len(spec.Axes[0].Values)
+	}
+	stride := (places + drawnValues - 1) / drawnValues
+	count := seriesCount(spec)
+	place, curve := point/count, point%count
+	return curve < chart.Colors && place%stride == 0 && place < places
+}
+
+// heatMapSize returns how many values of the two paths a heat map shows.
+func heatMapSize(spec *study.Spec) (columns, rows int) {
+	return min(len(spec.Axes[0].Values), drawnValues/2), min(len(spec.Axes[1].Values), maxLanes)
+}
+
+// onHeatMap reports whether a point is a cell of the heat maps.
+func onHeatMap(spec *study.Spec, point int) bool {
+	if len(spec.Axes) != 2 {
+		return false
+	}
+	columns, rows := heatMapSize(spec)
+	count := seriesCount(spec)
+	return point/count < columns && point%count < rows
 }
 
 // abscissa returns the axis for a path's values, and where each stands on it.
@@ -159,12 +196,10 @@ func (m metric) curves(spec *study.Spec, points []study.Point) *chart.Figure {
 		f.Y.Include(0, 100)
 	}
 	count := seriesCount(spec)
-	stride := (len(places) + drawnValues - 1) / drawnValues
 	series := make([][]chart.Estimate, min(count, chart.Colors))
 	for _, p := range points {
 		place, curve := p.Index/count, p.Index%count
-		drawn := curve < len(series) && place%stride == 0 && place < len(places)
-		if e, has := m.of(p); has && drawn {
+		if e, has := m.of(p); has && onCurve(spec, p.Index) {
 			e.X = places[place]
 			series[curve] = append(series[curve], e)
 		}
@@ -185,8 +220,7 @@ func (m metric) curves(spec *study.Spec, points []study.Point) *chart.Figure {
 
 func (m metric) heatMap(spec *study.Spec, points []study.Point) *chart.Figure {
 	across, up := spec.Axes[0], spec.Axes[1]
-	columns := min(len(across.Values), drawnValues/2)
-	rows := min(len(up.Values), maxLanes)
+	columns, rows := heatMapSize(spec)
 	f := &chart.Figure{
 		Name:    strings.ReplaceAll(m.name, "_", "-") + "-map",
 		Caption: m.label,
@@ -198,7 +232,7 @@ func (m metric) heatMap(spec *study.Spec, points []study.Point) *chart.Figure {
 	values := slices.Repeat([]float64{math.NaN()}, columns*rows)
 	for _, p := range points {
 		column, row := p.Index/len(up.Values), p.Index%len(up.Values)
-		if e, has := m.of(p); has && column < columns && row < rows {
+		if e, has := m.of(p); has && onHeatMap(spec, p.Index) {
 			values[column*rows+row] = e.Y
 		}
 	}
@@ -209,13 +243,14 @@ func (m metric) heatMap(spec *study.Spec, points []study.Point) *chart.Figure {
 	return f
 }
 
-func pointsTable(section *page.Section, spec *study.Spec, points []study.Point, metrics []metric) {
+func pointsTable(section *page.Section, spec *study.Spec, s *study.SweepOutline, metrics []metric) {
 	header := spec.Paths()
 	for _, m := range metrics {
 		header = append(header, m.label)
 	}
 	t := section.Table("", append(header, "")...)
-	for _, p := range points {
+	t.More = s.PointCount - len(s.Points)
+	for _, p := range s.Points {
 		row := spec.Labels(p.Index)
 		for _, m := range metrics {
 			switch e, has := m.of(p); {

@@ -9,7 +9,7 @@ import (
 )
 
 // Sweep takes the sweep in a locked folder to its end.
-func Sweep(ctx context.Context, spec *study.Spec, dir string, options study.Options, l Listener) (*study.SweepSummary, error) {
+func Sweep(ctx context.Context, spec *study.Spec, dir string, options study.Options, l Listener) (*study.SweepOutline, error) {
 	return runStudy(ctx, dir, options, l, "run", spec.Sweep)
 }
 
@@ -18,7 +18,7 @@ func Soak(ctx context.Context, spec *study.Spec, dir string, options study.Optio
 	return runStudy(ctx, dir, options, l, "episode", spec.Soak)
 }
 
-func runStudy[S study.SweepSummary | study.SoakSummary](
+func runStudy[S study.SweepOutline | study.SoakSummary](
 	ctx context.Context, dir string, options study.Options, l Listener, noun string,
 	run func(context.Context, string, study.Options) (*S, error),
 ) (*S, error) {

@@ -63,10 +63,21 @@ type longList struct {
 // parseScenario returns the tree of a scenario's text. It refuses a large text with a list past its limit
 // before YAML reads any of it, and leaves its long lists as text. Errors start with the line.
 func (s *source) parseScenario(text string, overrides []Override) (*yaml.Node, error) {
-	if len(text) < largeText {
-		return parseYAML(quoteNotation(text))
+	lists, err := findLongLists(text, overrides)
+	if err != nil {
+		return nil, err
 	}
-	var lists []*longList
+	if root := s.parseAround(text, lists); root != nil {
+		return root, nil
+	}
+	return parseYAML(quoteNotation(text))
+}
+
+// findLongLists returns the lists of a large text that can be read in pieces. Errors start with the line.
+func findLongLists(text string, overrides []Override) (lists []*longList, err error) {
+	if len(text) < largeText {
+		return nil, nil
+	}
 	for c := range collections(text, itemLimits) {
 		if limit := itemLimits[c.key]; len(c.items) > limit {
 			return nil, fmt.Errorf("%d: %s has more items than the limit of %d", c.line, c.key, limit)
@@ -76,10 +87,7 @@ func (s *source) parseScenario(text string, overrides []Override) (*yaml.Node, e
 			lists = append(lists, newLongList(c, text))
 		}
 	}
-	if root := s.parseAround(text, lists); root != nil {
-		return root, nil
-	}
-	return parseYAML(quoteNotation(text))
+	return lists, nil
 }
 
 // readableInPieces reports whether a list's items can each be understood without the rest of the file.
@@ -109,12 +117,8 @@ func newLongList(c *collection, text string) *longList {
 	return list
 }
 
-// parseAround parses a text without its long lists. It returns nil if the text has none or has a mistake,
-// or if YAML does not find them where they should be.
-func (s *source) parseAround(text string, lists []*longList) *yaml.Node {
-	if lists == nil {
-		return nil
-	}
+// withoutLists returns a text with a placeholder for each of its long lists.
+func withoutLists(text string, lists []*longList) string {
 	var rest strings.Builder
 	done := 0
 	for _, list := range lists {
@@ -124,7 +128,16 @@ func (s *source) parseAround(text string, lists []*longList) *yaml.Node {
 		done = list.end
 	}
 	rest.WriteString(text[done:])
-	root, err := parseYAML(quoteNotation(rest.String()))
+	return rest.String()
+}
+
+// parseAround parses a text without its long lists. It returns nil if the text has none or has a mistake,
+// or if YAML does not find them where they should be.
+func (s *source) parseAround(text string, lists []*longList) *yaml.Node {
+	if lists == nil {
+		return nil
+	}
+	root, err := parseYAML(quoteNotation(withoutLists(text, lists)))
 	if err != nil {
 		return nil
 	}

@@ -273,7 +273,7 @@ func judgeTrial(ctx context.Context, trial *planner.Setup, options Options) (str
 	if verdict == proof.Unstable {
 		return verdict, nil
 	}
-	_, err := emulate(ctx, trial.Plan, options, func(r *actors.Report) bool {
+	err := emulate(ctx, trial.Plan, options, func(r *actors.Report) bool {
 		if slices.ContainsFunc(r.Plants, func(p actors.PlantReport) bool { return p.Failure != nil }) {
 			verdict = FailsInRun
 		}

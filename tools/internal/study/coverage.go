@@ -82,15 +82,20 @@ type observer struct {
 }
 
 type observedBus struct {
-	plan               *actors.Plan
-	modes              map[int]int // by host
-	requested, changed time.Duration
+	plan *actors.Plan
+	busHistory
+}
+
+// busHistory is the mode of each host of a bus, and when it last saw a request and a change.
+type busHistory struct {
+	Modes              map[int]int // by node
+	Requested, Changed time.Duration
 }
 
 func newObserver(plan *actors.Plan) *observer {
 	o := &observer{tally: newTally(), plan: plan}
 	for _, bus := range plan.EachBus() {
-		o.buses = append(o.buses, observedBus{plan: bus, modes: map[int]int{bus.Host: plan.StartMode}, changed: -vtime.Never})
+		o.buses = append(o.buses, observedBus{bus, busHistory{Modes: map[int]int{bus.Host: plan.StartMode}, Changed: -vtime.Never}})
 	}
 	o.Duration = plan.Duration
 	for _, m := range plan.Programs() {
@@ -137,17 +142,17 @@ func (o *observer) see(e actors.Event) {
 	bus := &o.buses[e.Bus]
 	switch e.Kind {
 	case actors.ModeRequested:
-		bus.requested = e.At
-		if e.Due <= bus.changed {
+		bus.Requested = e.At
+		if e.Due <= bus.Changed {
 			o.Waited++
 		}
 	case actors.ModeChanged:
 		o.change(e)
 	case actors.HostRestarted:
-		bus.modes[e.Node] = e.Mode
+		bus.Modes[e.Node] = e.Mode
 		o.Restarts++
 	case reports.TookOver:
-		bus.modes[e.Node] = e.Mode
+		bus.Modes[e.Node] = e.Mode
 	case actors.Rejoined:
 		o.Rejoins++
 	case actors.PlantFailed:
@@ -162,11 +167,11 @@ func (o *observer) change(e actors.Event) {
 	bus := &o.buses[e.Bus]
 	o.Changes++
 	o.Missed += int64(e.Missed)
-	if from := bus.modes[e.Node]; from != e.Mode { // a countdown may also end in the round in which a standby takes over
+	if from := bus.Modes[e.Node]; from != e.Mode { // a countdown may also end in the round in which a standby takes over
 		o.Pairs[from*len(o.plan.Modes)+e.Mode]++
 	}
-	bus.modes[e.Node] = e.Mode
-	bus.changed = e.At
+	bus.Modes[e.Node] = e.Mode
+	bus.Changed = e.At
 	if e.Missed > 0 && e.Missed >= bus.plan.NodeCount()-1 {
 		o.Unheard++
 	}
@@ -176,7 +181,7 @@ func (o *observer) change(e actors.Event) {
 	}
 	for i := range o.plan.Faults {
 		f := &o.plan.Faults[i]
-		if o.overlap(f, bus.requested, e.At) >= 0 {
+		if o.overlap(f, bus.Requested, e.At) >= 0 {
 			met[o.name(f)] = 1
 		}
 	}
@@ -221,7 +226,7 @@ func (o *observer) likeliestCause(e actors.Event) string {
 		return "disturbance"
 	case cause != "":
 		return cause
-	case e.At-bus.changed < causeWindow:
+	case e.At-bus.Changed < causeWindow:
 		return "mode_changes"
 	}
 	return "no_fault"

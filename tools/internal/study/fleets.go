@@ -1,11 +1,9 @@
 package study
 
-import "slices"
-
 // fewPlants is the most for which it is enough to show whether all held.
 const fewPlants = 5
 
 // HasFleets reports whether some point has so many plants that it matters how many of them held.
-func (s *SweepSummary) HasFleets() bool {
-	return slices.ContainsFunc(s.Points, func(p Point) bool { return p.Metrics["plants"].Mean > fewPlants })
+func (s *SweepOutline) HasFleets() bool {
+	return s.Largest["plants"] > fewPlants
 }

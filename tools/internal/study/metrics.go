@@ -157,54 +157,76 @@ func Wilson(successes, trials int) Estimate {
 	return Estimate{N: trials, Mean: k / n, Low: &low, High: &high}
 }
 
-func (s *Spec) summarizePoints(runs []Run) []Point {
-	points := []Point{}
-	for len(runs) > 0 {
-		p := Point{Index: runs[0].Index / s.Seeds, Values: runs[0].Values, Metrics: map[string]Estimate{}}
-		held := 0
-		samples := map[string][]float64{}
-		for ; len(runs) > 0 && runs[0].Index/s.Seeds == p.Index; runs = runs[1:] {
-			p.Runs++
-			if runs[0].Status == result.StatusOK {
-				held++
-			}
-			if p.Detail == "" && runs[0].Detail != "" {
-				p.Detail = runs[0].Status + ": " + runs[0].Detail
-			}
-			for name, x := range runs[0].Metrics {
-				samples[name] = append(samples[name], x)
-			}
-		}
-		p.Held = Wilson(held, p.Runs)
-		for name, values := range samples {
-			p.Metrics[name] = Student(values)
-			if slices.Min(values) >= 0 {
-				p.Metrics[name] = p.Metrics[name].within(0, largest(name))
-			}
-		}
-		points = append(points, p)
-	}
-	return points
+// pointSamples gathers the runs of one point.
+type pointSamples struct {
+	point   Point
+	held    int
+	metrics map[string]*sample
 }
 
-// furtherMetrics returns the points' metrics that are not among Metrics, in alphabetical order.
-func furtherMetrics(points []Point) []string {
-	further := map[string]bool{}
-	for _, p := range points {
-		for name := range p.Metrics {
-			if !slices.Contains(Metrics, name) {
-				further[name] = true
-			}
+// sample is the values of one metric. Many metrics are the same for all seeds, and those take no memory.
+type sample struct {
+	count  int
+	first  float64
+	values []float64 // nil while all equal the first
+}
+
+func (s *sample) add(x float64) {
+	if s.values == nil && x != s.first {
+		for range s.count {
+			s.values = append(s.values, s.first)
 		}
 	}
-	return slices.Sorted(maps.Keys(further))
+	if s.values != nil {
+		s.values = append(s.values, x)
+	}
+	s.count++
+}
+
+func (s *sample) estimate(metric string) Estimate {
+	values := s.values
+	if values == nil {
+		values = slices.Repeat([]float64{s.first}, min(s.count, 2)) // two are enough for an interval
+	}
+	e := Student(values)
+	e.N = s.count
+	if slices.Min(values) >= 0 {
+		return e.within(0, largest(metric))
+	}
+	return e
+}
+
+func (s *pointSamples) add(r Run) {
+	s.point.Runs++
+	if r.Status == result.StatusOK {
+		s.held++
+	}
+	if s.point.Detail == "" && r.Detail != "" {
+		s.point.Detail = r.Status + ": " + r.Detail
+	}
+	for name, x := range r.Metrics {
+		if s.metrics[name] == nil {
+			s.metrics[name] = &sample{first: x}
+		}
+		s.metrics[name].add(x)
+	}
+}
+
+func (s *pointSamples) summarize() Point {
+	p := s.point
+	p.Held = Wilson(s.held, p.Runs)
+	p.Metrics = map[string]Estimate{}
+	for name, sample := range s.metrics {
+		p.Metrics[name] = sample.estimate(name)
+	}
+	return p
 }
 
 // PlantFigures returns those of a sweep's metrics that are figures of its plants' models.
-func (s *SweepSummary) PlantFigures() []plant.Figure {
+func (o *SweepOutline) PlantFigures() []plant.Figure {
 	var figures []plant.Figure
 	add := func(f plant.Figure) {
-		measured := slices.ContainsFunc(s.Points, func(p Point) bool { return p.Metrics[f.Key].N > 0 })
+		_, measured := o.Largest[f.Key]
 		if measured && !slices.ContainsFunc(figures, func(other plant.Figure) bool { return other.Key == f.Key }) {
 			figures = append(figures, f)
 		}
@@ -218,27 +240,29 @@ func (s *SweepSummary) PlantFigures() []plant.Figure {
 			}
 		}
 	}
-	for _, key := range furtherMetrics(s.Points) { // a model may have more figures with other params than its defaults
-		add(plant.Figure{Key: key})
+	// A model may have more figures with other params than its defaults.
+	for _, key := range slices.Sorted(maps.Keys(o.Largest)) {
+		if !slices.Contains(Metrics, key) {
+			add(plant.Figure{Key: key})
+		}
 	}
 	return figures
 }
 
-func (s *Spec) pointsTable(points []Point) []byte {
+func (s *Spec) pointsHeader(further []string) []string {
 	header := append(s.Paths(), "runs")
-	metrics := slices.Concat(Metrics, furtherMetrics(points))
-	for _, name := range append([]string{"held"}, metrics...) {
+	for _, name := range slices.Concat([]string{"held"}, Metrics, further) {
 		header = append(header, name+"_mean", name+"_low", name+"_high")
 	}
-	rows := [][]string{cells(header...)}
-	for _, p := range points {
-		row := append(append(cells(s.Labels(p.Index)...), strconv.Itoa(p.Runs)), p.Held.cells()...)
-		for _, name := range metrics {
-			row = append(row, p.Metrics[name].cells()...)
-		}
-		rows = append(rows, row)
+	return cells(header...)
+}
+
+func (s *Spec) pointRow(p Point, further []string) []string {
+	row := slices.Concat(cells(s.Labels(p.Index)...), []string{strconv.Itoa(p.Runs)}, p.Held.cells())
+	for _, name := range slices.Concat(Metrics, further) {
+		row = append(row, p.Metrics[name].cells()...)
 	}
-	return result.CSV(rows...)
+	return row
 }
 
 func (e Estimate) cells() []string {

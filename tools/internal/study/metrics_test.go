@@ -29,7 +29,11 @@ func TestIntervalsStayWithinWhatAMetricCanBe(t *testing.T) {
 	for i, share := range []float64{1, 1, 0.1} {
 		runs = append(runs, Run{Index: i, Metrics: map[string]float64{"delivery": share, "plants_failed": 10 * (1 - share)}})
 	}
-	m := (&Spec{Seeds: 3}).summarizePoints(runs)[0].Metrics
+	samples := &pointSamples{metrics: map[string]*sample{}}
+	for _, r := range runs {
+		samples.add(r)
+	}
+	m := samples.summarize().Metrics
 	if d, f := m["delivery"], m["plants_failed"]; *d.Low != 0 || *d.High != 1 || *f.Low != 0 || *f.High < 9 {
 		t.Errorf("delivery from %v to %v, and failures from %v to %v", *d.Low, *d.High, *f.Low, *f.High)
 	}

@@ -83,12 +83,14 @@ func (s *Spec) Parts() int {
 }
 
 // Part returns a function that does one run and gives its record for the journal. An error is a mistake in the scenario.
-func (s *Spec) Part(index int, began time.Time, options Options) (func(context.Context) (json.RawMessage, error), error) {
+// The run goes on from the checkpoint, and updates that if it is interrupted.
+func (s *Spec) Part(index int, began time.Time, options Options, c *Checkpoint) (func(context.Context) (json.RawMessage, error), error) {
 	if s.Kind == SweepFormat {
-		return encoded(func(ctx context.Context) (Run, error) { return s.run(ctx, index, s.plan(index/s.Seeds), options) }), nil
+		planned := s.plan(index / s.Seeds)
+		return encoded(func(ctx context.Context) (Run, error) { return s.run(ctx, index, planned, options, c) }), nil
 	}
 	g, err := s.newEpisodeGenerator()
-	return encoded(func(ctx context.Context) (episodeRecord, error) { return g.run(ctx, index, began, options) }), err
+	return encoded(func(ctx context.Context) (episodeRecord, error) { return g.run(ctx, index, began, options, c) }), err
 }
 
 func encoded[R any](run job[R]) job[json.RawMessage] {

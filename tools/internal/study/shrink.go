@@ -66,7 +66,7 @@ func (s *shrinker) breaks(setup *planner.Setup) (broken bool) {
 	if s.err != nil {
 		return false
 	}
-	_, s.err = emulate(s.ctx, setup.Plan, s.options, func(r *actors.Report) bool {
+	s.err = emulate(s.ctx, setup.Plan, s.options, func(r *actors.Report) bool {
 		if i := slices.IndexFunc(r.Events, func(e actors.Event) bool { return e.Invariant == s.invariant }); i >= 0 {
 			broken, s.found = true, r.Events[i]
 		}

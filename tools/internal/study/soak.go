@@ -146,7 +146,7 @@ type soakState struct {
 	violations []SoakViolation
 }
 
-func (t *soakState) take(r episodeRecord) {
+func (t *soakState) take(r episodeRecord, _ durable.Position) {
 	digest, valid := new(big.Int).SetString(r.Digest, 16)
 	if !valid || r.Tally == nil || r.Episode < 0 || t.done.Bit(r.Episode) == 1 {
 		return
@@ -179,7 +179,7 @@ func (s *Spec) Soak(ctx context.Context, dir string, options Options) (*SoakSumm
 			if state.done.Bit(n) == 1 {
 				continue
 			}
-			run := func(ctx context.Context) (episodeRecord, error) { return g.run(ctx, n, began, options) }
+			run := func(ctx context.Context) (episodeRecord, error) { return g.run(ctx, n, began, options, nil) }
 			if !yield(run) {
 				return
 			}
@@ -213,18 +213,13 @@ func (s *Spec) Soak(ctx context.Context, dir string, options Options) (*SoakSumm
 	return summary, result.WriteJSON(dir, result.SummaryFile, summary)
 }
 
-func (g *episodeGenerator) run(ctx context.Context, number int, began time.Time, options Options) (episodeRecord, error) {
+func (g *episodeGenerator) run(ctx context.Context, number int, began time.Time, options Options, c *Checkpoint) (episodeRecord, error) {
 	setup, err := g.episode(number)
 	if err != nil {
 		return episodeRecord{}, err
 	}
 	o := newObserver(setup.Plan)
-	summary, err := emulate(ctx, setup.Plan, options, func(r *actors.Report) bool {
-		for _, e := range r.Events {
-			o.see(e)
-		}
-		return false
-	})
+	summary, err := emulateFrom(ctx, setup.Plan, options, c, o)
 	if err != nil {
 		return episodeRecord{}, fmt.Errorf("episode %d: %w", number, err)
 	}

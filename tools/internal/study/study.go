@@ -120,23 +120,21 @@ type Options struct {
 	Warn     func(string)
 }
 
-// emulate runs a plan in this process and keeps only the summary. Watch may end it early.
-func emulate(ctx context.Context, plan *actors.Plan, options Options, watch func(*actors.Report) (stop bool)) (*result.Summary, error) {
+// emulate runs a plan in this process, and shows each report to watch, which may end the run early.
+func emulate(ctx context.Context, plan *actors.Plan, options Options, watch func(*actors.Report) (stop bool)) error {
 	quiet := *plan
 	quiet.RecordEvery = 0
-	summarizer := result.NewSummarizer(&quiet)
 	stopped := errors.New("stopped")
 	err := actors.Run(ctx, &quiet, actors.Options{Log: options.Log, Controller: options.Controller}, func(r *actors.Report) error {
-		summarizer.Record(r)
-		if watch != nil && watch(r) {
+		if watch(r) {
 			return stopped
 		}
 		return nil
 	})
-	if err != nil && !errors.Is(err, stopped) {
-		return nil, err
+	if errors.Is(err, stopped) {
+		return nil
 	}
-	return summarizer.Summary(), nil
+	return err
 }
 
 // job is one run of a study.
@@ -145,7 +143,7 @@ type job[R any] func(context.Context) (R, error)
 // runJobs replays a folder's journal into take, then runs the jobs and gives each record to the journal
 // and to take. It asks for jobs one at a time, and only after the replay. It reports whether it was interrupted.
 func runJobs[R any](
-	ctx context.Context, dir string, options Options, jobs iter.Seq[job[R]], take func(R), progress func(),
+	ctx context.Context, dir string, options Options, jobs iter.Seq[job[R]], take func(R, durable.Position), progress func(),
 ) (interrupted bool, err error) {
 	journal, damaged, err := durable.OpenJournal(filepath.Join(dir, result.JournalFile), take)
 	if err != nil {
@@ -170,11 +168,12 @@ func runJobs[R any](
 				mu.Unlock()
 				record, runErr := interrupt.Await(working, 0, func() (R, error) { return run(working) })
 				mu.Lock()
+				var at durable.Position
 				if runErr == nil {
-					runErr = journal.Append(record)
+					at, runErr = journal.Append(record)
 				}
 				if runErr == nil {
-					take(record)
+					take(record, at)
 					progress()
 				} else if !errors.Is(runErr, actors.ErrInterrupted) && !errors.Is(runErr, interrupt.ErrAbandoned) {
 					err = cmp.Or(err, runErr)

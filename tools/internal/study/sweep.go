@@ -1,13 +1,8 @@
 package study
 
 import (
-	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
-	"fmt"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,10 +11,9 @@ import (
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/internal/vtime"
+	"github.com/floodloop/floodloop/plant"
 	"github.com/floodloop/floodloop/tools/internal/durable"
-	"github.com/floodloop/floodloop/tools/internal/phrase"
 	"github.com/floodloop/floodloop/tools/internal/planner"
-	"github.com/floodloop/floodloop/tools/internal/result"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
@@ -43,14 +37,20 @@ type SweepSummary struct {
 }
 
 // Verdict says in a few words how the sweep went.
-func (s *SweepSummary) Verdict() string {
-	held := 0
+func (s *SweepSummary) Verdict() string { return s.outline().Verdict() }
+
+// PlantFigures returns those of a sweep's metrics that are figures of its plants' models.
+func (s *SweepSummary) PlantFigures() []plant.Figure { return s.outline().PlantFigures() }
+
+func (s *SweepSummary) outline() *SweepOutline {
+	o := new(SweepOutline)
 	for _, r := range s.Runs {
-		if r.Status == result.StatusOK {
-			held++
-		}
+		o.countRun(r.Status)
 	}
-	return fmt.Sprintf("%d of %s held", held, phrase.Plural(len(s.Runs), "run"))
+	for _, p := range s.Points {
+		o.countPoint(p)
+	}
+	return o
 }
 
 // Run is one row of a sweep.
@@ -70,57 +70,29 @@ func NewSweep(file textfile.File, overrides []scenario.Override, vary []string, 
 }
 
 // Sweep does the runs that a locked folder's journal lacks, and writes the tables and the summary.
-func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepSummary, error) {
+func (s *Spec) Sweep(ctx context.Context, dir string, options Options) (*SweepOutline, error) {
 	total := s.points() * s.Seeds
-	runs := map[int]Run{}
+	runs := &journalIndex{spec: s, positions: make([]durable.Position, total), further: map[string]bool{}}
 	jobs := func(yield func(job[Run]) bool) {
 		for point := range s.points() {
 			// The seeds of a point share its plan, which is dropped when the last of them ends.
 			planned := sync.OnceValue(func() plannedPoint { return s.plan(point) })
 			for index := point * s.Seeds; index < (point+1)*s.Seeds; index++ {
-				if _, done := runs[index]; done {
+				if runs.has(index) {
 					continue
 				}
-				run := func(ctx context.Context) (Run, error) { return s.run(ctx, index, planned(), options) }
+				run := func(ctx context.Context) (Run, error) { return s.run(ctx, index, planned(), options, nil) }
 				if !yield(run) {
 					return
 				}
 			}
 		}
 	}
-	take := func(r Run) {
-		if r.Index >= 0 && r.Index < total {
-			runs[r.Index] = r
-		}
-	}
-	_, err := runJobs(ctx, dir, options, jobs, take, func() { options.Progress(float64(len(runs))/float64(total), len(runs)) })
-	if err != nil {
+	progress := func() { options.Progress(float64(runs.count)/float64(total), runs.count) }
+	if _, err := runJobs(ctx, dir, options, jobs, runs.take, progress); err != nil {
 		return nil, err
 	}
-
-	summary := &SweepSummary{Format: SweepFormat, Version: Version, Status: result.StatusOK, Total: total, Runs: []Run{}}
-	digest := sha256.New()
-	for index := range total {
-		if r, done := runs[index]; done {
-			digest.Write([]byte(r.Digest + "\n"))
-			r.Values = s.values(index / s.Seeds)
-			summary.Runs = append(summary.Runs, r)
-			if r.Status != result.StatusOK {
-				summary.Status = result.StatusFailed
-			}
-		}
-	}
-	if len(runs) < total {
-		summary.Status = result.StatusInterrupted
-	}
-	summary.Points = s.summarizePoints(summary.Runs)
-	summary.Digest = hex.EncodeToString(digest.Sum(nil))
-	runsErr := durable.WriteFile(filepath.Join(dir, result.RunsFile), s.runsTable(summary.Runs, furtherMetrics(summary.Points)))
-	pointsErr := durable.WriteFile(filepath.Join(dir, result.PointsFile), s.pointsTable(summary.Points))
-	if err := cmp.Or(runsErr, pointsErr); err != nil {
-		return nil, err
-	}
-	return summary, result.WriteJSON(dir, result.SummaryFile, summary)
+	return runs.writeFiles(dir)
 }
 
 // plannedPoint is a point's plan, or why it has none. Both are nil if each seed needs its own.
@@ -146,7 +118,7 @@ func (s *Spec) plan(point int) plannedPoint {
 	return p
 }
 
-func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Options) (Run, error) {
+func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Options, c *Checkpoint) (Run, error) {
 	r := Run{Index: index, Seed: p.firstSeed + int64(index%s.Seeds)}
 	if p.setup == nil && p.err == nil {
 		var loaded *scenario.Scenario
@@ -163,7 +135,7 @@ func (s *Spec) run(ctx context.Context, index int, p plannedPoint, options Optio
 
 	plan := *p.setup.Plan
 	plan.Seed = r.Seed
-	summary, err := emulate(ctx, &plan, options, nil)
+	summary, err := emulateFrom(ctx, &plan, options, c, nil)
 	switch {
 	case errors.Is(err, actors.ErrInterrupted):
 		return r, err
@@ -201,13 +173,13 @@ func oneLine(err error) string {
 	return line
 }
 
-func (s *Spec) runsTable(runs []Run, further []string) []byte {
-	rows := [][]string{cells(slices.Concat(s.Paths(), []string{"seed", "status", "digest"}, Metrics, []string{"detail"}, further)...)}
-	for _, r := range runs {
-		head := append(cells(s.Labels(r.Index/s.Seeds)...), strconv.FormatInt(r.Seed, 10), r.Status, r.Digest)
-		rows = append(rows, slices.Concat(head, r.cells(Metrics), cells(r.Detail), r.cells(further)))
-	}
-	return result.CSV(rows...)
+func (s *Spec) runsHeader(further []string) []string {
+	return cells(slices.Concat(s.Paths(), []string{"seed", "status", "digest"}, Metrics, []string{"detail"}, further)...)
+}
+
+func (s *Spec) runRow(r Run, further []string) []string {
+	head := append(cells(s.Labels(r.Index/s.Seeds)...), strconv.FormatInt(r.Seed, 10), r.Status, r.Digest)
+	return slices.Concat(head, r.cells(Metrics), cells(r.Detail), r.cells(further))
 }
 
 // cells leaves those metrics empty that do not apply to the run.

@@ -2,11 +2,11 @@ package clustercmd
 
 import (
 	"archive/zip"
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -135,12 +135,19 @@ func unpack(archive *zip.Reader, dir string) error {
 			return err
 		}
 	}
-	summary, err := fs.ReadFile(archive, result.SummaryFile)
-	if err == nil {
-		err = durable.WriteFile(filepath.Join(dir, result.SummaryFile), summary)
+	err = durable.WriteStream(filepath.Join(dir, result.SummaryFile), func(to *bufio.Writer) error {
+		summary, err := archive.Open(result.SummaryFile)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(to, summary)
+		return errors.Join(err, summary.Close())
+	})
+	if format, _ := study.SummaryFormat(dir); err != nil || format != study.SoakFormat {
+		return err
 	}
 	soak, _ := result.ReadJSON[study.SoakSummary](dir, result.SummaryFile, study.SoakFormat, study.Version)
-	if err == nil && soak != nil && soak.Reproducer != nil {
+	if soak != nil && soak.Reproducer != nil {
 		*soak.Reproducer = filepath.Join(dir, result.ReproducerFile) // the only path that a result holds
 		err = result.WriteJSON(dir, result.SummaryFile, soak)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/cluster/broker"
 	"github.com/floodloop/floodloop/tools/internal/cluster/service"
 	"github.com/floodloop/floodloop/tools/internal/cluster/store"
+	"github.com/floodloop/floodloop/tools/internal/cluster/worker"
 )
 
 const (
@@ -145,7 +146,8 @@ func (s *server) run(ctx context.Context) error {
 	}
 	s.log.Info().Str("url", scheme+listener.Addr().String()).Stringer("nats", s.nats.Address).Msg("serving")
 	if s.workers > 0 {
-		err = work(ctx, s.nats, "", s.workers, s.log, func(func() error) {})
+		taskMemory := worker.DefaultTaskMemory(s.workers + 1) // the service takes a share too
+		err = work(ctx, s.nats, worker.Config{Slots: s.workers, TaskMemory: taskMemory, Log: s.log}, func(func() error) {})
 	} else {
 		<-ctx.Done()
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -11,7 +12,7 @@ import (
 	"sync/atomic"
 	"syscall"
 
-	"github.com/rs/zerolog"
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/tools/internal/cli/command"
@@ -35,12 +36,18 @@ and go at any time. On SIGTERM or Ctrl-C it saves its runs and hands them back.`
 	probes := probesFlag(cmd)
 	slots := cmd.Flags().Int("slots", runtime.GOMAXPROCS(0), "do `N` tasks at once")
 	name := cmd.Flags().String("name", "", "call this worker `NAME` in logs and errors (default: the machine's)")
+	memory := cmd.Flags().String("task-memory", "",
+		"fail a job if one of its tasks takes more memory than `SIZE`; 0 for no limit (default: the container's, divided among the slots)")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		switch {
 		case address.URL == "":
 			return errors.New("a worker needs its cluster; add --nats URL")
 		case *slots < 1 || *slots > maxSlots:
 			return fmt.Errorf("--slots %d is out of range; write a value from 1 to %d", *slots, maxSlots)
+		}
+		taskMemory, err := parseTaskMemory(*memory, *slots)
+		if err != nil {
+			return err
 		}
 		var ready atomic.Pointer[func() error]
 		ready.Store(new(func() error { return errors.New("it has not joined yet") }))
@@ -51,33 +58,41 @@ and go at any time. On SIGTERM or Ctrl-C it saves its runs and hands them back.`
 		defer stopProbes()
 		ctx, stop := command.Interruptible()
 		defer stop()
-		return work(ctx, address, *name, *slots, log(), func(probe func() error) { ready.Store(&probe) })
+		config := worker.Config{Name: *name, Slots: *slots, TaskMemory: taskMemory, Log: log()}
+		return work(ctx, address, config, func(probe func() error) { ready.Store(&probe) })
 	}
 	return cmd
 }
 
-// work runs a worker until ctx ends. Once the worker has joined the cluster, it calls joined with its readiness probe.
-func work(ctx context.Context, address *natsFlags, name string, slots int, log zerolog.Logger, joined func(probe func() error)) error {
-	if name == "" {
-		name, _ = os.Hostname() // errors then name no machine
+func parseTaskMemory(text string, slots int) (int64, error) {
+	if text == "" {
+		return worker.DefaultTaskMemory(slots), nil
 	}
-	conn, err := address.connect(ctx, "floodloop worker", log)
+	size, err := humanize.ParseBytes(text)
+	if err != nil || size > math.MaxInt64 || size > 0 && size < worker.MinTaskMemory {
+		return 0, fmt.Errorf("--task-memory %q is not a size of at least %s; write one such as 1GiB, or 0 for no limit",
+			text, humanize.IBytes(worker.MinTaskMemory))
+	}
+	return int64(size), nil
+}
+
+// work runs a worker until ctx ends. Once the worker has joined the cluster, it calls joined with its readiness probe.
+func work(ctx context.Context, address *natsFlags, config worker.Config, joined func(probe func() error)) error {
+	if config.Name == "" {
+		config.Name, _ = os.Hostname() // errors then name no machine
+	}
+	conn, err := address.connect(ctx, "floodloop worker", config.Log)
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
-	taskCommand := func() *exec.Cmd {
+	config.NATS = address.Address
+	config.Log = config.Log.With().Str("worker", config.Name).Logger()
+	config.Command = func() *exec.Cmd {
 		cmd := command.Self(runTaskName)
 		// A slot is one core. A second thread writes the result and collects garbage.
 		cmd.Env = append(os.Environ(), "GOMAXPROCS=2")
 		return cmd
-	}
-	config := worker.Config{
-		Name:    name,
-		Slots:   slots,
-		NATS:    address.Address,
-		Log:     log.With().Str("worker", name).Logger(),
-		Command: taskCommand,
 	}
 	return command.Machinery(worker.Run(ctx, conn, config, func() {
 		joined(func() error {

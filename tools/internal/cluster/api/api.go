@@ -109,6 +109,9 @@ func (s *Submission) Check() (*study.Spec, error) {
 	}
 	var duration time.Duration
 	file, err := textfile.Decode(s.Name, []byte(s.Scenario))
+	if err == nil {
+		err = s.checkSize(file)
+	}
 	if err == nil && s.Duration != "" {
 		duration, err = scenario.ParseDuration(s.Duration)
 	}
@@ -143,7 +146,9 @@ type Job struct {
 	Progress float64 `json:"progress"`
 	// Detail is the verdict, or why there is no result, or what the job waits for.
 	Detail string `json:"detail"`
-	Digest string `json:"digest"`
+	// Waiting says why a job that has not ended has no slot just now. Detail ends with the same words.
+	Waiting string `json:"waiting,omitempty"`
+	Digest  string `json:"digest"`
 	// ExitStatus is what the same command would have ended with locally, and null until it has ended.
 	ExitStatus  *int  `json:"exit_status"`
 	HasResult   bool  `json:"has_result"`

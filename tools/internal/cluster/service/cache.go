@@ -3,7 +3,6 @@ package service
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"maps"
 	"math/big"
 	"slices"
@@ -13,7 +12,6 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/cluster/api"
 	"github.com/floodloop/floodloop/tools/internal/cluster/store"
 	"github.com/floodloop/floodloop/tools/internal/cluster/worker"
-	"github.com/floodloop/floodloop/tools/internal/phrase"
 )
 
 // workerTimeout is how long a worker may send no heartbeat before it counts as gone.
@@ -27,11 +25,14 @@ type cache struct {
 
 	teams   map[string]store.Entry[store.Team] // by key
 	byToken map[string]*store.Team
+	byID    map[string]*store.Team
 	jobs    map[string]store.Entry[store.Job]
 	open    map[string]*store.Job // the jobs that are not yet cleaned up
 	used    map[string]api.Quota  // by team ID, without the slots
 	records map[string]*records   // by job
 	workers map[string]knownWorker
+
+	reservations map[string]reservation // by job, of those that have not ended
 }
 
 // records is which of a study's runs are done.
@@ -50,11 +51,14 @@ func newCache() *cache {
 		changed: make(chan struct{}),
 		teams:   map[string]store.Entry[store.Team]{},
 		byToken: map[string]*store.Team{},
+		byID:    map[string]*store.Team{},
 		jobs:    map[string]store.Entry[store.Job]{},
 		open:    map[string]*store.Job{},
 		used:    map[string]api.Quota{},
 		records: map[string]*records{},
 		workers: map[string]knownWorker{},
+
+		reservations: map[string]reservation{},
 	}
 }
 
@@ -87,9 +91,11 @@ func (c *cache) putTeam(e store.Entry[store.Team]) {
 	c.teams[e.Key] = e
 	if old.Value != nil {
 		delete(c.byToken, old.Value.TokenHash)
+		delete(c.byID, old.Value.ID)
 	}
 	if e.Value != nil {
 		c.byToken[e.Value.TokenHash] = e.Value
+		c.byID[e.Value.ID] = e.Value
 	}
 }
 
@@ -104,6 +110,9 @@ func (c *cache) putJob(e store.Entry[store.Job]) {
 	c.charge(e.Value, 1)
 	c.jobs[e.Key] = e
 	c.open[e.Key] = e.Value
+	if e.Value == nil || e.Value.Ended() {
+		delete(c.reservations, e.Key)
+	}
 	if e.Value == nil || e.Value.CleanedUp {
 		delete(c.open, e.Key)
 		delete(c.records, e.Key)
@@ -209,11 +218,26 @@ func (c *cache) allTeams(f fleet) []team {
 	c.mu.Lock()
 	stored := slices.SortedFunc(maps.Values(c.byToken), func(a, b *store.Team) int { return cmp.Compare(a.Name, b.Name) })
 	c.mu.Unlock()
+	slots := f.load().slotsOfTeam
 	var teams []team
 	for _, t := range stored {
-		teams = append(teams, c.teamUsing(t, f))
+		used := c.usage(t.ID)
+		used.Slots = slots[t.ID]
+		teams = append(teams, team{t, used})
 	}
 	return teams
+}
+
+func (c *cache) hasTeam(id string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.byID[id] != nil
+}
+
+// ended reports whether a job is known to have ended, or to have been deleted.
+func (c *cache) ended(id string) bool {
+	job := c.job(id)
+	return job.Revision > 0 && (job.Value == nil || job.Value.Ended())
 }
 
 func (c *cache) job(id string) store.Entry[store.Job] {
@@ -244,23 +268,4 @@ func (c *cache) jobsWhere(keep func(*store.Job) bool) []*store.Job {
 	}
 	slices.SortFunc(jobs, oldestFirst)
 	return jobs
-}
-
-// document returns a job as its team sees it.
-func (c *cache) document(j *store.Job, f fleet) api.Job {
-	d := j.Job
-	d.StoredBytes = j.Bytes()
-	if j.Ended() {
-		return d
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if r := c.records[j.ID]; r != nil && j.Parts > 0 {
-		d.Progress = float64(r.count) / float64(j.Parts)
-		d.Detail = fmt.Sprintf("%d of %d runs", r.count, j.Parts)
-	}
-	if most := f.capacity(); most < j.Workers {
-		d.Detail = fmt.Sprintf("it needs %s, and the cluster has %d", phrase.Plural(j.Workers, "slot"), most)
-	}
-	return d
 }

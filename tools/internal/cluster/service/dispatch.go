@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -25,39 +26,86 @@ const (
 
 // dispatcher gives each free slot to the team that has the fewest busy slots, and among those to the
 // one that has waited longest. A task gets all of its slots at once or none, so no two can deadlock.
+// When no slot is free, it pre-empts tasks for the teams that are below their share.
 type dispatcher struct {
 	*Service
 	queues    map[string]*teamQueue // by team ID
 	orphans   map[string]time.Time  // by group: since when it has had no rank 0
 	postponed map[string]int        // by job: how often it has been postponed for lack of free slots
+
+	groups   map[string]*runningGroup // by ID
+	setbacks map[store.Task]setback
+	reviewed time.Time // when it last looked in vain for a task to pre-empt
 }
 
 // teamQueue is the dispatcher's state for one team.
 type teamQueue struct {
 	queue  *store.Queue
+	failed time.Time // when the queue could last not be read
 	served time.Time // when a task of the team was last started
 	// head has been taken from the queue, and waits for slots.
 	head           *store.Delivery
 	since, renewed time.Time // when head was taken, and last renewed
+	claimed        time.Time // when slots were freed for head; zero if none were
+
+	won, lost time.Time // when the team last began a turn, and last had a task pre-empted
+}
+
+// hasClaim reports whether head comes before all other tasks, since others were pre-empted for it.
+func (q *teamQueue) hasClaim() bool { return q.head != nil && time.Since(q.claimed) < claimTime }
+
+func newDispatcher(s *Service) *dispatcher {
+	return &dispatcher{
+		Service:   s,
+		queues:    map[string]*teamQueue{},
+		orphans:   map[string]time.Time{},
+		postponed: map[string]int{},
+		groups:    map[string]*runningGroup{},
+		setbacks:  map[store.Task]setback{},
+	}
 }
 
 func (s *Service) dispatch(ctx context.Context) {
-	d := &dispatcher{Service: s, queues: map[string]*teamQueue{}, orphans: map[string]time.Time{}, postponed: map[string]int{}}
+	d := newDispatcher(s)
+	if storage, err := s.store.Conn.Subscribe(worker.StorageSubject, s.grantStorage); err == nil {
+		defer func() { _ = storage.Unsubscribe() }() // both fail only on a closed connection
+	}
 	_ = s.store.Conn.Publish(worker.RollCallSubject, nil) // without it, the workers' statuses come a second later
 	sleep(ctx, rollCallTime)
 	s.reconcile(ctx, "dispatch", func() error {
-		d.stopProcesses(s.cache.fleet())
+		f := s.cache.fleet()
+		d.followGroups(f)
+		d.stopProcesses(f)
+		d.forgetEnded()
 		d.renewHeads(ctx)
-		for {
-			if again, err := d.startOne(ctx); err != nil || !again {
+		for again := true; again; {
+			var err error
+			if again, err = d.startOne(ctx); err != nil {
 				return err
 			}
 		}
+		return d.preempt(ctx)
 	})
 }
 
+func (d *dispatcher) queueOf(team string) *teamQueue {
+	if d.queues[team] == nil {
+		d.queues[team] = new(teamQueue)
+	}
+	return d.queues[team]
+}
+
+// forgetEnded drops what the dispatcher knows of ended jobs and removed teams.
+func (d *dispatcher) forgetEnded() {
+	maps.DeleteFunc(d.postponed, func(job string, _ int) bool { return d.cache.ended(job) })
+	maps.DeleteFunc(d.setbacks, func(t store.Task, _ setback) bool {
+		return d.cache.ended(t.Job) || t.Part != store.Whole && d.cache.recorded(t.Job, t.Part)
+	})
+	maps.DeleteFunc(d.queues, func(team string, _ *teamQueue) bool { return !d.cache.hasTeam(team) })
+}
+
 // stopProcesses stops the processes of ended jobs, and those whose group has lost its rank 0. If a group
-// has a process on a draining worker, it asks rank 0 to save the task and hand it back.
+// is pre-empted or has a process on a draining worker, it asks rank 0 to save the task and hand it back.
 func (d *dispatcher) stopProcesses(f fleet) {
 	hasRank0 := map[string]bool{} // by group
 	draining := map[string]bool{} // by group
@@ -79,7 +127,8 @@ func (d *dispatcher) stopProcesses(f fleet) {
 			exiting := ended && p.Rank == 0 && job.Value.HasResult // it has delivered the result, and exits by itself
 			orphaned := !hasRank0[p.Group] && time.Since(orphans[p.Group]) > orphanTime
 			unwanted := deleted || ended && !exiting || orphaned
-			if unwanted || p.Rank == 0 && draining[p.Group] {
+			handBack := draining[p.Group] || d.isPreempted(p.Group)
+			if unwanted || p.Rank == 0 && handBack {
 				stop := worker.Stop{Group: p.Group, HandBack: !unwanted}
 				_ = d.store.Conn.Publish(worker.StopSubject(w.ID), encode(stop)) // the next call repeats a lost one
 			}
@@ -90,6 +139,10 @@ func (d *dispatcher) stopProcesses(f fleet) {
 
 func (d *dispatcher) renewHeads(ctx context.Context) {
 	for _, q := range d.queues {
+		if q.head != nil && d.cache.ended(q.head.Job) {
+			_ = d.store.Done(ctx, q.head) // if that fails, JetStream delivers it again
+			q.head = nil
+		}
 		if q.head != nil && time.Since(q.renewed) > store.RenewEvery {
 			if time.Since(q.renewed) > store.AckWait || d.store.Renew(ctx, q.head) != nil {
 				q.head = nil // JetStream delivers it again
@@ -99,26 +152,40 @@ func (d *dispatcher) renewHeads(ctx context.Context) {
 	}
 }
 
+// inOrder returns the teams that may get slots, the one with the best right first.
+func (d *dispatcher) inOrder(f fleet, backlogs map[string]backlog) []team {
+	cannotStart := func(t team) bool { return t.used.QueuedJobs == 0 || t.used.Slots >= t.Quota.Slots }
+	teams := slices.DeleteFunc(d.cache.allTeams(f), cannotStart)
+	slices.SortStableFunc(teams, func(a, b team) int {
+		qa, qb := d.queueOf(a.ID), d.queueOf(b.ID)
+		return cmp.Or(
+			trueFirst(qa.hasClaim(), qb.hasClaim()),
+			a.used.Slots-b.used.Slots,
+			trueFirst(!qa.yields(backlogs[a.ID]), !qb.yields(backlogs[b.ID])),
+			qa.served.Compare(qb.served))
+	})
+	return teams
+}
+
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
+}
+
 // startOne starts or postpones one task, and reports whether there may be more to do.
 func (d *dispatcher) startOne(ctx context.Context) (again bool, err error) {
 	f := d.cache.fleet()
 	if f.place(1) == nil {
 		return false, nil
 	}
-	cannotStart := func(t team) bool { return t.used.QueuedJobs == 0 || t.used.Slots >= t.Quota.Slots }
-	teams := slices.DeleteFunc(d.cache.allTeams(f), cannotStart)
-	for _, t := range teams {
-		d.queues[t.ID] = cmp.Or(d.queues[t.ID], new(teamQueue))
-	}
-	slices.SortStableFunc(teams, func(a, b team) int {
-		return cmp.Or(a.used.Slots-b.used.Slots, d.queues[a.ID].served.Compare(d.queues[b.ID].served))
-	})
-	for _, t := range teams {
-		q := d.queues[t.ID]
-		job, err := d.head(ctx, t.ID, q)
-		if err != nil {
-			return false, err
-		}
+	for _, t := range d.inOrder(f, d.cache.backlogs(f.load())) {
+		q := d.queueOf(t.ID)
+		job := d.headOrWarn(ctx, t, q)
 		if job == nil {
 			continue
 		}
@@ -129,9 +196,9 @@ func (d *dispatcher) startOne(ctx context.Context) (again bool, err error) {
 			continue // the team's other tasks wait behind it, so its slots come free
 		case f.place(need) != nil:
 			delete(d.postponed, job.ID)
-			storageLeft := t.Quota.StoredBytes - t.used.StoredBytes + job.Bytes()
+			storageLeft := t.Quota.StoredBytes - d.cache.storageTaken(t.ID, job.ID)
 			return true, d.start(ctx, q, f.place(need), storageLeft)
-		case time.Since(q.since) > reserveTime<<min(d.postponed[job.ID], 16):
+		case d.reservedTooLong(q):
 			d.postponed[job.ID]++
 			return true, d.postpone(ctx, q, reserveTime)
 		}
@@ -140,16 +207,51 @@ func (d *dispatcher) startOne(ctx context.Context) (again bool, err error) {
 	return false, nil
 }
 
+// reservedTooLong reports whether a head that needs several slots is to let other tasks go first.
+func (d *dispatcher) reservedTooLong(q *teamQueue) bool {
+	return q.head.Slots > 1 && !q.hasClaim() && time.Since(q.since) > reserveTime<<min(d.postponed[q.head.Job], 16)
+}
+
+// headOrWarn is head, except that a team whose queue fails is only passed over for a while. Other teams' work goes on.
+func (d *dispatcher) headOrWarn(ctx context.Context, t team, q *teamQueue) *store.Job {
+	if time.Since(q.failed) < store.RenewEvery {
+		return nil
+	}
+	job, err := d.head(ctx, t.ID, q)
+	if err != nil && ctx.Err() == nil {
+		q.failed = time.Now()
+		d.Log.Warn().Err(err).Str("team", t.Name).Msg("cannot read a team's queue")
+	}
+	return job
+}
+
+// openQueue opens a team's queue. If JetStream allows no more, it first closes some that are idle.
+func (d *dispatcher) openQueue(ctx context.Context, team string) (*store.Queue, error) {
+	queue, err := d.store.Queue(ctx, team)
+	if !errors.Is(err, store.ErrTooManyQueues) {
+		return queue, err
+	}
+	closed, err := d.store.CloseIdleQueues(ctx)
+	for _, id := range closed {
+		d.queueOf(id).queue = nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return d.store.Queue(ctx, team)
+}
+
 // head sets q.head to the team's first task whose job has not ended, and returns that job, or nil.
 func (d *dispatcher) head(ctx context.Context, team string, q *teamQueue) (*store.Job, error) {
 	for {
 		var err error
 		if q.queue == nil {
-			q.queue, err = d.store.Queue(ctx, team)
+			q.queue, err = d.openQueue(ctx, team)
 		}
 		if err == nil && q.head == nil {
 			q.head, err = q.queue.Next()
 			q.since, q.renewed = time.Now(), time.Now()
+			q.claimed = time.Time{}
 		}
 		if err != nil {
 			q.queue = nil
@@ -161,6 +263,9 @@ func (d *dispatcher) head(ctx context.Context, team string, q *teamQueue) (*stor
 		if job.Revision == 0 { // the cache may not have seen the job yet
 			if job, err = d.store.Jobs.Get(ctx, q.head.Job); err != nil && !errors.Is(err, store.ErrNotFound) {
 				return nil, err
+			}
+			if err == nil {
+				d.cache.putJob(job)
 			}
 		}
 		if job.Value != nil && !job.Value.Ended() {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/floodloop/floodloop/tools/internal/cluster/store"
 	"github.com/floodloop/floodloop/tools/internal/cluster/worker"
 )
 
@@ -65,4 +66,49 @@ func (f fleet) place(processes int) []string {
 		ids = append(ids, f[i].ID)
 	}
 	return ids
+}
+
+// without returns the fleet as it is once the processes of some groups have ended.
+func (f fleet) without(ends func(group string) bool) fleet {
+	f = slices.Clone(f)
+	for i, w := range f {
+		f[i].Processes = slices.DeleteFunc(slices.Clone(w.Processes), func(p worker.Process) bool { return ends(p.Group) })
+	}
+	return f
+}
+
+// with returns the fleet as it is once a task has started, if that fits.
+func (f fleet) with(task store.Task) fleet {
+	f = slices.Clone(f)
+	for rank, id := range f.place(task.Slots) {
+		w := &f[slices.IndexFunc(f, func(w worker.Status) bool { return w.ID == id })]
+		w.Processes = append(slices.Clip(w.Processes), worker.Process{Task: task, Rank: rank})
+	}
+	return f
+}
+
+// load is what a fleet is busy with.
+type load struct {
+	slotsOfTeam map[string]int
+	slotsOfJob  map[string]int
+	tasksOfJob  map[string]int
+	tasks       int
+	// capacity and free are the most slots that one task could get: if nothing else ran, and just now.
+	capacity, free int
+}
+
+func (f fleet) load() load {
+	l := load{slotsOfTeam: map[string]int{}, slotsOfJob: map[string]int{}, tasksOfJob: map[string]int{}, capacity: f.capacity()}
+	l.free = slices.Max(slices.Collect(maps.Values(f.byBuild(freeSlots))))
+	for _, w := range f {
+		for _, p := range w.Processes {
+			l.slotsOfTeam[p.Team]++
+			l.slotsOfJob[p.Job]++
+			if p.Rank == 0 {
+				l.tasksOfJob[p.Job]++
+				l.tasks++
+			}
+		}
+	}
+	return l
 }

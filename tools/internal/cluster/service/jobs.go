@@ -56,6 +56,7 @@ func (s *Service) check(c call) (*store.Job, []byte, error) {
 		return nil, nil, api.Refuse(http.StatusForbidden,
 			"the team has %d jobs that have not ended, which is its quota; wait, or cancel some", used.QueuedJobs)
 	}
+	c.Body = api.LimitItems(c.Body)
 	submission, err := body[api.Submission](c, api.MaxRequestBytes)
 	if err != nil {
 		return nil, nil, err
@@ -79,6 +80,7 @@ func (s *Service) check(c call) (*store.Job, []byte, error) {
 		return nil, nil, api.Refuse(http.StatusForbidden,
 			"the job asks for %d workers, and the team's quota is %d slots; ask for fewer", job.Workers, quota.Slots)
 	}
+	used.StoredBytes = s.cache.storageTaken(c.team.ID, "")
 	if need := job.Bytes() + int64(len(text)); used.StoredBytes+need > quota.StoredBytes {
 		return nil, nil, api.Refuse(http.StatusForbidden,
 			"the job needs %s to begin with, and the team stores %s of its quota of %s; delete some results",
@@ -90,8 +92,9 @@ func (s *Service) check(c call) (*store.Job, []byte, error) {
 func (s *Service) listJobs(_ context.Context, c call) (api.Jobs, error) {
 	f := s.cache.fleet()
 	list := api.Jobs{Team: s.cache.teamUsing(c.team, f).document(), Jobs: []api.Job{}}
+	l := f.load()
 	for _, j := range s.cache.jobsWhere(func(j *store.Job) bool { return j.Team == c.team.ID }) {
-		list.Jobs = append(list.Jobs, s.cache.document(j, f))
+		list.Jobs = append(list.Jobs, s.cache.documentUnder(j, l))
 	}
 	return list, nil
 }

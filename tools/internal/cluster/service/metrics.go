@@ -9,10 +9,10 @@ import (
 )
 
 type metrics struct {
-	service         *Service
-	handler         http.Handler
-	requests, ended *prometheus.CounterVec
-	tasks           prometheus.Counter
+	service          *Service
+	handler          http.Handler
+	requests, ended  *prometheus.CounterVec
+	tasks, preempted prometheus.Counter
 }
 
 var (
@@ -21,7 +21,10 @@ var (
 	dispatchingDesc = prometheus.NewDesc("floodloop_dispatching", "1 if this service is the one that dispatches.", nil, nil)
 	usedDesc        = prometheus.NewDesc("floodloop_team_used",
 		"What a team uses: slots, queued_jobs or stored_bytes.", []string{"team", "resource"}, nil)
-	quotaDesc = prometheus.NewDesc("floodloop_team_quota", "What it may use.", []string{"team", "resource"}, nil)
+	quotaDesc   = prometheus.NewDesc("floodloop_team_quota", "What it may use.", []string{"team", "resource"}, nil)
+	waitingDesc = prometheus.NewDesc("floodloop_tasks_waiting",
+		"Tasks that could start now if there were free slots, within their teams' quotas.", nil, nil)
+	runningDesc = prometheus.NewDesc("floodloop_tasks_running", "Tasks that workers are doing.", nil, nil)
 )
 
 func newMetrics(s *Service) *metrics {
@@ -39,16 +42,20 @@ func newMetrics(s *Service) *metrics {
 			Name: "floodloop_tasks_started_total",
 			Help: "Tasks that this service gave to workers.",
 		}),
+		preempted: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "floodloop_tasks_preempted_total",
+			Help: "Tasks that this service stopped to give their slots to another team.",
+		}),
 	}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(m, m.requests, m.ended, m.tasks)
+	registry.MustRegister(m, m.requests, m.ended, m.tasks, m.preempted)
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	m.handler = promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
 	return m
 }
 
 func (m *metrics) Describe(to chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{workersDesc, slotsDesc, dispatchingDesc, usedDesc, quotaDesc} {
+	for _, desc := range []*prometheus.Desc{workersDesc, slotsDesc, dispatchingDesc, usedDesc, quotaDesc, waitingDesc, runningDesc} {
 		to <- desc
 	}
 }
@@ -70,6 +77,13 @@ func (m *metrics) Collect(to chan<- prometheus.Metric) {
 	gauge(slotsDesc, busy, "busy")
 	gauge(slotsDesc, idle, "free")
 	gauge(dispatchingDesc, dispatching)
+	l := f.load()
+	waiting := 0
+	for _, b := range m.service.cache.backlogs(l) {
+		waiting += b.tasks
+	}
+	gauge(waitingDesc, int64(waiting))
+	gauge(runningDesc, int64(l.tasks))
 	for _, t := range m.service.cache.allTeams(f) {
 		for desc, q := range map[*prometheus.Desc][3]int64{
 			usedDesc:  {int64(t.used.Slots), int64(t.used.QueuedJobs), t.used.StoredBytes},

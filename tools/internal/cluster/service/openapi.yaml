@@ -156,6 +156,7 @@ components:
         status: {enum: [queued, running, ok, failed, cancelled]}
         progress: {type: number, minimum: 0, maximum: 1}
         detail: {type: string, description: "The verdict, or why there is no result, or what it waits for"}
+        waiting: {type: string, description: "Why a job that has not ended has no slot just now; absent if it has one"}
         digest: {type: string, description: Empty without a result}
         exit_status: {type: [integer, "null"], description: That of the same command run locally}
         has_result: {type: boolean, description: A job in which a pole fell has failed and has a result}

@@ -45,7 +45,10 @@ func (s *Store) Enqueue(ctx context.Context, t Task) error {
 // Queue is one team's tasks, the oldest first.
 type Queue struct{ consumer jetstream.Consumer }
 
-// Queue opens a team's queue.
+// ErrTooManyQueues says that JetStream allows no more consumers. Its default limit is 1,000 for a stream.
+var ErrTooManyQueues = errors.New("too many teams' queues are open")
+
+// Queue opens a team's queue. After ErrTooManyQueues, CloseIdleQueues may make room.
 func (s *Store) Queue(ctx context.Context, team string) (*Queue, error) {
 	consumer, err := retry(ctx, callTimeout, func(ctx context.Context) (jetstream.Consumer, error) {
 		return s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
@@ -56,13 +59,43 @@ func (s *Store) Queue(ctx context.Context, team string) (*Queue, error) {
 			MaxAckPending: -1,
 		})
 	})
+	const tooManyConsumers = 10026
+	if apiCode(err) == tooManyConsumers {
+		err = fmt.Errorf("%w: %w", ErrTooManyQueues, err)
+	}
 	return &Queue{consumer}, err
+}
+
+// CloseIdleQueues closes some of the queues from which no task is taken just now, and returns their teams.
+// Their tasks stay, and are there when the queue is opened again.
+func (s *Store) CloseIdleQueues(ctx context.Context) (teams []string, err error) {
+	const most = 32
+	listing, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	consumers := s.tasks.ListConsumers(listing)
+	for info := range consumers.Info() {
+		if info.NumAckPending == 0 && len(teams) < most {
+			teams = append(teams, info.Name)
+		}
+	}
+	err = consumers.Err()
+	for _, team := range teams {
+		err = errors.Join(err, s.deleteConsumer(ctx, team))
+	}
+	return teams, err
+}
+
+func (s *Store) deleteConsumer(ctx context.Context, team string) error {
+	err := retryCall(ctx, func(ctx context.Context) error { return s.tasks.DeleteConsumer(ctx, team) })
+	if errors.Is(err, jetstream.ErrConsumerNotFound) {
+		return nil
+	}
+	return err
 }
 
 // DeleteQueue removes the queue of a deleted team.
 func (s *Store) DeleteQueue(ctx context.Context, team string) error {
-	err := retryCall(ctx, func(ctx context.Context) error { return s.tasks.DeleteConsumer(ctx, team) })
-	if err != nil && !errors.Is(err, jetstream.ErrConsumerNotFound) {
+	if err := s.deleteConsumer(ctx, team); err != nil {
 		return err
 	}
 	return s.purge(ctx, tasksStream, tasksPrefix+team, ">")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors"
 	"github.com/floodloop/floodloop/tools/internal/cluster/store"
+	"github.com/floodloop/floodloop/tools/internal/interrupt"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/report"
 	"github.com/floodloop/floodloop/tools/internal/result"
@@ -22,15 +23,23 @@ const (
 	saveShare = 50
 )
 
-// run emulates a scenario from the job's last checkpoint.
-func (t *task) run() error {
+func (t *task) plan() (*planner.Setup, error) {
 	s, err := t.spec.Load()
 	if err != nil {
-		return planningError(err)
+		return nil, planningError(err)
 	}
 	setup, err := planner.Plan(s)
 	if err != nil {
-		return planningError(err)
+		return nil, planningError(err)
+	}
+	return setup, nil
+}
+
+// run emulates a scenario from the job's last checkpoint.
+func (t *task) run() error {
+	setup, err := interrupt.Await(t.workCtx, 0, t.plan)
+	if err != nil {
+		return err
 	}
 	resolved := setup.Scenario.YAML()
 	if err := errors.Join(os.WriteFile(result.ScenarioFile, resolved, 0o666), t.restore()); err != nil {
@@ -45,7 +54,8 @@ func (t *task) run() error {
 	if err != nil {
 		return err
 	}
-	saver := &saver{task: t, files: []string{result.RowsFile(setup.Plan), result.EventsFile}, sizes: map[string]int64{}}
+	files := []string{result.RowsFile(setup.Plan), result.EventsFile}
+	saver := &saver{task: t, plan: setup.Plan, files: files, sizes: map[string]int64{}}
 	if err := saver.begin(snapshot); err != nil {
 		return err
 	}
@@ -87,6 +97,9 @@ func (t *task) restore() error {
 		return err
 	}
 	for _, p := range slices.Concat(t.job.Saved.Pieces, t.job.Saved.Checkpoints) {
+		if t.workCtx.Err() != nil {
+			return actors.ErrInterrupted
+		}
 		if !filepath.IsLocal(p.Path) {
 			continue
 		}

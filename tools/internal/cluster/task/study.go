@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/floodloop/floodloop/tools/internal/cluster/store"
 	"github.com/floodloop/floodloop/tools/internal/durable"
+	"github.com/floodloop/floodloop/tools/internal/interrupt"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/report"
 	"github.com/floodloop/floodloop/tools/internal/result"
@@ -25,43 +25,40 @@ func (t *task) options() study.Options {
 // planningError is the permanent error for a scenario that cannot be planned.
 func planningError(err error) error { return permanentError{planner.ExitStatus(err), err} }
 
-// studyRun does one of a study's runs.
-func (t *task) studyRun() error {
-	if _, err := t.store.Record(t.storeCtx, t.job.ID, t.Process.Part); !errors.Is(err, store.ErrNotFound) {
-		return err
-	}
-	run, err := t.spec.Part(t.Process.Part, t.job.StartedAt, t.options())
-	if err != nil {
-		return planningError(err)
-	}
-	record, err := run(t.workCtx)
+// summarize ends a study. It has no checkpoint, so it stops at once when it is told to.
+func (t *task) summarize() error {
+	end, err := interrupt.Await(t.workCtx, 0, t.writeStudy)
 	if err != nil {
 		return err
 	}
-	return t.store.PutRecord(t.storeCtx, t.job.ID, t.Process.Part, record)
+	return t.deliver(end)
 }
 
-// summarize makes a folder whose journal has all runs, and ends the study as resume would.
-func (t *task) summarize() error {
+// gatherRecords makes a folder whose journal has all of a study's runs.
+func (t *task) gatherRecords() error {
 	if err := t.spec.Save("."); err != nil {
 		return err
 	}
-	journal, _, err := durable.OpenJournal(result.JournalFile, func(json.RawMessage) {})
+	journal, _, err := durable.OpenJournal(result.JournalFile, func(json.RawMessage, durable.Position) {})
 	if err != nil {
 		return err
 	}
 	for part := 0; part < t.job.Parts && err == nil; part++ {
 		var record json.RawMessage
-		if record, err = t.store.Record(t.storeCtx, t.job.ID, part); err == nil {
-			err = errors.Join(journal.Append(record), t.workCtx.Err())
+		if record, err = t.store.Record(t.workCtx, t.job.ID, part); err == nil {
+			_, err = journal.Append(record)
 		}
 	}
-	if err = errors.Join(err, journal.Close()); err != nil {
-		return fmt.Errorf("cannot gather the study's runs: %w", err)
+	return errors.Join(err, journal.Close())
+}
+
+// writeStudy writes a study's result as resume would.
+func (t *task) writeStudy() (end outcome, err error) {
+	if err := t.gatherRecords(); err != nil {
+		return end, fmt.Errorf("cannot gather the study's runs: %w", err)
 	}
-	var end outcome
 	if t.spec.Kind == study.SweepFormat {
-		var s *study.SweepSummary
+		var s *study.SweepOutline
 		if s, err = t.spec.Sweep(t.workCtx, ".", t.options()); err == nil {
 			end = outcome{s.Status, s.Verdict(), s.Digest}
 		}
@@ -74,8 +71,5 @@ func (t *task) summarize() error {
 	if err == nil {
 		err = report.Write(".")
 	}
-	if err != nil {
-		return err
-	}
-	return t.deliver(end)
+	return end, err
 }

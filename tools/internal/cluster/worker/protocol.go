@@ -17,6 +17,7 @@ import (
 const (
 	StatusSubject   = "floodloop.fleet.status"   // a Status, every BeatEvery and after each change
 	RollCallSubject = "floodloop.fleet.rollcall" // asks all workers to send their Status now
+	StorageSubject  = "floodloop.fleet.storage"  // a task's StorageRequest, to which the dispatcher replies with a StorageAnswer
 )
 
 // HeartbeatEvery is the longest time between two of a worker's statuses.
@@ -53,7 +54,7 @@ type Process struct {
 type Assignment struct {
 	Process  Process        `json:"seat"`
 	Delivery store.Delivery `json:"delivery"`
-	// StorageLeft is how many bytes the job may store.
+	// StorageLeft is how many bytes the job may store, until a StorageAnswer says otherwise.
 	StorageLeft int64 `json:"room"`
 }
 
@@ -68,4 +69,19 @@ type Stop struct {
 	Group string `json:"crew"`
 	// HandBack saves the task and returns it to its queue. Without it, the task is dropped.
 	HandBack bool `json:"hand_back"`
+}
+
+// StorageRequest asks for a part of the team's quota, before a task stores more.
+type StorageRequest struct {
+	Job   string `json:"job"`
+	Bytes int64  `json:"bytes"` // that the job takes in all, afterwards
+	// Optional says that the job goes on after a refusal. Otherwise it fails, which frees its storage.
+	Optional bool `json:"optional"`
+}
+
+// StorageAnswer grants a request if its Bytes are at most Left.
+type StorageAnswer struct {
+	Left int64 `json:"left"` // the quota, less what the team's other jobs take
+	// AskAgain says that there will be room once the jobs that have just been refused have ended.
+	AskAgain bool `json:"ask_again"`
 }

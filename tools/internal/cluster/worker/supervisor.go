@@ -8,7 +8,10 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync/atomic"
 	"time"
+
+	"github.com/dustin/go-humanize"
 
 	"github.com/floodloop/floodloop/tools/internal/cluster/api"
 	"github.com/floodloop/floodloop/tools/internal/cluster/store"
@@ -39,11 +42,12 @@ const (
 	crashed
 	handedBack
 	unwanted
+	outOfMemory
 	leaseLost // the task could not be renewed, and is another worker's by now
 )
 
 func (e ending) String() string {
-	return [...]string{"finished", "crashed", "handed back", "unwanted", "cut off"}[e]
+	return [...]string{"finished", "crashed", "handed back", "unwanted", "out of memory", "cut off"}[e]
 }
 
 // supervisor runs one process of a task. For rank 0 it also renews and acknowledges the task.
@@ -68,6 +72,9 @@ func (s *supervisor) serve() {
 	log := w.Log.With().Str("job", s.Process.Job).Int("part", s.Process.Part).Int("seat", s.Process.Rank).Logger()
 	if s.Process.Rank > 0 {
 		end, reason := s.supervise(context.Background())
+		if end == outOfMemory {
+			log.Warn().Err(s.failForMemory()).Msg("a process of a split run is out of memory")
+		}
 		log.Debug().Stringer("ending", end).Str("reason", reason).Msg("seat left")
 		return
 	}
@@ -157,6 +164,11 @@ func (s *supervisor) acknowledge(end ending, reason string, tries store.Tries) e
 	switch end {
 	case finished, unwanted:
 		return st.Done(ctx, &s.Delivery)
+	case outOfMemory:
+		if err := s.failForMemory(); err != nil {
+			return err
+		}
+		return st.Done(ctx, &s.Delivery)
 	case leaseLost:
 		return nil
 	case crashed:
@@ -168,11 +180,50 @@ func (s *supervisor) acknowledge(end ending, reason string, tries store.Tries) e
 	return errors.Join(st.Tries.Put(ctx, s.Process.TriesKey(), tries), st.Return(ctx, &s.Delivery, delay))
 }
 
+// failForMemory ends the job at once, since another try would take as much.
+func (s *supervisor) failForMemory() error {
+	ctx, cancel := context.WithTimeout(context.Background(), store.AckWait)
+	defer cancel()
+	what := "it"
+	if s.Process.Part != store.Whole {
+		what = fmt.Sprintf("its run %d", s.Process.Part)
+	}
+	detail := fmt.Sprintf("%s needs more memory than the %s that worker %s gives a task; "+
+		"make the scenario smaller, or ask the administrator to raise --task-memory",
+		what, humanize.IBytes(uint64(s.worker.TaskMemory)), s.worker.Name)
+	fail := func(j *store.Job) bool { return j.End(api.Failed, result.ExitMachinery, detail) }
+	_, err := s.worker.store.Jobs.Change(ctx, s.Process.Job, fail)
+	if errors.Is(err, store.ErrNotFound) {
+		return nil
+	}
+	return err
+}
+
+// limitMemory kills a process that takes too much memory. It returns a function that ends the watch, and
+// reports whether the process was killed.
+func (s *supervisor) limitMemory(process *os.Process) (killed func() bool) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var exceeded atomic.Bool
+	go func() {
+		if s.worker.TaskMemory > 0 && exceedsMemory(ctx, process.Pid, s.worker.TaskMemory) {
+			exceeded.Store(true)
+			_ = process.Kill()
+		}
+	}()
+	return func() bool {
+		cancel()
+		return exceeded.Load()
+	}
+}
+
 // supervise runs the task's process to its end. If the process fails, reason says why.
 func (s *supervisor) supervise(lease context.Context) (end ending, reason string) {
 	cmd := s.worker.Command()
 	stderr := new(prefixWriter)
 	cmd.Stderr = stderr
+	if limit := s.worker.TaskMemory; limit > 0 {
+		cmd.Env = append(cmd.Environ(), softMemoryLimit(limit))
+	}
 	dir, err := os.MkdirTemp("", "floodloop-task-")
 	if err != nil {
 		return crashed, fmt.Sprintf("worker %s had no room to work in: %v", s.worker.Name, err)
@@ -185,6 +236,7 @@ func (s *supervisor) supervise(lease context.Context) (end ending, reason string
 	if err != nil {
 		return crashed, fmt.Sprintf("worker %s could not start it: %v", s.worker.Name, err)
 	}
+	killedForMemory := s.limitMemory(cmd.Process)
 	_ = json.NewEncoder(stdin).Encode(Order{s.Assignment, s.worker.NATS, dir}) // fails only if the process is gone
 	exited := make(chan error, 1)
 	go func() { exited <- cmd.Wait() }()
@@ -195,6 +247,9 @@ func (s *supervisor) supervise(lease context.Context) (end ending, reason string
 	for {
 		select {
 		case err := <-exited:
+			if killedForMemory() {
+				end = max(end, outOfMemory)
+			}
 			if err == nil {
 				return finished, ""
 			}

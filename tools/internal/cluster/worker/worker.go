@@ -22,6 +22,8 @@ type Config struct {
 	Name  string
 	Slots int
 	NATS  bus.Address
+	// TaskMemory is the most bytes that one process of a task may take, or 0 for no limit.
+	TaskMemory int64
 	// Command returns a command that does the Order on its standard input, in this same build.
 	Command func() *exec.Cmd
 	Log     zerolog.Logger
@@ -75,7 +77,7 @@ func Run(ctx context.Context, conn *nats.Conn, config Config, joined func()) err
 		}
 		defer func() { _ = subscription.Unsubscribe() }() // fails only on a closed connection
 	}
-	w.Log.Info().Int("slots", w.Slots).Msg("worker joined")
+	w.Log.Info().Int("slots", w.Slots).Int64("task_memory", w.TaskMemory).Msg("worker joined")
 	joined()
 	w.heartbeatUntil(ctx.Done())
 
