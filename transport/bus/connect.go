@@ -43,10 +43,13 @@ var ErrUnreachable = errors.New("cannot connect to NATS")
 var errRefused = errors.New("cannot get into NATS")
 
 // Connect opens a connection that reconnects when its server restarts, and does not receive its own messages.
+// It reads the files of the Address again for each login, so they can be renewed.
 func Connect(a Address, name string, more ...nats.Option) (*nats.Conn, error) {
 	options := []nats.Option{
 		nats.Name(name), nats.NoEcho(), nats.Timeout(connectTimeout),
 		nats.MaxReconnects(-1), nats.ReconnectWait(100 * time.Millisecond),
+		// By default, two refused logins in a row close the connection for good.
+		nats.IgnoreAuthErrorAbort(),
 		// With the default pings, a dead connection goes unnoticed for minutes.
 		nats.PingInterval(2 * time.Second), nats.MaxPingsOutstanding(3),
 		// Receivers request a dropped message again, so the library need not print an error for it.

@@ -9,12 +9,15 @@ import (
 	"fmt"
 	"io/fs"
 	stdlog "log"
+	"math"
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize"
 	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
@@ -66,6 +69,7 @@ func (s *secret) readOrMake(path string) (string, error) {
 type natsFlags struct {
 	bus.Address
 	token *secret
+	login loginState
 }
 
 func natsTokenFlag(cmd *cobra.Command) *secret {
@@ -87,15 +91,18 @@ func (f *natsFlags) connect(ctx context.Context, name string, log zerolog.Logger
 			return nil, err
 		}
 	}
+	// A task changes its working folder, and reads these files again for each connection.
+	for _, path := range []*string{&f.Credentials, &f.CA} {
+		if *path == "" {
+			continue
+		}
+		if *path, err = filepath.Abs(*path); err != nil {
+			return nil, err
+		}
+	}
 	const patience = 30 * time.Second
 	for began := time.Now(); ; time.Sleep(200 * time.Millisecond) {
-		conn, err = bus.Connect(f.Address, name,
-			nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
-				if err != nil {
-					log.Warn().Err(err).Msg("lost NATS")
-				}
-			}),
-			nats.ReconnectHandler(func(*nats.Conn) { log.Info().Msg("NATS is back") }))
+		conn, err = bus.Connect(f.Address, name, f.login.handlers(log)...)
 		if !errors.Is(err, bus.ErrUnreachable) || ctx.Err() != nil {
 			break
 		}
@@ -161,26 +168,18 @@ func serveHTTP(listener net.Listener, handler http.Handler, config *tls.Config, 
 	}
 }
 
-// probesFlag adds --health-listen, and returns a function that serves /healthz and /readyz if that flag is given.
-func probesFlag(cmd *cobra.Command) func(ready func() error, log zerolog.Logger) (stop func(), err error) {
-	address := cmd.Flags().String("health-listen", "", "serve /healthz and /readyz on `HOST:PORT`")
-	return func(ready func() error, log zerolog.Logger) (func(), error) {
-		if *address == "" {
-			return func() {}, nil
+// maxStoreFlag adds --max-store, and returns a function that reads it.
+func maxStoreFlag(cmd *cobra.Command, server string) func() (int64, error) {
+	text := cmd.Flags().String("max-store", "", "let "+server+" store `SIZE` (default: two thirds of the free disk space)")
+	return func() (int64, error) {
+		if *text == "" {
+			return 0, nil
 		}
-		mux := http.NewServeMux()
-		mux.HandleFunc("GET /healthz", func(http.ResponseWriter, *http.Request) {})
-		mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
-			if err := ready(); err != nil {
-				log.Debug().Err(err).Msg("not ready")
-				http.Error(w, "not ready", http.StatusServiceUnavailable)
-			}
-		})
-		listener, err := listen(*address)
-		if err != nil {
-			return nil, err
+		size, err := humanize.ParseBytes(*text)
+		if err != nil || size < 1<<20 || size > math.MaxInt64/4 {
+			return 0, fmt.Errorf("--max-store %s is not a size of at least 1MiB; write one such as 50GiB", *text)
 		}
-		return serveHTTP(listener, mux, nil, log), nil
+		return int64(size), nil
 	}
 }
 

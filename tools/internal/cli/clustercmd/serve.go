@@ -29,6 +29,7 @@ const (
 type server struct {
 	data, listen, natsListen string
 	workers, replicas        int
+	maxStore                 int64
 	nats                     *natsFlags
 	tls                      *broker.TLS
 	admin, metrics           *secret
@@ -56,12 +57,16 @@ Unless it is given one, it writes the administrator's token to DIR/admin-token o
 		"have the embedded NATS server take workers on `HOST:PORT`, with the token in DIR/nats-token")
 	flags.IntVar(&s.workers, "workers", 0, "do `N` tasks at once in this process (default: all cores, or none with --nats)")
 	flags.IntVar(&s.replicas, "replicas", 0, "on first start, keep `N` copies of all state (default: 3 in a NATS cluster, else 1)")
+	maxStore := maxStoreFlag(cmd, "the embedded NATS server")
 	s.nats = addNATSFlags(cmd, " (default: an embedded one)")
 	s.tls = addTLSFlags(cmd, "the API and the embedded NATS server")
 	s.admin = secretFlag(cmd, "admin-token-file", "FLOODLOOP_ADMIN_TOKEN", "the administrator's token")
 	s.metrics = secretFlag(cmd, "metrics-token-file", "FLOODLOOP_METRICS_TOKEN", "a token that opens only /metrics")
-	cmd.RunE = func(*cobra.Command, []string) error {
+	cmd.RunE = func(*cobra.Command, []string) (err error) {
 		s.log = log()
+		if s.maxStore, err = maxStore(); err != nil {
+			return err
+		}
 		if !flags.Changed("workers") && s.nats.URL == "" {
 			s.workers = runtime.GOMAXPROCS(0)
 		}
@@ -70,10 +75,12 @@ Unless it is given one, it writes the administrator's token to DIR/admin-token o
 			return fmt.Errorf("--workers takes 0 to %d, and --replicas 1 to 5", maxSlots)
 		case s.nats.URL != "" && flags.Changed("nats-listen"):
 			return errors.New("--nats-listen is for the embedded server, and --nats names an outside one; remove one of them")
+		case s.nats.URL != "" && s.maxStore > 0:
+			return errors.New("--max-store is for the embedded server, and --nats names an outside one; remove one of them")
 		}
 		ctx, stop := command.Interruptible()
 		defer stop()
-		err := s.run(ctx)
+		err = s.run(ctx)
 		if ctx.Err() == nil {
 			return err
 		}
@@ -83,11 +90,11 @@ Unless it is given one, it writes the administrator's token to DIR/admin-token o
 }
 
 func (s *server) run(ctx context.Context) error {
-	config := service.Config{Log: s.log}
+	config := service.Config{Log: s.log, Broken: s.nats.login.broken}
 	var adminErr, metricsErr error
 	config.AdminToken, adminErr = s.admin.read()
 	config.MetricsToken, metricsErr = s.metrics.read()
-	certificate, err := s.tls.Config()
+	certificate, err := s.tls.Config(s.log)
 	err = cmp.Or(adminErr, metricsErr, err)
 	if err != nil {
 		return err
@@ -113,6 +120,7 @@ func (s *server) run(ctx context.Context) error {
 			return err
 		}
 		defer embedded.Close()
+		config.Broken = func() error { return cmp.Or(embedded.Broken(), s.nats.login.broken()) }
 	}
 	conn, err := s.nats.connect(ctx, "floodloop service", s.log)
 	if err != nil {
@@ -163,12 +171,13 @@ func (s *server) embedNATS() (*broker.Broker, error) {
 		return nil, err
 	}
 	embedded, err := broker.Start(broker.Config{
-		Name:   "floodloop",
-		Dir:    s.data,
-		Listen: command.OnLoopback(s.natsListen),
-		Token:  token,
-		TLS:    *s.tls,
-		Log:    s.log,
+		Name:     "floodloop",
+		Dir:      s.data,
+		Listen:   command.OnLoopback(s.natsListen),
+		Token:    token,
+		TLS:      *s.tls,
+		MaxStore: s.maxStore,
+		Log:      s.log,
 	})
 	if err == nil {
 		s.nats.Address = embedded.Address
@@ -192,6 +201,7 @@ needs no other image. It syncs every write, and lets nobody in without the token
 	tls := addTLSFlags(cmd, "clients and the other servers")
 	log := logFlag(cmd)
 	probes := probesFlag(cmd)
+	maxStore := maxStoreFlag(cmd, "this server")
 	flags.StringVar(&config.Name, "name", "floodloop", "call this server `NAME`, which must differ from the others' and stay the same")
 	flags.StringVar(&config.Dir, "data", "floodloop-data", "keep the state in `DIR`")
 	flags.StringVar(&config.Listen, "listen", "127.0.0.1:4222", "take clients on `HOST:PORT`")
@@ -208,6 +218,9 @@ needs no other image. It syncs every write, and lets nobody in without the token
 		}
 		config.TLS = *tls
 		config.Log = log()
+		if config.MaxStore, err = maxStore(); err != nil {
+			return err
+		}
 		if config.Token, err = token.read(); err != nil {
 			return err
 		}
@@ -223,7 +236,7 @@ needs no other image. It syncs every write, and lets nobody in without the token
 			return err
 		}
 		defer running.Close()
-		stopProbes, err := probes(running.Ready, config.Log)
+		stopProbes, err := probes(running.Broken, running.Ready, config.Log)
 		if err != nil {
 			return err
 		}

@@ -51,7 +51,7 @@ and go at any time. On SIGTERM or Ctrl-C it saves its runs and hands them back.`
 		}
 		var ready atomic.Pointer[func() error]
 		ready.Store(new(func() error { return errors.New("it has not joined yet") }))
-		stopProbes, err := probes(func() error { return (*ready.Load())() }, log())
+		stopProbes, err := probes(address.login.broken, func() error { return (*ready.Load())() }, log())
 		if err != nil {
 			return err
 		}
@@ -95,12 +95,7 @@ func work(ctx context.Context, address *natsFlags, config worker.Config, joined 
 		return cmd
 	}
 	return command.Machinery(worker.Run(ctx, conn, config, func() {
-		joined(func() error {
-			if ctx.Err() != nil || !conn.IsConnected() {
-				return errors.New("it is leaving, or has lost NATS")
-			}
-			return nil
-		})
+		joined(func() error { return workerReady(ctx, conn) })
 	}))
 }
 

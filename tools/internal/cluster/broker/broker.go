@@ -4,14 +4,12 @@ package broker
 
 import (
 	"cmp"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
 	"net/url"
-	"os"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -21,32 +19,13 @@ import (
 	"github.com/floodloop/floodloop/transport/bus"
 )
 
-// TLS is the files of a certificate. With none, connections are plain.
-type TLS struct {
-	Cert, Key string
-	CA        string // what the other servers' certificates are checked against
-}
-
-// Config returns what a server needs to present the certificate, or nil if there is none.
-func (t TLS) Config() (*tls.Config, error) {
-	if t.Cert == "" && t.Key == "" {
-		return nil, nil
-	}
-	if t.Cert == "" || t.Key == "" {
-		return nil, errors.New("TLS needs both --tls-cert and --tls-key")
-	}
-	pair, err := tls.LoadX509KeyPair(t.Cert, t.Key)
-	if err != nil {
-		return nil, fmt.Errorf("cannot load the certificate %s: %w", t.Cert, err)
-	}
-	return &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, nil
-}
-
 // Config is one server.
 type Config struct {
 	Name, Dir, Listen string
 	Token             string // for clients and for the other servers
 	TLS               TLS
+	// MaxStore is how many bytes the server may store. With 0 it follows from the free disk space.
+	MaxStore int64
 	// ClusterListen and Routes are the HOST:PORT of this server and of all in its cluster, for one another.
 	ClusterListen string
 	Routes        []string
@@ -58,6 +37,7 @@ type Broker struct {
 	// Address is for clients on this machine.
 	Address bus.Address
 	server  *server.Server
+	log     *logger
 }
 
 func splitPort(address string) (host string, port int, err error) {
@@ -89,7 +69,7 @@ func (c Config) options() (*server.Options, error) {
 	if o.Host, o.Port, err = splitPort(c.Listen); err != nil {
 		return nil, err
 	}
-	if o.TLSConfig, err = c.TLS.Config(); err != nil || c.ClusterListen == "" {
+	if o.TLSConfig, err = c.TLS.Config(c.Log); err != nil || c.ClusterListen == "" {
 		return o, err
 	}
 	const user = "floodloop"
@@ -102,16 +82,31 @@ func (c Config) options() (*server.Options, error) {
 		o.Routes = append(o.Routes, &url.URL{Scheme: "nats-route", User: url.UserPassword(user, c.Token), Host: route})
 	}
 	if o.TLSConfig != nil {
-		o.Cluster.TLSConfig = o.TLSConfig.Clone()
+		o.Cluster.TLSConfig, err = c.TLS.routeConfig(o.TLSConfig, c.Routes)
 	}
-	if o.TLSConfig != nil && c.TLS.CA != "" {
-		pem, err := os.ReadFile(c.TLS.CA)
-		o.Cluster.TLSConfig.RootCAs = x509.NewCertPool()
-		if err != nil || !o.Cluster.TLSConfig.RootCAs.AppendCertsFromPEM(pem) {
-			return nil, fmt.Errorf("cannot read a certificate from %s", c.TLS.CA)
-		}
+	return o, err
+}
+
+// limitAccount puts the limit of the clients' account below that of the server. At the account's limit, writes are
+// refused and all else works. At their own limit, the servers of a cluster elect no leaders, so nothing can be deleted.
+func (c Config) limitAccount(s *server.Server) error {
+	most := s.JetStreamConfig().MaxStore / 10 * 9
+	if c.MaxStore > most {
+		c.Log.Warn().Int64("bytes", most).Msg("the disk has no room for --max-store; using a lower limit")
+	} else if c.MaxStore > 0 {
+		most = c.MaxStore
 	}
-	return o, nil
+	copies := int64(min(max(1, len(c.Routes)), 3)) // an account's use is the sum over all servers
+	const unlimited = -1
+	return s.GlobalAccount().UpdateJetStreamLimits(map[string]server.JetStreamAccountLimits{"": {
+		MaxStore:             most * copies,
+		MaxMemory:            unlimited,
+		MaxStreams:           unlimited,
+		MaxConsumers:         unlimited,
+		MaxAckPending:        unlimited,
+		MemoryMaxStreamBytes: unlimited,
+		StoreMaxStreamBytes:  unlimited,
+	}})
 }
 
 // Start starts a server and waits until it takes connections.
@@ -133,15 +128,20 @@ func Start(c Config) (*Broker, error) {
 			return nil, fmt.Errorf("cannot start the NATS server: %s", *cause)
 		}
 	}
+	if err := c.limitAccount(s); err != nil {
+		s.Shutdown()
+		return nil, fmt.Errorf("cannot limit the NATS server's store: %w", err)
+	}
 	host := o.Host
 	if ip := net.ParseIP(host); ip != nil && ip.IsUnspecified() {
 		host = "127.0.0.1"
 	}
 	port := strconv.Itoa(s.Addr().(*net.TCPAddr).Port)
-	b := &Broker{Address: bus.Address{URL: "nats://" + net.JoinHostPort(host, port), Token: c.Token}, server: s}
+	b := &Broker{Address: bus.Address{URL: "nats://" + net.JoinHostPort(host, port), Token: c.Token}, server: s, log: log}
 	if o.TLSConfig != nil {
 		// The certificate may not name the local address. So local clients trust it directly, and expect its first name.
-		leaf := o.TLSConfig.Certificates[0].Leaf
+		pair, _ := o.TLSConfig.GetCertificate(nil) // it falls back on the pair that it has loaded
+		leaf := pair.Leaf
 		b.Address.CA = c.TLS.Cert
 		if len(leaf.DNSNames) > 0 {
 			b.Address.ServerName = leaf.DNSNames[0]
@@ -150,6 +150,18 @@ func Start(c Config) (*Broker, error) {
 		}
 	}
 	return b, nil
+}
+
+// Broken reports why the server needs a restart, or nil. After a failed write, as on a full disk, JetStream stops
+// the stream or all of itself, and does not try again.
+func (b *Broker) Broken() error {
+	if cause := b.log.writeError.Load(); cause != nil {
+		return errors.New(*cause)
+	}
+	if !b.server.JetStreamEnabled() {
+		return errors.New("JetStream has stopped")
+	}
+	return nil
 }
 
 // Ready reports why the server has not caught up with its cluster, or nil.
@@ -169,14 +181,28 @@ func (b *Broker) Close() {
 // logger passes on the server's warnings and errors.
 type logger struct {
 	zerolog.Logger
-	fatal atomic.Pointer[string]
+	fatal, writeError atomic.Pointer[string]
 }
 
-func (l *logger) Noticef(string, ...any)            {}
-func (l *logger) Debugf(string, ...any)             {}
-func (l *logger) Tracef(string, ...any)             {}
-func (l *logger) Warnf(format string, args ...any)  { l.Warn().Msgf(format, args...) }
-func (l *logger) Errorf(format string, args ...any) { l.Error().Msgf(format, args...) }
+func (l *logger) Noticef(string, ...any) {}
+func (l *logger) Debugf(string, ...any)  {}
+func (l *logger) Tracef(string, ...any)  {}
+
+func (l *logger) Warnf(format string, args ...any) {
+	// The server cannot know that verifyRoute checks the certificates.
+	if !strings.Contains(format, "solicited routes will not be verified") {
+		l.Warn().Msgf(format, args...)
+	}
+}
+
+func (l *logger) Errorf(format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
+	// Only the log tells a failed write from the faults that pass, such as an election.
+	if strings.Contains(strings.ToLower(message), "critical write error") {
+		l.writeError.Store(&message)
+	}
+	l.Error().Msg(message)
+}
 
 func (l *logger) Fatalf(format string, args ...any) {
 	l.fatal.Store(new(fmt.Sprintf(format, args...)))

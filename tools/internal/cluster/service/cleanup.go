@@ -5,10 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/floodloop/floodloop/tools/internal/cluster/api"
 	"github.com/floodloop/floodloop/tools/internal/cluster/store"
 	"github.com/floodloop/floodloop/tools/internal/cluster/worker"
-	"github.com/floodloop/floodloop/tools/internal/result"
 )
 
 const (
@@ -23,27 +21,33 @@ func (s *Service) cleanUp(ctx context.Context) {
 	var reviewed time.Time
 	s.reconcile(ctx, "tidy up", func() error {
 		f := s.cache.fleet()
+		var failures []error // one job's failure must not hold up the others
 		for _, j := range s.cache.openJobs() {
 			if j.Ended() && f.countProcesses(func(p worker.Process) bool { return p.Job == j.ID }) == 0 {
-				if err := s.cleanUpJob(ctx, j); err != nil {
-					return err
-				}
+				failures = append(failures, s.cleanUpJob(ctx, j))
 			}
 		}
-		if time.Since(reviewed) < reviewEvery {
-			return nil
+		if time.Since(reviewed) >= reviewEvery {
+			reviewed = time.Now()
+			failures = append(failures, s.collectGarbage(ctx))
 		}
-		reviewed = time.Now()
-		return s.collectGarbage(ctx)
+		return errors.Join(failures...)
 	})
 }
 
 func (s *Service) cleanUpJob(ctx context.Context, j *store.Job) error {
+	if j.Deleting {
+		_, err := s.remove(ctx, j.ID)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil
+		}
+		return err
+	}
 	if err := s.store.CleanUp(ctx, j, false); err != nil {
 		return err
 	}
 	entry, err := s.store.Jobs.Change(ctx, j.ID, func(j *store.Job) bool {
-		j.CleanedUp = true
+		j.CleanedUp = !j.Deleting
 		j.Spec = store.Blob{}
 		j.Saved = store.Saved{}
 		return true
@@ -78,26 +82,4 @@ func (s *Service) collectGarbage(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
 	return s.store.Collect(ctx, leftoverAge, func(blob string) bool { return wanted[blob] })
-}
-
-// cancel ends a job, unless it has ended.
-func (s *Service) cancel(ctx context.Context, id string) (store.Entry[store.Job], error) {
-	entry, err := s.store.Jobs.Change(ctx, id, func(j *store.Job) bool { return j.End(api.Cancelled, result.ExitInterrupted, "") })
-	if err == nil {
-		s.cache.putJob(entry)
-	}
-	return entry, err
-}
-
-// remove cancels a job and deletes all of it.
-func (s *Service) remove(ctx context.Context, id string) (*store.Job, error) {
-	entry, err := s.cancel(ctx, id)
-	if err == nil {
-		err = s.store.Jobs.Delete(ctx, id)
-	}
-	if err != nil {
-		return nil, err
-	}
-	s.cache.putJob(store.Entry[store.Job]{Key: id, Revision: entry.Revision})
-	return entry.Value, s.store.CleanUp(ctx, entry.Value, true)
 }

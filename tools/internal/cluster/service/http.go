@@ -19,6 +19,9 @@ func toAPIError(err error) *api.Error {
 	switch {
 	case errors.Is(err, store.ErrNotFound):
 		return &api.Error{Status: http.StatusNotFound, Message: "it has just been removed"}
+	case errors.Is(err, store.ErrFull):
+		const message = "the cluster's store is full; delete some jobs, or ask the administrator for more room"
+		return &api.Error{Status: http.StatusInsufficientStorage, Message: message}
 	case errors.Is(err, store.ErrUnavailable), errors.Is(err, context.Canceled):
 		return &api.Error{Status: http.StatusServiceUnavailable, Message: "the cluster's store does not answer; try again"}
 	}

@@ -11,14 +11,15 @@ security: [{bearer: []}, {basic: []}]
 paths:
   /healthz:
     get:
-      summary: The process is alive
+      summary: The process needs no restart
       security: []
-      responses: {"200": {description: It is}}
+      responses: {"200": {description: It needs none}, default: {$ref: "#/components/responses/Refusal"}}
   /readyz:
     get:
-      summary: The store answers
+      summary: The service can do its work
       security: []
-      responses: {"200": {description: It does}, default: {$ref: "#/components/responses/Refusal"}}
+      parameters: [{name: room, in: query, description: Fail also if the store is full, schema: {type: string}}]
+      responses: {"200": {description: It can}, default: {$ref: "#/components/responses/Refusal"}}
   /metrics:
     get:
       summary: Prometheus metrics, for the administrator's token or the metrics token

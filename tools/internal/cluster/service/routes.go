@@ -1,7 +1,6 @@
 package service
 
 import (
-	"context"
 	_ "embed"
 	"net/http"
 	"strconv"
@@ -34,7 +33,7 @@ type route struct {
 func (s *Service) routes() []route {
 	const anyone = anonymous | teamMember | administrator | scraper
 	return []route{
-		{"GET /healthz", anyone, func(call) error { return nil }},
+		{"GET /healthz", anyone, s.alive},
 		{"GET /readyz", anyone, s.ready},
 		{"GET /metrics", administrator | scraper, fromHandler(s.metrics.handler)},
 		{"GET /v1/openapi.yaml", teamMember | administrator, sendOpenAPI},
@@ -79,7 +78,7 @@ func (s *Service) serve(r route, w http.ResponseWriter, request *http.Request) {
 	began := time.Now()
 	answer := &recorder{ResponseWriter: w}
 	who, team := s.identify(request)
-	c := call{request, answer, team}
+	c := call{request.WithContext(store.FailWhenFull(request.Context())), answer, team}
 	event := s.Log.Debug()
 	holder := strconv.Itoa(int(who)) // whose rate limit applies
 	if team != nil {
@@ -123,13 +122,4 @@ func (s *Service) serve(r route, w http.ResponseWriter, request *http.Request) {
 		event = event.Str("team", team.Name)
 	}
 	event.Err(err).Str("route", r.pattern).Int("status", status).Dur("ms", time.Since(began)).Msg("request")
-}
-
-func (s *Service) ready(c call) error {
-	ctx, cancel := context.WithTimeout(c.Context(), time.Second)
-	defer cancel()
-	if s.store.Ready(ctx) != nil {
-		return store.ErrUnavailable
-	}
-	return nil
 }

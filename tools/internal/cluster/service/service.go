@@ -25,6 +25,8 @@ type Config struct {
 	AdminToken   string
 	MetricsToken string // opens /metrics only; may be empty
 	Log          zerolog.Logger
+	// Broken reports a fault of the process that needs a restart, or nil. It must not block, and may be nil.
+	Broken func() error
 }
 
 // Service is a running service.
@@ -37,6 +39,9 @@ type Service struct {
 	running sync.WaitGroup
 	stopped <-chan struct{}
 
+	lifetime     context.Context // for work that outlasts a request
+	leaseFailure atomic.Pointer[leaseFailure]
+
 	accounts sync.Map      // *account by team ID
 	checking chan struct{} // bounds the submissions that are in memory
 }
@@ -44,6 +49,10 @@ type Service struct {
 // Start starts a service that runs until the context ends. It returns once it knows the cluster's state.
 func Start(ctx context.Context, st *store.Store, config Config) (*Service, error) {
 	s := &Service{Config: config, store: st, cache: newCache(), stopped: ctx.Done(), checking: make(chan struct{}, 2)}
+	s.lifetime = ctx
+	if s.Broken == nil {
+		s.Broken = func() error { return nil }
+	}
 	s.metrics = newMetrics(s)
 	if _, err := st.Conn.Subscribe(worker.StatusSubject, func(m *nats.Msg) { s.cache.putStatus(m.Data) }); err != nil {
 		return nil, err
@@ -74,7 +83,9 @@ func (s *Service) competeForLease(ctx context.Context) {
 	holds := func() bool {
 		ctx, cancel := context.WithTimeout(ctx, store.LeaseTime/4)
 		defer cancel()
-		return s.store.Lease(ctx, holder)
+		held, err := s.store.Lease(ctx, holder)
+		s.noteLease(err)
+		return held
 	}
 	for sleep(ctx, 0) {
 		if !holds() {

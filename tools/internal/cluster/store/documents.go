@@ -38,6 +38,8 @@ type Job struct {
 	Report Blob `json:"report,omitzero"`
 	// CleanedUp says that the job has ended, and that all its data but the result has been removed.
 	CleanedUp bool `json:"tidy,omitempty"`
+	// Deleting says that the job has ended, and that all of it is to be removed.
+	Deleting bool `json:"deleting,omitempty"`
 }
 
 // Saved is the stored state from which a run can resume.

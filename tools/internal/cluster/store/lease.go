@@ -12,17 +12,24 @@ import (
 const LeaseTime = 4 * time.Second
 
 // Lease takes or renews the right to dispatch for a holder, and reports whether the holder now has it.
-func (s *Store) Lease(ctx context.Context, holder string) bool {
+// Losing it to another holder is no error.
+func (s *Store) Lease(ctx context.Context, holder string) (bool, error) {
 	entry, err := s.lease.Get(ctx, "dispatcher")
 	switch {
 	case errors.Is(err, jetstream.ErrKeyNotFound):
 		_, err = s.lease.Create(ctx, "dispatcher", []byte(holder))
 	case err != nil || string(entry.Value()) != holder:
-		return false
+		return false, err
 	default:
 		_, err = s.lease.Update(ctx, "dispatcher", []byte(holder), entry.Revision())
 	}
-	return err == nil
+	switch {
+	case conflict(err):
+		return false, nil
+	case full(err):
+		return false, ErrFull
+	}
+	return err == nil, err
 }
 
 // Release gives the lease up, so that the next holder need not wait for it to run out.

@@ -14,12 +14,12 @@ func recordKey(job string, part int) string { return fmt.Sprintf("%s.part.%d", j
 
 // PutRecord stores the result of one of a study's runs. Runs are deterministic, so overwriting one is harmless.
 func (s *Store) PutRecord(ctx context.Context, job string, part int, record json.RawMessage) error {
-	return Table[json.RawMessage]{s.records}.Put(ctx, recordKey(job, part), record)
+	return Table[json.RawMessage]{s.records, s}.Put(ctx, recordKey(job, part), record)
 }
 
 // Record returns what PutRecord stored, or ErrNotFound.
 func (s *Store) Record(ctx context.Context, job string, part int) (json.RawMessage, error) {
-	entry, err := Table[json.RawMessage]{s.records}.Get(ctx, recordKey(job, part))
+	entry, err := Table[json.RawMessage]{s.records, s}.Get(ctx, recordKey(job, part))
 	if err != nil {
 		return nil, err
 	}
@@ -28,10 +28,12 @@ func (s *Store) Record(ctx context.Context, job string, part int) (json.RawMessa
 
 // WatchRecords is like Table.Watch, and calls visit for each run that has a record.
 func (s *Store) WatchRecords(ctx context.Context, visit func(job string, part int), caughtUp func()) {
-	watch(ctx, s.records, "*.part.*", caughtUp, func(e jetstream.KeyValueEntry) {
+	w := &watcher{store: s, kv: s.records, keys: "*.part.*", options: []jetstream.WatchOpt{jetstream.MetaOnly()}, caughtUp: caughtUp}
+	w.visit = func(e jetstream.KeyValueEntry) {
 		job, number, _ := strings.Cut(e.Key(), ".part.")
 		if part, err := strconv.Atoi(number); err == nil {
 			visit(job, part)
 		}
-	}, jetstream.MetaOnly())
+	}
+	w.run(ctx)
 }

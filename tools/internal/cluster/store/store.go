@@ -4,7 +4,7 @@
 // A service calls Create, which sets the stores up if they are missing. Workers and tasks call Open.
 //
 // Every change is one atomic step that is safe to repeat. While JetStream is unavailable, a call retries
-// until its context ends.
+// until its context ends. So does a write to a full store, except under FailWhenFull.
 package store
 
 import (
@@ -13,7 +13,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"time"
+	"sync"
+	"sync/atomic"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -47,71 +48,25 @@ type Store struct {
 	js             jetstream.JetStream
 	tasks          jetstream.Stream
 	records, lease jetstream.KeyValue
-	blobs          jetstream.ObjectStore
+	blobs          jetstream.Stream
+
+	stalled sync.Map    // the *watcher of each watch that misses changes
+	rewound atomic.Bool // a watch has seen later revisions than the store has
 }
 
 // Errors that callers tell apart.
 var (
 	ErrUnavailable = errors.New("JetStream does not answer")
+	ErrFull        = errors.New("JetStream is full")
 	ErrNotSetUp    = errors.New("no floodloop service has set this NATS system up yet")
 )
-
-// Create makes the stores that are missing, with the given number of replicas, and opens them all.
-func Create(ctx context.Context, conn *nats.Conn, replicas int) (*Store, error) {
-	if s, err := Open(ctx, conn); !errors.Is(err, ErrNotSetUp) {
-		return s, err
-	}
-	js, err := jetstream.New(conn)
-	if err != nil {
-		return nil, err
-	}
-	// fromLeader makes a stream's leader answer all reads. By default a replica may answer, with stale data.
-	fromLeader := func(ctx context.Context, name string) error {
-		stream, err := js.Stream(ctx, name)
-		if err == nil {
-			config := stream.CachedInfo().Config
-			config.AllowDirect = false
-			_, err = js.UpdateStream(ctx, config)
-		}
-		return err
-	}
-	for bucket, ttl := range map[string]time.Duration{teamsBucket: 0, jobsBucket: 0, recordsBucket: 0, leaseBucket: LeaseTime} {
-		err := retryCall(ctx, func(ctx context.Context) error {
-			config := jetstream.KeyValueConfig{Bucket: bucket, TTL: ttl, Replicas: replicas}
-			if _, err := js.CreateOrUpdateKeyValue(ctx, config); err != nil {
-				return err
-			}
-			return fromLeader(ctx, "KV_"+bucket)
-		})
-		if err != nil {
-			return nil, fmt.Errorf("cannot make the store %s: %w", bucket, err)
-		}
-	}
-	// The stream of tasks comes last, since it marks the set-up as complete.
-	err = retryCall(ctx, func(ctx context.Context) error {
-		_, err := js.CreateOrUpdateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: blobsBucket, Replicas: replicas})
-		if err == nil {
-			err = fromLeader(ctx, "OBJ_"+blobsBucket)
-		}
-		if err == nil {
-			_, err = js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
-				Name: tasksStream, Subjects: []string{tasksPrefix + ">"}, Retention: jetstream.WorkQueuePolicy, Replicas: replicas,
-				// Each task has a subject of its own, so one that is queued already is refused.
-				MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew, DiscardNewPerSubject: true,
-				Metadata: map[string]string{versionKey: strconv.Itoa(version)},
-			})
-		}
-		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("cannot make the stores: %w", err)
-	}
-	return Open(ctx, conn)
-}
 
 // Open opens the stores that a service has made.
 func Open(ctx context.Context, conn *nats.Conn) (*Store, error) {
 	s := &Store{Conn: conn}
+	s.Teams.store = s
+	s.Jobs.store = s
+	s.Tries.store = s
 	var err error
 	if s.js, err = jetstream.New(conn); err != nil {
 		return nil, err
@@ -139,15 +94,9 @@ func Open(ctx context.Context, conn *nats.Conn) (*Store, error) {
 			}
 		}
 		s.Tries.kv = s.records
-		s.blobs, err = s.js.ObjectStore(ctx, blobsBucket)
+		s.blobs, err = s.js.Stream(ctx, blobsStream)
 		return err
 	})
-}
-
-// Ready reports why the stores cannot be used just now, or nil.
-func (s *Store) Ready(ctx context.Context) error {
-	_, err := s.Jobs.kv.Status(ctx)
-	return err
 }
 
 func (s *Store) purge(ctx context.Context, streamName string, subject ...string) error {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -16,7 +16,10 @@ var (
 )
 
 // Table is a key-value store of JSON documents.
-type Table[T any] struct{ kv jetstream.KeyValue }
+type Table[T any] struct {
+	kv    jetstream.KeyValue
+	store *Store
+}
 
 // Entry is a key's document at one revision. A deleted key has none.
 type Entry[T any] struct {
@@ -59,8 +62,7 @@ func (t Table[T]) Create(ctx context.Context, key string, value *T) (Entry[T], e
 }
 
 func conflict(err error) bool {
-	const wrongLastSequenceInFlight = 10164
-	return errors.Is(err, ErrExists) || apiCode(err) == wrongLastSequenceInFlight
+	return errors.Is(err, ErrExists) || apiCode(err) == codeSequenceInFlight
 }
 
 // Put stores a document, whatever was there.
@@ -96,31 +98,31 @@ func (t Table[T]) Delete(ctx context.Context, key string) error {
 	return retryCall(ctx, func(ctx context.Context) error { return t.kv.Purge(ctx, key) })
 }
 
+// Erase removes a key from a store that is too full for Delete. Watches learn of a deletion by a marker, which
+// Erase writes in the background once there is room, unless later has ended or the key is in use again.
+func (t Table[T]) Erase(ctx, later context.Context, key string) error {
+	marker := nats.NewMsg("$KV." + t.kv.Bucket() + "." + key)
+	marker.Header.Set("KV-Operation", "PURGE")
+	if err := t.store.purge(ctx, "KV_"+t.kv.Bucket(), marker.Subject); err != nil {
+		return err
+	}
+	go func() {
+		_ = retryCall(later, func(ctx context.Context) error {
+			_, err := t.store.js.PublishMsg(ctx, marker, jetstream.WithExpectLastSequencePerSubject(0))
+			return err
+		})
+	}()
+	return nil
+}
+
 // Watch calls visit for every entry and then for every change, until the context ends. It calls caughtUp
 // after the existing entries. An entry may come more than once.
 func (t Table[T]) Watch(ctx context.Context, visit func(Entry[T]), caughtUp func()) {
-	watch(ctx, t.kv, jetstream.AllKeys, caughtUp, func(e jetstream.KeyValueEntry) {
+	w := &watcher{store: t.store, kv: t.kv, keys: jetstream.AllKeys, caughtUp: caughtUp}
+	w.visit = func(e jetstream.KeyValueEntry) {
 		if entry, err := decode[T](e); err == nil {
 			visit(entry)
 		}
-	})
-}
-
-func watch(
-	ctx context.Context, kv jetstream.KeyValue, keys string,
-	caughtUp func(), visit func(jetstream.KeyValueEntry), options ...jetstream.WatchOpt,
-) {
-	for ; ctx.Err() == nil; time.Sleep(200 * time.Millisecond) {
-		watcher, err := kv.Watch(ctx, keys, options...)
-		if err != nil {
-			continue
-		}
-		for e := range watcher.Updates() {
-			if e == nil {
-				caughtUp()
-			} else {
-				visit(e)
-			}
-		}
 	}
+	w.run(ctx)
 }
