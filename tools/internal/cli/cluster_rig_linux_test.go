@@ -43,7 +43,12 @@ func daemon(t testing.TB, args ...string) *process {
 
 func serve(t testing.TB, args ...string) *cluster {
 	t.Helper()
-	dir := t.TempDir()
+	return serveFrom(t, t.TempDir(), args...)
+}
+
+// serveFrom is serve with a folder that may hold a cluster's data.
+func serveFrom(t testing.TB, dir string, args ...string) *cluster {
+	t.Helper()
 	c := &cluster{process: &process{t: t, dir: dir}, args: append([]string{"serve", "--data", dir}, args...)}
 	c.launch("127.0.0.1:0", "127.0.0.1:0")
 	c.admin = c.as(strings.TrimSpace(string(c.file("admin-token"))))

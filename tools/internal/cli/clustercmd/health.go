@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"os"
 	"sync/atomic"
 	"time"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/floodloop/floodloop/tools/internal/cluster/store"
+	"github.com/floodloop/floodloop/tools/internal/cluster/worker"
 )
 
 // probeTimeout is shorter than the time that Kubernetes gives a probe in the chart.
@@ -101,7 +101,7 @@ func workerReady(ctx context.Context, conn *nats.Conn) error {
 	if ctx.Err() != nil {
 		return errors.New("it is leaving")
 	}
-	if err := tryScratchFolder(); err != nil {
+	if err := worker.TryScratchFolder(); err != nil {
 		return fmt.Errorf("it has no room to work in: %w", err)
 	}
 	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
@@ -111,13 +111,4 @@ func workerReady(ctx context.Context, conn *nats.Conn) error {
 		return err
 	}
 	return st.Ready(ctx)
-}
-
-func tryScratchFolder() error {
-	file, err := os.CreateTemp("", "floodloop-probe-")
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(make([]byte, 4096))
-	return errors.Join(err, file.Close(), os.Remove(file.Name()))
 }

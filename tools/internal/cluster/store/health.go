@@ -52,7 +52,7 @@ func (s *Store) HasRoom(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	need := int64(objectBytes * s.tasks.CachedInfo().Config.Replicas)
+	need := int64(chunkBytes * s.tasks.CachedInfo().Config.Replicas)
 	if limit := account.Limits.MaxStore; limit > 0 && int64(account.Store)+need > limit {
 		return ErrFull
 	}

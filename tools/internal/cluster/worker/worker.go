@@ -119,6 +119,9 @@ func (w *worker) heartbeat() []byte {
 		status.Processes = append(status.Processes, s.Process)
 	}
 	w.mu.Unlock()
+	if TryScratchFolder() != nil {
+		status.Slots = len(status.Processes) // no slot is free, since each new task would fail and use up a try
+	}
 	data, _ := json.Marshal(status) // it holds only text and numbers
 	// While disconnected, the library would buffer old statuses and send them all on reconnecting.
 	if w.store.Conn.IsConnected() {

@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"crypto/rand"
+	"errors"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/floodloop/floodloop/tools/internal/cluster/api"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+func TestDeletingJobsEmptiesAFullStore(t *testing.T) {
+	t.Parallel()
+	c := serve(t, "--workers", "0", "--max-store", "1MiB")
+	lab := c.team("lab")
+	var ids []string
+	for size := 128 << 10; size > 0; { // ever smaller jobs, until not even the smallest fits
+		padded := brief
+		padded.Scenario += "\n#" + strings.Repeat(rand.Text(), size/26)
+		job, err := lab.Submit(t.Context(), padded)
+		if err == nil {
+			ids = append(ids, job.ID)
+			continue
+		}
+		if refusal, ok := errors.AsType[*api.Error](err); !ok || refusal.Status != http.StatusInsufficientStorage {
+			t.Fatal(err)
+		}
+		size /= 4
+	}
+	lab.runs(result.ExitMachinery, "submit", "loss").printed("(store is full; delete some jobs)")
+	probeBecomes(t, c.url+"/readyz?room", http.StatusServiceUnavailable)
+	probeBecomes(t, c.url+"/readyz", http.StatusOK)
+
+	c.restart()
+	c.worker("--slots", "1")
+	for _, id := range ids[1:] {
+		if _, err := lab.Delete(t.Context(), id); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if job := lab.ended(ids[0]); job.Status != api.OK {
+		t.Errorf("%+v", job)
+	}
+	probeBecomes(t, c.url+"/readyz?room", http.StatusOK)
+}
+
+func TestAFailedWriteToTheDiskAsksForARestart(t *testing.T) {
+	t.Parallel()
+	c := serve(t, "--workers", "1")
+	lab := c.team("lab")
+	done := lab.submit("loss", "--duration", "1s", "--wait")
+	limitFiles(t, c.Process.Pid, 1)
+	probeBecomes(t, c.url+"/healthz", http.StatusServiceUnavailable)
+	probeBecomes(t, c.url+"/readyz", http.StatusServiceUnavailable)
+	c.restart()
+	sameResult(t, lab.fetch(done), lab.fetch(lab.submit("loss", "--duration", "1s")))
+}
+
+func TestAWorkerWithAFullDiskIsNotReadyAndGetsNoTasks(t *testing.T) {
+	t.Parallel()
+	c := serve(t, "--workers", "0")
+	health := fixedAddress(t)
+	w := c.worker("--slots", "1", "--health-listen", health)
+	lift := limitFiles(t, w.Process.Pid, 1)
+	probeBecomes(t, "http://"+health+"/readyz", http.StatusServiceUnavailable)
+	lab := c.team("lab")
+	id := lab.submit("loss", "--duration", "1s")
+	lab.until(id, "waits for a slot", func(j api.Job) bool { return strings.Contains(j.Detail, "the cluster has 0") })
+	lift()
+	probeBecomes(t, "http://"+health+"/readyz", http.StatusOK)
+	if job := lab.ended(id); job.Status != api.OK {
+		t.Errorf("%+v", job)
+	}
+}

@@ -1,0 +1,188 @@
+package cli
+
+import (
+	"archive/zip"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/floodloop/floodloop/tools/internal/cluster/api"
+	"github.com/floodloop/floodloop/tools/internal/result"
+)
+
+// The first release wrote the files in this folder. Never write them again.
+//
+//   - data.zip is the --data folder of a service that was killed with ended, running and queued jobs.
+//   - teams.json has the teams' tokens, and their lists of jobs just before the kill.
+//   - requests.jsonl has the requests of each client command, with the answers of the release's service.
+const releasedCluster = "testdata/cluster-1"
+
+func releasedFile(t *testing.T, name string) []byte {
+	t.Helper()
+	return (&process{t: t, dir: releasedCluster}).file(name)
+}
+
+func TestTheDataOfTheReleaseComesUpWhole(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("it waits for leases to run out")
+	}
+	archive, err := zip.OpenReader(filepath.Join(releasedCluster, "data.zip"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = archive.Close() }()
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, archive); err != nil {
+		t.Fatal(err)
+	}
+	type storedTeam struct {
+		Token string
+		api.Jobs
+	}
+	c := serveFrom(t, dir, "--workers", "2")
+	for _, stored := range decode[[]storedTeam](t, releasedFile(t, "teams.json")) {
+		m := c.as(stored.Token)
+		list, err := m.Jobs(t.Context())
+		if err != nil || len(list.Jobs) != len(stored.Jobs.Jobs) || list.Team.Quota.Slots != stored.Team.Quota.Slots {
+			t.Fatalf("%+v, %v", list, err)
+		}
+		for _, before := range stored.Jobs.Jobs {
+			job := m.ended(before.ID)
+			unchanged := job.Status == before.Status && job.Digest == before.Digest && job.EndedAt.Equal(before.EndedAt)
+			if before.Ended() && !unchanged || !before.Ended() && job.Status != api.OK {
+				t.Errorf("%+v has become %+v", before, job)
+			}
+			if job.Status == api.OK && decode[digested](t, m.fetch(job.ID).file(result.SummaryFile)).Digest != job.Digest {
+				t.Errorf("the result of %+v has another digest", job)
+			}
+			m.runs(0, "delete", job.ID)
+		}
+	}
+}
+
+func TestTheRequestsOfTheReleasesClientGetTheirAnswers(t *testing.T) {
+	t.Parallel()
+	type exchange struct {
+		Token, Key, Method, Path, Body string
+		Status                         int
+		Answer                         map[string]any
+	}
+	c := serve(t, "--workers", "1")
+	renamed := []string{"ADMIN", c.admin.token, "wait=1s", "wait=1m"} // pairs of what was recorded, and what it is now
+	for line := range strings.Lines(string(releasedFile(t, "requests.jsonl"))) {
+		e := decode[exchange](t, []byte(strings.NewReplacer(renamed...).Replace(line)))
+		text := c.as(e.Token).send(e.Status, e.Method, e.Path, e.Body, "Content-Type", "application/json", "Idempotency-Key", e.Key)
+		if e.Answer == nil {
+			continue
+		}
+		answer := decode[map[string]any](t, []byte(text))
+		hasFields(t, e.Method+" "+e.Path, e.Answer, answer)
+		if e.Answer["status"] != answer["status"] {
+			t.Errorf("%s %s: the status was %v, and is %v", e.Method, e.Path, e.Answer["status"], answer["status"])
+		}
+		for _, key := range []string{"id", "token"} {
+			if recorded, ok := e.Answer[key].(string); ok {
+				renamed = append(renamed, recorded, fmt.Sprint(answer[key]))
+			}
+		}
+	}
+}
+
+// hasFields requires a JSON value to have all fields of a recorded one, with the same types.
+func hasFields(t *testing.T, where string, recorded, got any) {
+	t.Helper()
+	if recorded == nil || strings.HasSuffix(where, "_at") && got == nil { // these depend on how far a job has come
+		return
+	}
+	if fmt.Sprintf("%T", recorded) != fmt.Sprintf("%T", got) {
+		t.Errorf("%s was %v, and is %v", where, recorded, got)
+		return
+	}
+	switch recorded := recorded.(type) {
+	case map[string]any:
+		for key, value := range recorded {
+			hasFields(t, where+"."+key, value, got.(map[string]any)[key])
+		}
+	case []any:
+		if len(got.([]any)) != len(recorded) {
+			t.Fatalf("%s was %v, and is %v", where, recorded, got)
+		}
+		hasFields(t, where+".0", recorded[0], got.([]any)[0])
+	}
+}
+
+// copyFolder copies as a backup does.
+func copyFolder(t *testing.T, from string) (to string) {
+	t.Helper()
+	to = t.TempDir()
+	if err := os.CopyFS(to, os.DirFS(from)); err != nil {
+		t.Fatal(err)
+	}
+	return to
+}
+
+func TestACopyOfTheDataFolderRestores(t *testing.T) {
+	t.Parallel()
+	c := serve(t, "--workers", "1")
+	lab := c.team("lab")
+	done := lab.submit("loss", "--duration", "1s", "--wait")
+	queued := lab.submit("loss", "--duration", "1s", "--workers", "2")
+	running := lab.submit(endless...)
+	lab.running(running)
+	_ = c.Process.Signal(syscall.SIGTERM)
+	c.exits(0)
+
+	lab = serveFrom(t, copyFolder(t, c.dir), "--workers", "3").as(lab.token)
+	sameResult(t, lab.fetch(done), lab.fetch(queued))
+	saved := lab.running(running).Progress
+	lab.until(running, "goes on", func(j api.Job) bool { return j.Progress > saved })
+}
+
+func TestSnapshotsOfThreeServersRestoreWhileTheWorkersStayUp(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("it waits for elections")
+	}
+	c := startPods(t, 1, "")
+	var lab api.Team
+	var done, queued, later api.Job
+	c.askFor(&lab, podsAdminToken, "POST", "/v1/teams", api.Team{Name: "lab"})
+	c.askFor(&done, lab.Token, "POST", "/v1/jobs", brief)
+	eventually(t, "the first job ends", func() bool {
+		return !c.askFor(&done, lab.Token, "GET", "/v1/jobs/"+done.ID+"?wait=2s", nil) || done.Ended()
+	})
+	c.askFor(&queued, lab.Token, "POST", "/v1/jobs", brief)
+	whileStopped := func(stopped []*pod, do func()) {
+		for _, p := range stopped {
+			p.stop(syscall.SIGTERM)
+		}
+		do()
+		for _, p := range stopped {
+			p.start()
+		}
+	}
+	var backup string
+	whileStopped(c.nats, func() { backup = copyFolder(t, c.dir) })
+	c.askFor(&later, lab.Token, "POST", "/v1/jobs", brief)
+	c.askFor(new(api.Job), lab.Token, "DELETE", "/v1/jobs/"+done.ID, nil)
+
+	whileStopped(append(c.services, c.nats...), func() {
+		if err := os.RemoveAll(c.dir); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.CopyFS(c.dir, os.DirFS(backup)); err != nil {
+			t.Fatal(err)
+		}
+	})
+	c.ready()
+	c.askFor(&later, lab.Token, "POST", "/v1/jobs", brief)
+	var jobs []api.Job
+	for _, job := range []api.Job{done, queued, later} {
+		jobs = append(jobs, c.finish(lab.Token, job, done.Digest))
+	}
+	c.listsExactly(lab.Token, jobs)
+}
