@@ -92,6 +92,8 @@ func (c *pods) planFaults(seed int64, count int, every time.Duration) (faults []
 
 // inflict carries a plan out, and returns when all faults are over.
 func (c *pods) inflict(faults []chaosFault, journal func(chaosFault)) {
+	c.underFaults.Store(true)
+	defer c.underFaults.Store(false)
 	var all sync.WaitGroup
 	busy := map[*pod]*sync.Mutex{nil: {}}
 	for _, p := range c.all() {
@@ -145,11 +147,12 @@ func (c *pods) fillStore() (empty func()) {
 		c.t.Error(err)
 		return func() {}
 	}
+	c.t.Cleanup(conn.Close)
 	js, _ := jetstream.New(conn)
 	var ballast jetstream.Stream
 	persist := func(call func(context.Context) error) {
 		var err error
-		for began := time.Now(); time.Since(began) < time.Minute; time.Sleep(100 * time.Millisecond) {
+		for began := time.Now(); time.Since(began) < 3*time.Minute; time.Sleep(100 * time.Millisecond) {
 			if err = call(context.Background()); err == nil {
 				return
 			}
@@ -174,7 +177,6 @@ func (c *pods) fillStore() (empty func()) {
 		})
 	}
 	return func() {
-		defer conn.Close()
 		if ballast != nil {
 			persist(func(ctx context.Context) error { return ballast.Purge(ctx) })
 		}

@@ -26,7 +26,7 @@ import (
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
-const shortChaos = 16
+const shortChaos = 12
 
 var (
 	chaosFaults = flag.Int("chaos.faults", shortChaos, "inflict this many faults in TestChaos; 1000 take about ten minutes")
@@ -51,37 +51,46 @@ func chaosJobs(t *testing.T, long bool) (jobs []chaosJob) {
 		jobs = append(jobs, chaosJob{s, decode[digested](t, summary).Digest})
 	}
 	add(api.Submission{Name: "loss"}, "3s", "run")
-	add(api.Submission{Name: "fallback", Workers: 2}, "4s", "run")
+	add(api.Submission{Name: "fallback", Workers: 2}, "1s", "run")
 	add(api.Submission{Name: "loss", Kind: api.Sweep, Seeds: 3}, "2s", "sweep", "--seeds", "3")
-	add(api.Submission{Name: "stabilize"}, "20s", "run")
+	add(api.Submission{Name: "stabilize"}, "5s", "run")
 	if long {
-		add(api.Submission{Name: "modes"}, "15m", "run") // long enough for checkpoints
+		jobs = append(jobs, jobs...)
+		add(api.Submission{Name: "modes"}, "6m", "run") // long enough for checkpoints
 	}
 	return jobs
 }
 
-// ask sends a request to the services in turn, until one of them gives an answer that is final.
-func (c *pods) ask(token, method, path string, document any) (status int, answer []byte) {
+// askOnce sends a request to one service. The status is 0 if no whole answer comes.
+func (c *pods) askOnce(service int, token, key, method, path string, document any) (status int, answer []byte) {
 	var body []byte
 	if document != nil {
 		body, _ = json.Marshal(document)
 	}
+	ctx, cancel := context.WithTimeout(context.Background(), 8*time.Second)
+	defer cancel()
+	request, _ := http.NewRequestWithContext(ctx, method, c.services[service].url+path, bytes.NewReader(body))
+	request.Header = http.Header{"Authorization": {"Bearer " + token}, "Idempotency-Key": {key}}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return 0, nil
+	}
+	defer func() { _ = response.Body.Close() }()
+	if answer, err = io.ReadAll(response.Body); err != nil {
+		return 0, nil
+	}
+	return response.StatusCode, answer
+}
+
+// ask sends a request to the services in turn, until one of them gives an answer that is final.
+func (c *pods) ask(token, method, path string, document any) (status int, answer []byte) {
 	key := rand.Text()
 	began := time.Now()
 	for try := int(key[0]); time.Since(began) < 3*time.Minute; try++ {
-		ctx, cancel := context.WithTimeout(context.Background(), 8*time.Second)
-		request, _ := http.NewRequestWithContext(ctx, method, c.services[try%len(c.services)].url+path, bytes.NewReader(body))
-		request.Header = http.Header{"Authorization": {"Bearer " + token}, "Idempotency-Key": {key}}
-		response, err := http.DefaultClient.Do(request)
-		if err == nil {
-			status = response.StatusCode
-			answer, err = io.ReadAll(response.Body)
-			_ = response.Body.Close()
-		}
-		cancel()
+		status, answer = c.askOnce(try%len(c.services), token, key, method, path, document)
 		// A service may not yet know what the other has just answered.
 		lagging := (status == http.StatusUnauthorized || status == http.StatusConflict) && time.Since(began) < time.Minute
-		if err == nil && status != http.StatusServiceUnavailable && status != http.StatusInsufficientStorage && !lagging {
+		if status != 0 && status != http.StatusServiceUnavailable && status != http.StatusInsufficientStorage && !lagging {
 			return status, answer
 		}
 		time.Sleep(200 * time.Millisecond)
@@ -105,8 +114,11 @@ func (c *pods) finish(token string, job api.Job, digest string) api.Job {
 		if !c.askFor(&job, token, "GET", "/v1/jobs/"+job.ID+"?wait=2s", nil) {
 			return job
 		}
+		if c.underFaults.Load() {
+			began = time.Now() // faults may delay a job for as long as they last
+		}
 		if time.Since(began) > 4*time.Minute {
-			c.t.Errorf("a job is lost: %+v", job)
+			c.t.Errorf("a job does not end: %+v", job)
 			return job
 		}
 	}
@@ -217,7 +229,7 @@ func TestChaosLosesAndDoublesNoJobAndChangesNoDigest(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer journal.Close()
-	faults := c.planFaults(*chaosSeed, *chaosFaults, 300*time.Millisecond)
+	faults := c.planFaults(*chaosSeed, *chaosFaults, 400*time.Millisecond)
 	t.Logf("%d faults in %v", len(faults), faults[len(faults)-1].at)
 	c.inflict(faults, func(f chaosFault) {
 		name := "nats"

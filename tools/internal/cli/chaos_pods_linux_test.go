@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -112,6 +113,7 @@ type pods struct {
 	dir, logs               string
 	nats, services, workers []*pod
 	natsAddresses           []string
+	underFaults             atomic.Bool
 }
 
 // startPods starts all pods at once, and waits until they are ready. It writes their logs to a folder, if one is given.

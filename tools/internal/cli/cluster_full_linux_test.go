@@ -5,7 +5,9 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/floodloop/floodloop/tools/internal/cluster/api"
 	"github.com/floodloop/floodloop/tools/internal/result"
@@ -44,6 +46,47 @@ func TestDeletingJobsEmptiesAFullStore(t *testing.T) {
 		t.Errorf("%+v", job)
 	}
 	probeBecomes(t, c.url+"/readyz?room", http.StatusOK)
+}
+
+func TestJobsAndTeamsCanBeDeletedFromTheFullStoreOfThreeServers(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("it waits for elections")
+	}
+	c := startPods(t, 0, "")
+	large := brief
+	large.Scenario += "\n#" + strings.Repeat("x", 1<<20)
+	var lab, other api.Team
+	var deleted, later api.Job
+	c.askFor(&lab, podsAdminToken, "POST", "/v1/teams", api.Team{Name: "lab"})
+	c.askFor(&other, podsAdminToken, "POST", "/v1/teams", api.Team{Name: "other"})
+	c.askFor(&deleted, lab.Token, "POST", "/v1/jobs", large)
+	c.askFor(new(api.Job), other.Token, "POST", "/v1/jobs", large)
+	for _, removal := range [][2]string{{lab.Token, "/v1/jobs/" + deleted.ID}, {podsAdminToken, "/v1/teams/other"}} {
+		c.fillStore()
+		probeBecomes(t, c.services[0].url+"/readyz?room", http.StatusServiceUnavailable)
+		if status, answer := c.ask(removal[0], "DELETE", removal[1], nil); status != http.StatusOK && status != http.StatusNotFound {
+			t.Fatalf("status %d: %s", status, answer)
+		}
+	}
+	c.askFor(&later, lab.Token, "POST", "/v1/jobs", brief)
+	c.listsExactly(lab.Token, []api.Job{later})
+
+	// The use of a server that is down leaves the account's sum. That must not give the others more room.
+	empty := c.fillStore()
+	c.nats[0].stop(syscall.SIGTERM)
+	eventually(t, "the store is full again", func() bool {
+		time.Sleep(time.Second) // a server looks at its own use that often
+		status, _ := c.askOnce(0, lab.Token, rand.Text(), "POST", "/v1/jobs", large)
+		return status == http.StatusInsufficientStorage
+	})
+	var list api.Jobs
+	c.askFor(&list, lab.Token, "GET", "/v1/jobs", nil)
+	if len(list.Jobs) > 5 {
+		t.Errorf("%d more MiB were stored", len(list.Jobs)-1)
+	}
+	empty()
+	c.askFor(new(api.Job), lab.Token, "POST", "/v1/jobs", large)
 }
 
 func TestAFailedWriteToTheDiskAsksForARestart(t *testing.T) {

@@ -18,6 +18,7 @@ import (
 
 	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nkeys"
 
 	"github.com/floodloop/floodloop/tools/internal/cluster/api"
@@ -79,11 +80,11 @@ func credentialsOf(account nkeys.KeyPair) []byte {
 
 func TestCredentialsFilesWorkAndRefusedLoginsPass(t *testing.T) {
 	t.Parallel()
-	nats, account := operatorNATS(t)
+	outside, account := operatorNATS(t)
 	creds := filepath.Join(t.TempDir(), "user.creds")
 	replaceFile(t, creds, credentialsOf(account))
 	creds = "testdata/../" + orPanic(filepath.Rel(orPanic(os.Getwd()), creds)) // valid only from this folder, which a task leaves
-	login := []string{"--nats", nats.ClientURL(), "--nats-creds", creds}
+	login := []string{"--nats", outside.ClientURL(), "--nats-creds", creds}
 	dir := t.TempDir()
 	c := &cluster{process: daemon(t, append([]string{"serve", "--listen", "127.0.0.1:0", "--data", dir}, login...)...)}
 	c.dir = dir
@@ -97,11 +98,11 @@ func TestCredentialsFilesWorkAndRefusedLoginsPass(t *testing.T) {
 	lab.running(id)
 
 	replaceFile(t, creds, credentialsOf(orPanic(nkeys.CreateAccount())))
-	for _, conn := range orPanic(nats.Connz(nil)).Conns {
-		_ = nats.DisconnectClientByID(conn.Cid)
+	for _, conn := range orPanic(outside.Connz(nil)).Conns {
+		_ = outside.DisconnectClientByID(conn.Cid)
 	}
 	eventually(t, "the logins are refused many times", func() bool {
-		return orPanic(nats.Connz(&server.ConnzOptions{State: server.ConnClosed})).Total > 30
+		return orPanic(outside.Connz(&server.ConnzOptions{State: server.ConnClosed})).Total > 30
 	})
 	probes := []string{c.url + "/healthz", "http://" + health + "/healthz", c.url + "/readyz", "http://" + health + "/readyz"}
 	for _, url := range probes {
@@ -183,12 +184,15 @@ func TestNATSServersRenewCertificatesAndAuthoritiesAmongThemselves(t *testing.T)
 	// The new server trusts nobody whom it dials, so only the first can make the route, by its renewed authority.
 	files.renew(t)
 	second = join(1, files, other.cert)
-	address := func(p *process) bus.Address {
-		return bus.Address{URL: p.printed(`"nats":"([^"]+)"`), Token: "test", CA: files.cert}
+	connect := func(p *process) *nats.Conn {
+		conn, err := bus.Connect(bus.Address{URL: p.printed(`"nats":"([^"]+)"`), Token: "test", CA: files.cert}, "test")
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(conn.Close)
+		return conn
 	}
-	sender, receiver := orPanic(bus.Connect(address(first), "test")), orPanic(bus.Connect(address(second), "test"))
-	defer sender.Close()
-	defer receiver.Close()
+	sender, receiver := connect(first), connect(second)
 	messages := orPanic(receiver.SubscribeSync("hello"))
 	eventually(t, "the servers have a route", func() bool {
 		_ = sender.Publish("hello", nil)

@@ -106,9 +106,6 @@ func workerReady(ctx context.Context, conn *nats.Conn) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
-	st, err := store.Open(ctx, conn)
-	if err != nil {
-		return err
-	}
-	return st.Ready(ctx)
+	_, err := store.Open(ctx, conn)
+	return err
 }

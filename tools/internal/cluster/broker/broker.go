@@ -87,28 +87,6 @@ func (c Config) options() (*server.Options, error) {
 	return o, err
 }
 
-// limitAccount puts the limit of the clients' account below that of the server. At the account's limit, writes are
-// refused and all else works. At their own limit, the servers of a cluster elect no leaders, so nothing can be deleted.
-func (c Config) limitAccount(s *server.Server) error {
-	most := s.JetStreamConfig().MaxStore / 10 * 9
-	if c.MaxStore > most {
-		c.Log.Warn().Int64("bytes", most).Msg("the disk has no room for --max-store; using a lower limit")
-	} else if c.MaxStore > 0 {
-		most = c.MaxStore
-	}
-	copies := int64(min(max(1, len(c.Routes)), 3)) // an account's use is the sum over all servers
-	const unlimited = -1
-	return s.GlobalAccount().UpdateJetStreamLimits(map[string]server.JetStreamAccountLimits{"": {
-		MaxStore:             most * copies,
-		MaxMemory:            unlimited,
-		MaxStreams:           unlimited,
-		MaxConsumers:         unlimited,
-		MaxAckPending:        unlimited,
-		MemoryMaxStreamBytes: unlimited,
-		StoreMaxStreamBytes:  unlimited,
-	}})
-}
-
 // Start starts a server and waits until it takes connections.
 func Start(c Config) (*Broker, error) {
 	o, err := c.options()
@@ -128,7 +106,7 @@ func Start(c Config) (*Broker, error) {
 			return nil, fmt.Errorf("cannot start the NATS server: %s", *cause)
 		}
 	}
-	if err := c.limitAccount(s); err != nil {
+	if err := c.limitStore(s); err != nil {
 		s.Shutdown()
 		return nil, fmt.Errorf("cannot limit the NATS server's store: %w", err)
 	}

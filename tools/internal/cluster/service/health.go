@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/floodloop/floodloop/tools/internal/cluster/api"
@@ -28,7 +29,7 @@ func (s *Service) ready(c call) error {
 	defer cancel()
 	err := s.Broken()
 	if err == nil {
-		err = s.store.Ready(ctx)
+		err = s.storeProbe.result(s.store)
 	}
 	if err == nil {
 		err = s.leaseFault()
@@ -43,6 +44,25 @@ func (s *Service) ready(c call) error {
 		return s.probeAnswer(err, "the cluster's store is full")
 	}
 	return nil
+}
+
+// storeProbe shares one check of the store among requests that come close together, since probes have no rate limit.
+type storeProbe struct {
+	mu    sync.Mutex
+	ended time.Time
+	fault error
+}
+
+func (p *storeProbe) result(st *store.Store) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if time.Since(p.ended) > probeTimeout/10 {
+		ctx, cancel := context.WithTimeout(context.Background(), probeTimeout)
+		defer cancel()
+		p.fault = st.Ready(ctx)
+		p.ended = time.Now()
+	}
+	return p.fault
 }
 
 // probeAnswer logs a fault, and answers with a fixed message, since probes need no token.

@@ -40,6 +40,7 @@ type Service struct {
 	stopped <-chan struct{}
 
 	lifetime     context.Context // for work that outlasts a request
+	storeProbe   storeProbe
 	leaseFailure atomic.Pointer[leaseFailure]
 
 	accounts sync.Map      // *account by team ID

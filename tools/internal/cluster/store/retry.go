@@ -52,6 +52,8 @@ func transient(err error) bool {
 	case codeIncomplete, codeNoPeers, codeUnavailable, codeNotLeader, codeRaft,
 		codeStreamOffline, codeConsumerOffline, codeSequenceNotReady, codeTooManyRequests:
 		return true
+	case codeStoreFailed:
+		return strings.Contains(err.Error(), "store is closed") // the server is shutting down
 	}
 	return false
 }
