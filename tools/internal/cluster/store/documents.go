@@ -97,6 +97,8 @@ type Tries struct {
 	Count   int           `json:"count"`
 	Reason  string        `json:"reason"`
 	SavedAt time.Duration `json:"saved_at_ns"` // the count starts again once the run has a later checkpoint
+	// Lost counts the tries that lost a worker. They are not in Count, since the job is seldom their cause.
+	Lost int `json:"lost,omitempty"`
 }
 
 // TriesKey returns the key of a task's Tries.

@@ -63,7 +63,9 @@ func TestServicesThatStartTogetherAllWork(t *testing.T) {
 	}
 	all.Wait()
 	check(t, spy.Flush())
-	for range must(requests.QueuedMsgs()) {
+	count, _, err := requests.Pending()
+	check(t, err)
+	for range count {
 		if request := must(requests.NextMsg(time.Second)); bytes.Contains(request.Data, []byte(`"allow_direct":true`)) {
 			t.Fatalf("%s allows direct reads for a moment", request.Subject)
 		}

@@ -20,8 +20,10 @@ import (
 )
 
 const (
-	// MaxTries is how often a task may crash or lose its worker without making progress, before its job fails.
+	// MaxTries is how often a task may crash without making progress, before its job fails.
 	MaxTries = 3
+	// maxLostTries is the same for losing a worker.
+	maxLostTries = 20
 	// drainTime is how long a task gets to save itself.
 	drainTime = 15 * time.Second
 )
@@ -144,13 +146,13 @@ func (s *supervisor) beginTry(ctx context.Context) (before store.Tries, proceed 
 	if tries, err := st.Tries.Get(ctx, key); err == nil && tries.Value.SavedAt >= before.SavedAt {
 		before = *tries.Value
 	}
-	if before.Count >= MaxTries {
-		detail := fmt.Sprintf("gave up after %d tries; in the last, %s", before.Count, before.Reason)
+	if before.Count >= MaxTries || before.Lost >= maxLostTries {
+		detail := fmt.Sprintf("gave up after %d tries; in the last, %s", before.Count+before.Lost, before.Reason)
 		_, err := st.Jobs.Change(ctx, s.Process.Job, func(j *store.Job) bool { return j.End(api.Failed, result.ExitMachinery, detail) })
 		return before, false, err
 	}
 	vanished := fmt.Sprintf("worker %s vanished: it was killed, ran out of memory or was cut off", s.worker.Name)
-	err = st.Tries.Put(ctx, key, store.Tries{Count: before.Count + 1, Reason: vanished, SavedAt: before.SavedAt})
+	err = st.Tries.Put(ctx, key, store.Tries{Count: before.Count, Lost: before.Lost + 1, Reason: vanished, SavedAt: before.SavedAt})
 	return before, err == nil, err
 }
 
@@ -172,7 +174,11 @@ func (s *supervisor) acknowledge(end ending, reason string, tries store.Tries) e
 	case leaseLost:
 		return nil
 	case crashed:
-		tries.Count++
+		if strings.Contains(reason, "has been silent for") { // a bus.SilentError: another rank is gone
+			tries.Lost++
+		} else {
+			tries.Count++
+		}
 		tries.Reason = reason
 		delay = time.Second
 	case handedBack:
