@@ -2,6 +2,7 @@ package k8s
 
 import (
 	"fmt"
+	"maps"
 	"net"
 	"slices"
 	"strconv"
@@ -19,17 +20,22 @@ import (
 	"k8s.io/pod-security-admission/policy"
 )
 
+// releasedVariants is values that change each option of the released chart, by the name of their Helm release.
+var releasedVariants = map[string]string{
+	"defaults": "",
+	"tls":      "{tlsSecret: certificate, worker: {slots: 8, autoscaling: {enabled: false}}, nats: {storageClass: fast}}",
+	"outside":  "{existingSecret: own, nats: {url: 'nats://a:4222,nats://b:4222'}}",
+	"credentials": "{nats: {url: 'tls://a:4222', credentialsSecret: user}, " +
+		"networkPolicy: {from: [{podSelector: {}}], natsTo: [{ipBlock: {cidr: 10.0.0.0/8}}]}}",
+	strings.Repeat("x", 53): "{service: {port: 80}, image: {tag: 2, pullSecrets: [{name: registry}]}}",
+}
+
 // eachVariant checks the chart with its defaults and with each of its options changed.
 func eachVariant(t *testing.T, check func(*testing.T, release)) {
 	t.Helper()
-	for name, values := range map[string]string{
-		"defaults": "",
-		"tls":      "{tlsSecret: certificate, worker: {slots: 8, autoscaling: {enabled: false}}, nats: {storageClass: fast}}",
-		"outside":  "{existingSecret: own, nats: {url: 'nats://a:4222,nats://b:4222'}}",
-		"credentials": "{nats: {url: 'tls://a:4222', credentialsSecret: user}, " +
-			"networkPolicy: {from: [{podSelector: {}}], natsTo: [{ipBlock: {cidr: 10.0.0.0/8}}]}}",
-		strings.Repeat("x", 53): "{service: {port: 80}, image: {tag: 2, pullSecrets: [{name: registry}]}}",
-	} {
+	variants := maps.Clone(releasedVariants)
+	variants["keda"] = withKEDA
+	for name, values := range variants {
 		t.Run(name, func(t *testing.T) { check(t, render(t, name, values)) })
 	}
 }
@@ -79,6 +85,31 @@ func TestEveryPodIsRestrictedProbedAndSized(t *testing.T) {
 			}
 			if !slices.EqualFunc(w.Ports, listening, func(p core.ContainerPort, number int32) bool { return p.ContainerPort == number }) {
 				t.Errorf("%s listens on %v and declares %v", w.name, listening, w.Ports)
+			}
+		}
+	})
+}
+
+// A restart cures a closed connection, which fails /healthz. It does not cure an outage of NATS, which fails only /readyz.
+func TestOnlyHealthzRestartsAPodAndReadyzTakesItOutOfService(t *testing.T) {
+	eachVariant(t, func(t *testing.T, r release) {
+		for _, w := range r.workloads() {
+			paths := []string{w.StartupProbe.HTTPGet.Path, w.LivenessProbe.HTTPGet.Path, w.ReadinessProbe.HTTPGet.Path}
+			if !slices.Equal(paths, []string{"/healthz", "/healthz", "/readyz"}) {
+				t.Errorf("%s is probed for start, life and readiness at %q", w.name, paths)
+			}
+		}
+	})
+}
+
+// The kubelet updates a Secret's files only in a volume that is mounted whole.
+func TestARenewedSecretReachesThePods(t *testing.T) {
+	eachVariant(t, func(t *testing.T, r release) {
+		for _, w := range r.workloads() {
+			for _, mount := range w.VolumeMounts {
+				if mount.SubPath != "" || mount.SubPathExpr != "" {
+					t.Errorf("%s mounts a part of %s", w.name, mount.Name)
+				}
 			}
 		}
 	})

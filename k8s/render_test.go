@@ -3,19 +3,23 @@ package k8s
 import (
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
 	"helm.sh/helm/v4/pkg/chart/common"
 	"helm.sh/helm/v4/pkg/chart/common/util"
+	chart "helm.sh/helm/v4/pkg/chart/v2"
 	"helm.sh/helm/v4/pkg/chart/v2/loader"
 	"helm.sh/helm/v4/pkg/engine"
 	apps "k8s.io/api/apps/v1"
 	core "k8s.io/api/core/v1"
+	apimeta "k8s.io/apimachinery/pkg/api/meta"
 	meta "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/runtime/schema"
 	"k8s.io/apimachinery/pkg/runtime/serializer"
+	"k8s.io/client-go/dynamic"
+	"k8s.io/client-go/dynamic/fake"
 	"k8s.io/client-go/kubernetes/scheme"
 )
 
@@ -29,13 +33,32 @@ func must[T any](value T, err error) T {
 // release is the objects of a rendered chart.
 type release []runtime.Object
 
-// tryRender renders the chart with Helm's own engine, and decodes it strictly: an unknown or
-// repeated field is an error.
-func tryRender(name, values string) (release, error) {
-	chart := must(loader.Load("chart"))
-	options := common.ReleaseOptions{Name: name, Namespace: "lab", IsInstall: true}
-	given := must(common.ReadValues([]byte(values)))
-	files, err := engine.Render(chart, must(util.ToRenderValues(chart, given, options, common.DefaultCapabilities)))
+// GetClientFor lets a chart look the release's objects up, as if they were in Kubernetes.
+func (r release) GetClientFor(apiVersion, kind string) (dynamic.NamespaceableResourceInterface, bool, error) {
+	resource, _ := apimeta.UnsafeGuessKindToResource(schema.FromAPIVersionAndKind(apiVersion, kind))
+	return fake.NewSimpleDynamicClient(scheme.Scheme, r...).Resource(resource), true, nil
+}
+
+// rendering is the input of Helm's engine.
+type rendering struct {
+	chart        *chart.Chart
+	name, values string
+	existing     release // what Kubernetes holds already
+	offline      bool    // as under "helm template" and Argo CD
+}
+
+// run renders the chart with Helm's own engine, and decodes it strictly: an unknown or repeated field is an error.
+func (in rendering) run() (release, error) {
+	options := common.ReleaseOptions{Name: in.name, Namespace: "lab", IsInstall: true}
+	given := must(common.ReadValues([]byte(in.values)))
+	values := must(util.ToRenderValues(in.chart, given, options, common.DefaultCapabilities))
+	var files map[string]string
+	var err error
+	if in.offline {
+		files, err = engine.Render(in.chart, values)
+	} else {
+		files, err = engine.RenderWithClientProvider(in.chart, values, in.existing)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -54,6 +77,11 @@ func tryRender(name, values string) (release, error) {
 		}
 	}
 	return r, nil
+}
+
+// tryRender renders the chart as for a first install.
+func tryRender(name, values string) (release, error) {
+	return rendering{chart: must(loader.Load("chart")), name: name, values: values}.run()
 }
 
 func render(t *testing.T, name, values string) release {
@@ -117,8 +145,6 @@ func (w workload) port(name string) int32 {
 	}
 	return 0
 }
-
-func (w workload) pod(i int) string { return w.name + "-" + strconv.Itoa(i) }
 
 // flag returns the value of one of the container's flags.
 func (w workload) flag(name string) string {

@@ -6,11 +6,12 @@ image:
   pullSecrets: []
 
 # A Secret of your own with the keys admin-token, metrics-token and nats-token. Without one, the
-# chart draws the tokens at the first install and keeps them.
+# chart draws the tokens at the first install and keeps them. "helm template" and Argo CD cannot
+# see the tokens of a running cluster, so they need this.
 existingSecret: ""
 
 # A Secret with tls.crt, tls.key and ca.crt switches TLS on for the API and for NATS. The certificate
-# names the service and *.RELEASE-nats.
+# names RELEASE-service and *.RELEASE-nats.
 tlsSecret: ""
 
 nats:
@@ -45,14 +46,31 @@ worker:
     enabled: true
     minReplicas: 3
     maxReplicas: 50
-    # A slot at work uses a whole core, so this is the share of slots at work.
+    # Used only without KEDA. A slot at work uses a whole core, so this is the share of slots at work.
     cpuUtilization: 70
+    # Scales by the waiting and running tasks, in place of CPU use. It needs KEDA and Prometheus.
+    # In a running release, first delete the HorizontalPodAutoscaler RELEASE-worker: KEDA refuses a second autoscaler.
+    keda:
+      enabled: false
+      # Such as http://prometheus-operated.monitoring:9090.
+      prometheusURL: ""
+      # The PromQL label matchers that pick this release's services. Empty is those that serviceMonitor gives.
+      matchers: ""
   nodeSelector: {}
   tolerations: []
 
+# Has the Prometheus Operator scrape the services, with the metrics token.
+serviceMonitor:
+  enabled: false
+  interval: 15s
+  # The labels by which your Prometheus selects its ServiceMonitors.
+  labels: {}
+  # With tlsSecret: a name in the certificate. Empty is RELEASE-service.
+  serverName: ""
+
 networkPolicy:
   enabled: true
-  # Who may reach the API, as the "from" of a NetworkPolicy. Empty is anybody.
+  # Who may reach the API, as the "from" of a NetworkPolicy. Empty is anybody. Prometheus must be among them.
   from: []
   # Where an outside NATS system is, as its "to". Empty is anywhere, on these ports.
   natsTo: []

@@ -2,6 +2,11 @@
 {{ .Release.Name | trunc 44 | trimSuffix "-" }}
 {{- end }}
 
+{{/* The name of the Secret that holds the tokens. */}}
+{{- define "floodloop.tokenSecret" -}}
+{{ .Values.existingSecret | default (printf "%s-tokens" (include "floodloop.name" .)) }}
+{{- end }}
+
 {{/* These take a list of the context and a component. */}}
 {{- define "floodloop.selector" -}}
 app.kubernetes.io/name: floodloop
@@ -92,6 +97,7 @@ readinessProbe:
   timeoutSeconds: 3
 volumeMounts:
   - {name: scratch, mountPath: /tmp}
+  {{- /* No subPath: the kubelet brings a renewed Secret only to a volume that is mounted whole. */}}
   {{- if $values.tlsSecret }}
   - {name: tls, mountPath: /tls, readOnly: true}
   {{- end }}
@@ -102,11 +108,10 @@ volumeMounts:
 
 {{/* A variable from the Secret. It takes the context and admin, metrics or nats. */}}
 {{- define "floodloop.token" -}}
-{{- $root := index . 0 -}}
 - name: FLOODLOOP_{{ upper (index . 1) }}_TOKEN
   valueFrom:
     secretKeyRef:
-      name: {{ $root.Values.existingSecret | default (printf "%s-tokens" (include "floodloop.name" $root)) }}
+      name: {{ include "floodloop.tokenSecret" (index . 0) }}
       key: {{ index . 1 }}-token
 {{- end }}
 

@@ -44,22 +44,3 @@ spec:
           {{- include "floodloop.container" (list . "health" "HTTP") | nindent 10 }}
 ---
 {{ include "floodloop.budget" (list . "worker" "25%") }}
-{{- if $worker.autoscaling.enabled }}
----
-apiVersion: autoscaling/v2
-kind: HorizontalPodAutoscaler
-metadata:
-  {{- include "floodloop.metadata" $this | nindent 2 }}
-spec:
-  scaleTargetRef:
-    apiVersion: apps/v1
-    kind: Deployment
-    name: {{ include "floodloop.name" . }}-worker
-  minReplicas: {{ $worker.autoscaling.minReplicas }}
-  maxReplicas: {{ $worker.autoscaling.maxReplicas }}
-  metrics:
-    - type: Resource
-      resource:
-        name: cpu
-        target: {type: Utilization, averageUtilization: {{ $worker.autoscaling.cpuUtilization }} }
-{{- end }}

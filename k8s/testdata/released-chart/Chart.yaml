@@ -1,0 +1,6 @@
+apiVersion: v2
+name: floodloop
+description: A Floodloop cluster that several teams share
+type: application
+version: 1.0.0
+kubeVersion: ">=1.25.0-0"
