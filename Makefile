@@ -59,6 +59,8 @@ test-api:
 
 image: export GOOS = linux
 image: build
+	GOOS= GOARCH= go -C k8s run ./roots > bin/ca-certificates.crt
+	chmod 644 bin/ca-certificates.crt
 	docker build -q -f k8s/Dockerfile -t $(IMAGE) .
 
 test-chart:
@@ -67,7 +69,7 @@ test-chart:
 # Starts the chart's pods and the Compose file as containers, and so needs a Docker engine.
 test-cluster: IMAGE = floodloop:test
 test-cluster: image
-	go -C k8s test -count 1 -timeout 20m -v -run 'WhateverDies|Compose' . -args -image $(IMAGE)
+	go -C k8s test -count 1 -timeout 20m -v -run 'WhateverDies|Compose|Image' . -args -image $(IMAGE)
 
 clean:
 	rm -rf bin dist

@@ -3,6 +3,7 @@ module github.com/floodloop/floodloop/k8s
 go 1.26.0
 
 require (
+	golang.org/x/crypto/x509roots/fallback v0.0.0-20261030153154-30a33513ff6d
 	helm.sh/helm/v4 v4.3.2
 	k8s.io/api v0.37.4
 	k8s.io/apimachinery v0.37.4
