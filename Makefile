@@ -3,7 +3,7 @@ IMAGE := floodloop:dev
 RELEASE := 27c7455
 PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
-.PHONY: build run test race bench bench-parts profile install dist test-install test-api image test-chart test-cluster clean
+.PHONY: build run test race bench bench-parts profile install dist test-install test-api image test-chart test-cluster test-kubernetes clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -70,6 +70,14 @@ test-chart:
 test-cluster: IMAGE = floodloop:test
 test-cluster: image
 	go -C k8s test -count 1 -timeout 20m -v -run 'WhateverDies|Compose|Image' . -args -image $(IMAGE)
+
+# Takes the chart through its life on a real control plane. It needs Linux and a Docker engine, and its first build is slow.
+# Kubernetes learns its version from the linker, and Helm compares that with the chart's kubeVersion.
+test-kubernetes: IMAGE = floodloop:test
+test-kubernetes: image
+	version=$$(go -C k8s/controlplane list -m -f '{{.Version}}' k8s.io/kubernetes) && \
+	go -C k8s/controlplane build -ldflags "-s -X k8s.io/component-base/version.gitVersion=$$version" -o ../../bin/components ./components
+	go -C k8s/controlplane test -count 1 -timeout 30m -v . -args -image $(IMAGE) -components "$(CURDIR)/bin/components"
 
 clean:
 	rm -rf bin dist
