@@ -23,10 +23,10 @@ func TestKEDAAloneScalesTheWorkersByTheirTasks(t *testing.T) {
 	if spec.ScaleTargetRef.Name != "one-worker" || spec.MinReplicaCount != 1 || spec.MaxReplicaCount != 9 {
 		t.Errorf("%+v", spec)
 	}
-	const matchers = `{namespace="lab",service="one-service"}`
+	const matchers = `namespace="lab",service="one-service"`
 	want := prometheusTrigger{
 		ServerAddress:    "http://prometheus:9090",
-		Query:            "max(floodloop_tasks_waiting" + matchers + " + floodloop_tasks_running" + matchers + ")",
+		Query:            `max(floodloop_tasks_waiting{` + matchers + `}) + max(floodloop_slots{` + matchers + `,state="busy"})`,
 		Threshold:        "4",
 		IgnoreNullValues: "false",
 	}
@@ -35,7 +35,7 @@ func TestKEDAAloneScalesTheWorkersByTheirTasks(t *testing.T) {
 	}
 
 	r = render(t, "one", `worker: {autoscaling: {keda: {enabled: true, prometheusURL: "http://p", matchers: 'job="own"'}}}`)
-	if query := all[*scaledObject](r)[0].Spec.Triggers[0].Metadata.Query; strings.Count(query, `{job="own"}`) != 2 {
+	if query := all[*scaledObject](r)[0].Spec.Triggers[0].Metadata.Query; strings.Count(query, `{job="own"`) != 2 {
 		t.Error(query)
 	}
 }

@@ -48,7 +48,7 @@ worker:
     maxReplicas: 50
     # Used only without KEDA. A slot at work uses a whole core, so this is the share of slots at work.
     cpuUtilization: 70
-    # Scales by the waiting and running tasks, in place of CPU use. It needs KEDA and Prometheus.
+    # Scales by the waiting tasks and the busy slots, in place of CPU use. It needs KEDA and Prometheus.
     # In a running release, first delete the HorizontalPodAutoscaler RELEASE-worker: KEDA refuses a second autoscaler.
     keda:
       enabled: false

@@ -57,6 +57,7 @@ func (h helm) template(values string) error {
 	install := h.newInstall()
 	install.DryRunStrategy = action.DryRunClient
 	install.Replace = true
+	install.KubeVersion = must(common.ParseKubeVersion("1.25.0")) // the oldest that the chart allows
 	return runInstall(install, chart, values)
 }
 
