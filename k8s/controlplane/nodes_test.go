@@ -126,7 +126,7 @@ func (n *nodes) runUntilDeleted(t *testing.T, pod *core.Pod) error {
 		}
 	}
 	if ctx.Err() != nil {
-		return nil
+		return ctx.Err()
 	}
 	if err := container.Remove(); err != nil {
 		return err
