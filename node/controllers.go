@@ -59,7 +59,12 @@ func wireControllers(p Program, wires []wiring) error {
 func (c *controller) step(answer, memory, measurement []float64) error {
 	c.Step(answer, memory, measurement)
 	if c.plantName != "" && slices.ContainsFunc(answer, math.IsNaN) {
-		return fmt.Errorf("the law of plant %q answered %v to the measurement %v; an input must be a number", c.plantName, answer, measurement)
+		return fmt.Errorf(
+			"the law of plant %q answered %v to the measurement %v; an input must be a number",
+			c.plantName,
+			answer,
+			measurement,
+		)
 	}
 	return nil
 }

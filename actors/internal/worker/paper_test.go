@@ -91,7 +91,8 @@ func TestP3EveryNodeCanSendToAllOthersInOneRound(t *testing.T) {
 			pairs, instances, completed = pairs+1, instances+c.Instances, completed+c.Completed
 		}
 	}
-	if len(r.Modes[0].Schedule.Rounds) != 1 || pairs != nodes*nodes || instances != 49*pairs || float64(completed) < 0.999*float64(instances) {
+	if len(r.Modes[0].Schedule.Rounds) != 1 || pairs != nodes*nodes || instances != 49*pairs ||
+		float64(completed) < 0.999*float64(instances) {
 		t.Errorf("%d rounds, %d pairs, %d of %d messages", len(r.Modes[0].Schedule.Rounds), pairs, completed, instances)
 	}
 }
@@ -118,7 +119,8 @@ func TestP4NodesChangeTogetherOrDoNotDisturb(t *testing.T) {
 		watch(func(w *busWorker, _ *radioActor, m *initiate) {
 			for _, f := range m.frames {
 				slots := w.firmware.Modes.Slots(round)
-				if f.Epoch != round.Epoch || f.Slot >= len(slots) || r.Modes[round.Mode].Schedule.Tasks[slots[f.Slot].Task].Node != m.local {
+				if f.Epoch != round.Epoch || f.Slot >= len(slots) ||
+					r.Modes[round.Mode].Schedule.Tasks[slots[f.Slot].Task].Node != m.local {
 					t.Fatalf("node %d disturbs round %+v with %+v", m.local, round, f)
 				}
 			}

@@ -49,7 +49,9 @@ func TestEveryActorIsStoppedInTheEnd(t *testing.T) {
 func TestABurstDropsExactlyItsRounds(t *testing.T) {
 	r := alternating(t, 3*time.Second, time.Hour, 5)
 	r.Timing.SameFrame = [][]float64{{0, 1}} // no loss but the burst's
-	r.Faults = []plans.Fault{{Window: vtime.Window{Series: vtime.Series{At: time.Second, Every: time.Second, Until: vtime.Never}}, Burst: 7, Nodes: []int{0, 5}}}
+	r.Faults = []plans.Fault{
+		{Window: vtime.Window{Series: vtime.Series{At: time.Second, Every: time.Second, Until: vtime.Never}}, Burst: 7, Nodes: []int{0, 5}},
+	}
 	// Of a round's two floods, node 0 starts one itself.
 	if lost := r.run().Tally.Lost; lost[reports.Injected] != 2*7*3 {
 		t.Errorf("lost %v", lost)
