@@ -86,12 +86,15 @@ linters:
         monitor:
           list-mode: lax
           files: ["${base-path}/actors/internal/monitor/**", "!$test"]
-          # From host and node it takes only the types of messages and jobs.
+          # From host, node and plant it takes only types. From control it also takes the laws that it cannot work out itself.
           allow:
             - github.com/floodloop/floodloop/actors/plans$
             - github.com/floodloop/floodloop/actors/reports$
             - github.com/floodloop/floodloop/host$
             - github.com/floodloop/floodloop/node$
+            - github.com/floodloop/floodloop/plant$
+            - github.com/floodloop/floodloop/plant/control$
+            - github.com/floodloop/floodloop/internal/dense$
             - github.com/floodloop/floodloop/internal/vtime$
           deny:
             - {pkg: github.com/floodloop/floodloop, desc: "the monitor shares no logic with what it checks"}

@@ -52,6 +52,8 @@ type Failure struct {
 	At       time.Duration
 	State    int
 	Diverged bool // it had no limit and passed the runaway threshold, or outgrew what can be computed
+	// NotANumber says that the model has made the state NaN.
+	NotANumber bool
 }
 
 // New returns a plant in its initial state. It records a row at each multiple of recordEvery, which
@@ -221,7 +223,7 @@ func (p *Plant) checkLimits() {
 		}
 		overflowed := !(size <= largestValue)
 		unlimited := math.IsInf(p.spec.StateLimit[i], 1)
-		p.fail(Failure{At: p.Now, State: i, Diverged: overflowed || unlimited})
+		p.fail(Failure{At: p.Now, State: i, Diverged: overflowed || unlimited, NotANumber: math.IsNaN(x)})
 		if overflowed {
 			p.X[i] = math.Copysign(largestValue, x)
 		}

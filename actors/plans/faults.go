@@ -2,6 +2,7 @@ package plans
 
 import (
 	"slices"
+	"time"
 
 	"github.com/floodloop/floodloop/internal/vtime"
 	"github.com/floodloop/floodloop/transport/topology"
@@ -45,4 +46,27 @@ type Fault struct {
 func (f *Fault) Hits(node int) bool {
 	_, listed := slices.BinarySearch(f.Nodes, node)
 	return listed || len(f.Nodes) == 0
+}
+
+// Lasts returns for how long one of the plan's faults acts. For a move, that is until its node is back in its place.
+func (p *Plan) Lasts(fault int) time.Duration {
+	f := &p.Faults[fault]
+	if f.Kind != Move {
+		return f.For
+	}
+	away, id := vtime.Never, f.Nodes[0]
+	for i := range p.Faults {
+		back := &p.Faults[i]
+		if back.Kind != Move || back.Nodes[0] != id || f.Every != 0 || back.At <= f.At && i != fault {
+			continue
+		}
+		home := back.Visit == id
+		if places := p.Network.Positions; places != nil {
+			home = back.To == places[id]
+		}
+		if home {
+			away = min(away, back.At+back.For-f.At)
+		}
+	}
+	return away
 }

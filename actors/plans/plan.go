@@ -23,6 +23,8 @@ type Plan struct {
 	RecordEvery time.Duration // between the plants' rows; zero for none
 	// CompressRows has a result folder keep the rows compressed. Workers ignore it.
 	CompressRows bool
+	// FullMonitor has the monitor also follow each task, message and flood. That takes time, and changes no digest.
+	FullMonitor bool
 
 	Network  *topology.Network
 	Timing   radio.Timing

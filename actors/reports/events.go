@@ -57,8 +57,23 @@ const (
 	Rejoin       = "rejoin"               // one beacon brings a stray node back
 	JitterBound  = "jitter"               // equation 1 holds for synchronized nodes
 	BoltOverflow = "bolt-overflow"
-	Failover     = "failover" // a standby takes over in its turn, no sooner and not much later, in the mode that it was in
-	OneHost      = "one-host" // hosts and nodes prefer the host that comes first in the list, and a standby looks for it
+	Failover     = "failover"  // a standby takes over in its turn, no sooner and not much later, in the mode that it was in
+	OneHost      = "one-host"  // hosts and nodes prefer the host that comes first in the list, and a standby looks for it
+	RequestOrder = "requests"  // a host serves each request in its order, in the first round that it may, as it was made
+	Trigger      = "trigger"   // a trigger fires after its rounds of silence, once, and is armed again
+	Actuation    = "actuation" // a plant's input is what its loop has set, held through a change, and zero without a loop
+
+	// Only the full monitor checks these.
+	Control     = "control"      // each task does with its measurements and messages what its law says
+	Timing      = "timing"       // SYNC edges and tasks come when the clocks say, with the errors that the platform has
+	MessageKept = "message-kept" // a CP loses and changes no message between Bolt and the air
+	FloodRules  = "flood"        // a flood keeps to Glossy's rules, the links and the faults
+	Plant       = "plant"        // a plant reads as it is, fails at its limits, and is set upright on time
+	Progress    = "progress"     // once faults have stopped, beacons and messages arrive, and one host is left
+	NotANumber  = "not-a-number" // no state, measurement or answer is NaN
+
+	// Panic is the invariant of a Defect, other than a NaN.
+	Panic = "panic"
 )
 
 // SetsMode reports whether the event's mode is that of the network from now on.

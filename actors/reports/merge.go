@@ -19,6 +19,7 @@ func Merge(parts []*Report) *Report {
 			all.CPs = append(all.CPs, r.CPs...)
 		}
 		all.Tally.Add(r.Tally, i == 0)
+		all.Transitions = AddTransitions(all.Transitions, r.Transitions)
 		if r.Snapshot != nil {
 			all.Snapshot = cmp.Or(all.Snapshot, &Snapshot{At: r.Until})
 			all.Snapshot.Parts = append(all.Snapshot.Parts, r.Snapshot.Parts...)

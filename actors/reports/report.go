@@ -30,6 +30,9 @@ type Report struct {
 	// Buses is empty for a plan that lists none. Otherwise Tally and APs sum them up, and Round is the first's.
 	Buses []BusReport
 
+	// Transitions counts how often nodes went from one state to another. Only the full monitor does that.
+	Transitions map[Transition]int64
+
 	Round    *Standing
 	Floods   []Flood   // since the report before, if they are traced
 	Snapshot *Snapshot // now and then

@@ -45,6 +45,8 @@ func (m *Monitor) Initiated(local int, rank uint8, f node.Frame) {
 			f.Slot+1, b.Round, m.modeName(b.Mode))
 	case f.Epoch != b.Epoch:
 		m.violated(reports.ModeBoundary, local, "in round %d it sent a message from before the last mode change", b.Round)
+	case m.Full:
+		m.checkSent(local, b, &f)
 	}
 }
 

@@ -1,8 +1,11 @@
-// Package monitor checks the protocol's invariants, in every run.
+// Package monitor checks the invariants of the emulated system.
 //
 // A worker makes one Monitor, tells it of what passes between its actors, and collects the violations with
 // TakeEvents. The monitor keeps its own account of what each node has heard and should do. It reads the
 // schedules as plain tables and calls none of the protocol's code, so a mistake there cannot hide itself here.
+//
+// Every run has the rules for beacons, hosts, requests and the inputs of plants. The full monitor also follows each
+// task, message and flood, in a node's Audit.
 package monitor
 
 import (
@@ -18,6 +21,8 @@ import (
 type Monitor struct {
 	State
 	Nodes []Account // by local node
+	// Full says that the nodes have an Audit. The methods that need one may only be called then.
+	Full bool
 
 	plan   *plans.Plan
 	own    []int32
@@ -26,11 +31,25 @@ type Monitor struct {
 	events []reports.Event
 	// longest is the longest time between two rounds of any mode.
 	longest time.Duration
+
+	programs   []*program   // by mode, once they are needed
+	probes     [][]probe    // by local node
+	triggers   []int        // the requests that have one
+	timetables []*timetable // by rank
+
+	// The rest is for the full monitor.
+	conditions          *conditions
+	anyLinks, goodLinks *distances
+	// sound says that all hosts are connected, and that no other bus disturbs this one.
+	sound             bool
+	roundsWithoutHost int64
 }
 
 // State is what the hosts have said, which is the same on every worker.
 type State struct {
 	Hosts []Said // by rank
+	// ConditionsAt is when the full monitor last looked at the faults.
+	ConditionsAt time.Duration
 }
 
 // Said is what one host has said.
@@ -68,6 +87,9 @@ type Account struct {
 	SteadyAt time.Duration // the second of those
 	Latest   []stamped     // by sender: the last instance handed to the AP
 	Actuated []stamped     // by task: when it last ended, if the node was steady
+
+	Orders *Orders // of a node in the list of hosts
+	Audit  *Audit
 }
 
 // New returns the monitor of some nodes. It reads the virtual time from now.
@@ -76,6 +98,12 @@ func New(plan *plans.Plan, own []int32, now *time.Duration) *Monitor {
 	m.Hosts = make([]Said, 1+len(plan.Standby))
 	for _, mode := range plan.Modes {
 		m.longest = max(m.longest, mode.Schedule.BeaconPeriod)
+	}
+	m.programs, m.probes, m.timetables = make([]*program, len(plan.Modes)), make([][]probe, len(own)), make([]*timetable, len(m.Hosts))
+	for i := range plan.Requests {
+		if plan.Requests[i].Trigger != nil {
+			m.triggers = append(m.triggers, i)
+		}
 	}
 	ranks := map[int]int{plan.Host: 1}
 	for i, id := range plan.Standby {
@@ -110,7 +138,10 @@ func (m *Monitor) violated(invariant string, local int, format string, args ...a
 // Powered takes a node that is switched on or off.
 func (m *Monitor) Powered(local int, on bool) {
 	n := &m.Nodes[local]
-	*n = Account{Down: !on, Epoch: -1, HeardAt: *m.now, Missed: n.Missed, Unheard: n.Unheard}
+	*n = Account{Down: !on, Epoch: -1, HeardAt: *m.now, Missed: n.Missed, Unheard: n.Unheard, Orders: n.Orders, Audit: n.Audit}
+	if m.Full {
+		n.Audit.PoweredAt = *m.now
+	}
 }
 
 func (m *Monitor) modeName(mode int) string { return m.plan.Modes[mode].Name }

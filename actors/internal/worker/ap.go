@@ -59,6 +59,9 @@ func (a *apActor) Receive(ctx actor.Context) {
 	case *boltWrite:
 		a.checkTime()
 		a.monitor.Delivered(a.local, &msg.Message)
+		if a.monitor.Full {
+			a.monitor.PassedOn(a.local, &msg.Entry)
+		}
 		if !a.ap.Write(msg.Entry) {
 			a.monitor.Overflowed(a.local, "from CP to AP")
 		}
@@ -75,7 +78,8 @@ func (a *apActor) Receive(ctx actor.Context) {
 // must rule that out, and the result would be wrong without a sign.
 func (a *apActor) checkTime() {
 	if now := a.clock.now; a.actedAt > now || a.timer.at < now {
-		a.log.fail(fmt.Errorf("a message at %v found the AP of node %d between %v and %v", now, a.node, a.actedAt, a.timer.at))
+		err := fmt.Errorf("a message at %v found the AP of node %d between %v and %v", now, a.node, a.actedAt, a.timer.at)
+		a.log.defect(reports.Panic, a.node, err)
 	}
 }
 
@@ -103,9 +107,15 @@ func (a *apActor) releasePlants(ctx actor.Context) {
 // run wakes the AP, and does so again for all that is due before the clock's horizon.
 func (a *apActor) run(ctx actor.Context) {
 	for {
+		if a.monitor.Full {
+			a.monitor.Woke(a.local)
+		}
 		a.act(ctx, a.ap.WakeInPlace(a.clock.now))
 		if a.log.failed() {
 			return
+		}
+		if a.monitor.Full {
+			a.monitor.Slept(a.local)
 		}
 		next := max(a.clock.now, a.ap.NextWake())
 		if next >= a.clock.horizon() {
@@ -129,12 +139,16 @@ func (a *apActor) act(ctx actor.Context, action *node.Action) {
 	}
 	switch {
 	case action.Err != nil:
-		a.log.fail(action.Err)
+		a.log.defect(reports.NotANumber, a.node, action.Err)
 	case action.Sample:
 		ctx.Send(a.plant(action.Plant), &a.sample)
-		if !a.log.failed() {
-			a.act(ctx, a.ap.MeasuredInPlace(a.sample.measurement))
+		if a.log.failed() {
+			return
 		}
+		if a.monitor.Full {
+			a.monitor.Sampled(a.local, action.Plant, a.sample.measurement)
+		}
+		a.act(ctx, a.ap.MeasuredInPlace(a.sample.measurement))
 	case action.Ask != nil:
 		if answers, err := a.ask(a.clock.now, a.ap.Mode, a.node, action.Ask); err != nil {
 			a.log.fail(err)
@@ -165,7 +179,9 @@ func (w *busWorker) spawnAP(ctx actor.Context, cp *cpActor, cpPID *actor.PID, pl
 	ap.cp, cp.ap = cpPID, w.spawn(ctx, "ap", ap)
 	for _, i := range plants {
 		spec := &w.plan.Plants[i].Spec
-		p := &plantActor{clock: w.clock, log: &w.log, plant: plant.New(spec, w.plan.Seed, w.plan.RowInterval(i)), index: i}
+		p := &plantActor{clock: w.clock, log: &w.log, monitor: w.monitor, index: i, local: cp.local}
+		p.plant = plant.New(spec, w.plan.Seed, w.plan.RowInterval(i))
+		w.monitor.Attach(cp.local, i, p.plant)
 		ap.plants = append(ap.plants, wiredPlant{i, spec.Inputs(), w.spawn(ctx, "plant"+strconv.Itoa(i), p)})
 	}
 	cp.timer.isCP = true

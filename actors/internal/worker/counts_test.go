@@ -45,7 +45,9 @@ func TestARoundCostsOneMessageForEachNodeAndAFewForTheLoop(t *testing.T) {
 
 func TestAllocationsInARoundDoNotGrowWithTheNetwork(t *testing.T) {
 	for _, side := range []int{4, 16} {
-		w, until := New(Config{Plan: oneLoop(t, side).Plan}), time.Duration(0)
+		plan := oneLoop(t, side).Plan
+		plan.FullMonitor = false
+		w, until := New(Config{Plan: plan}), time.Duration(0)
 		const rounds, most = 50, 25
 		each := testing.AllocsPerRun(3, func() {
 			until += rounds * countedInterval

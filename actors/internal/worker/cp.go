@@ -54,6 +54,9 @@ func (a *cpActor) Receive(ctx actor.Context) {
 			a.tune(ctx, a.setting)
 		}
 	case *boltWrite:
+		if a.monitor.Full {
+			a.monitor.Wrote(a.local, &msg.Entry)
+		}
 		if !a.cp.Write(msg.Entry) {
 			a.monitor.Overflowed(a.local, "from AP to CP")
 		}
@@ -87,6 +90,9 @@ func (a *cpActor) wake(ctx actor.Context) {
 	if a.cp.Listening && !listening {
 		a.log.add(reports.Event{Kind: reports.Listening, Node: a.node})
 	}
+	if a.monitor.Full && !a.cp.Expecting && tick.Duty == node.NoDuty {
+		a.monitor.Reached(a.local, &a.cp.CPState, false)
+	}
 	if tick.Changed {
 		a.restartAP(ctx, a.cp.Own.Since, true)
 	}
@@ -105,6 +111,10 @@ func (a *cpActor) setPower(ctx actor.Context, on bool) {
 	if a.busyAP {
 		ctx.Send(a.ap, &power{on})
 	}
+	a.monitor.Stopped(a.local)
+	if a.monitor.Full {
+		a.monitor.Reached(a.local, &a.cp.CPState, false)
+	}
 }
 
 func (a *cpActor) hear(ctx actor.Context, msg *beaconHeard) {
@@ -116,6 +126,10 @@ func (a *cpActor) hear(ctx actor.Context, msg *beaconHeard) {
 	}
 	if later {
 		a.monitor.Switched(a.local, b.Rank)
+	}
+	if a.monitor.Full {
+		a.monitor.Synchronized(a.local, b, msg.Hops, turn.Sync)
+		a.monitor.Reached(a.local, &a.cp.CPState, turn.Rejoined)
 	}
 	if a.busyAP {
 		a.edge.Sync = turn.Sync
@@ -131,6 +145,7 @@ func (a *cpActor) hear(ctx actor.Context, msg *beaconHeard) {
 		a.restartAP(ctx, turn.Sync.Nominal, !turn.Rejoined)
 	}
 	if a.host != nil && !a.cp.Hosting {
+		a.monitor.FollowedHost(a.local, b)
 		ctx.Send(a.host, followed{b})
 	}
 
@@ -159,8 +174,10 @@ func (a *cpActor) endData(ctx actor.Context, received []*node.Message) {
 func (a *cpActor) restartAP(ctx actor.Context, at time.Duration, ownCount bool) {
 	a.monitor.Restarted(a.local, a.cp.Own.Mode, a.cp.Own.Epoch, ownCount)
 	if a.busyAP {
+		a.monitor.AboutToRestart(a.local)
 		ctx.Send(a.ap, &restart{a.cp.Own, at})
 	}
+	a.monitor.TasksBegun(a.local, &a.cp.Own)
 }
 
 // tune completes a setting with what the CP's clock says, tells the radio if that is new, and sets the timer.

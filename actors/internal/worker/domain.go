@@ -2,6 +2,7 @@ package worker
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/floodloop/floodloop/actors/internal/faults"
 	"github.com/floodloop/floodloop/actors/plans"
+	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/transport/glossy"
 )
 
@@ -42,13 +44,20 @@ func newDomain(plan *plans.Plan, buses []int) *domain {
 
 // advance fires the timers that are due before a time.
 func (d *domain) advance(ctx context.Context, root *actor.RootContext, until time.Duration, fault *error) {
+	const firingsPerTimer = 10_000 // in one instant, which is far more than any needs
 	d.clock.until = until
+	movedAt := 0
 	for count := 0; *fault == nil && d.clock.first().at < until; count++ {
 		if count%1024 == 0 && ctx.Err() != nil {
 			*fault = context.Cause(ctx)
 			return
 		}
 		t := d.clock.first()
+		if t.at != d.clock.now {
+			movedAt = count
+		} else if count-movedAt > firingsPerTimer*len(d.clock.heap) {
+			d.buses[0].log.defect(reports.Panic, -1, fmt.Errorf("virtual time stands still at %v, which is a defect of the emulator", t.at))
+		}
 		d.clock.now = t.at
 		root.Send(t.owner, timerFired{})
 	}

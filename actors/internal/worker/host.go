@@ -3,6 +3,7 @@ package worker
 import (
 	"github.com/asynkron/protoactor-go/actor"
 
+	"github.com/floodloop/floodloop/actors/internal/monitor"
 	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
@@ -12,12 +13,13 @@ import (
 // hostActor owns the host, or a standby. It hands the CP of its node each beacon that this asks for, and
 // learns from it what was heard.
 type hostActor struct {
-	clock *clock
-	log   *eventLog
-	plan  *plans.Plan
-	host  *host.Host
-	node  int
-	cp    *actor.PID
+	clock       *clock
+	log         *eventLog
+	monitor     *monitor.Monitor
+	plan        *plans.Plan
+	host        *host.Host
+	node, local int
+	cp          *actor.PID
 }
 
 func (a *hostActor) Receive(ctx actor.Context) {
@@ -25,6 +27,7 @@ func (a *hostActor) Receive(ctx actor.Context) {
 	case *duty:
 		o := a.open(msg)
 		a.logDecisions(&o)
+		a.monitor.Decided(a.local, &o)
 		ctx.Send(a.cp, &opening{o.Beacon, a.host.NextRequest()})
 	case followed:
 		a.host.Follow(*msg.Beacon)
@@ -34,6 +37,7 @@ func (a *hostActor) Receive(ctx actor.Context) {
 		msg.node(a.node).Host = &a.host.State
 	case *load:
 		a.host.Restore(*msg.from.Nodes[a.node].Host)
+		a.monitor.AdoptOrders(a.local, &a.host.State)
 	}
 }
 

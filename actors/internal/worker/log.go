@@ -22,4 +22,9 @@ func (l *eventLog) fail(err error) {
 	}
 }
 
+// defect ends the run for a mistake in the emulator, or in a model or law, which a soak can go on to shrink.
+func (l *eventLog) defect(invariant string, node int, err error) {
+	l.fail(&reports.Defect{Invariant: invariant, At: l.clock.now, Node: node, Err: err})
+}
+
 func (l *eventLog) failed() bool { return *l.fault != nil }

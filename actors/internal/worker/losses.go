@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/floodloop/floodloop/actors/internal/monitor"
 	"github.com/floodloop/floodloop/actors/internal/wire"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
@@ -52,6 +53,10 @@ func (r *radioActor) accountSlot(round *round, slot *slotResult) {
 	perStep := timing.OnTime(1, slot.bytes) - perFlood
 	plain := flooded && r.tracer.level == reports.TraceNone && len(r.Drops.Open)+len(r.Drops.Bursts) == 0
 	key := round.key()
+	var arrived []glossy.Outcome
+	if r.monitor.Full {
+		arrived = slices.Clone(slot.outcomes)
+	}
 	var transmissions, receptions int64
 	for local := range slot.outcomes {
 		n, outcome := &r.nodes[local], &slot.outcomes[local]
@@ -70,6 +75,17 @@ func (r *radioActor) accountSlot(round *round, slot *slotResult) {
 	}
 	r.tally.Transmissions += transmissions
 	r.tally.Receptions += receptions
+	for local, outcome := range arrived {
+		r.showFlood(round, slot.slot, local, outcome, slot.outcomes[local].Frame != glossy.NoFrame)
+	}
+}
+
+// showFlood tells the full monitor of a node's part in a flood.
+func (r *radioActor) showFlood(round *round, slot, local int, outcome glossy.Outcome, kept bool) {
+	r.monitor.Flooded(local, &monitor.Flood{
+		Beacon: &round.Beacon, Slot: slot, Initiator: int(outcome.Frame), Kept: kept,
+		Hops: int(outcome.Hops), Awake: int(outcome.Awake), Sent: int(outcome.Sent),
+	})
 }
 
 // receive adds a reception to a node's part of the digest.
@@ -130,5 +146,8 @@ func (r *radioActor) accountSilentRound(b *host.Beacon) {
 	for local, awake := range r.awakeIn(&round) {
 		r.nodes[local].BeaconsMissed++
 		r.monitor.BeaconMissed(local, b, awake)
+		if r.monitor.Full {
+			r.monitor.BeaconDue(local, false)
+		}
 	}
 }

@@ -158,7 +158,8 @@ func (r *radioActor) admit(openings []host.Beacon) {
 		opened := r.newRound(&openings[i])
 		opened.Opened = true
 		if opened.PhaseEnd < r.clock.now {
-			r.log.fail(fmt.Errorf("the workers learned too late of round %d, which is a defect of the emulator", opened.Beacon.Round))
+			err := fmt.Errorf("the workers learned too late of round %d, which is a defect of the emulator", opened.Beacon.Round)
+			r.log.defect(reports.Panic, -1, err)
 		}
 		at, known := slices.BinarySearchFunc(r.Rounds, opened.ID, func(r round, id roundID) int { return r.ID.compare(id) })
 		if known {

@@ -5,16 +5,19 @@ import (
 
 	"github.com/asynkron/protoactor-go/actor"
 
+	"github.com/floodloop/floodloop/actors/internal/monitor"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/plant"
 )
 
 // plantActor owns a plant. It needs no timer: the plant catches up whenever it is addressed.
 type plantActor struct {
-	clock *clock
-	log   *eventLog
-	plant *plant.Plant
-	index int
+	clock   *clock
+	log     *eventLog
+	monitor *monitor.Monitor
+	plant   *plant.Plant
+	index   int
+	local   int // its node
 }
 
 func (a *plantActor) Receive(ctx actor.Context) {
@@ -27,6 +30,7 @@ func (a *plantActor) Receive(ctx actor.Context) {
 		a.plant.CatchUp(a.clock.now)
 		for _, failure := range a.plant.TakeFailures() {
 			a.log.events = append(a.log.events, reports.Event{At: failure.At, Kind: reports.PlantFailed, Plant: a.index, Failure: failure})
+			a.monitor.PlantFailed(a.local, a.index, failure)
 		}
 		msg.into.Plants = append(msg.into.Plants, reports.PlantReport{
 			Plant: a.index, Tally: a.plant.CopyTally(), Rows: a.plant.TakeRows(),

@@ -134,6 +134,9 @@ func (r *radioActor) Receive(ctx actor.Context) {
 	case beaconAnswered:
 		for local := range r.nodes {
 			setting := &r.nodes[local].Setting
+			if r.monitor.Full {
+				r.monitor.SlotsFilled(local)
+			}
 			r.monitor.BeaconAnswered(local, setting.Data && setting.Followed.BeaconEnd == r.clock.now)
 		}
 	case *opening:

@@ -38,7 +38,7 @@ type rig struct {
 
 func newRig(t *testing.T, network *topology.Network, duration time.Duration) rig {
 	return rig{t: t, Plan: &plans.Plan{
-		Seed: 1, Duration: duration, Network: network, Platform: node.DPP(),
+		Seed: 1, Duration: duration, Network: network, Platform: node.DPP(), FullMonitor: true,
 		Timing: radio.Timing{Profile: cc430, Hops: network.Span(0).Hops, Transmissions: 2, BeaconBytes: 3},
 	}}
 }

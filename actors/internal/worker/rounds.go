@@ -177,6 +177,9 @@ func (r *radioActor) endBeacon(ctx actor.Context, round *round, slot *slotResult
 	if r.tracer.level != reports.TraceNone {
 		r.trace(round, slot, int(owner), -1)
 	}
+	if r.monitor.Full && r.local(owner) >= 0 {
+		r.monitor.CountScan(r.local(owner), b)
+	}
 	r.monitor.BeaconSent(b, r.local(owner))
 	r.expectAfter(b)
 
@@ -187,6 +190,10 @@ func (r *radioActor) endBeacon(ctx actor.Context, round *round, slot *slotResult
 		n := &r.nodes[local]
 		n.SendTime += time.Duration(outcome.Sent) * airTime
 		kept := r.account(round, slot, local, owner)
+		if r.monitor.Full {
+			r.showFlood(round, slot.slot, local, outcome, kept)
+			r.monitor.BeaconDue(local, kept)
+		}
 		if _, crashed := n.settingFrom(from); !kept || crashed {
 			if oneHost || n.Setting.Followed.Rank == b.Rank {
 				n.BeaconsMissed++
@@ -220,7 +227,11 @@ func (r *radioActor) endData(ctx actor.Context, round *round, slots []slotResult
 		for i := range slots {
 			r.dataEnded.received = append(r.dataEnded.received, round.message(i, slots[i].outcomes[local].Frame))
 		}
+		r.monitor.Received(local, &round.Beacon, r.dataEnded.received)
 		ctx.Send(r.cps[local], &r.dataEnded)
+		if r.monitor.Full {
+			r.monitor.DataHandled(local)
+		}
 	}
 }
 

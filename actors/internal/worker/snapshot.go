@@ -120,9 +120,13 @@ func (w *busWorker) restore(s *reports.Snapshot, whole *part) error {
 	if len(whole.Monitor.Hosts) != 1+len(w.plan.Standby) || whole.Nodes[w.plan.Host].Host == nil {
 		return errOtherScenario
 	}
-	w.clock.now, w.monitor.State = s.At, whole.Monitor
-	for local, id := range w.own {
-		w.monitor.Nodes[local] = whole.Nodes[int(id)].Watched
+	w.clock.now = s.At
+	var accounts []monitor.Account
+	for _, id := range w.own {
+		accounts = append(accounts, whole.Nodes[int(id)].Watched)
+	}
+	if err := w.monitor.Restore(whole.Monitor, accounts); err != nil {
+		return err
 	}
 	w.broadcast(&load{whole})
 	return *w.log.fault

@@ -11,6 +11,7 @@ import (
 	"github.com/asynkron/protoactor-go/actor"
 	"github.com/rs/zerolog"
 
+	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/node"
 )
@@ -35,13 +36,13 @@ func (w *Worker) startActors(config Config) {
 		actor.WithDeadLetterThrottleInterval(time.Millisecond))
 	t.system.EventStream.Subscribe(func(event any) {
 		if dead, ok := event.(*actor.DeadLetterEvent); ok {
-			log.fail(fmt.Errorf("a %T was sent to the stopped actor %s", dead.Message, dead.PID.GetId()))
+			log.defect(reports.Panic, -1, fmt.Errorf("a %T was sent to the stopped actor %s", dead.Message, dead.PID.GetId()))
 		}
 	})
-	root := &supervisor{log: log, spawn: func(ctx actor.Context) {
+	root := &supervisor{log: log, node: -1, spawn: func(ctx actor.Context) {
 		for _, bus := range w.buses {
 			spawnAll := func(ctx actor.Context) { bus.spawnAll(ctx, config) }
-			bus.spawn(ctx, "bus"+strconv.Itoa(bus.log.bus), &supervisor{log: &bus.log, spawn: spawnAll})
+			bus.spawn(ctx, "bus"+strconv.Itoa(bus.log.bus), &supervisor{log: &bus.log, node: -1, spawn: spawnAll})
 		}
 	}}
 	t.nextChild = root
@@ -95,7 +96,8 @@ func (w *busWorker) spawnAll(ctx actor.Context, config Config) {
 	// lie side by side in memory.
 	cps, nodes := make([]cpActor, len(w.own)), make([]actor.Context, len(w.own))
 	for local, n := range w.own {
-		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{log: &w.log, spawn: func(ctx actor.Context) { nodes[local] = ctx }})
+		keep := func(ctx actor.Context) { nodes[local] = ctx }
+		w.spawn(ctx, "node"+strconv.Itoa(int(n)), &supervisor{log: &w.log, node: int(n), spawn: keep})
 	}
 	for local, n := range w.own {
 		id := int(n)
@@ -112,7 +114,10 @@ func (w *busWorker) spawnAll(ctx actor.Context, config Config) {
 	for _, local := range radio.listed {
 		id := cps[local].node
 		machine := host.NewListed(w.firmware.Modes, w.plan.StartMode, w.plan.Orders, w.plan.Succession(id))
-		cps[local].host = w.spawn(nodes[local], "host", &hostActor{w.clock, &w.log, w.plan, machine, id, radio.cps[local]})
+		w.monitor.AdoptOrders(local, &machine.State)
+		cps[local].host = w.spawn(nodes[local], "host", &hostActor{
+			clock: w.clock, log: &w.log, monitor: w.monitor, plan: w.plan, host: machine, node: id, local: local, cp: radio.cps[local],
+		})
 	}
 	for _, cp := range radio.cps {
 		ctx.Send(cp, goByClock{})
@@ -122,6 +127,7 @@ func (w *busWorker) spawnAll(ctx actor.Context, config Config) {
 // supervisor is the parent of a node's actors, of a bus's, or of all of a worker's.
 type supervisor struct {
 	log   *eventLog
+	node  int // or −1 for a supervisor of several
 	spawn func(actor.Context)
 }
 
@@ -137,6 +143,7 @@ func (s *supervisor) Receive(ctx actor.Context) {
 func (s *supervisor) HandleFailure(
 	_ *actor.ActorSystem, parent actor.Supervisor, child *actor.PID, _ *actor.RestartStatistics, reason, _ any,
 ) {
-	s.log.fail(fmt.Errorf("actor %s panicked at %v of virtual time: %v\n%s", child.GetId(), s.log.clock.now, reason, debug.Stack()))
+	err := fmt.Errorf("actor %s panicked at %v of virtual time: %v\n%s", child.GetId(), s.log.clock.now, reason, debug.Stack())
+	s.log.defect(reports.Panic, s.node, err)
 	parent.StopChildren(child)
 }

@@ -85,7 +85,7 @@ func New(config Config) *Worker {
 		d := newDomain(plan, buses)
 		d.clock.plain = config.Plain
 		for _, bus := range buses {
-			d.buses = append(d.buses, w.newBusWorker(config, bus, d, capture))
+			d.buses = append(d.buses, w.newBusWorker(config, bus, d, len(buses) > 1, capture))
 		}
 		w.domains, w.buses = append(w.domains, d), append(w.buses, d.buses...)
 	}
@@ -98,13 +98,17 @@ func New(config Config) *Worker {
 	return w
 }
 
-func (w *Worker) newBusWorker(config Config, bus int, d *domain, capture *radio.Capture) *busWorker {
+// newBusWorker prepares one bus. Shared says that its domain has others.
+func (w *Worker) newBusWorker(config Config, bus int, d *domain, shared bool, capture *radio.Capture) *busWorker {
 	plan := w.plan.OnBus(bus)
 	b := &busWorker{tree: w.tree, plan: plan, split: newSplit(plan, config.Index, config.Workers), domain: d, clock: &d.clock}
 	b.own = b.split.shares[config.Index]
 	b.air = &busAir{plan: plan, split: b.split, capture: capture, links: faults.NewLinks(plan)}
 	b.log = eventLog{clock: b.clock, bus: bus, fault: &w.fault}
 	b.monitor = monitor.New(plan, b.own, &b.clock.now)
+	if plan.FullMonitor {
+		b.monitor.MakeFull(shared)
+	}
 	var err error
 	b.firmware, err = node.LoadFirmware(plan.Platform, plan.Modes, plan.StartMode, plan.Seed)
 	b.log.fail(err)
@@ -144,6 +148,7 @@ func (w *busWorker) report(r *reports.Report, listed bool) {
 		r.Events = append(r.Events, e)
 	}
 	w.log.events = nil
+	r.Transitions = w.monitor.Transitions(r.Transitions)
 	if listed {
 		r.Buses = append(r.Buses, reports.BusReport{Bus: w.log.bus, Tally: r.Tally, Round: r.Round, APs: r.APs, Floods: r.Floods})
 		r.Tally, r.Round, r.APs, r.Floods = reports.Tally{}, nil, nil, nil

@@ -42,7 +42,7 @@ func (p *process) signal(pid int, signal syscall.Signal) {
 // underWay starts a run of a day and waits until it has written something.
 func underWay(t *testing.T, args ...string) *process {
 	t.Helper()
-	p := start(t, append([]string{"run", "stabilize", "--duration", "1d"}, args...)...)
+	p := start(t, append([]string{"run", "stabilize", "--duration", "12h"}, args...)...)
 	p.grows(result.PlantsFile, 10_000)
 	return p
 }

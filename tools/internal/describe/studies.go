@@ -88,6 +88,14 @@ func Soak(s *study.SoakSummary, dir string) string {
 		s.ModeChanges, len(c.ModePairs), c.PossiblePairs, c.Waited)
 	t.row("faults\t%s", countsText(c.Faults))
 	t.row("in countdowns\t%s", countsText(c.DuringCountdown))
+	if c.Failovers > 0 {
+		t.row("failovers\t%d, and %s", c.Failovers, phrase.Plural(c.Yields, "yield"))
+	}
+	if states, transitions, moments := c.Unreached(); len(c.States) > 0 {
+		t.row("reached\t%d of %d states of a node, %d of %d transitions, and %d of %d pairs of a moment and a fault",
+			len(c.States)-len(states), len(c.States), len(c.Transitions)-len(transitions), len(c.Transitions),
+			len(c.Moments)-len(moments), len(c.Moments))
+	}
 	t.row("missed changes\t%d by a node (a share of %.3g), %d by all nodes", c.NodesMissedAll, s.MissedChanges.Share, c.MissedByAll)
 	for _, m := range s.MissedChanges.ByRounds[:min(len(s.MissedChanges.ByRounds), fewRows)] {
 		t.row("  r = %d\t%d of %d under independent loss: a share of %.3g, and p^r is %.3g",

@@ -71,6 +71,7 @@ func prepare(s *scenario.Scenario, stages ...func(*Setup)) (*Setup, error) {
 		Scenario: s, Warnings: slices.Clone(s.Warnings),
 		Plan: &actors.Plan{Seed: s.Seed, Duration: s.Duration, RecordEvery: s.Record.Interval, Platform: s.Platform},
 	}
+	p.Plan.FullMonitor = s.Monitor == scenario.FullMonitor
 	if err := p.runStages(stages...); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/page"
@@ -44,6 +45,9 @@ func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 		counts("countdowns", "countdowns that met the fault", c.DuringCountdown),
 		modePairs(c.ModePairs),
 	)
+	if len(c.States) > 0 { // a result of version 1 may have none
+		reached(p, &c)
+	}
 	if len(s.MissedChanges.ByRounds) > 0 {
 		section := p.Section("Missed changes",
 			"The share of nodes that heard none of a change's r requests, in countdowns that met only independent loss.")
@@ -56,6 +60,66 @@ func soakPage(_ *study.Spec, s *study.SoakSummary) *page.Page {
 		falls.Text = []string{"None."}
 	}
 	return p
+}
+
+// reached adds the sections on the protocol's states, and on the moments at which faults began.
+func reached(p *page.Page, c *study.Coverage) {
+	states, transitions, moments := c.Unreached()
+	notReached := func(what string, names []string) string {
+		if len(names) == 0 {
+			return "All " + what + " were reached."
+		}
+		return "These " + what + " were not reached: " + strings.ReplaceAll(strings.Join(names, "; "), "_", " ") + "."
+	}
+	var cells []cell
+	for _, t := range c.Transitions {
+		cells = append(cells, cell{words(t.To), words(t.From), t.Count})
+	}
+	var names []string
+	for _, s := range c.States {
+		names = append(names, words(s.State))
+	}
+	section := p.Section("States of the protocol", notReached("states", states), notReached("transitions", transitions))
+	caption := "How often a node went from one state to another. An empty cell is a transition that the protocol does not have."
+	to, from := chart.Axis{Label: "to", Names: names}, chart.Axis{Label: "from", Names: names}
+	section.Figures = countGrid("transitions", caption, to, from, cells)
+
+	cells = nil
+	when, what := chart.Axis{Label: "moment"}, chart.Axis{Label: "fault"}
+	for _, m := range c.Moments {
+		cells = append(cells, cell{words(m.Moment), words(m.Fault), m.Count})
+		when.Names, what.Names = withName(when.Names, words(m.Moment)), withName(what.Names, words(m.Fault))
+	}
+	if cells != nil {
+		section = p.Section("Aimed faults", notReached("pairs of a fault and a moment", moments))
+		section.Figures = countGrid("moments", "The faults that began in the round of each moment.", when, what, cells)
+	}
+}
+
+func withName(names []string, name string) []string {
+	if slices.Contains(names, name) {
+		return names
+	}
+	return append(names, name)
+}
+
+// cell is a count in a grid, by the names of its column and row.
+type cell struct {
+	x, y  string
+	count int64
+}
+
+// countGrid returns a heat map of the cells that the axes have names for.
+func countGrid(name, caption string, x, y chart.Axis, cells []cell) []*chart.Figure {
+	values := slices.Repeat([]float64{math.NaN()}, len(x.Names)*len(y.Names))
+	for _, c := range cells {
+		if column, row := slices.Index(x.Names, c.x), slices.Index(y.Names, c.y); column >= 0 && row >= 0 {
+			values[column*len(y.Names)+row] = float64(c.count)
+		}
+	}
+	f := &chart.Figure{Name: name, Caption: caption, X: x, Y: y, Height: float64(24 * len(y.Names))}
+	f.HeatMap(values, "")
+	return []*chart.Figure{f}
 }
 
 // counts returns a figure of bars, the longest first, or none if there is nothing to count.
@@ -84,21 +148,12 @@ func modePairs(pairs []study.ModePair) []*chart.Figure {
 	if len(modes) == 0 {
 		return nil
 	}
-	values := slices.Repeat([]float64{math.NaN()}, len(modes)*len(modes))
+	var cells []cell
 	for _, pair := range pairs {
-		if from, to := slices.Index(modes, pair.From), slices.Index(modes, pair.To); from >= 0 && to >= 0 {
-			values[to*len(modes)+from] = float64(pair.Count)
-		}
+		cells = append(cells, cell{pair.To, pair.From, pair.Count})
 	}
-	f := &chart.Figure{
-		Name:    "mode-pairs",
-		Caption: "Changes from each mode to each other.",
-		X:       chart.Axis{Label: "to", Names: modes},
-		Y:       chart.Axis{Label: "from", Names: modes},
-		Height:  float64(24 * len(modes)),
-	}
-	f.HeatMap(values, "")
-	return []*chart.Figure{f}
+	to, from := chart.Axis{Label: "to", Names: modes}, chart.Axis{Label: "from", Names: modes}
+	return countGrid("mode-pairs", "Changes from each mode to each other.", to, from, cells)
 }
 
 func missedChanges(section *page.Section, byRounds []study.MissedByRounds) {

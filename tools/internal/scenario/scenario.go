@@ -23,6 +23,9 @@ import (
 // Version is the newest format that this build reads, and the one that it writes.
 const Version = 1
 
+// FullMonitor is the value of the key monitor that has all invariants checked.
+const FullMonitor = "full"
+
 // Scenario is one scenario file.
 type Scenario struct {
 	Version   int           `yaml:"version" range:"1,1"`
@@ -38,6 +41,7 @@ type Scenario struct {
 	Dwell     Dwell         `yaml:"dwell"`
 	Scheduler Scheduler     `yaml:"scheduler"`
 	Record    Record        `yaml:"record"`
+	Monitor   string        `yaml:"monitor,optional" oneof:"basic,full"`
 	Sweep     *Sweep        `yaml:"sweep"`
 	Soak      *Soak         `yaml:"soak"`
 

@@ -27,6 +27,8 @@ type Soak struct {
 	FaultEvery     time.Duration `yaml:"fault_every" range:"10ms,365d"`
 	LongestFault   time.Duration `yaml:"longest_fault" range:"10ms,1d"`
 	Faults         *Mix          `yaml:"faults"`
+	Aimed          float64       `yaml:"aimed" range:"0,1"`
+	Vary           bool          `yaml:"vary"`
 
 	ResetAfter time.Duration `yaml:"reset_after" range:"1ms,1d"`
 }
@@ -47,7 +49,7 @@ type Mix struct {
 func DefaultSoak() Soak {
 	return Soak{
 		Episode: 2 * time.Minute, ChangeEvery: 500 * time.Millisecond, MinRounds: 1, MaxRounds: 5,
-		BackgroundLoss: 0.02, FaultEvery: 5 * time.Second, LongestFault: time.Second, ResetAfter: time.Second,
+		BackgroundLoss: 0.02, FaultEvery: 5 * time.Second, LongestFault: time.Second, ResetAfter: time.Second, Aimed: 0.5, Vary: true,
 		Faults: &Mix{Crash: 3, HostCrash: 1, Join: 1, Cut: 2, Jam: 2, Move: 1, Burst: 2, BeaconLoss: 2},
 	}
 }

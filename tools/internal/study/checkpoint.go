@@ -73,13 +73,13 @@ func emulateFrom(ctx context.Context, plan *actors.Plan, options Options, c *Che
 		summarizer.Record(&actors.Report{Events: []actors.Event{state.FirstViolation}})
 	}
 	err := actors.Run(ctx, &quiet, how, func(r *actors.Report) error {
+		if o != nil {
+			o.follow(r)
+		}
 		summarizer.Record(r)
 		state.Snapshot = r.Snapshot
 		for _, e := range r.Events {
 			state.countViolation(e)
-			if o != nil {
-				o.see(e)
-			}
 		}
 		return nil
 	})

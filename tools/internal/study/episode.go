@@ -2,12 +2,13 @@ package study
 
 import (
 	"cmp"
-	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/tools/internal/planner"
+	"github.com/floodloop/floodloop/tools/internal/proof"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
 )
 
@@ -18,11 +19,14 @@ const settlingTime = 10 * time.Second
 // the scenario's events, and random ones. Episodes are independent, so they spread over cores, need no
 // memory beyond one run's, and can be shrunk.
 type episodeGenerator struct {
-	base     *planner.Setup
-	mix      scenario.Soak
-	length   time.Duration // of an episode
-	total    time.Duration // 0 for no end
-	involved []string      // the nodes that have tasks
+	base   *planner.Setup
+	mix    scenario.Soak
+	length time.Duration // of an episode
+	total  time.Duration // 0 for no end
+	// These are by bus: its nodes, and those of them that have tasks or are in the list of hosts.
+	members, involved [][]int
+	senders           []string // the nodes that have a slot
+	proofs            func() *proof.Document
 }
 
 func (s *Spec) newEpisodeGenerator() (*episodeGenerator, error) {
@@ -39,6 +43,8 @@ func (s *Spec) newEpisodeGenerator() (*episodeGenerator, error) {
 			p.ResetAfter = g.mix.ResetAfter
 		}
 	}
+	loaded.Monitor = scenario.FullMonitor
+	g.proofs = sync.OnceValue(g.prove)
 	if g.base, err = planner.Plan(loaded); err != nil {
 		return nil, err
 	}
@@ -48,13 +54,7 @@ func (s *Spec) newEpisodeGenerator() (*episodeGenerator, error) {
 	for _, m := range g.base.Plan.Modes {
 		modes = append(modes, m.Name)
 	}
-	for _, m := range g.base.Plan.Programs() {
-		for _, task := range m.Schedule.Tasks {
-			if label := g.base.Plan.Network.Nodes[task.Node]; !slices.Contains(g.involved, label) {
-				g.involved = append(g.involved, label)
-			}
-		}
-	}
+	g.listNodes()
 	for i, name := range g.mix.Modes {
 		if !slices.Contains(modes, name) {
 			return nil, at.Key("modes").Item(i).Errorf("there is no mode %q; %s", name, scenario.Suggest(name, modes))
@@ -76,6 +76,27 @@ func (s *Spec) newEpisodeGenerator() (*episodeGenerator, error) {
 	return g, nil
 }
 
+func (g *episodeGenerator) listNodes() {
+	plan := g.base.Plan
+	g.members = make([][]int, plan.BusCount())
+	for node, bus := range plan.BusOf() {
+		g.members[bus] = append(g.members[bus], node)
+	}
+	for _, bus := range plan.EachBus() {
+		involved := append([]int{bus.Host}, bus.Standby...)
+		for _, m := range bus.Modes {
+			for _, task := range m.Schedule.Tasks {
+				involved = append(involved, task.Node)
+				if task.Sends > 0 {
+					g.senders = append(g.senders, plan.Network.Nodes[task.Node])
+				}
+			}
+		}
+		slices.Sort(involved)
+		g.involved = append(g.involved, slices.Compact(involved))
+	}
+}
+
 func episodeLength(s *scenario.Scenario, total time.Duration) time.Duration {
 	length := cmp.Or(s.Soak, new(scenario.DefaultSoak())).Episode
 	for _, e := range s.Events {
@@ -94,75 +115,94 @@ func (g *episodeGenerator) has(episode int) bool {
 	return g.total == 0 || time.Duration(episode)*g.length < g.total
 }
 
-// randomStream is a reproducible sequence of random numbers, drawn from one key.
-type randomStream struct {
-	key   draw.Key
-	count int64
+// recipe is what one episode is drawn from.
+type recipe struct {
+	length                  time.Duration
+	changeEvery, faultEvery time.Duration
+	faultsUntil             time.Duration
+	weights                 weights
+	triggers                int
 }
 
-func (r *randomStream) uniform() float64 {
-	r.count++
-	return r.key.With(r.count).Uniform()
-}
-
-func (r *randomStream) between(least, most int) int {
-	return least + int(r.uniform()*float64(most-least+1))
-}
-
-func (r *randomStream) pick(from []string) string { return from[r.between(0, len(from)-1)] }
-
-// upTo draws a whole number of milliseconds, from 1 ms to most.
-func (r *randomStream) upTo(most time.Duration) time.Duration {
-	return time.Duration(r.between(1, max(1, int(most/time.Millisecond)))) * time.Millisecond
-}
-
-// poissonTimes calls visit at the times of a Poisson process with the mean spacing every, in whole milliseconds.
-func (r *randomStream) poissonTimes(every, until time.Duration, visit func(at time.Duration)) {
-	for at := 0.0; ; {
-		at -= math.Log(r.uniform()) * float64(every)
-		if at >= float64(until) {
-			return
-		}
-		visit(time.Duration(at).Truncate(time.Millisecond))
-	}
-}
-
-// episode returns the setup of an episode.
-func (g *episodeGenerator) episode(number int) (*planner.Setup, error) {
-	s := g.base.Scenario
+// recipe varies the mix from episode to episode. Each fourth has all of it, and that includes the first.
+func (g *episodeGenerator) recipe(number int, r *randomStream) recipe {
 	length := g.length
 	if g.total != 0 {
 		length = min(length, g.total-time.Duration(number)*g.length)
 	}
-	key := draw.New(s.Seed, draw.Soak).With(int64(number))
-	events := slices.Clone(s.Events)
+	all := weightsOf(g.mix.Faults)
+	varied := recipe{length, g.mix.ChangeEvery, g.mix.FaultEvery, length, all, 0}
+	switch {
+	case !g.mix.Vary || number%4 == 0:
+	case number%8 == 7: // long stays without faults, in which all must make progress and no plant may fall
+		varied.changeEvery, varied.faultsUntil = max(g.mix.ChangeEvery, 5*time.Second), length/8
+	default:
+		varied.weights, varied.faultsUntil = all.some(r), length*7/8
+	}
+	// A trigger shifts the rounds in a way that cannot be foreseen, and so spoils the aim of the faults.
+	if g.mix.Vary && number%4 == 1 {
+		varied.triggers = 2
+	}
+	return varied
+}
+
+// episode returns the setup of an episode.
+func (g *episodeGenerator) episode(number int) (*planner.Setup, error) {
+	key := draw.New(g.base.Scenario.Seed, draw.Soak).With(int64(number))
+	return g.draw(key, g.recipe(number, &randomStream{key: key.With(3)}))
+}
+
+// standingEvents returns those that every episode has.
+func (g *episodeGenerator) standingEvents() []scenario.Event {
+	events := slices.Clone(g.base.Scenario.Events)
 	if g.mix.BackgroundLoss > 0 {
 		loss := &scenario.Drop{Probability: &g.mix.BackgroundLoss, Beacons: true}
 		events = append(events, scenario.Event{At: new(time.Duration), Drop: loss})
 	}
+	return events
+}
 
-	var drawn []scenario.Event
-	changes := &randomStream{key: key.With(1)}
-	mode := s.Start
-	changes.poissonTimes(g.mix.ChangeEvery, length, func(at time.Duration) {
+func (g *episodeGenerator) draw(key draw.Key, from recipe) (*planner.Setup, error) {
+	seed := int64(key >> 11) // 53 bits, so that any JSON reader takes it exactly
+	requests := &randomStream{key: key.With(1)}
+	events := append(g.standingEvents(), g.triggers(requests, from.triggers)...)
+	drawn := g.changes(requests, from)
+	faultless, err := g.base.Variant(seed, from.length, slices.Concat(events, drawn))
+	if err != nil {
+		return nil, err
+	}
+	faults := g.newAimer(faultless.Plan, &randomStream{key: key.With(2)}, from.weights)
+	faults.random.poissonTimes(from.faultEvery, from.faultsUntil, faults.strike)
+	drawn = append(drawn, faults.events...)
+	slices.SortStableFunc(drawn, func(a, b scenario.Event) int { return cmp.Compare(*a.At, *b.At) })
+	return g.base.Variant(seed, from.length, append(events, drawn...))
+}
+
+func (g *episodeGenerator) changes(r *randomStream, from recipe) (events []scenario.Event) {
+	mode := g.base.Scenario.Start
+	r.poissonTimes(from.changeEvery, from.length, func(at time.Duration) {
 		others := slices.DeleteFunc(slices.Clone(g.mix.Modes), func(name string) bool { return name == mode })
 		if len(others) == 0 {
 			return
 		}
-		mode = changes.pick(others)
-		rounds := changes.between(g.mix.MinRounds, g.mix.MaxRounds)
-		e := scenario.Event{At: &at, Mode: []string{mode}, Rounds: rounds}
-		if len(g.base.Plan.Buses) > 1 && changes.uniform() < 0.5 { // so that the buses' rounds shift against each other
-			e.Bus = g.base.Plan.Buses[g.bus(changes)].Name
+		mode = r.pick(others)
+		e := scenario.Event{At: &at, Mode: []string{mode}, Rounds: r.between(g.mix.MinRounds, g.mix.MaxRounds)}
+		if len(g.base.Plan.Buses) > 1 && r.uniform() < 0.5 { // so that the buses' rounds shift against each other
+			e.Bus = g.base.Plan.Buses[g.bus(r)].Name
 		}
-		drawn = append(drawn, e)
+		events = append(events, e)
 	})
-	faults := &randomStream{key: key.With(2)}
-	faults.poissonTimes(g.mix.FaultEvery, length, func(at time.Duration) { drawn = append(drawn, g.fault(faults, at)...) })
-	slices.SortStableFunc(drawn, func(a, b scenario.Event) int { return int(*a.At - *b.At) })
+	return events
+}
 
-	// The seed has 53 bits, so that any JSON reader takes it exactly.
-	return g.base.Variant(int64(key>>11), length, append(events, drawn...))
+func (g *episodeGenerator) triggers(r *randomStream, count int) (events []scenario.Event) {
+	for i := 0; i < count && len(g.senders) > 0; i++ {
+		events = append(events, scenario.Event{
+			When: &scenario.When{Silent: r.pick(g.senders), Rounds: r.between(2, 4)},
+			Mode: []string{r.pick(g.mix.Modes)}, Rounds: r.between(g.mix.MinRounds, g.mix.MaxRounds),
+		})
+	}
+	return events
 }
 
 func (g *episodeGenerator) bus(r *randomStream) int {
@@ -170,58 +210,4 @@ func (g *episodeGenerator) bus(r *randomStream) int {
 		return 0
 	}
 	return r.between(0, len(g.base.Plan.Buses)-1)
-}
-
-// fault draws one fault by the weights of the mix.
-func (g *episodeGenerator) fault(r *randomStream, at time.Duration) []scenario.Event {
-	nodes := g.base.Plan.Network.Nodes
-	mix := g.mix.Faults
-	length := r.upTo(g.mix.LongestFault)
-	// In a large network nearly all nodes only relay, and faults there alone would test little.
-	node := func() string {
-		if r.uniform() < 0.5 && len(g.involved) > 0 {
-			return r.pick(g.involved)
-		}
-		return r.pick(nodes)
-	}
-	group := func() []string {
-		first := r.between(0, len(nodes)-1)
-		labels := []string{node()}
-		for i := range r.between(1, max(1, len(nodes)/2)) - 1 {
-			labels = append(labels, nodes[(first+i)%len(nodes)])
-		}
-		return labels
-	}
-
-	remaining := r.uniform() * (mix.Crash + mix.HostCrash + mix.Join + mix.Cut + mix.Jam + mix.Move + mix.Burst + mix.BeaconLoss)
-	is := func(weight float64) bool {
-		remaining -= weight
-		return remaining < 0
-	}
-	e := scenario.Event{At: &at}
-	switch {
-	case is(mix.Crash):
-		e.Crash = &scenario.Crash{Node: node(), For: length}
-	case is(mix.HostCrash):
-		e.Crash = &scenario.Crash{Node: nodes[g.base.Plan.OnBus(g.bus(r)).Host], For: length}
-	case is(mix.Join):
-		e.At = new(5 * length)
-		e.Join = &scenario.Join{Node: node()}
-	case is(mix.Cut):
-		e.Cut = &scenario.Cut{Nodes: group(), For: length}
-	case is(mix.Jam):
-		e.Jam = &scenario.Jam{Nodes: group(), PowerDBm: float64(r.between(-85, -40)), For: length}
-	case is(mix.Move):
-		traveller := node()
-		e.Move = &scenario.Move{Node: traveller, To: []string{r.pick(nodes)}, For: length}
-		back := &scenario.Move{Node: traveller, To: []string{traveller}, For: length}
-		return []scenario.Event{e, {At: new(at + 2*length), Move: back}}
-	case is(mix.Burst):
-		e.Drop = &scenario.Drop{Burst: new(r.between(1, 20)), Nodes: group(), Beacons: r.uniform() < 0.5}
-	case is(mix.BeaconLoss):
-		e.Drop = &scenario.Drop{Probability: new(float64(r.between(2, 9)) / 10), For: length, Beacons: true}
-	default:
-		return nil
-	}
-	return []scenario.Event{e}
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/floodloop/floodloop/actors"
+	"github.com/floodloop/floodloop/actors/reports"
+	"github.com/floodloop/floodloop/internal/draw"
 	"github.com/floodloop/floodloop/internal/textfile"
 	"github.com/floodloop/floodloop/tools/internal/planner"
 	"github.com/floodloop/floodloop/tools/internal/scenario"
@@ -15,12 +17,14 @@ import (
 
 // shrinker makes an episode smaller for as long as it breaks the same invariant.
 type shrinker struct {
+	*episodeGenerator
 	ctx       context.Context
 	options   Options
 	invariant string
 
 	smallest *planner.Setup // it ends just after its violation
 	found    actors.Event
+	entered  []actors.Event // the mode changes of the last run that broke the invariant
 	err      error
 }
 
@@ -30,13 +34,10 @@ func (g *episodeGenerator) reproducer(ctx context.Context, v SoakViolation, opti
 	if err != nil {
 		return nil, err
 	}
-	s := &shrinker{ctx: ctx, options: options, invariant: v.Invariant, smallest: episode}
-	s.try(episode.Scenario.Events)
-	s.dropEvents()
-	s.simplifyEvents()
-	s.dropEvents()
-	s.simplifyEvents()
-	s.moveEarlier()
+	s := &shrinker{episodeGenerator: g, ctx: ctx, options: options, invariant: v.Invariant}
+	s.shrink(episode)
+	s.cutBeginning()
+	s.searchShortEpisodes()
 	if s.err != nil {
 		return nil, s.err
 	}
@@ -57,8 +58,14 @@ func (g *episodeGenerator) reproducer(ctx context.Context, v SoakViolation, opti
 		s.err = fmt.Errorf("the violation of %s in episode %d does not come back from a file, which is a defect of the emulator",
 			v.Invariant, v.Episode)
 	}
-	head := fmt.Sprintf("# Running this breaks the invariant %s at %v. It is episode %d of a soak, shrunk.\n",
-		v.Invariant, s.found.At, v.Episode)
+	what := "breaks the invariant " + v.Invariant
+	switch v.Invariant {
+	case ProvenFall:
+		what = "makes a plant fail that verify proves stable,"
+	case reports.Panic:
+		what = "ends in a panic"
+	}
+	head := fmt.Sprintf("# Running this %s at %v. It is shrunk from what episode %d of a soak has found.\n", what, s.found.At, v.Episode)
 	return append([]byte(head), text...), s.err
 }
 
@@ -66,13 +73,93 @@ func (s *shrinker) breaks(setup *planner.Setup) (broken bool) {
 	if s.err != nil {
 		return false
 	}
-	s.err = emulate(s.ctx, setup.Plan, s.options, func(r *actors.Report) bool {
-		if i := slices.IndexFunc(r.Events, func(e actors.Event) bool { return e.Invariant == s.invariant }); i >= 0 {
-			broken, s.found = true, r.Events[i]
-		}
-		return broken
-	})
+	o, err := s.play(s.ctx, setup.Plan, s.options, nil)
+	if err != nil {
+		s.err = err
+		return false
+	}
+	found, broken := o.first(s.invariant)
+	if broken {
+		s.found, s.entered = found, o.entered
+	}
 	return broken
+}
+
+// shrink makes a setup that breaks the invariant smaller, and keeps that unless an earlier one has fewer events.
+func (s *shrinker) shrink(setup *planner.Setup) {
+	best := s.smallest
+	s.smallest = setup
+	s.try(setup.Scenario.Events)
+	s.dropEvents()
+	s.simplifyEvents()
+	s.dropEvents()
+	s.simplifyEvents()
+	s.moveEarlier()
+	if best != nil && len(best.Scenario.Events) <= len(s.smallest.Scenario.Events) {
+		s.smallest = best
+	}
+}
+
+// fewEvents is the size of a reproducer that needs no more work.
+const fewEvents = 3
+
+func (s *shrinker) done() bool { return s.err != nil || len(s.smallest.Scenario.Events) <= fewEvents }
+
+// cutBeginning tries to begin in the mode of one of the last changes. Early events often matter only because they
+// decide when the later rounds are, and which draws those get. So it keeps the timing, and tries other seeds.
+func (s *shrinker) cutBeginning() {
+	const changes, seeds = 4, 12
+	whole := s.smallest
+	if s.done() || !s.breaks(whole) {
+		return
+	}
+	end := s.found
+	entered := slices.DeleteFunc(slices.Clone(s.entered), func(e actors.Event) bool { return e.Bus != end.Bus || e.At > end.At })
+	for _, change := range slices.Backward(entered[max(0, len(entered)-changes):]) {
+		for seed := int64(0); seed < seeds && !s.done(); seed++ {
+			trial, err := whole.Variant(whole.Plan.Seed+seed, end.At-change.At+time.Second, eventsFrom(whole.Scenario.Events, change.At))
+			if err != nil {
+				break
+			}
+			trial.Scenario.Start, trial.Plan.StartMode = trial.Plan.Modes[change.Mode].Name, change.Mode
+			if s.breaks(trial) {
+				s.shrink(trial)
+				break
+			}
+		}
+	}
+}
+
+// eventsFrom returns events as they are for a run that begins at some time. Earlier requests are left out, and
+// earlier faults begin at once.
+func eventsFrom(events []scenario.Event, from time.Duration) (later []scenario.Event) {
+	for _, e := range events {
+		if e.At != nil {
+			if *e.At < from && len(e.Mode) > 0 {
+				continue
+			}
+			e.At = new(max(0, *e.At-from))
+		}
+		later = append(later, e)
+	}
+	return later
+}
+
+// searchShortEpisodes looks for the same violation in episodes that have few events to begin with.
+func (s *shrinker) searchShortEpisodes() {
+	const episodes, mostShrunk, length = 300, 8, 3 * time.Second
+	key, all := draw.New(s.base.Scenario.Seed, draw.Soak).With(-1), weightsOf(s.mix.Faults)
+	for number, shrunk := 0, 0; number < episodes && shrunk < mostShrunk && !s.done(); number++ {
+		short := recipe{length: length, changeEvery: length / 3, faultEvery: length / 3, faultsUntil: length, weights: all}
+		if s.mix.Vary && number%4 == 1 {
+			short.triggers = 1
+		}
+		trial, err := s.draw(key.With(int64(number)), short)
+		if err == nil && s.breaks(trial) {
+			s.shrink(trial)
+			shrunk++
+		}
+	}
 }
 
 // try keeps a list of events if it still breaks the invariant, and cuts off all that comes after that.
@@ -120,7 +207,7 @@ func (s *shrinker) simplifyEvents() {
 		},
 		func(e *scenario.Event) { e.Rounds = min(e.Rounds, 1) },
 		func(e *scenario.Event) {
-			if len(e.Mode) == 0 {
+			if len(e.Mode) == 0 && e.At != nil {
 				e.At = new(time.Duration)
 			}
 		},

@@ -25,7 +25,7 @@ import (
 type SoakSummary struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
-	// Status is failed only for a violation. A plant that falls under an outage is no fault of the protocol.
+	// Status is failed only for a violation. A plant that falls under an outage is none.
 	Status      string  `json:"status"`
 	Seed        int64   `json:"seed"`
 	Digest      string  `json:"digest"`
@@ -60,26 +60,6 @@ func (s *SoakSummary) Verdict() string {
 type SoakViolation struct {
 	Episode int `json:"episode"`
 	result.Violation
-}
-
-// Coverage is what a soak has exercised.
-type Coverage struct {
-	ModePairs       []ModePair       `json:"mode_pairs"`
-	PossiblePairs   int              `json:"possible_mode_pairs"`
-	Faults          map[string]int64 `json:"faults"`
-	DuringCountdown map[string]int64 `json:"countdowns_with_fault"`
-	Waited          int64            `json:"requests_that_waited"`
-	NodesMissedAll  int64            `json:"nodes_that_missed_every_request"`
-	MissedByAll     int64            `json:"changes_that_no_node_heard"`
-	Rejoins         int64            `json:"rejoins"`
-	HostRestarts    int64            `json:"host_restarts"`
-}
-
-// ModePair counts the changes from one mode to another.
-type ModePair struct {
-	From  string `json:"from"`
-	To    string `json:"to"`
-	Count int64  `json:"count"`
 }
 
 // MissedChanges is the share of the pairs of a node and a change in which the node heard no request.
@@ -218,16 +198,11 @@ func (g *episodeGenerator) run(ctx context.Context, number int, began time.Time,
 	if err != nil {
 		return episodeRecord{}, err
 	}
-	o := newObserver(setup.Plan)
-	summary, err := emulateFrom(ctx, setup.Plan, options, c, o)
+	o, err := g.play(ctx, setup.Plan, options, c)
 	if err != nil {
 		return episodeRecord{}, fmt.Errorf("episode %d: %w", number, err)
 	}
-	record := episodeRecord{Episode: number, Digest: summary.Digest, Wall: time.Since(began), Tally: o.tally}
-	if len(summary.Violations) > 0 {
-		record.Violation = &summary.Violations[0]
-	}
-	return record, nil
+	return episodeRecord{Episode: number, Digest: o.digest, Wall: time.Since(began), Violation: o.violation, Tally: o.tally}, nil
 }
 
 func (g *episodeGenerator) summarize(t *soakState) *SoakSummary {
@@ -245,21 +220,7 @@ func (g *episodeGenerator) summarize(t *soakState) *SoakSummary {
 		Violations:     append([]SoakViolation{}, t.violations...),
 		ViolationCount: t.Invariants,
 		Falls:          t.Falls,
-		Coverage: Coverage{
-			ModePairs:       []ModePair{},
-			PossiblePairs:   len(plan.Modes) * (len(plan.Modes) - 1),
-			Faults:          t.Faults,
-			DuringCountdown: t.Overlaps,
-			Waited:          t.Waited,
-			NodesMissedAll:  t.Missed,
-			MissedByAll:     t.Unheard,
-			Rejoins:         t.Rejoins,
-			HostRestarts:    t.Restarts,
-		},
-	}
-	for _, pair := range slices.Sorted(maps.Keys(t.Pairs)) {
-		from, to := plan.Modes[pair/len(plan.Modes)].Name, plan.Modes[pair%len(plan.Modes)].Name
-		s.Coverage.ModePairs = append(s.Coverage.ModePairs, ModePair{from, to, t.Pairs[pair]})
+		Coverage:       g.coverage(t.tally),
 	}
 	listeners := int64(max(1, len(plan.Network.Nodes)/plan.BusCount()-1)) // on a bus of the mean size; the host hears itself
 	s.MissedChanges = MissedChanges{float64(t.Missed) / float64(max(1, t.Changes*listeners)), []MissedByRounds{}}

@@ -1,0 +1,81 @@
+package monitor
+
+import (
+	"math"
+	"time"
+
+	"github.com/floodloop/floodloop/actors/reports"
+	"github.com/floodloop/floodloop/host"
+)
+
+// This file has the rules for what a flood can bring a node, from Glossy and from the plan's links and faults.
+
+// Flood is a node's part in the flood of one slot.
+type Flood struct {
+	Beacon *host.Beacon // of the round
+	Slot   int          // 0 for the beacon's
+	// Initiator is the node whose frame it has, or negative if it has none. Kept says that it did not discard that.
+	Initiator         int
+	Kept              bool
+	Hops, Awake, Sent int
+}
+
+// Flooded takes a node's part in a flood of the phase that ends now.
+func (m *Monitor) Flooded(local int, f *Flood) {
+	n, id := &m.Nodes[local], int(m.own[local])
+	start, steps := m.startAfter(f.Beacon, 0), m.plan.Timing.Steps()
+	m.lookAtFaults()
+	poweredInRound := n.Audit.PoweredAt >= start
+	switch has := f.Initiator >= 0; {
+	case f.Sent > m.plan.Timing.Transmissions || f.Awake > steps || f.Hops > steps:
+		m.violatedIn(local, f, "it sent %d times and was awake for %d steps, and a flood has %d transmissions and %d steps",
+			f.Sent, f.Awake, m.plan.Timing.Transmissions, steps)
+	case n.Down && !poweredInRound && (has || f.Awake > 0):
+		m.violatedIn(local, f, "its radio was on, although it has no power")
+	case f.Slot > 0 && !poweredInRound && n.HeardAt < start && f.Awake > 0:
+		m.violatedIn(local, f, "its radio was on, although it missed the beacon")
+	case !has && f.Sent > 0, has && f.Awake < f.Hops:
+		m.violatedIn(local, f, "it sent what it had not received, or received with its radio off")
+	case !has:
+	case f.Sent == 0 && f.Hops < steps && !poweredInRound:
+		m.violatedIn(local, f, "it did not relay a frame that it had after %d of %d steps", f.Hops, steps)
+	case f.Initiator == id:
+	case m.conditions.cut(id, f.Initiator, start, *m.now):
+		m.violatedIn(local, f, "it received from node %s across a cut", m.plan.Network.Nodes[f.Initiator])
+	case f.Hops < m.leastHops(f.Initiator, id):
+		m.violatedIn(local, f, "it received from node %s in %d hops, and no path is so short", m.plan.Network.Nodes[f.Initiator], f.Hops)
+	default:
+		m.checkDiscard(local, f, start)
+	}
+}
+
+func (m *Monitor) violatedIn(local int, f *Flood, format string, args ...any) {
+	m.violated(reports.FloodRules, local, "in slot %d of round %d "+format, append([]any{f.Slot, f.Beacon.Round}, args...)...)
+}
+
+// leastHops returns a number of hops that a frame must take between two nodes.
+func (m *Monitor) leastHops(from, to int) int {
+	if m.conditions.moved || len(m.plan.Network.Changes) > 0 {
+		return 1
+	}
+	return m.anyLinks.between(from, to)
+}
+
+// checkDiscard holds what a node keeps to the plan's drops.
+func (m *Monitor) checkDiscard(local int, f *Flood, start time.Duration) {
+	a := m.Nodes[local].Audit
+	may, chance := m.conditions.discards(int(m.own[local]), f.Slot == 0, start, *m.now)
+	luck := &a.Progress.Luck[min(f.Slot, 1)]
+	if !f.Kept {
+		*luck = 0
+		if !may {
+			m.violatedIn(local, f, "it discarded a frame, and no drop applies")
+		}
+		return
+	}
+	*luck += math.Log1p(-chance)
+	if *luck < math.Log(unlikely) {
+		*luck = 0
+		m.violatedIn(local, f, "it has kept more frames in a row than its drops allow")
+	}
+}

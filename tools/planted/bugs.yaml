@@ -1,0 +1,199 @@
+# Each bug replaces the text old, which its file has once, by new. See docs/studies.md.
+
+# Actuation
+- name: A crashed node leaves its voltage on the motor
+  file: actors/internal/worker/ap.go
+  old: "a.ap.Halt()\n\t\ta.releasePlants(ctx)"
+  new: "a.ap.Halt()\n\t\ta.setTimer()"
+- name: The input is zeroed at a mode change
+  file: actors/internal/worker/ap.go
+  old: "if !a.ap.Drives(p.index) {"
+  new: "if true {"
+- name: A plant without a loop keeps its last input
+  file: actors/internal/worker/ap.go
+  old: "msg.Since)\n\t\ta.releasePlants(ctx)"
+  new: "msg.Since)\n\t\ta.setTimer()"
+- name: A lost input is replaced by zero
+  file: node/tasks.go
+  old: "\tif len(t.Input) > 0 {\n\t\tt.Starved = 0\n\t}"
+  new: "\tif len(t.Input) > 0 {\n\t\tt.Starved = 0\n\t} else {\n\t\tt.Input = make([]float64, 1)\n\t}"
+- name: Each plant gets the input of the controller's first
+  file: node/tasks.go
+  old: "message.Values[job.From:job.To]"
+  new: "message.Values[:job.To-job.From]"
+
+# Control
+- name: A synchronized plant forgets its peer after one lost message
+  file: node/tasks.go
+  old: "\t\tif m != nil {\n\t\t\tt.Peers[i] = m.Values"
+  new: "\t\tt.Peers[i] = nil\n\t\tif m != nil {\n\t\t\tt.Peers[i] = m.Values"
+- name: The predictor looks only one step ahead
+  file: plant/control/predictor.go
+  old: "p.feedback(p.Gain, p.next(state, memory.Input))"
+  new: "p.feedback(p.Gain, state)"
+- name: The predictor ignores the actuator's limit
+  file: plant/control/predictor.go
+  old: "input[i] = min(max(input[i], -limit), limit)"
+  new: "_, _ = i, limit"
+- name: Two plants share a controller's memory
+  file: node/controllers.go
+  old: "answers[c.answerValues:], memory[memorySize:]"
+  new: "answers[c.answerValues:], memory"
+- name: A fallback takes over one input late
+  file: node/tasks.go
+  old: "Starved >= job.After"
+  new: "Starved > job.After"
+- name: A fallback never hands its plant back
+  file: node/tasks.go
+  old: "t.Active = a.partner"
+  new: "t.Active = was || a.partner"
+- name: A buffered loop does not move on in its plan
+  file: plant/control/law_buffered.go
+  old: "\t*p.left--\n"
+  new: ""
+- name: A task reads none of its messages
+  file: node/ap.go
+  old: "case m.Instance == t.Instance:"
+  new: "case m.Instance == t.Instance+1:"
+
+# Timing
+- name: The reference time's error is never applied
+  file: node/cp.go
+  old: "start + c.firmware.Clocks.referenceError(c.errorKey.With(b.Round), slot.Hops)"
+  new: "start"
+- name: The AP ignores when the SYNC edge came
+  file: node/ap.go
+  old: "\ta.Clock = edge\n"
+  new: "\ta.Clock = Sync{edge.Nominal, edge.Nominal}\n"
+- name: Tasks always take their longest time
+  file: node/ap.go
+  old: "a.drift)-early)"
+  new: "a.drift)-0*early)"
+- name: Clocks drift ten times too fast
+  file: node/clock.go
+  old: "Signed() * c.DriftPPM / 1e6"
+  new: "Signed() * c.DriftPPM / 1e5"
+- name: A node that rejoins leaves out an instance
+  file: node/ap.go
+  old: "Instance: max(0, vtime.CeilDiv(past, program.Schedule.Tasks[t].Period))"
+  new: "Instance: max(0, vtime.CeilDiv(past+min(now-since, time.Second), program.Schedule.Tasks[t].Period))"
+- name: A SYNC edge leaves out a standby's offset
+  file: node/cp.go
+  old: "Sync{now - c.Own.Offset, c.when(now)}"
+  new: "Sync{now, c.when(now)}"
+
+# Requests and triggers
+- name: A silent trigger is not armed again
+  file: host/host.go
+  old: "heard {\n\t\t\tp.Silent = 0"
+  new: "heard && p.Silent < request.Trigger.Rounds {\n\t\t\tp.Silent = 0"
+- name: A new mode does not arm a trigger
+  file: host/host.go
+  old: "h.Progress[i].Silent = 0"
+  new: "_ = i"
+- name: A trigger fires a round early
+  file: host/host.go
+  old: "p.Silent == request.Trigger.Rounds &&"
+  new: "p.Silent == request.Trigger.Rounds-1 &&"
+- name: A countdown is a round too long
+  file: host/host.go
+  old: "h.newEpoch(), request.Rounds"
+  new: "h.newEpoch(), request.Rounds+1"
+- name: A standby serves the old host's requests again
+  file: host/failover.go
+  old: "for h.served < h.Last.Served {"
+  new: "for false {"
+- name: A host that reboots forgets the change that it announced
+  file: host/failover.go
+  old: "if h.Last.Countdown > 0 {"
+  new: "if false {"
+
+# Messages in a node
+- name: A CP sends the oldest message in place of the slot's
+  file: node/slots.go
+  old: "m.Task == slot.Task && m.Instance == instance }); at"
+  new: "m.Task == slot.Task }); at"
+- name: A CP passes on only the first message of a round
+  file: node/slots.go
+  old: "if i < len(received) && received[i] != nil &&"
+  new: "if len(dst) == 0 && i < len(received) && received[i] != nil &&"
+- name: A CP keeps its messages through a mode change
+  file: node/cp.go
+  old: "c.FromAP, c.Waiting, c.Unfilled = nil, nil, nil"
+  new: "c.Unfilled = nil"
+- name: A CP remembers its empty slots through a mode change
+  file: node/cp.go
+  old: "c.FromAP, c.Waiting, c.Unfilled = nil, nil, nil"
+  new: "c.FromAP, c.Waiting = nil, nil"
+- name: An AP goes on while its node is off
+  file: actors/internal/worker/ap.go
+  old: "\t\ta.ap.Halt()\n"
+  new: ""
+
+# Transport
+- name: A node goes on relaying after its last transmission
+  file: transport/glossy/flood.go
+  old: "\tf.open[word] &^= finished\n"
+  new: ""
+- name: A radio that sleeps still receives
+  file: transport/glossy/flood.go
+  old: "\tf.outcomes[local].Awake = 0\n\tf.open.remove(local)\n"
+  new: "\tf.outcomes[local].Awake = 0\n"
+- name: The hop count is one too low
+  file: transport/glossy/flood.go
+  old: "frame, hops = inAir, step\n"
+  new: "frame, hops = inAir, max(1, step-1)\n"
+- name: A flood is not relayed
+  file: transport/glossy/flood.go
+  old: "\tf.sends[word] = received\n"
+  new: ""
+- name: A node takes part in data slots without the beacon
+  file: actors/internal/worker/rounds.go
+  old: "r.awake[local] = s.Data && s.Followed == round.ID"
+  new: "r.awake[local] = s.Data"
+- name: A cut works in one direction only
+  file: transport/topology/change.go
+  old: "inside[l.Src] != inside[l.Dst]"
+  new: "inside[l.Src] && !inside[l.Dst]"
+- name: A cut never heals
+  file: actors/internal/faults/links.go
+  old: "slices.Clone(l.cutting.Open())\n"
+  new: "slices.Clone(l.cutting.Open())\n\tif len(cuts) == 0 {\n\t\tcuts = l.cuts\n\t}\n"
+- name: Drops spare the beacons
+  file: actors/internal/faults/drops.go
+  old: "(slot > 0 || f.Beacons)"
+  new: "slot > 0"
+
+# Plants
+- name: The actuator does not saturate
+  file: plant/plant.go
+  old: "p.U[i] = math.Copysign(limit, u[i])"
+  new: "p.U[i] = u[i]"
+- name: A plant is measured without being advanced
+  file: plant/sensor.go
+  old: "\tp.Advance(now)\n\tdst = append"
+  new: "\tdst = append"
+- name: A plant that is set upright keeps its input
+  file: plant/plant.go
+  old: "\tclear(p.U)\n"
+  new: ""
+- name: A failed plant still reads its state
+  file: plant/sensor.go
+  old: "\t\tclear(dst)\n"
+  new: ""
+- name: An input acts with the wrong sign
+  file: plant/plant.go
+  old: "\t\t\tp.U[i] = u[i]\n"
+  new: "\t\t\tp.U[i] = -u[i]\n"
+- name: The velocity filter has a quarter of its gain
+  file: plant/sensor.go
+  old: "gain := (1 - memory) / span"
+  new: "gain := (1 - memory) / span / 4"
+- name: The velocity filter divides zero by zero
+  file: plant/sensor.go
+  old: "if now > f.Last.At {"
+  new: "if now >= f.Last.At {"
+- name: A law panics when a measurement is lost
+  file: plant/control/predictor.go
+  old: "\tif measurement == nil {\n\t\tmeasurement = memory.State\n\t}\n"
+  new: ""
