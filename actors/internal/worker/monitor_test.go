@@ -2,11 +2,13 @@ package worker
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
 
+	"github.com/floodloop/floodloop/actors/internal/faults"
 	"github.com/floodloop/floodloop/actors/plans"
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
@@ -123,5 +125,50 @@ func TestANodeThatIgnoresModeChangesIsCaughtAndCollides(t *testing.T) {
 	}
 	if report.Tally.Lost[reports.Collision] <= 10+honest.Tally.Lost[reports.Collision] {
 		t.Errorf("lost %v", report.Tally.Lost)
+	}
+}
+
+func TestTheFullMonitorChangesNoResult(t *testing.T) {
+	r := alternating(t, 3*time.Second, 400*ms, 2)
+	r.Faults = []plans.Fault{stray, {Kind: plans.Crash, Window: vtime.Window{Series: vtime.Once(time.Second), For: 90 * ms}, Nodes: []int{0}}}
+	full := r.run()
+	r.FullMonitor = false
+	if basic := r.run(); basic.Digest() != full.Digest() || basic.Transitions != nil || len(full.Transitions) == 0 {
+		t.Errorf("%s and %s, with the transitions %v and %v", basic.Digest(), full.Digest(), basic.Transitions, full.Transitions)
+	}
+}
+
+// These are mistakes after which a network stays stuck, and which each step of the protocol takes for bad luck.
+func TestTheFullMonitorFindsANetworkThatMakesNoProgress(t *testing.T) {
+	for bug, sabotage := range map[string]tap{
+		"a node does not boot": func(_ *busWorker, _ actor.Actor, message any) bool {
+			c, is := message.(*faults.Condition)
+			return !is || c.Down
+		},
+		"a radio stays deaf": watch(func(_ *busWorker, r *radioActor, _ timerFired) {
+			r.air.links.Jamming = make([]float64, len(r.nodes))
+			r.air.links.Jamming[5] = 1
+		}),
+		"a slot's frame is never sent": watch(func(_ *busWorker, r *radioActor, _ timerFired) { r.frames = nil }),
+	} {
+		r := alternating(t, 6*time.Second, time.Hour, 2)
+		r.Faults = []plans.Fault{{Kind: plans.Crash, Window: vtime.Window{Series: vtime.Once(100 * ms), For: 90 * ms}, Nodes: []int{7}}}
+		if found := violations(r.run()); found != nil {
+			t.Fatalf("without a bug: %v", found)
+		}
+		if found := violations(r.run(sabotage)); !slices.Equal(found, []string{reports.Progress}) {
+			t.Errorf("%s: the monitor found %v", bug, found)
+		}
+	}
+}
+
+func TestATimerThatNeverMovesOnEndsTheRun(t *testing.T) {
+	_, err := alternating(t, time.Second, time.Hour, 2).tryRun(func(_ *busWorker, to actor.Actor, message any) bool {
+		_, isRadio := to.(*radioActor)
+		_, fired := message.(timerFired)
+		return !isRadio || !fired
+	})
+	if err == nil || !strings.Contains(err.Error(), "virtual time stands still") {
+		t.Error(err)
 	}
 }

@@ -11,7 +11,7 @@ import (
 
 // manyFailovers adds mode changes, beacon loss and partitions to the example.
 var manyFailovers = []string{
-	"run", "failover", "--trace", "--checkpoint-every", "1ms",
+	"run", "failover", "--trace", "--checkpoint-every", "1ms", "--set", "monitor=full",
 	"--set", "modes.local={loops: [{type: local, plants: [A], interval: 10ms}]}",
 	"--set", "events.0={at: 1s, every: 2300ms, crash: {node: 10, for: 1s}}",
 	"--set", "events.1={at: 2s, every: 7777ms, crash: {node: 9, for: 404ms}}",

@@ -55,7 +55,7 @@ func TestEachKindOfResultHasItsFiguresAndCanBeRedrawn(t *testing.T) {
 		{1, "sweep loss --duration 5s --seeds 3 --vary events.0.drop.probability=0,1,7 --vary modes.remote.loops.0.interval=5ms,20ms",
 			"held held-map rms-angle-deg"},
 		{0, "sweep loss --duration 1s", "held"},
-		{0, "soak fallback --duration 1m", "faults mode-pairs missed-changes"},
+		{0, "soak fallback --duration 1m", "faults mode-pairs transitions moments missed-changes"},
 	} {
 		p := start(t, strings.Fields(c.command)...).exits(c.status)
 		p.figures(strings.Fields(c.figures)...)
