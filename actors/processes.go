@@ -26,6 +26,9 @@ type processes struct {
 	server *bus.Server // nil with an outside one
 	conn   *nats.Conn
 	links  []*bus.Group
+	// All workers get the same envelopes, and each sends its own.
+	encoder  wire.Encoder
+	decoders []wire.Decoder
 
 	children []child
 	running  sync.WaitGroup
@@ -63,6 +66,7 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 	if c.conn, err = bus.Connect(a.Address, "floodloop coordinator"); err != nil {
 		return err
 	}
+	c.decoders = make([]wire.Decoder, a.Workers)
 	for a.Worker = range a.Workers {
 		link, err := bus.Join(c.conn, a.link(coordinatorSide))
 		if err != nil {
@@ -114,7 +118,7 @@ func (c *processes) spawn(a assignment, cmd *exec.Cmd) error {
 }
 
 func (c *processes) send(e wire.Envelope) {
-	data, err := e.Encode()
+	data, err := c.encoder.Encode(e)
 	if err != nil {
 		c.cancel(err)
 		return
@@ -132,7 +136,7 @@ func (c *processes) receive() ([]wire.Envelope, error) {
 	for i, link := range c.links {
 		waiting.Go(func() {
 			var err error
-			replies[i], err = wire.DecodeEnvelope(link.Receive(c.ctx, workerSide, bus.Tag{}))
+			replies[i], err = c.decoders[i].Decode(link.Receive(c.ctx, workerSide, bus.Tag{}))
 			_, silent := errors.AsType[*bus.SilentError](err)
 			if fault := replies[i].Fault; fault != "" {
 				err = fmt.Errorf("%s (seen by %s)", fault, wire.WorkerName(i))

@@ -68,14 +68,16 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 	}
 	defer steps.Close()
 
+	var encoder wire.Encoder
+	var decoder wire.Decoder
 	// turn sends a reply and waits for what the coordinator says next.
 	turn := func(reply wire.Envelope) (wire.Envelope, error) {
-		data, err := reply.Encode()
+		data, err := encoder.Encode(reply)
 		if err != nil {
 			return wire.Envelope{}, err
 		}
 		link.Send(bus.Tag{}, data)
-		return wire.DecodeEnvelope(link.Receive(ctx, coordinatorSide, bus.Tag{}))
+		return decoder.Decode(link.Receive(ctx, coordinatorSide, bus.Tag{}))
 	}
 
 	build, err := thisBuild()
@@ -84,7 +86,7 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 	}
 	setup, err := turn(wire.Envelope{Build: build})
 	for silent := new(bus.SilentError); a.Early && errors.As(err, &silent); {
-		setup, err = wire.DecodeEnvelope(link.Receive(ctx, coordinatorSide, bus.Tag{}))
+		setup, err = decoder.Decode(link.Receive(ctx, coordinatorSide, bus.Tag{}))
 	}
 	if err != nil {
 		return err

@@ -1,4 +1,4 @@
-# Each bug replaces the text old, which its file has once, by new. See docs/studies.md.
+# Each bug replaces the text old, which its file has once, by new. See docs/soak.md.
 
 # Actuation
 - name: A crashed node leaves its voltage on the motor

@@ -45,9 +45,16 @@ const linkBytes, valueBytes = 24, 8
 
 var byteOrder = binary.LittleEndian
 
+// Encoder writes a stream of envelopes, which a Decoder must get whole and in order. Gob describes and
+// compiles each type once for a stream, and that takes as long as many reports do.
+type Encoder struct {
+	buffer bytes.Buffer
+	gob    *gob.Encoder
+}
+
 // Encode writes a gob. A plan's links or a report's rows follow it as a flat table, since they are most of
 // what is sent, and gob takes many times as long for each number.
-func (e Envelope) Encode() ([]byte, error) {
+func (to *Encoder) Encode(e Envelope) ([]byte, error) {
 	var links []topology.Link
 	if e.Plan != nil {
 		plan, network := *e.Plan, *e.Plan.Network
@@ -64,9 +71,12 @@ func (e Envelope) Encode() ([]byte, error) {
 		}
 		e.Report = &report
 	}
-	var buffer bytes.Buffer
-	err := gob.NewEncoder(&buffer).Encode(e)
-	data := appendRows(buffer.Bytes(), plants)
+	if to.gob == nil {
+		to.gob = gob.NewEncoder(&to.buffer)
+	}
+	err := to.gob.Encode(e)
+	data := appendRows(to.buffer.Bytes(), plants)
+	to.buffer = bytes.Buffer{} // the caller keeps its bytes
 	return appendLinks(data, links), err
 }
 
@@ -95,14 +105,25 @@ func appendRows(data []byte, plants []reports.PlantReport) []byte {
 	return data
 }
 
-// DecodeEnvelope takes the results of a receive, and passes its error on.
-func DecodeEnvelope(data []byte, err error) (Envelope, error) {
+// Decoder reads the stream of one Encoder.
+type Decoder struct {
+	rest bytes.Buffer // from an io.ByteReader, gob takes no more than is its own
+	gob  *gob.Decoder
+}
+
+// Decode takes the results of a receive, and passes its error on.
+func (from *Decoder) Decode(data []byte, err error) (Envelope, error) {
 	var e Envelope
 	if err != nil {
 		return e, err
 	}
-	rest := bytes.NewBuffer(data) // from an io.ByteReader, gob takes no more than is its own
-	if err := gob.NewDecoder(rest).Decode(&e); err != nil {
+	rest := &from.rest
+	if from.gob == nil {
+		from.gob = gob.NewDecoder(rest)
+	}
+	*rest = *bytes.NewBuffer(data)
+	defer func() { *rest = bytes.Buffer{} }()
+	if err := from.gob.Decode(&e); err != nil {
 		return e, err
 	}
 	if e.Report != nil && !readRows(rest, e.Report.Plants) {

@@ -85,12 +85,12 @@ func TestOutcomesCrossTheWireWholeOrNotAtAll(t *testing.T) {
 func TestAPlanCrossesTheWireWithItsLinksAndKeepsThem(t *testing.T) {
 	plan := &plans.Plan{Network: topology.Office(new(radio.CC430()))}
 	links := slices.Clone(plan.Network.Links)
-	data, err := Envelope{Plan: plan}.Encode()
-	got, err := DecodeEnvelope(data, err)
+	data, err := new(Encoder).Encode(Envelope{Plan: plan})
+	got, err := new(Decoder).Decode(data, err)
 	if err != nil || !reflect.DeepEqual(got.Plan.Network, plan.Network) || !slices.Equal(plan.Network.Links, links) {
 		t.Fatalf("%v, %+v", err, got.Plan)
 	}
-	if _, err := DecodeEnvelope(data[:len(data)-1], nil); err == nil {
+	if _, err := new(Decoder).Decode(data[:len(data)-1], nil); err == nil {
 		t.Error("a plan that is cut short passes")
 	}
 }
@@ -101,14 +101,30 @@ func TestAReportCrossesTheWireWithItsRowsAndKeepsThem(t *testing.T) {
 	for i := range rows {
 		sent.Plants = append(sent.Plants, reports.PlantReport{Plant: i, Rows: rows[i]})
 	}
-	data, err := Envelope{Report: sent}.Encode()
-	got, err := DecodeEnvelope(data, err)
+	data, err := new(Encoder).Encode(Envelope{Report: sent})
+	got, err := new(Decoder).Decode(data, err)
 	if err != nil || !reflect.DeepEqual(got.Report, sent) || !slices.Equal(sent.Plants[0].Rows, rows[0]) {
 		t.Fatalf("%v, %+v", err, got.Report)
 	}
 	for cut := 1; cut < 60; cut++ {
-		if _, err := DecodeEnvelope(data[:len(data)-cut], nil); err == nil {
+		if _, err := new(Decoder).Decode(data[:len(data)-cut], nil); err == nil {
 			t.Errorf("a report that lacks %d bytes passes", cut)
 		}
+	}
+}
+
+func TestAStreamDescribesItsTypesOnlyOnce(t *testing.T) {
+	var to Encoder
+	var from Decoder
+	var sizes []int
+	for until := range time.Duration(3) {
+		data, err := to.Encode(Envelope{Order: Order{Until: until}})
+		sizes = append(sizes, len(data))
+		if got, err := from.Decode(data, err); err != nil || got.Order.Until != until {
+			t.Fatalf("%v, %+v", err, got.Order)
+		}
+	}
+	if sizes[1] > 20 || sizes[2] > 20 {
+		t.Errorf("orders of %v bytes", sizes)
 	}
 }
