@@ -3,7 +3,7 @@ IMAGE := floodloop:dev
 RELEASE := 27c7455
 PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
-.PHONY: build run test race bench bench-parts profile install dist test-install test-api image test-chart test-cluster test-kubernetes clean
+.PHONY: build run test race explore bench bench-parts profile install dist test-install test-api image test-chart test-cluster test-kubernetes clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -18,6 +18,10 @@ test:
 # The race detector needs a C compiler. -short leaves out the long statistical tests.
 race:
 	GORACE=atexit_sleep_ms=0 go test -race -short -timeout 30m ./...
+
+# Every case of the mode-change and failover protocol for three nodes; see docs/exhaustive.md.
+explore:
+	GOGC=25 go test -count 1 -timeout 30m -v -run 'FullCheck|SameFuture' ./actors/internal/explore -full
 
 # The tables of docs/performance.md. It needs Linux, and takes ns-3 in where libns3-dev is installed.
 bench: build bin/release
