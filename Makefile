@@ -3,7 +3,7 @@ IMAGE := floodloop:dev
 RELEASE := 27c7455
 PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 windows-amd64
 
-.PHONY: build run test race planted bench bench-parts profile install dist test-install test-api image test-chart test-cluster test-kubernetes clean
+.PHONY: build run test race planted explore bench bench-parts profile install dist test-install test-api image test-chart test-cluster test-kubernetes clean
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o $(FLOODLOOP) ./tools/floodloop
@@ -22,6 +22,10 @@ race:
 # Builds the program with each of the planted bugs in turn, and says which checks catch it.
 planted:
 	go run ./tools/planted
+
+# Every case of the mode-change and failover protocol for three nodes; see docs/exhaustive.md.
+explore:
+	GOGC=25 go test -count 1 -timeout 30m -v -run 'FullCheck|SameFuture' ./actors/internal/explore -full
 
 # The tables of docs/performance.md. It needs Linux, and takes ns-3 in where libns3-dev is installed.
 bench: build bin/release

@@ -197,3 +197,177 @@
   file: plant/control/predictor.go
   old: "\tif measurement == nil {\n\t\tmeasurement = memory.State\n\t}\n"
   new: ""
+
+# Mode changes and failover
+- name: The countdown ends a round early
+  file: host/protocol.go
+  old: "if b.Countdown == 1 {"
+  new: "if b.Countdown == 1 || b.Countdown == 2 {"
+- name: A new mode keeps the old one's start
+  file: host/protocol.go
+  old: "\t\tb.Since += m[b.Mode].RoundStart(b.Index)\n"
+  new: ""
+- name: A restart counts as a mode change
+  file: host/protocol.go
+  old: "b.Index == 0 && b.Epoch > 0 && !b.Restart"
+  new: "b.Index == 0 && b.Epoch > 0"
+- name: The takeover flag stays set
+  file: host/protocol.go
+  old: "b.Restart, b.Takeover = false, false"
+  new: "b.Restart = false"
+- name: The scan never comes nearer
+  file: host/protocol.go
+  old: "if b.UntilScan > 1 {"
+  new: "if b.UntilScan > 4 {"
+- name: A request interrupts a countdown
+  file: host/host.go
+  old: "o.Countdown == 0 && !o.Changes() && !o.Scans()"
+  new: "o.Countdown <= 1 && !o.Changes() && !o.Scans()"
+- name: A request is served in the round of a change
+  file: host/host.go
+  old: "o.Countdown == 0 && !o.Changes() && !o.Scans()"
+  new: "o.Countdown == 0 && !o.Scans()"
+- name: Requests put the scan off
+  file: host/host.go
+  old: "o.Countdown == 0 && !o.Changes() && !o.Scans()"
+  new: "o.Countdown == 0 && !o.Changes()"
+- name: Beacons do not count served requests
+  file: host/host.go
+  old: "\to.Served = h.served\n"
+  new: ""
+- name: A node compares modes and not epochs
+  file: host/follower.go
+  old: "b.Mode == f.Own.Mode && b.Epoch == f.Own.Epoch"
+  new: "b.Mode == f.Own.Mode"
+- name: A node that has booted takes part at once
+  file: host/follower.go
+  old: "return !f.Lost && b.Mode"
+  new: "return b.Mode"
+- name: A node listens one beacon late
+  file: host/follower.go
+  old: "f.Missed >= listenAfter"
+  new: "f.Missed > listenAfter"
+- name: Hearing a beacon keeps the count of misses
+  file: host/follower.go
+  old: "Follower{Own: b, Coming: modes.After(b)}"
+  new: "Follower{Own: b, Coming: modes.After(b), Missed: f.Missed}"
+- name: Two hosts make the same epoch
+  file: host/failover.go
+  old: "\th.Issued += (rank - h.Issued%hosts + hosts) % hosts\n"
+  new: "\t_, _ = hosts, rank\n"
+- name: A host forgets the epochs that it made
+  file: host/failover.go
+  old: "max(h.Issued, b.Epoch, b.NextEpoch)"
+  new: "b.Epoch"
+- name: A standby drops the countdown
+  file: host/failover.go
+  old: "\texpected.Takeover = true\n"
+  new: "\texpected.Takeover, expected.Countdown = true, 0\n"
+- name: A standby skips a request that only it had served
+  file: host/failover.go
+  old: "if h.served > h.Last.Served {"
+  new: "if false {"
+- name: A rebooted standby serves requests again
+  file: host/failover.go
+  old: "if int(h.Last.Rank) != h.succession.Rank {"
+  new: "if false {"
+- name: A rebooted host keeps its epoch
+  file: host/failover.go
+  old: "Epoch: h.newEpoch(), Since: now"
+  new: "Epoch: h.Last.Epoch, Since: now"
+- name: All standbys take over together
+  file: host/failover.go
+  old: "s.After * (1 + (s.Rank-int(current)-1+s.Hosts)%s.Hosts)"
+  new: "s.After"
+- name: All hosts wait equally long after a boot
+  file: host/failover.go
+  old: "(1+s.Rank)*s.After+scanPeriods"
+  new: "s.After+scanPeriods"
+- name: A standby never scans
+  file: host/failover.go
+  old: "if b.Rank > 0 {"
+  new: "if b.Rank > 1 {"
+- name: A scan is too short for a slower mode
+  file: host/scan.go
+  old: "scanReach = 2"
+  new: "scanReach = 1"
+- name: A scan interrupts a countdown
+  file: host/scan.go
+  old: "b.UntilScan == 1 && b.Countdown == 0"
+  new: "b.UntilScan == 1"
+- name: The gap between scans grows without limit
+  file: host/scan.go
+  old: "min(2*b.ScanGap, ScanGap*max(1, leftOut))"
+  new: "2 * b.ScanGap"
+- name: All standbys draw the same gaps
+  file: host/scan.go
+  old: "draw.Key(b.Rank)"
+  new: "draw.Key(0)"
+- name: A host never yields
+  file: node/cp.go
+  old: "return int(b.Rank) < c.succession.Rank"
+  new: "return false"
+- name: A host yields to any other
+  file: node/cp.go
+  old: "return int(b.Rank) < c.succession.Rank"
+  new: "return true"
+- name: A node follows any host
+  file: node/cp.go
+  old: "c.Lost || b.Rank <= c.Own.Rank || c.Missed > 0"
+  new: "true"
+- name: A node never follows a later host
+  file: node/cp.go
+  old: "b.Rank <= c.Own.Rank || c.Missed > 0"
+  new: "b.Rank <= c.Own.Rank"
+- name: A host that yields goes on hosting
+  file: node/cp.go
+  old: "c.Hosting, c.Expecting = own, false"
+  new: "c.Hosting, c.Expecting = c.Hosting || own, false"
+- name: A crashed host stays a host
+  file: node/cp.go
+  old: "c.Expecting, c.Hosting, c.Scanning = false, false, false"
+  new: "c.Expecting, c.Scanning = false, false"
+- name: A node does not restart its tasks when it rejoins
+  file: node/cp.go
+  old: "\t\tturn.Rejoined = true\n"
+  new: ""
+- name: A scan never ends
+  file: node/cp.go
+  old: "\tc.Scanning = false\n"
+  new: ""
+- name: A standby takes over one beacon early
+  file: node/wake.go
+  old: "c.Missed >= c.succession.Patience(c.Own.Rank)"
+  new: "c.Missed >= max(1, c.succession.Patience(c.Own.Rank)-1)"
+- name: A standby takes over one beacon late
+  file: node/wake.go
+  old: "c.Missed >= c.succession.Patience(c.Own.Rank)"
+  new: "c.Missed > c.succession.Patience(c.Own.Rank)"
+- name: The radio is off during a scan
+  file: node/wake.go
+  old: "\t\tw.From = min(w.From, c.ScanSince-toFlood)\n"
+  new: ""
+- name: A node that misses the beacon before a scan sleeps through it
+  file: node/wake.go
+  old: "\tc.beginScan()\n"
+  new: ""
+- name: A node waits for the wrong round's beacon
+  file: node/wake.go
+  old: "\t\tw = c.around(&c.Own)\n"
+  new: ""
+- name: A node changes mode and tells no one
+  file: node/wake.go
+  old: "tick.Changed = c.count(now)"
+  new: "c.count(now)"
+- name: A booted host never begins afresh
+  file: node/wake.go
+  old: "c.Lost && (c.Hosting || c.succession.Hosts == 0)"
+  new: "c.Lost"
+- name: A node waits a whole round for a beacon
+  file: node/wake.go
+  old: "min(c.around(&c.Own).Until+c.firmware.beaconEnd, next)"
+  new: "next"
+- name: A node gives up before the beacon slot ends
+  file: node/wake.go
+  old: "c.around(&c.Own).Until+c.firmware.beaconEnd, next"
+  new: "c.around(&c.Own).Until, next"
