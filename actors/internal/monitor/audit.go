@@ -56,6 +56,7 @@ type TaskAccount struct {
 	Memory      []float64
 	Measurement []float64
 	Input       []float64
+	Buffer      []float64 // what is left of the buffered law's last answer
 	Peers       [][]float64
 	Coupling    []float64
 	Starved     int

@@ -16,6 +16,8 @@ type law struct {
 	step            func(answer, memory, measurement []float64)
 	answers, memory int // numbers of values
 	plantSide       control.PlantSide
+	// playout is the number of inputs of the buffered law, whose answer has them for several steps. It is 0 for other laws.
+	playout int
 }
 
 // lawsOf returns the controllers of a task.
@@ -48,7 +50,12 @@ func lawOf(b *control.Binding) law {
 	if err != nil {
 		panic(err) // the node has made the same controller
 	}
-	return rerun(c, inputs)
+	l := rerun(c, inputs)
+	switch b.Law.(type) {
+	case control.BufferedLaw, *control.BufferedLaw:
+		l.playout = b.Loop.Plant.Inputs()
+	}
+	return l
 }
 
 func rerun(c control.Controller, answers int) law {

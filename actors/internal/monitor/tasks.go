@@ -171,9 +171,17 @@ func pickInput(p *program, t *TaskAccount, message *node.Message) {
 	if message != nil {
 		t.Input = slices.Clone(message.Values[job.From:job.To])
 	}
-	if side := lawAtPlant(p, t.Task).plantSide; side != nil {
-		t.Memory = atLeast(t.Memory, side.PlantMemorySize())
-		t.Input = slices.Clone(side.Actuate(t.Memory, t.Input))
+	l := lawAtPlant(p, t.Task)
+	if l.playout > 0 && message != nil {
+		t.Buffer = slices.Clone(t.Input)
+	}
+	if l.plantSide != nil {
+		t.Memory = atLeast(t.Memory, l.plantSide.PlantMemorySize())
+		t.Input = slices.Clone(l.plantSide.Actuate(t.Memory, t.Input))
+	}
+	if l.playout > 0 {
+		next := min(l.playout, len(t.Buffer))
+		t.Input, t.Buffer = t.Buffer[:next], t.Buffer[next:]
 	}
 	if len(t.Input) > 0 {
 		t.Starved = 0
