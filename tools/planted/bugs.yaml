@@ -193,10 +193,10 @@
   file: plant/sensor.go
   old: "if now > f.Last.At {"
   new: "if now >= f.Last.At {"
-- name: A law panics when a measurement is lost
-  file: plant/control/predictor.go
-  old: "\tif measurement == nil {\n\t\tmeasurement = memory.State\n\t}\n"
-  new: ""
+- name: A task reads a message that was lost
+  file: node/tasks.go
+  old: "\t\tif m != nil {\n\t\t\tt.Peers"
+  new: "\t\tif m != nil || len(t.Peers[i]) > 0 {\n\t\t\tt.Peers"
 
 # Mode changes and failover
 - name: The countdown ends a round early
