@@ -30,7 +30,7 @@ func (s Succession) BootWait(modes Modes) time.Duration {
 	}
 	var longest time.Duration
 	for _, m := range modes {
-		longest = max(longest, m.BeaconPeriod)
+		longest = max(longest, m.LongestGap())
 	}
 	const scanPeriods = 4 // that the other host may be silent for
 	return time.Duration((1+s.Rank)*s.After+scanPeriods) * longest

@@ -16,7 +16,7 @@ const (
 	ScanGap = 40
 	// ScanSpread bounds the rounds that are added to a gap, so that two hosts do not always scan together.
 	ScanSpread = 4
-	// scanReach is how many times its own beacon period a scan waits for the beacon of a slower mode.
+	// scanReach is how many times its own longest gap between rounds a scan waits for the beacon of a slower mode.
 	scanReach = 2
 )
 
@@ -37,9 +37,10 @@ func (m Modes) End(b Beacon) time.Duration {
 func (m Modes) afterScan(b Beacon) Beacon {
 	own := m[b.Mode]
 	var period time.Duration
+	reach := scanReach * own.LongestGap()
 	for _, other := range m {
-		if other.BeaconPeriod <= scanReach*own.BeaconPeriod {
-			period = max(period, other.BeaconPeriod)
+		if gap := other.LongestGap(); gap <= reach {
+			period = max(period, gap)
 		}
 	}
 	until := m.End(b) + period + own.Timing.BeaconEnd()

@@ -21,7 +21,7 @@ type Unfilled struct {
 
 // Write takes an entry that the AP writes to Bolt, and reports whether the queue had room.
 func (c *CP) Write(e Entry) bool {
-	if c.Scanning { // it is awake, and so reads what came before
+	if c.Scanning || c.Listening && c.Own.Scans() { // it is awake, and so reads what came before
 		c.FromAP.drain(func(e Entry) bool {
 			c.keep(e.Message)
 			return true

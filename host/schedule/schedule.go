@@ -33,6 +33,15 @@ func (s *Schedule) RoundStart(index int64) time.Duration {
 	return time.Duration(index/n)*s.Period + s.Rounds[index%n].Start
 }
 
+// LongestGap returns the longest time from the start of one round to that of the next. It is at most the
+// BeaconPeriod, and far less where messages need more rounds than that.
+func (s *Schedule) LongestGap() (longest time.Duration) {
+	for i := range int64(len(s.Rounds)) {
+		longest = max(longest, s.RoundStart(i+1)-s.RoundStart(i))
+	}
+	return longest
+}
+
 // Slots returns the data slots of a round. The first round of a mode has none.
 func (s *Schedule) Slots(index int64) []Slot {
 	if index == 0 {

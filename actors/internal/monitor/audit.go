@@ -33,6 +33,7 @@ type Audit struct {
 	Bolt      []node.Entry // from the CP, and not yet read
 	Plants    []PlantAccount
 
+	Silence     Silence
 	Progress    Progress
 	State       reports.NodeState
 	Transitions map[reports.Transition]int64

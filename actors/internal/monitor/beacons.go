@@ -21,6 +21,10 @@ func (m *Monitor) BeaconMissed(local int, b *host.Beacon, awake bool) {
 	if !awake && silence > m.longestFor(m.plan.Platform.ListenAfter+2) {
 		m.violated(reports.Rejoin, local, "it has had no beacon for %v and is not listening", silence)
 	}
+	inStep := b.Rank == n.Rank && n.Epoch >= 0 && !n.Hosting && m.startAfter(b, 0) == n.NextStart
+	if !awake && inStep {
+		m.violated(reports.Rejoin, local, "it heard the beacon before that of round %d, and slept through this one", b.Round)
+	}
 	m.checkTakesOver(local)
 	if b.Rank == n.Rank {
 		n.InARow = 0

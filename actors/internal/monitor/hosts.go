@@ -34,10 +34,19 @@ func (m *Monitor) Opened(local int, b *host.Beacon) {
 		m.violated(reports.Failover, local, "it took over %v before its turn", n.NotBefore-now)
 	case b.Takeover && b.Epoch != n.Epoch:
 		m.violated(reports.Failover, local, "it took over in mode %q, which is not the one that it last heard of", m.modeName(b.Mode))
+	case b.Takeover && n.DueAt > now+m.clockError(n) && !m.goesOnCounting(n, b):
+		m.violated(reports.Failover, local, "it took over without the countdown to mode %q that it had heard", m.modeName(n.DueMode))
 	case !b.Restart && !b.Takeover && !n.Hosting:
 		m.violated(reports.OneHost, local, "it began round %d, although it has heard a host that comes before it", b.Round)
+	case m.Full:
+		m.checkTurn(local, b)
 	}
 	n.Hosting, n.Rank = true, b.Rank
+}
+
+// goesOnCounting reports whether a beacon announces the change that a node has heard of.
+func (m *Monitor) goesOnCounting(n *Account, b *host.Beacon) bool {
+	return b.Countdown > 0 && b.Next == n.DueMode && (m.startAfter(b, b.Countdown)-n.DueAt).Abs() <= m.clockError(n)
 }
 
 // checkTakesOver looks at a node that has missed a beacon.
@@ -76,6 +85,9 @@ func (m *Monitor) BeaconSent(b *host.Beacon, hostLocal int) {
 	if continues && hostLocal >= 0 && !m.follows(b, said) {
 		m.violated(reports.ChangeOnTime, hostLocal, "the host's beacon of round %d does not follow from the one before", b.Round)
 	}
+	if continues && hostLocal >= 0 && scans(last) && !m.scanFits(last, b) {
+		m.violated(reports.OneHost, hostLocal, "its scan before round %d is not just long enough for another host's beacon", b.Round)
+	}
 	said.InARow++
 	switch {
 	case !continues:
@@ -109,4 +121,17 @@ func (m *Monitor) follows(b *host.Beacon, said *Said) bool {
 		return false
 	}
 	return last.Countdown == 0 || b.Countdown == last.Countdown-1 && b.Next == last.Next
+}
+
+// scanFits reports whether a round is the first after a scan that lasts for a period of each mode that is at most twice as slow.
+func (m *Monitor) scanFits(before, after *host.Beacon) bool {
+	table := m.plan.Modes[before.Mode].Schedule
+	var period time.Duration
+	for _, mode := range m.plan.Modes {
+		if other := mode.Schedule.LongestGap(); other <= 2*table.LongestGap() {
+			period = max(period, other)
+		}
+	}
+	until := m.endOf(before) + period + m.plan.Timing.BeaconEnd()
+	return m.startAfter(after, 0) >= until && m.startAfter(before, int(after.Index-before.Index-1)) < until
 }

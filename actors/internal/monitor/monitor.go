@@ -97,7 +97,7 @@ func New(plan *plans.Plan, own []int32, now *time.Duration) *Monitor {
 	m := &Monitor{Nodes: make([]Account, len(own)), plan: plan, own: own, ranks: make([]int, len(own)), now: now}
 	m.Hosts = make([]Said, 1+len(plan.Standby))
 	for _, mode := range plan.Modes {
-		m.longest = max(m.longest, mode.Schedule.BeaconPeriod)
+		m.longest = max(m.longest, mode.Schedule.LongestGap())
 	}
 	m.programs, m.probes, m.timetables = make([]*program, len(plan.Modes)), make([][]probe, len(own)), make([]*timetable, len(m.Hosts))
 	for i := range plan.Requests {
@@ -154,6 +154,15 @@ func (m *Monitor) startAfter(b *host.Beacon, rounds int) time.Duration {
 	}
 	since += table.RoundStart(b.Index + int64(b.Countdown))
 	return since + m.plan.Modes[b.Next].Schedule.RoundStart(int64(rounds-b.Countdown))
+}
+
+// endOf returns when a beacon's round is over.
+func (m *Monitor) endOf(b *host.Beacon) time.Duration {
+	if b.Index == 0 {
+		return m.startAfter(b, 0) + m.plan.Timing.Round()
+	}
+	rounds := m.plan.Modes[b.Mode].Schedule.Rounds
+	return m.startAfter(b, 0) + rounds[b.Index%int64(len(rounds))].Length
 }
 
 // clockError is the most by which a node's clock can be off by now.

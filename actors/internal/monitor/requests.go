@@ -115,7 +115,10 @@ func (m *Monitor) Decided(local int, opening *host.Opening) {
 		m.checkDecision(local, b, &opening.Decisions[i])
 	}
 	endsCountdown := b.Index == 0 && b.Epoch > 0 && !b.Restart
-	if b.Countdown == 0 && !endsCountdown && b.UntilScan != 1 {
+	switch free := !endsCountdown && b.UntilScan != 1; {
+	case !free && len(opening.Decisions) > 0:
+		m.violated(reports.RequestOrder, local, "it took up a request in a mode's first round, or in the one before a scan")
+	case free && b.Countdown == 0:
 		m.checkNoneWaits(local, b)
 	}
 	if b.Served != o.Served {

@@ -7,8 +7,8 @@ import (
 
 // This file counts the states of the protocol that nodes pass through. It checks nothing.
 
-// Reached takes a CP at the end of a beacon slot, or when its power changes. Stray says that the beacon was of another mode.
-func (m *Monitor) Reached(local int, cp *node.CPState, stray bool) {
+// reached takes a CP at the end of a beacon slot, or when its power changes. Stray says that the beacon was of another mode.
+func (m *Monitor) reached(local int, cp *node.CPState, stray bool) {
 	a, state := m.Nodes[local].Audit, stateOf(cp, stray)
 	if state == a.State {
 		return

@@ -91,7 +91,7 @@ func (a *cpActor) wake(ctx actor.Context) {
 		a.log.add(reports.Event{Kind: reports.Listening, Node: a.node})
 	}
 	if a.monitor.Full && !a.cp.Expecting && tick.Duty == node.NoDuty {
-		a.monitor.Reached(a.local, &a.cp.CPState, false)
+		a.monitor.SlotMissed(a.local, a.cp)
 	}
 	if tick.Changed {
 		a.restartAP(ctx, a.cp.Own.Since, true)
@@ -113,7 +113,7 @@ func (a *cpActor) setPower(ctx actor.Context, on bool) {
 	}
 	a.monitor.Stopped(a.local)
 	if a.monitor.Full {
-		a.monitor.Reached(a.local, &a.cp.CPState, false)
+		a.monitor.PowerSwitched(a.local, a.cp)
 	}
 }
 
@@ -128,8 +128,8 @@ func (a *cpActor) hear(ctx actor.Context, msg *beaconHeard) {
 		a.monitor.Switched(a.local, b.Rank)
 	}
 	if a.monitor.Full {
+		a.monitor.SlotHeard(a.local, a.cp, turn.Rejoined)
 		a.monitor.Synchronized(a.local, b, msg.Hops, turn.Sync)
-		a.monitor.Reached(a.local, &a.cp.CPState, turn.Rejoined)
 	}
 	if a.busyAP {
 		a.edge.Sync = turn.Sync

@@ -59,7 +59,7 @@ func (a *aimer) strike(at time.Duration) {
 	if r.uniform() < a.mix.Aimed && kind != joinFault {
 		at = a.aim(f, node, at)
 		if r.uniform() < 0.5 { // a fault of a round or two can fall between the steps of the protocol
-			length = r.upTo(min(a.mix.LongestFault, 2*f.modes[f.round.Mode].BeaconPeriod))
+			length = r.upTo(min(a.mix.LongestFault, 2*f.modes[f.round.Mode].LongestGap()))
 		}
 	}
 	a.add(f, kind, node, at, length)

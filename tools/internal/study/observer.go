@@ -56,7 +56,7 @@ func newObserver(plan *actors.Plan, provenStay stayRule) *observer {
 	}
 	o.Duration = plan.Duration
 	for _, m := range plan.Programs() {
-		o.round = max(o.round, m.Schedule.BeaconPeriod)
+		o.round = max(o.round, m.Schedule.LongestGap())
 	}
 	for i := range plan.Faults {
 		o.faults = append(o.faults, plan.Faults[i])
@@ -161,7 +161,7 @@ func (o *observer) see(e actors.Event) {
 	}
 }
 
-func (b *observedBus) period(mode int) time.Duration { return b.plan.Modes[mode].Schedule.BeaconPeriod }
+func (b *observedBus) period(mode int) time.Duration { return b.plan.Modes[mode].Schedule.LongestGap() }
 
 func (b *observedBus) unsettle(until time.Duration) { b.Unsettled = max(b.Unsettled, until) }
 

@@ -21,6 +21,8 @@ type shrinker struct {
 	ctx       context.Context
 	options   Options
 	invariant string
+	// moreSeeds is how many other seeds get a try, where a list of events no longer breaks it with its own.
+	moreSeeds int64
 
 	smallest *planner.Setup // it ends just after its violation
 	found    actors.Event
@@ -38,6 +40,10 @@ func (g *episodeGenerator) reproducer(ctx context.Context, v SoakViolation, opti
 	s.shrink(episode)
 	s.cutBeginning()
 	s.searchShortEpisodes()
+	if !s.done() {
+		s.moreSeeds = 15
+		s.shrink(s.smallest)
+	}
 	if s.err != nil {
 		return nil, s.err
 	}
@@ -167,19 +173,26 @@ func (s *shrinker) try(events []scenario.Event) bool {
 	// Without some events, the violation may come a little later than it did.
 	const slack = time.Second
 	from := s.smallest.Scenario
-	trial, err := s.smallest.Variant(from.Seed, from.Duration+slack, events)
-	if err != nil || !s.breaks(trial) {
-		return false
+	seed := from.Seed
+	for ; ; seed++ {
+		trial, err := s.smallest.Variant(seed, from.Duration+slack, events)
+		if err == nil && s.breaks(trial) {
+			break
+		}
+		if err != nil || seed >= from.Seed+s.moreSeeds {
+			return false
+		}
 	}
 	end := s.found.At.Truncate(100*time.Millisecond) + 100*time.Millisecond
 	// A node that joins is off from the start, so that event counts however late it is.
 	tooLate := func(e scenario.Event) bool { return e.At != nil && *e.At > s.found.At && e.Join == nil }
 	events = slices.DeleteFunc(slices.Clone(events), tooLate)
-	trial, s.err = s.smallest.Variant(from.Seed, end, events)
-	if s.err == nil {
+	trial, err := s.smallest.Variant(seed, end, events)
+	if err == nil {
 		s.smallest = trial
 	}
-	return s.err == nil
+	s.err = err
+	return err == nil
 }
 
 // dropEvents is delta debugging (Zeller and Hildebrandt, IEEE TSE 2002): it takes away halves,

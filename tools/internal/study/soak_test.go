@@ -166,7 +166,9 @@ func (leakyTank) Describe() plant.Description {
 	return plant.Description{States: []plant.Quantity{{Name: "level", Initial: 1}}, Inputs: []plant.Quantity{{Name: "inflow"}}}
 }
 
-func (leakyTank) Derivative(rates, x, u []float64, _ float64) { rates[0] = u[0] - 0.1 - math.Sqrt(x[0]) }
+func (leakyTank) Derivative(rates, x, u []float64, _ float64) {
+	rates[0] = u[0] - 0.1 - math.Sqrt(x[0])
+}
 
 func TestMain(m *testing.M) {
 	err := errors.Join(
