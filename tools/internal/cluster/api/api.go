@@ -29,6 +29,9 @@ const (
 	MaxWait           = time.Minute
 )
 
+// overrideBytes is what each override counts against MaxScenarioBytes beside its text, which bounds their number.
+const overrideBytes = 100
+
 // The kinds of job.
 const (
 	Run   = "run"
@@ -86,8 +89,7 @@ func (s *Submission) Check() (*study.Spec, error) {
 	s.Workers = cmp.Or(s.Workers, 1)
 	size := len(s.Scenario)
 	for i, o := range s.Overrides {
-		const overheadBytes = 100 // so that the limit also bounds the number of overrides
-		size += len(o.Path) + len(o.Value) + overheadBytes
+		size += len(o.Path) + len(o.Value) + overrideBytes
 		s.Overrides[i].Flag = cmp.Or(o.Flag, "--set "+o.Path+"="+o.Value)
 	}
 	for _, axis := range s.Vary {
@@ -108,15 +110,20 @@ func (s *Submission) Check() (*study.Spec, error) {
 		return nil, errors.New("vary and seeds belong to a sweep, and duration to a soak; set kind, or remove them")
 	}
 	var duration time.Duration
+	var large bool
 	file, err := textfile.Decode(s.Name, []byte(s.Scenario))
 	if err == nil {
-		err = s.checkSize(file)
+		large, err = s.checkSize(file)
 	}
 	if err == nil && s.Duration != "" {
 		duration, err = scenario.ParseDuration(s.Duration)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if large {
+		largeScenario.Lock()
+		defer largeScenario.Unlock()
 	}
 	spec := study.NewSpec(kindPrefix+s.Kind, file, s.Overrides)
 	spec.Axes = s.Vary
