@@ -36,6 +36,25 @@ func TestARenderWithoutKubernetesDrawsNoTokens(t *testing.T) {
 	}
 }
 
+func TestAllowNewTokensGivesTheReleasedRenderWithoutKubernetes(t *testing.T) {
+	want := must(rendering{chart: must(loader.Load(releasedChart)), name: "lab", offline: true}.run())
+	allowed := rendering{chart: must(loader.Load("chart")), name: "lab", values: "allowNewTokens: true", offline: true}
+	got := must(allowed.run())
+	if len(got.tokens()) != len(want.tokens()) {
+		t.Errorf("%d tokens, want %d", len(got.tokens()), len(want.tokens()))
+	}
+	all[*core.Secret](got)[0].Data = want.tokens()
+	if !reflect.DeepEqual(got, want) {
+		t.Error("the renders differ in more than their tokens")
+	}
+
+	allowed.offline = false
+	allowed.existing = want
+	if !reflect.DeepEqual(must(allowed.run()).tokens(), want.tokens()) {
+		t.Error("an upgrade changed the tokens")
+	}
+}
+
 func TestEachNewClusterGetsTokensOfItsOwn(t *testing.T) {
 	seen := map[string]bool{}
 	for range 2 {

@@ -10,6 +10,10 @@ image:
 # see the tokens of a running cluster, so they need this.
 existingSecret: ""
 
+# Lets "helm template" draw tokens without existingSecret. Each render then has other tokens, so
+# never apply one to a running cluster.
+allowNewTokens: false
+
 # A Secret with tls.crt, tls.key and ca.crt switches TLS on for the API and for NATS. The certificate
 # names RELEASE-service and *.RELEASE-nats.
 tlsSecret: ""

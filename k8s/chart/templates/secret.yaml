@@ -8,15 +8,17 @@
 {{- /*
 A token is drawn only when Kubernetes shows that no cluster runs. Without a connection every lookup is empty, so a missing
 Secret proves nothing. With one, a list is never empty, even if it has no items. Helm itself needs the right to list Secrets.
+With allowNewTokens, the operator vouches for a render that has no connection.
 */}}
 {{- define "floodloop.drawToken" -}}
 {{- $root := index . 0 }}
 {{- $secret := include "floodloop.tokenSecret" $root }}
-{{- if not (lookup "v1" "Secret" $root.Release.Namespace "") }}
+{{- if not (or $root.Values.allowNewTokens (lookup "v1" "Secret" $root.Release.Namespace "")) }}
   {{- fail (print
     "this render cannot see Kubernetes, and new tokens would break a running cluster; "
     "set existingSecret to a Secret with the keys admin-token, metrics-token and nats-token. "
-    "If the cluster runs already, make that Secret as a copy of " $secret ", under another name") }}
+    "If the cluster runs already, make that Secret as a copy of " $secret ", under another name. "
+    "For a render that is applied once, to a new cluster, set allowNewTokens=true") }}
 {{- end }}
 {{- if lookup "apps/v1" "Deployment" $root.Release.Namespace (printf "%s-service" (include "floodloop.name" $root)) }}
   {{- fail (print
