@@ -163,19 +163,28 @@ func (c *pods) fillStore() (empty func()) {
 		ballast, err = js.CreateStream(ctx, jetstream.StreamConfig{Name: "ballast", Replicas: 3})
 		return err
 	})
-	for size := 512 << 10; size > 0; size /= 8 {
-		persist(func(ctx context.Context) error {
-			for {
-				_, err := js.Publish(ctx, "ballast", make([]byte, size))
-				if strings.Contains(fmt.Sprint(err), "resource limits exceeded") {
-					return nil
-				}
-				if err != nil {
-					return err
-				}
+	// Servers learn of each other's use up to 1.5 s late, so writing until one refuses could go far beyond the limit.
+	// The streams' own sizes are exact.
+	persist(func(ctx context.Context) error {
+		for {
+			room := podsMaxStore
+			streams := js.ListStreams(ctx)
+			for info := range streams.Info() {
+				room -= int(info.State.Bytes)
 			}
-		})
-	}
+			if err := streams.Err(); err != nil {
+				return err
+			}
+			const slack = 4 << 10 // a message takes more than its data
+			_, err := js.Publish(ctx, "ballast", make([]byte, min(max(room-slack/4, 1), 512<<10)))
+			if room < slack && strings.Contains(fmt.Sprint(err), "resource limits exceeded") {
+				return nil
+			}
+			if err != nil {
+				return err
+			}
+		}
+	})
 	return func() {
 		if ballast != nil {
 			persist(func(ctx context.Context) error { return ballast.Purge(ctx) })

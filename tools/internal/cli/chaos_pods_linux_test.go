@@ -22,6 +22,7 @@ import (
 const (
 	podsNATSToken  = "nats-token"
 	podsAdminToken = "admin-token"
+	podsMaxStore   = 16 << 20
 )
 
 // pod is a process with its children, which can be killed and started again with the same arguments.
@@ -173,8 +174,9 @@ func (c *pods) addNATS() {
 	for i, listen := range listens {
 		name, clients, health := fmt.Sprint("nats-", i), fixedAddress(c.t), fixedAddress(c.t)
 		c.natsAddresses = append(c.natsAddresses, clients)
-		c.nats = append(c.nats, c.pod(name, health, "nats", "--name", name, "--data", filepath.Join(c.dir, name), "--max-store", "16MiB",
-			"--listen", clients, "--cluster-listen", listen, "--routes", strings.Join(routes, ","), "--health-listen", health))
+		c.nats = append(c.nats, c.pod(name, health, "nats", "--name", name, "--data", filepath.Join(c.dir, name),
+			"--max-store", fmt.Sprint(podsMaxStore), "--health-listen", health,
+			"--listen", clients, "--cluster-listen", listen, "--routes", strings.Join(routes, ",")))
 	}
 }
 

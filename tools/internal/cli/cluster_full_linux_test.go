@@ -56,19 +56,34 @@ func TestJobsAndTeamsCanBeDeletedFromTheFullStoreOfThreeServers(t *testing.T) {
 	c := startPods(t, 0, "")
 	large := brief
 	large.Scenario += "\n#" + strings.Repeat("x", 1<<20)
-	var lab, other api.Team
+	var lab, other, idle api.Team
 	var deleted, later api.Job
 	c.askFor(&lab, podsAdminToken, "POST", "/v1/teams", api.Team{Name: "lab"})
 	c.askFor(&other, podsAdminToken, "POST", "/v1/teams", api.Team{Name: "other"})
+	c.askFor(&idle, podsAdminToken, "POST", "/v1/teams", api.Team{Name: "idle"})
 	c.askFor(&deleted, lab.Token, "POST", "/v1/jobs", large)
 	c.askFor(new(api.Job), other.Token, "POST", "/v1/jobs", large)
-	for _, removal := range [][2]string{{lab.Token, "/v1/jobs/" + deleted.ID}, {podsAdminToken, "/v1/teams/other"}} {
+	fill := func() {
 		c.fillStore()
 		probeBecomes(t, c.services[0].url+"/readyz?room", http.StatusServiceUnavailable)
-		if status, answer := c.ask(removal[0], "DELETE", removal[1], nil); status != http.StatusOK && status != http.StatusNotFound {
-			t.Fatalf("status %d: %s", status, answer)
+	}
+	remove := func(token, path string) {
+		if status, answer := c.ask(token, "DELETE", path, nil); status != http.StatusOK && status != http.StatusNotFound {
+			t.Fatalf("%s: status %d: %s", path, status, answer)
 		}
 	}
+	fill()
+	remove(podsAdminToken, "/v1/teams/idle") // it has no jobs whose deletion could make room
+	for service := range c.services {
+		eventually(t, "each service refuses the removed team", func() bool {
+			time.Sleep(50 * time.Millisecond)
+			status, _ := c.askOnce(service, idle.Token, "", "GET", "/v1/jobs", nil)
+			return status == http.StatusUnauthorized
+		})
+	}
+	remove(lab.Token, "/v1/jobs/"+deleted.ID)
+	fill()
+	remove(podsAdminToken, "/v1/teams/other")
 	c.askFor(&later, lab.Token, "POST", "/v1/jobs", brief)
 	c.listsExactly(lab.Token, []api.Job{later})
 

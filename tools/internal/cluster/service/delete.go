@@ -48,10 +48,7 @@ func (s *Service) finishDeleting(ctx context.Context, entry store.Entry[store.Jo
 	if err := s.store.CleanUp(ctx, entry.Value, true); err != nil {
 		return err
 	}
-	err := s.store.Jobs.Delete(store.FailWhenFull(ctx), entry.Key)
-	if errors.Is(err, store.ErrFull) {
-		err = s.store.Jobs.Erase(ctx, s.lifetime, entry.Key)
-	}
+	err := s.store.Jobs.Delete(ctx, entry.Key)
 	if err == nil {
 		s.cache.putJob(store.Entry[store.Job]{Key: entry.Key, Revision: entry.Revision})
 	}

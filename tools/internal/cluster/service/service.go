@@ -39,7 +39,6 @@ type Service struct {
 	running sync.WaitGroup
 	stopped <-chan struct{}
 
-	lifetime     context.Context // for work that outlasts a request
 	storeProbe   storeProbe
 	leaseFailure atomic.Pointer[leaseFailure]
 
@@ -50,7 +49,6 @@ type Service struct {
 // Start starts a service that runs until the context ends. It returns once it knows the cluster's state.
 func Start(ctx context.Context, st *store.Store, config Config) (*Service, error) {
 	s := &Service{Config: config, store: st, cache: newCache(), stopped: ctx.Done(), checking: make(chan struct{}, 2)}
-	s.lifetime = ctx
 	if s.Broken == nil {
 		s.Broken = func() error { return nil }
 	}

@@ -100,7 +100,7 @@ func (s *Service) setQuota(ctx context.Context, c call) (api.Team, error) {
 // removeTeam revokes the token first and deletes the team last, so that the request can be repeated if it fails halfway.
 func (s *Service) removeTeam(ctx context.Context, c call) (api.Team, error) {
 	entry, d, err := s.changeTeam(ctx, c, func(t *store.Team) { t.TokenHash = store.Hash(rand.Text()) })
-	if errors.Is(err, store.ErrFull) { // deleting the jobs makes room, and deleting the team then revokes the token
+	if errors.Is(err, store.ErrFull) { // the token then lasts until the team is deleted
 		if entry, err = s.store.Teams.Get(ctx, teamKey(c.PathValue("name"))); err == nil {
 			d = s.cache.teamUsing(entry.Value, nil).document()
 		}

@@ -141,13 +141,12 @@ func TestAWriteToAFullStoreFailsOrWaitsAndLeavesNothing(t *testing.T) {
 	for range 2 {
 		must(s.js.Publish(t.Context(), chunksPrefix+"other", make([]byte, 600<<10)))
 	}
-	check(t, s.Jobs.Erase(t.Context(), t.Context(), "job"))
+	check(t, s.Jobs.Delete(t.Context(), "job"))
 	short, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
 	defer cancel()
 	if s.Tries.Put(short, "key", Tries{}) == nil || short.Err() == nil {
 		t.Error("the write did not wait")
 	}
-	check(t, s.purge(t.Context(), blobsStream, chunksPrefix+"other"))
 	select {
 	case <-deleted:
 	case <-time.After(time.Minute):

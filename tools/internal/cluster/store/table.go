@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -93,26 +92,14 @@ func (t Table[T]) Change(ctx context.Context, key string, edit func(*T) bool) (E
 	}
 }
 
-// Delete removes a key.
+// Delete removes a key. It leaves a marker, by which watches learn of the deletion at once. A full store refuses
+// the marker. The key is then erased without one, and watches find that out at their next check.
 func (t Table[T]) Delete(ctx context.Context, key string) error {
-	return retryCall(ctx, func(ctx context.Context) error { return t.kv.Purge(ctx, key) })
-}
-
-// Erase removes a key from a store that is too full for Delete. Watches learn of a deletion by a marker, which
-// Erase writes in the background once there is room, unless later has ended or the key is in use again.
-func (t Table[T]) Erase(ctx, later context.Context, key string) error {
-	marker := nats.NewMsg("$KV." + t.kv.Bucket() + "." + key)
-	marker.Header.Set("KV-Operation", "PURGE")
-	if err := t.store.purge(ctx, "KV_"+t.kv.Bucket(), marker.Subject); err != nil {
-		return err
+	err := retryCall(FailWhenFull(ctx), func(ctx context.Context) error { return t.kv.Purge(ctx, key) })
+	if errors.Is(err, ErrFull) {
+		return t.store.purge(ctx, "KV_"+t.kv.Bucket(), "$KV", t.kv.Bucket(), key)
 	}
-	go func() {
-		_ = retryCall(later, func(ctx context.Context) error {
-			_, err := t.store.js.PublishMsg(ctx, marker, jetstream.WithExpectLastSequencePerSubject(0))
-			return err
-		})
-	}()
-	return nil
+	return err
 }
 
 // Watch calls visit for every entry and then for every change, until the context ends. It calls caughtUp
@@ -124,5 +111,7 @@ func (t Table[T]) Watch(ctx context.Context, visit func(Entry[T]), caughtUp func
 			visit(entry)
 		}
 	}
+	w.revisions = map[string]uint64{}
+	w.erased = func(key string, revision uint64) { visit(Entry[T]{Key: key, Revision: revision}) }
 	w.run(ctx)
 }

@@ -26,6 +26,10 @@ type watcher struct {
 	visit    func(jetstream.KeyValueEntry)
 	caughtUp func()
 
+	// A watcher with these two also reports keys that were erased without a marker.
+	revisions map[string]uint64 // the latest that was visited, of each key or marker in the store
+	erased    func(key string, revision uint64)
+
 	seen   uint64 // the latest revision that was visited
 	behind int    // checks in a row that found the store before seen
 }
@@ -96,12 +100,15 @@ func (w *watcher) handle(e jetstream.KeyValueEntry) {
 		return
 	}
 	w.seen = max(w.seen, e.Revision())
+	if w.revisions != nil {
+		w.revisions[e.Key()] = e.Revision()
+	}
 	w.visit(e)
 }
 
-// check reports whether the store has a change that was not visited. It also notes a store that has gone back in time.
-func (w *watcher) check(ctx context.Context) (missing bool) {
-	ctx, cancel := context.WithTimeout(ctx, watchCheckEvery/2)
+// check reports whether the store has a change that was not visited. It also notes erased keys, and a store that has gone back in time.
+func (w *watcher) check(watching context.Context) (missing bool) {
+	ctx, cancel := context.WithTimeout(watching, watchCheckEvery/2)
 	defer cancel()
 	stream, err := w.store.js.Stream(ctx, "KV_"+w.kv.Bucket())
 	if err != nil || leaderless(stream.CachedInfo()) {
@@ -116,9 +123,33 @@ func (w *watcher) check(ctx context.Context) (missing bool) {
 		w.store.rewound.Store(true)
 	}
 	last, err := stream.GetLastMsgForSubject(ctx, "$KV."+w.kv.Bucket()+"."+w.keys)
+	if stream.CachedInfo().State.Msgs < uint64(len(w.revisions)) { // each key has one message
+		w.findErased(watching, stream)
+	}
 	if errors.Is(err, jetstream.ErrMsgNotFound) || err == nil && last.Sequence <= w.seen {
 		w.store.stalled.Delete(w)
 		return false
 	}
 	return err == nil
+}
+
+// findErased reports the visited keys that the store no longer has. What it leaves undone, the next check does.
+func (w *watcher) findErased(ctx context.Context, stream jetstream.Stream) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	prefix := "$KV." + w.kv.Bucket() + "."
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(prefix+w.keys))
+	if err != nil || leaderless(info) || info.State.LastSeq < w.seen {
+		return
+	}
+	for key, revision := range w.revisions {
+		if info.State.Subjects[prefix+key] > 0 {
+			continue
+		}
+		// A long list comes in pages, and may skip a key if the store changes between them.
+		if _, err := w.kv.Get(ctx, key); errors.Is(err, ErrNotFound) {
+			delete(w.revisions, key)
+			w.erased(key, revision)
+		}
+	}
 }
