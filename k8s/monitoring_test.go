@@ -26,7 +26,7 @@ func TestKEDAAloneScalesTheWorkersByTheirTasks(t *testing.T) {
 	const matchers = `namespace="lab",service="one-service"`
 	want := prometheusTrigger{
 		ServerAddress:    "http://prometheus:9090",
-		Query:            `max(floodloop_tasks_waiting{` + matchers + `}) + max(floodloop_slots{` + matchers + `,state="busy"})`,
+		Query:            `max(floodloop_slots_waiting{` + matchers + `}) + max(floodloop_slots{` + matchers + `,state="busy"})`,
 		Threshold:        "4",
 		IgnoreNullValues: "false",
 	}

@@ -52,7 +52,7 @@ worker:
     maxReplicas: 50
     # Used only without KEDA. A slot at work uses a whole core, so this is the share of slots at work.
     cpuUtilization: 70
-    # Scales by the waiting tasks and the busy slots, in place of CPU use. It needs KEDA and Prometheus.
+    # Scales by the slots that tasks use or wait for, in place of CPU use. It needs KEDA and Prometheus.
     # In a running release, first delete the HorizontalPodAutoscaler RELEASE-worker: KEDA refuses a second autoscaler.
     keda:
       enabled: false

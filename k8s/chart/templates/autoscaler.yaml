@@ -33,7 +33,7 @@ spec:
         Each service reports the whole cluster, hence max. Work in progress counts, or busy workers would be removed.
         It counts in slots, because a split run is one task in several slots.
         */}}
-        query: {{ printf `max(floodloop_tasks_waiting{%s}) + max(floodloop_slots{%s,state="busy"})` $matchers $matchers | quote }}
+        query: {{ printf `max(floodloop_slots_waiting{%s}) + max(floodloop_slots{%s,state="busy"})` $matchers $matchers | quote }}
         threshold: {{ .Values.worker.slots | quote }}
         {{- /* A missing metric must not count as no tasks. */}}
         ignoreNullValues: "false"

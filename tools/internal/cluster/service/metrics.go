@@ -24,7 +24,8 @@ var (
 	quotaDesc   = prometheus.NewDesc("floodloop_team_quota", "What it may use.", []string{"team", "resource"}, nil)
 	waitingDesc = prometheus.NewDesc("floodloop_tasks_waiting",
 		"Tasks that could start now if there were free slots, within their teams' quotas.", nil, nil)
-	runningDesc = prometheus.NewDesc("floodloop_tasks_running", "Tasks that workers are doing.", nil, nil)
+	slotsWaitingDesc = prometheus.NewDesc("floodloop_slots_waiting", "The slots that the waiting tasks need.", nil, nil)
+	runningDesc      = prometheus.NewDesc("floodloop_tasks_running", "Tasks that workers are doing.", nil, nil)
 )
 
 func newMetrics(s *Service) *metrics {
@@ -55,7 +56,8 @@ func newMetrics(s *Service) *metrics {
 }
 
 func (m *metrics) Describe(to chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{workersDesc, slotsDesc, dispatchingDesc, usedDesc, quotaDesc, waitingDesc, runningDesc} {
+	descs := []*prometheus.Desc{workersDesc, slotsDesc, dispatchingDesc, usedDesc, quotaDesc, waitingDesc, slotsWaitingDesc, runningDesc}
+	for _, desc := range descs {
 		to <- desc
 	}
 }
@@ -78,11 +80,13 @@ func (m *metrics) Collect(to chan<- prometheus.Metric) {
 	gauge(slotsDesc, idle, "free")
 	gauge(dispatchingDesc, dispatching)
 	l := f.load()
-	waiting := 0
+	var waiting backlog
 	for _, b := range m.service.cache.backlogs(l) {
-		waiting += b.tasks
+		waiting.tasks += b.tasks
+		waiting.slots += b.slots
 	}
-	gauge(waitingDesc, int64(waiting))
+	gauge(waitingDesc, int64(waiting.tasks))
+	gauge(slotsWaitingDesc, int64(waiting.slots))
 	gauge(runningDesc, int64(l.tasks))
 	for _, t := range m.service.cache.allTeams(f) {
 		for desc, q := range map[*prometheus.Desc][3]int64{
