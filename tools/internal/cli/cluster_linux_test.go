@@ -2,14 +2,17 @@ package cli
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/floodloop/floodloop/tools/internal/cluster/api"
 	"github.com/floodloop/floodloop/tools/internal/cluster/worker"
@@ -138,6 +141,32 @@ func (p *process) tasks() (pids []int) {
 	return pids
 }
 
+// slowDown lets a worker's tasks compute for only about a twentieth of the time, until the returned function is called.
+// So a short run outlasts the cluster's timers on any machine.
+func (p *process) slowDown() (restore func()) {
+	ctx, cancel := context.WithCancel(p.t.Context())
+	var slowing sync.WaitGroup
+	slowing.Go(func() {
+		for ; ctx.Err() == nil; time.Sleep(5 * time.Millisecond) {
+			tasks := p.tasks()
+			signalAll(tasks, syscall.SIGSTOP)
+			time.Sleep(100 * time.Millisecond)
+			signalAll(tasks, syscall.SIGCONT)
+		}
+	})
+	p.t.Cleanup(slowing.Wait)
+	return func() {
+		cancel()
+		slowing.Wait()
+	}
+}
+
+func signalAll(pids []int, signal syscall.Signal) {
+	for _, pid := range pids {
+		_ = syscall.Kill(pid, signal)
+	}
+}
+
 func TestAJobThatKeepsCrashingFailsWithTheReason(t *testing.T) {
 	t.Parallel()
 	c := serve(t, "--workers", "0")
@@ -163,19 +192,21 @@ func TestAJobOutlivesItsWorkersAndTheService(t *testing.T) {
 		t.Skip("it waits for leases to run out")
 	}
 	c := serve(t, "--workers", "0")
-	w, lab, run := c.worker("--slots", "1"), c.team("lab"), []string{"modes", "--duration", "80m", "--set", "record.interval=1s"}
+	w, lab, run := c.worker("--slots", "1"), c.team("lab"), []string{"modes", "--duration", "60m", "--set", "record.interval=1s"}
+	restore := w.slowDown()
 	id := lab.submit(run...)
-	further := func(than float64) float64 {
-		return lab.until(id, "is saved", func(j api.Job) bool { return j.Progress > than }).Progress
-	}
-	eventually(t, "the run has begun", func() bool { return len(w.tasks()) > 0 && lab.running(id).Status == api.Running })
+	lab.running(id)
 	_ = w.Process.Signal(syscall.SIGTERM)
 	w.exits(0).printed(`(handed back)`)
+	restore()
 
+	handedBackAt := lab.running(id).Progress
 	w = c.worker("--slots", "1")
-	saved := further(lab.running(id).Progress)
+	restore = w.slowDown()
+	saved := lab.until(id, "is saved", func(j api.Job) bool { return !j.Ended() && j.Progress > handedBackAt }).Progress
 	_ = w.Process.Kill()
 	_ = w.Wait()
+	restore()
 	c.restart()
 	if job := lab.running(id); job.Progress < saved {
 		t.Errorf("the progress of %v is lost: %+v", saved, job)

@@ -34,9 +34,10 @@ func (c *cluster) storeConnection() *nats.Conn {
 }
 
 // countsTasks waits until the gauges of tasks have some values.
-func (c *cluster) countsTasks(running, waiting int) {
+func (c *cluster) countsTasks(running, waiting, slotsWaiting int) {
 	c.t.Helper()
-	want := regexp.MustCompile(fmt.Sprintf(`(?s)\nfloodloop_tasks_running %d\n.*\nfloodloop_tasks_waiting %d\n`, running, waiting))
+	const gauges = `(?s)\nfloodloop_slots_waiting %d\n.*\nfloodloop_tasks_running %d\n.*\nfloodloop_tasks_waiting %d\n`
+	want := regexp.MustCompile(fmt.Sprintf(gauges, slotsWaiting, running, waiting))
 	eventually(c.t, want.String(), func() bool {
 		request, _ := http.NewRequestWithContext(c.t.Context(), http.MethodGet, c.url+"/metrics", nil)
 		request.Header.Set("Authorization", "Bearer "+c.admin.token)
@@ -68,9 +69,9 @@ func TestAPreemptedJobUsesUpNoTryAndEndsAsALocalOne(t *testing.T) {
 		slots, part int
 		args        []string
 	}{
-		"run":       {1, store.Whole, []string{"run", "modes", "--duration", "12m", "--set", "record.interval=1s"}},
+		"run":       {1, store.Whole, []string{"run", "modes", "--duration", "30m", "--set", "record.interval=1s"}},
 		"split run": {2, store.Whole, []string{"run", "modes", "--duration", "1m", "--set", "record.interval=1s", "--workers", "2"}},
-		"sweep":     {1, 0, []string{"sweep", "modes", "--duration", "12m", "--seeds", "1"}},
+		"sweep":     {1, 0, []string{"sweep", "modes", "--duration", "30m", "--seeds", "1"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -82,23 +83,20 @@ func TestAPreemptedJobUsesUpNoTryAndEndsAsALocalOne(t *testing.T) {
 			underWay := func(pid int) bool { return cpuTicks(pid) > 20 }
 			eventually(t, "it is under way", func() bool { return slices.ContainsFunc(w.tasks(), underWay) })
 			frozen := w.tasks()
-			signal := func(s syscall.Signal) {
-				for _, pid := range frozen {
-					_ = syscall.Kill(pid, s)
-				}
-			}
-			signal(syscall.SIGSTOP)
-			defer signal(syscall.SIGCONT)
+			signalAll(frozen, syscall.SIGSTOP)
+			defer signalAll(frozen, syscall.SIGCONT)
 			other := short.submit(endless...)
 			cluster.printed("(task pre-empted)")
-			signal(syscall.SIGCONT)
+			restore := w.slowDown() // it must not end before the request to stop arrives
+			w.printed("(handed back)")
+			restore()
 			short.running(other)
 
 			waiting := long.until(id, "waits", func(j api.Job) bool { return j.Waiting != "" })
 			if !strings.Contains(waiting.Detail, "its turn after other teams") {
 				t.Errorf("%+v", waiting)
 			}
-			cluster.countsTasks(1, 1)
+			cluster.countsTasks(1, 1, c.slots)
 			st, err := store.Open(t.Context(), cluster.storeConnection())
 			if err != nil {
 				t.Fatal(err)
@@ -129,7 +127,7 @@ func TestWaitingTasksAreCountedWithinTheQuotas(t *testing.T) {
 	lab := c.team("lab")
 	lab.submit("loss", "--seeds", "5")
 	lab.submit("loss", "--workers", "2")
-	c.countsTasks(0, 3+5+1)
+	c.countsTasks(0, 3+5+1, 3+5+2)
 }
 
 func TestATaskThatTakesTooMuchMemoryFailsOnlyItsJob(t *testing.T) {
