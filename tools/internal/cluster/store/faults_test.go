@@ -154,6 +154,19 @@ func TestAWriteToAFullStoreFailsOrWaitsAndLeavesNothing(t *testing.T) {
 	}
 }
 
+func TestAnAcknowledgementToADeletedQueueGivesUp(t *testing.T) {
+	t.Parallel()
+	s := fresh(t)
+	check(t, s.Enqueue(t.Context(), Task{Team: "team", Job: "job"}))
+	delivery := must(must(s.Queue(t.Context(), "team")).Next())
+	check(t, s.DeleteQueue(t.Context(), "team"))
+	ctx, cancel := context.WithTimeout(t.Context(), 6*AckWait)
+	defer cancel()
+	if err := s.Done(ctx, delivery); !errors.Is(err, ErrUnavailable) || ctx.Err() != nil {
+		t.Errorf("it waited for as long as its caller did, or succeeded: %v", err)
+	}
+}
+
 func TestCollectingGoesOnAfterADeleteThatBrokeOff(t *testing.T) {
 	s := fresh(t)
 	library := must(s.js.ObjectStore(t.Context(), blobsBucket))

@@ -148,7 +148,11 @@ func (s *Store) Return(ctx context.Context, d *Delivery, delay time.Duration) er
 	return s.ack(ctx, d, fmt.Sprintf(`-NAK {"delay": %d}`, delay))
 }
 
+// ack gives up after a while, since some acknowledgements are never answered: those to a deleted queue, and those
+// of a delivery that a new leader does not know of. JetStream then delivers the task again, if it still has it.
 func (s *Store) ack(ctx context.Context, d *Delivery, ack string) error {
+	ctx, cancel := context.WithTimeout(ctx, AckWait)
+	defer cancel()
 	return retryCall(ctx, func(ctx context.Context) error {
 		_, err := s.Conn.RequestWithContext(ctx, d.Receipt, []byte(ack))
 		return err

@@ -15,7 +15,7 @@ import (
 
 // The subjects, each with a JSON payload.
 const (
-	StatusSubject   = "floodloop.fleet.status"   // a Status, every BeatEvery and after each change
+	StatusSubject   = "floodloop.fleet.status"   // a Status, every HeartbeatEvery and after each change
 	RollCallSubject = "floodloop.fleet.rollcall" // asks all workers to send their Status now
 	StorageSubject  = "floodloop.fleet.storage"  // a task's StorageRequest, to which the dispatcher replies with a StorageAnswer
 )
