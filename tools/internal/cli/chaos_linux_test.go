@@ -15,7 +15,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -122,8 +121,8 @@ func (c *pods) finish(token string, job api.Job, digest string) api.Job {
 			return job
 		}
 	}
-	if gaveUp(job) {
-		c.t.Logf("%s: %s", job.ID, job.Detail)
+	if !job.HasResult {
+		c.t.Errorf("a job has no result: %+v", job)
 		return job
 	}
 	status, archive := c.ask(token, "GET", "/v1/jobs/"+job.ID+"/result", nil)
@@ -138,15 +137,12 @@ func (c *pods) finish(token string, job api.Job, digest string) api.Job {
 	return job
 }
 
-// gaveUp reports whether faults hit one task so often in a row that its job failed, as it is meant to.
-func gaveUp(job api.Job) bool { return strings.HasPrefix(job.Detail, "gave up after") }
-
 // chaosUser submits one job after another for a team, and deletes the older ones.
 type chaosUser struct {
 	*pods
-	token        string
-	kept         []api.Job
-	done, gaveUp int
+	token string
+	kept  []api.Job
+	done  int
 }
 
 func (u *chaosUser) work(jobs []chaosJob, first int, over *atomic.Bool) {
@@ -159,9 +155,6 @@ func (u *chaosUser) work(jobs []chaosJob, first int, over *atomic.Bool) {
 		job = u.finish(u.token, job, next.digest)
 		u.kept = append(u.kept, job)
 		u.done++
-		if gaveUp(job) {
-			u.gaveUp++
-		}
 		// An idempotency key lasts as long as its job, so a job must outlast the requests that a frozen service holds.
 		for len(u.kept) > 3 && time.Since(u.kept[0].SubmittedAt) > 45*time.Second {
 			status, answer := u.ask(u.token, "DELETE", "/v1/jobs/"+u.kept[0].ID, nil)
@@ -245,15 +238,11 @@ func TestChaosLosesAndDoublesNoJobAndChangesNoDigest(t *testing.T) {
 	for _, f := range faults {
 		counts[f.String()]++
 	}
-	var done, failed int
+	done := 0
 	for _, u := range users {
 		done += u.done
-		failed += u.gaveUp
 	}
-	t.Logf("%d jobs ended, of which %d gave up; the faults were %v", done, failed, counts)
-	if failed > 1+done/50 {
-		t.Errorf("%d of %d jobs gave up", failed, done)
-	}
+	t.Logf("%d jobs ended; the faults were %v", done, counts)
 	c.ready()
 	for token, members := range teams {
 		var kept []api.Job

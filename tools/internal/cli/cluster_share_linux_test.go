@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -65,58 +66,65 @@ func cpuTicks(pid int) int {
 
 func TestAPreemptedJobUsesUpNoTryAndEndsAsALocalOne(t *testing.T) {
 	t.Parallel()
-	for name, c := range map[string]struct {
-		slots, part int
-		args        []string
-	}{
+	// The cases mostly wait. With t.Parallel, only as many would do so at once as there are cores.
+	var cases sync.WaitGroup
+	for name, c := range map[string]preemptedJob{
 		"run":       {1, store.Whole, []string{"run", "modes", "--duration", "30m", "--set", "record.interval=1s"}},
 		"split run": {2, store.Whole, []string{"run", "modes", "--duration", "1m", "--set", "record.interval=1s", "--workers", "2"}},
 		"sweep":     {1, 0, []string{"sweep", "modes", "--duration", "30m", "--seeds", "1"}},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			cluster := serve(t, "--workers", "0")
-			w := cluster.worker("--slots", strconv.Itoa(c.slots))
-			long, short := cluster.team("long"), cluster.team("short")
-			id := long.submit(c.args...)
-			// The job is frozen until it is pre-empted, so that it outlasts the wait on any machine.
-			underWay := func(pid int) bool { return cpuTicks(pid) > 20 }
-			eventually(t, "it is under way", func() bool { return slices.ContainsFunc(w.tasks(), underWay) })
-			frozen := w.tasks()
-			signalAll(frozen, syscall.SIGSTOP)
-			defer signalAll(frozen, syscall.SIGCONT)
-			other := short.submit(endless...)
-			cluster.printed("(task pre-empted)")
-			restore := w.slowDown() // it must not end before the request to stop arrives
-			w.printed("(handed back)")
-			restore()
-			short.running(other)
+		cases.Go(func() { t.Run(name, c.check) })
+	}
+	cases.Wait()
+}
 
-			waiting := long.until(id, "waits", func(j api.Job) bool { return j.Waiting != "" })
-			if !strings.Contains(waiting.Detail, "its turn after other teams") {
-				t.Errorf("%+v", waiting)
-			}
-			cluster.countsTasks(1, 1, c.slots)
-			st, err := store.Open(t.Context(), cluster.storeConnection())
-			if err != nil {
-				t.Fatal(err)
-			}
-			tries, err := st.Tries.Get(t.Context(), store.Task{Job: id, Part: c.part}.TriesKey())
-			if err != nil || tries.Value.Count != 0 {
-				t.Errorf("%+v, %v", tries.Value, err)
-			}
-			// Under the race detector, which runs with -short, the job may still have been starting.
-			if job, err := st.Jobs.Get(t.Context(), id); err != nil || len(job.Value.Saved.Checkpoints) == 0 && !testing.Short() {
-				t.Errorf("it was not saved: %+v, %v", job.Value, err)
-			}
-			short.runs(0, "cancel", other)
-			local, fetched := start(t, c.args...).exits(0), long.fetch(id)
-			if c.part == store.Whole {
-				sameResult(t, local, fetched)
-			} else {
-				sameFiles(t, local, fetched, result.SummaryFile)
-			}
-		})
+// preemptedJob is a job that fills a cluster, and the task of it that is to be pre-empted.
+type preemptedJob struct {
+	slots, part int
+	args        []string
+}
+
+func (c preemptedJob) check(t *testing.T) {
+	cluster := serve(t, "--workers", "0")
+	w := cluster.worker("--slots", strconv.Itoa(c.slots))
+	long, short := cluster.team("long"), cluster.team("short")
+	id := long.submit(c.args...)
+	// The job is frozen until it is pre-empted, so that it outlasts the wait on any machine.
+	underWay := func(pid int) bool { return cpuTicks(pid) > 20 }
+	eventually(t, "it is under way", func() bool { return slices.ContainsFunc(w.tasks(), underWay) })
+	frozen := w.tasks()
+	signalAll(frozen, syscall.SIGSTOP)
+	defer signalAll(frozen, syscall.SIGCONT)
+	other := short.submit(endless...)
+	cluster.printed("(task pre-empted)")
+	restore := w.slowDown() // it must not end before the request to stop arrives
+	w.printed("(handed back)")
+	restore()
+	short.running(other)
+
+	waiting := long.until(id, "waits", func(j api.Job) bool { return j.Waiting != "" })
+	if !strings.Contains(waiting.Detail, "its turn after other teams") {
+		t.Errorf("%+v", waiting)
+	}
+	cluster.countsTasks(1, 1, c.slots)
+	st, err := store.Open(t.Context(), cluster.storeConnection())
+	if err != nil {
+		t.Fatal(err)
+	}
+	tries, err := st.Tries.Get(t.Context(), store.Task{Job: id, Part: c.part}.TriesKey())
+	if err != nil || tries.Value.Count != 0 {
+		t.Errorf("%+v, %v", tries.Value, err)
+	}
+	// Under the race detector, which runs with -short, the job may still have been starting.
+	if job, err := st.Jobs.Get(t.Context(), id); err != nil || len(job.Value.Saved.Checkpoints) == 0 && !testing.Short() {
+		t.Errorf("it was not saved: %+v, %v", job.Value, err)
+	}
+	short.runs(0, "cancel", other)
+	local, fetched := start(t, c.args...).exits(0), long.fetch(id)
+	if c.part == store.Whole {
+		sameResult(t, local, fetched)
+	} else {
+		sameFiles(t, local, fetched, result.SummaryFile)
 	}
 }
 
