@@ -44,9 +44,7 @@ func TestAllowNewTokensGivesTheReleasedRenderWithoutKubernetes(t *testing.T) {
 		t.Errorf("%d tokens, want %d", len(got.tokens()), len(want.tokens()))
 	}
 	all[*core.Secret](got)[0].Data = want.tokens()
-	if !reflect.DeepEqual(got, want) {
-		t.Error("the renders differ in more than their tokens")
-	}
+	sameObjects(t, "with the same tokens", got, want)
 
 	allowed.offline = false
 	allowed.existing = want
@@ -99,15 +97,20 @@ func TestTheReleasedValuesGiveTheReleasedObjects(t *testing.T) {
 			upgrade.name = name
 			upgrade.values = values
 			upgrade.existing = want
-			got := must(upgrade.run())
-			if len(got) != len(want) {
-				t.Errorf("%s: %d objects, want %d", name, len(got), len(want))
-			}
-			for _, object := range want {
-				if !slices.ContainsFunc(got, func(other runtime.Object) bool { return reflect.DeepEqual(object, other) }) {
-					t.Errorf("%s: changed or lost: %v", name, object)
-				}
-			}
+			sameObjects(t, name, must(upgrade.run()), want)
+		}
+	}
+}
+
+// sameObjects requires two renders to have equal objects, in any order.
+func sameObjects(t *testing.T, name string, got, want release) {
+	t.Helper()
+	if len(got) != len(want) {
+		t.Errorf("%s: %d objects, want %d", name, len(got), len(want))
+	}
+	for _, object := range want {
+		if !slices.ContainsFunc(got, func(other runtime.Object) bool { return reflect.DeepEqual(object, other) }) {
+			t.Errorf("%s: changed or lost: %v", name, object)
 		}
 	}
 }
