@@ -141,16 +141,16 @@ func (p *process) tasks() (pids []int) {
 	return pids
 }
 
-// slowDown lets a worker's tasks compute for only about a twentieth of the time, until the returned function is called.
+// slowDown lets a worker's tasks compute for only about an eighth of the time, until the returned function is called.
 // So a short run outlasts the cluster's timers on any machine.
 func (p *process) slowDown() (restore func()) {
 	ctx, cancel := context.WithCancel(p.t.Context())
 	var slowing sync.WaitGroup
 	slowing.Go(func() {
-		for ; ctx.Err() == nil; time.Sleep(5 * time.Millisecond) {
+		for ; ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
 			tasks := p.tasks()
 			signalAll(tasks, syscall.SIGSTOP)
-			time.Sleep(100 * time.Millisecond)
+			time.Sleep(70 * time.Millisecond)
 			signalAll(tasks, syscall.SIGCONT)
 		}
 	})

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"os"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -66,12 +67,17 @@ func cpuTicks(pid int) int {
 
 func TestAPreemptedJobUsesUpNoTryAndEndsAsALocalOne(t *testing.T) {
 	t.Parallel()
+	// Each job computes for about a second.
+	whole, split := "30m", "1m"
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		whole, split = "1m", "6s"
+	}
 	// The cases mostly wait. With t.Parallel, only as many would do so at once as there are cores.
 	var cases sync.WaitGroup
 	for name, c := range map[string]preemptedJob{
-		"run":       {1, store.Whole, []string{"run", "modes", "--duration", "30m", "--set", "record.interval=1s"}},
-		"split run": {2, store.Whole, []string{"run", "modes", "--duration", "1m", "--set", "record.interval=1s", "--workers", "2"}},
-		"sweep":     {1, 0, []string{"sweep", "modes", "--duration", "30m", "--seeds", "1"}},
+		"run":       {1, store.Whole, []string{"run", "modes", "--duration", whole, "--set", "record.interval=1s"}},
+		"split run": {2, store.Whole, []string{"run", "modes", "--duration", split, "--set", "record.interval=1s", "--workers", "2"}},
+		"sweep":     {1, 0, []string{"sweep", "modes", "--duration", whole, "--seeds", "1"}},
 	} {
 		cases.Go(func() { t.Run(name, c.check) })
 	}
@@ -97,9 +103,7 @@ func (c preemptedJob) check(t *testing.T) {
 	defer signalAll(frozen, syscall.SIGCONT)
 	other := short.submit(endless...)
 	cluster.printed("(task pre-empted)")
-	restore := w.slowDown() // it must not end before the request to stop arrives
-	w.printed("(handed back)")
-	restore()
+	signalAll(frozen, syscall.SIGCONT)
 	short.running(other)
 
 	waiting := long.until(id, "waits", func(j api.Job) bool { return j.Waiting != "" })

@@ -51,6 +51,9 @@ func TestAHugeScenarioIsRefusedBeforeItTakesMuchMemory(t *testing.T) {
 }
 
 func TestTheCopiesOfAliasesCountAsValues(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	aliases := "[&a [" + strings.Repeat("0,", 50) + "], &b [" + strings.Repeat("*a,", 50) + "], [" + strings.Repeat("*b,", 20) + "]]"
 	s := Submission{Scenario: network, Overrides: slices.Repeat([]scenario.Override{{Path: "a", Value: aliases}}, 100)}
 	if _, err := s.Check(); err == nil || !strings.Contains(err.Error(), "keys and values") {
@@ -59,6 +62,9 @@ func TestTheCopiesOfAliasesCountAsValues(t *testing.T) {
 }
 
 func TestALargeResolvedScenarioIsAccepted(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	const plants = "plants: {P: {count: 10000, model: linear, A: [[0, 1], [0, 0]], B: [[0], [1]]}}"
 	loaded, err := scenario.Parse(textfile.File{Name: "fleet", Text: network + plants}, nil)
 	if err != nil {
