@@ -174,7 +174,10 @@ func TestAJobThatKeepsCrashingFailsWithTheReason(t *testing.T) {
 	var killed []int
 	job := lab.until(lab.submit(endless...), "ends", func(j api.Job) bool {
 		for _, pid := range w.tasks() {
-			if !slices.Contains(killed, pid) && syscall.Kill(pid, syscall.SIGKILL) == nil {
+			// Before the first task, Go starts a child that only tests a feature of the kernel.
+			command, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid))
+			isTask := bytes.Contains(command, []byte("run-task"))
+			if isTask && !slices.Contains(killed, pid) && syscall.Kill(pid, syscall.SIGKILL) == nil {
 				killed = append(killed, pid)
 			}
 		}

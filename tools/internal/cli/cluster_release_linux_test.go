@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -125,8 +126,16 @@ func copyFolder(t *testing.T, from string) (to string) {
 	return to
 }
 
-func TestACopyOfTheDataFolderRestores(t *testing.T) {
+func TestABackupRestores(t *testing.T) {
 	t.Parallel()
+	// Both mostly wait. With t.Parallel, each would keep another test from a core.
+	var cases sync.WaitGroup
+	cases.Go(func() { t.Run("of one server", restoreOneServer) })
+	cases.Go(func() { t.Run("of three servers while the workers stay up", restoreThreeServers) })
+	cases.Wait()
+}
+
+func restoreOneServer(t *testing.T) {
 	c := serve(t, "--workers", "1")
 	lab := c.team("lab")
 	done := lab.submit("loss", "--duration", "1s", "--wait")
@@ -142,8 +151,7 @@ func TestACopyOfTheDataFolderRestores(t *testing.T) {
 	lab.until(running, "goes on", func(j api.Job) bool { return j.Progress > saved })
 }
 
-func TestSnapshotsOfThreeServersRestoreWhileTheWorkersStayUp(t *testing.T) {
-	t.Parallel()
+func restoreThreeServers(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it waits for elections")
 	}

@@ -70,7 +70,7 @@ func TestAPreemptedJobUsesUpNoTryAndEndsAsALocalOne(t *testing.T) {
 	// Each job computes for about a second.
 	whole, split := "30m", "1m"
 	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		whole, split = "1m", "6s"
+		whole, split = "30s", "2s"
 	}
 	// The cases mostly wait. With t.Parallel, only as many would do so at once as there are cores.
 	var cases sync.WaitGroup
