@@ -167,6 +167,18 @@ func TestAnAcknowledgementToADeletedQueueGivesUp(t *testing.T) {
 	}
 }
 
+func TestOpenWaitsForAStoreThatIsNotKnownYet(t *testing.T) {
+	for _, name := range []string{blobsStream, "KV_" + jobsBucket} {
+		s := fresh(t)
+		check(t, s.js.DeleteStream(t.Context(), name))
+		ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+		if _, err := Open(ctx, s.Conn); !errors.Is(err, ErrUnavailable) || ctx.Err() == nil {
+			t.Errorf("without %s it did not wait: %v", name, err)
+		}
+		cancel()
+	}
+}
+
 func TestCollectingGoesOnAfterADeleteThatBrokeOff(t *testing.T) {
 	s := fresh(t)
 	library := must(s.js.ObjectStore(t.Context(), blobsBucket))

@@ -90,13 +90,22 @@ func Open(ctx context.Context, conn *nats.Conn) (*Store, error) {
 	return s, retryCall(ctx, func(ctx context.Context) (err error) {
 		for bucket, kv := range buckets {
 			if *kv, err = s.js.KeyValue(ctx, bucket); err != nil {
-				return err
+				return missingAsUnavailable(err)
 			}
 		}
 		s.Tries.kv = s.records
 		s.blobs, err = s.js.Stream(ctx, blobsStream)
-		return err
+		return missingAsUnavailable(err)
 	})
+}
+
+// missingAsUnavailable is for a store that must exist, since the stream of tasks is made last. Just after
+// the set-up, a server of a cluster may not know of it yet.
+func missingAsUnavailable(err error) error {
+	if errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrBucketNotFound) {
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	return err
 }
 
 func (s *Store) purge(ctx context.Context, streamName string, subject ...string) error {
