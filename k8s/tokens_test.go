@@ -36,6 +36,23 @@ func TestARenderWithoutKubernetesDrawsNoTokens(t *testing.T) {
 	}
 }
 
+func TestAllowNewTokensGivesTheReleasedRenderWithoutKubernetes(t *testing.T) {
+	want := must(rendering{chart: must(loader.Load(releasedChart)), name: "lab", offline: true}.run())
+	allowed := rendering{chart: must(loader.Load("chart")), name: "lab", values: "allowNewTokens: true", offline: true}
+	got := must(allowed.run())
+	if len(got.tokens()) != len(want.tokens()) {
+		t.Errorf("%d tokens, want %d", len(got.tokens()), len(want.tokens()))
+	}
+	all[*core.Secret](got)[0].Data = want.tokens()
+	sameObjects(t, "with the same tokens", got, want)
+
+	allowed.offline = false
+	allowed.existing = want
+	if !reflect.DeepEqual(must(allowed.run()).tokens(), want.tokens()) {
+		t.Error("an upgrade changed the tokens")
+	}
+}
+
 func TestEachNewClusterGetsTokensOfItsOwn(t *testing.T) {
 	seen := map[string]bool{}
 	for range 2 {
@@ -80,15 +97,20 @@ func TestTheReleasedValuesGiveTheReleasedObjects(t *testing.T) {
 			upgrade.name = name
 			upgrade.values = values
 			upgrade.existing = want
-			got := must(upgrade.run())
-			if len(got) != len(want) {
-				t.Errorf("%s: %d objects, want %d", name, len(got), len(want))
-			}
-			for _, object := range want {
-				if !slices.ContainsFunc(got, func(other runtime.Object) bool { return reflect.DeepEqual(object, other) }) {
-					t.Errorf("%s: changed or lost: %v", name, object)
-				}
-			}
+			sameObjects(t, name, must(upgrade.run()), want)
+		}
+	}
+}
+
+// sameObjects requires two renders to have equal objects, in any order.
+func sameObjects(t *testing.T, name string, got, want release) {
+	t.Helper()
+	if len(got) != len(want) {
+		t.Errorf("%s: %d objects, want %d", name, len(got), len(want))
+	}
+	for _, object := range want {
+		if !slices.ContainsFunc(got, func(other runtime.Object) bool { return reflect.DeepEqual(object, other) }) {
+			t.Errorf("%s: changed or lost: %v", name, object)
 		}
 	}
 }

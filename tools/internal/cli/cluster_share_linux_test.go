@@ -6,9 +6,11 @@ import (
 	"net/http"
 	"os"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -34,9 +36,10 @@ func (c *cluster) storeConnection() *nats.Conn {
 }
 
 // countsTasks waits until the gauges of tasks have some values.
-func (c *cluster) countsTasks(running, waiting int) {
+func (c *cluster) countsTasks(running, waiting, slotsWaiting int) {
 	c.t.Helper()
-	want := regexp.MustCompile(fmt.Sprintf(`(?s)\nfloodloop_tasks_running %d\n.*\nfloodloop_tasks_waiting %d\n`, running, waiting))
+	const gauges = `(?s)\nfloodloop_slots_waiting %d\n.*\nfloodloop_tasks_running %d\n.*\nfloodloop_tasks_waiting %d\n`
+	want := regexp.MustCompile(fmt.Sprintf(gauges, slotsWaiting, running, waiting))
 	eventually(c.t, want.String(), func() bool {
 		request, _ := http.NewRequestWithContext(c.t.Context(), http.MethodGet, c.url+"/metrics", nil)
 		request.Header.Set("Authorization", "Bearer "+c.admin.token)
@@ -64,61 +67,68 @@ func cpuTicks(pid int) int {
 
 func TestAPreemptedJobUsesUpNoTryAndEndsAsALocalOne(t *testing.T) {
 	t.Parallel()
-	for name, c := range map[string]struct {
-		slots, part int
-		args        []string
-	}{
-		"run":       {1, store.Whole, []string{"run", "modes", "--duration", "12m", "--set", "record.interval=1s"}},
-		"split run": {2, store.Whole, []string{"run", "modes", "--duration", "1m", "--set", "record.interval=1s", "--workers", "2"}},
-		"sweep":     {1, 0, []string{"sweep", "modes", "--duration", "12m", "--seeds", "1"}},
+	// Each job computes for about a second.
+	whole, split := "30m", "1m"
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		whole, split = "30s", "2s"
+	}
+	// The cases mostly wait. With t.Parallel, only as many would do so at once as there are cores.
+	var cases sync.WaitGroup
+	for name, c := range map[string]preemptedJob{
+		"run":       {1, store.Whole, []string{"run", "modes", "--duration", whole, "--set", "record.interval=1s"}},
+		"split run": {2, store.Whole, []string{"run", "modes", "--duration", split, "--set", "record.interval=1s", "--workers", "2"}},
+		"sweep":     {1, 0, []string{"sweep", "modes", "--duration", whole, "--seeds", "1"}},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			cluster := serve(t, "--workers", "0")
-			w := cluster.worker("--slots", strconv.Itoa(c.slots))
-			long, short := cluster.team("long"), cluster.team("short")
-			id := long.submit(c.args...)
-			// The job is frozen until it is pre-empted, so that it outlasts the wait on any machine.
-			underWay := func(pid int) bool { return cpuTicks(pid) > 20 }
-			eventually(t, "it is under way", func() bool { return slices.ContainsFunc(w.tasks(), underWay) })
-			frozen := w.tasks()
-			signal := func(s syscall.Signal) {
-				for _, pid := range frozen {
-					_ = syscall.Kill(pid, s)
-				}
-			}
-			signal(syscall.SIGSTOP)
-			defer signal(syscall.SIGCONT)
-			other := short.submit(endless...)
-			cluster.printed("(task pre-empted)")
-			signal(syscall.SIGCONT)
-			short.running(other)
+		cases.Go(func() { t.Run(name, c.check) })
+	}
+	cases.Wait()
+}
 
-			waiting := long.until(id, "waits", func(j api.Job) bool { return j.Waiting != "" })
-			if !strings.Contains(waiting.Detail, "its turn after other teams") {
-				t.Errorf("%+v", waiting)
-			}
-			cluster.countsTasks(1, 1)
-			st, err := store.Open(t.Context(), cluster.storeConnection())
-			if err != nil {
-				t.Fatal(err)
-			}
-			tries, err := st.Tries.Get(t.Context(), store.Task{Job: id, Part: c.part}.TriesKey())
-			if err != nil || tries.Value.Count != 0 {
-				t.Errorf("%+v, %v", tries.Value, err)
-			}
-			// Under the race detector, which runs with -short, the job may still have been starting.
-			if job, err := st.Jobs.Get(t.Context(), id); err != nil || len(job.Value.Saved.Checkpoints) == 0 && !testing.Short() {
-				t.Errorf("it was not saved: %+v, %v", job.Value, err)
-			}
-			short.runs(0, "cancel", other)
-			local, fetched := start(t, c.args...).exits(0), long.fetch(id)
-			if c.part == store.Whole {
-				sameResult(t, local, fetched)
-			} else {
-				sameFiles(t, local, fetched, result.SummaryFile)
-			}
-		})
+// preemptedJob is a job that fills a cluster, and the task of it that is to be pre-empted.
+type preemptedJob struct {
+	slots, part int
+	args        []string
+}
+
+func (c preemptedJob) check(t *testing.T) {
+	cluster := serve(t, "--workers", "0")
+	w := cluster.worker("--slots", strconv.Itoa(c.slots))
+	long, short := cluster.team("long"), cluster.team("short")
+	id := long.submit(c.args...)
+	// The job is frozen until it is pre-empted, so that it outlasts the wait on any machine.
+	underWay := func(pid int) bool { return cpuTicks(pid) > 20 }
+	eventually(t, "it is under way", func() bool { return slices.ContainsFunc(w.tasks(), underWay) })
+	frozen := w.tasks()
+	signalAll(frozen, syscall.SIGSTOP)
+	defer signalAll(frozen, syscall.SIGCONT)
+	other := short.submit(endless...)
+	cluster.printed("(task pre-empted)")
+	signalAll(frozen, syscall.SIGCONT)
+	short.running(other)
+
+	waiting := long.until(id, "waits", func(j api.Job) bool { return j.Waiting != "" })
+	if !strings.Contains(waiting.Detail, "its turn after other teams") {
+		t.Errorf("%+v", waiting)
+	}
+	cluster.countsTasks(1, 1, c.slots)
+	st, err := store.Open(t.Context(), cluster.storeConnection())
+	if err != nil {
+		t.Fatal(err)
+	}
+	tries, err := st.Tries.Get(t.Context(), store.Task{Job: id, Part: c.part}.TriesKey())
+	if err != nil || tries.Value.Count != 0 {
+		t.Errorf("%+v, %v", tries.Value, err)
+	}
+	// Under the race detector, which runs with -short, the job may still have been starting.
+	if job, err := st.Jobs.Get(t.Context(), id); err != nil || len(job.Value.Saved.Checkpoints) == 0 && !testing.Short() {
+		t.Errorf("it was not saved: %+v, %v", job.Value, err)
+	}
+	short.runs(0, "cancel", other)
+	local, fetched := start(t, c.args...).exits(0), long.fetch(id)
+	if c.part == store.Whole {
+		sameResult(t, local, fetched)
+	} else {
+		sameFiles(t, local, fetched, result.SummaryFile)
 	}
 }
 
@@ -129,7 +139,7 @@ func TestWaitingTasksAreCountedWithinTheQuotas(t *testing.T) {
 	lab := c.team("lab")
 	lab.submit("loss", "--seeds", "5")
 	lab.submit("loss", "--workers", "2")
-	c.countsTasks(0, 3+5+1)
+	c.countsTasks(0, 3+5+1, 3+5+2)
 }
 
 func TestATaskThatTakesTooMuchMemoryFailsOnlyItsJob(t *testing.T) {

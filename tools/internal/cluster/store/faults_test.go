@@ -141,17 +141,41 @@ func TestAWriteToAFullStoreFailsOrWaitsAndLeavesNothing(t *testing.T) {
 	for range 2 {
 		must(s.js.Publish(t.Context(), chunksPrefix+"other", make([]byte, 600<<10)))
 	}
-	check(t, s.Jobs.Erase(t.Context(), t.Context(), "job"))
+	check(t, s.Jobs.Delete(t.Context(), "job"))
 	short, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
 	defer cancel()
 	if s.Tries.Put(short, "key", Tries{}) == nil || short.Err() == nil {
 		t.Error("the write did not wait")
 	}
-	check(t, s.purge(t.Context(), blobsStream, chunksPrefix+"other"))
 	select {
 	case <-deleted:
 	case <-time.After(time.Minute):
 		t.Error("the watch does not learn of the erased key")
+	}
+}
+
+func TestAnAcknowledgementToADeletedQueueGivesUp(t *testing.T) {
+	t.Parallel()
+	s := fresh(t)
+	check(t, s.Enqueue(t.Context(), Task{Team: "team", Job: "job"}))
+	delivery := must(must(s.Queue(t.Context(), "team")).Next())
+	check(t, s.DeleteQueue(t.Context(), "team"))
+	ctx, cancel := context.WithTimeout(t.Context(), 6*AckWait)
+	defer cancel()
+	if err := s.Done(ctx, delivery); !errors.Is(err, ErrUnavailable) || ctx.Err() != nil {
+		t.Errorf("it waited for as long as its caller did, or succeeded: %v", err)
+	}
+}
+
+func TestOpenWaitsForAStoreThatIsNotKnownYet(t *testing.T) {
+	for _, name := range []string{blobsStream, "KV_" + jobsBucket} {
+		s := fresh(t)
+		check(t, s.js.DeleteStream(t.Context(), name))
+		ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+		if _, err := Open(ctx, s.Conn); !errors.Is(err, ErrUnavailable) || ctx.Err() == nil {
+			t.Errorf("without %s it did not wait: %v", name, err)
+		}
+		cancel()
 	}
 }
 
