@@ -5,9 +5,12 @@ package main
 import (
 	"fmt"
 	"log"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/dustin/go-humanize"
 )
 
 // manyPlants has a cart-pole under local control on each of 400 nodes. They are written out, as the release needs.
@@ -36,13 +39,18 @@ func (w workload) on(b *bench, cores string, more ...string) func() sample {
 func (b *bench) fleets() {
 	plants := workload{"400 cart-poles on 400 nodes", []string{b.save("plants.yaml", manyPlants())}}
 	if b.release != "" {
-		b.besideRelease(plants, workload{"`modes`", []string{"modes"}})
+		workloads := []workload{plants, {"`modes`", []string{"modes"}}}
+		for _, g := range grids {
+			name := "The grid of " + humanize.Comma(int64(g.nodes())) + " nodes"
+			workloads = append(workloads, workload{name, []string{b.save(fmt.Sprint("grid", g, ".yaml"), g.scenario())}})
+		}
+		b.besideRelease(workloads...)
 	}
 	fleet := workload{"`fleet`", []string{"fleet"}}
 	b.twoWorkers(plants, fleet, workload{"`fleet`, ten times as long", []string{"fleet", "--duration", "600s"}})
 	b.project(fleet, workload{"600 cart-poles on 10,000 nodes in 400 buses", []string{
 		"fleet", "--set", "network.topology.random.nodes=10000", "--set", "network.buses.count=400", "--set", "plants.P.count=600",
-		"--set", "plants.P.reset_after=1s", "--set", "plants.P.limits={state: [.inf, .inf, .inf, .inf]}",
+		"--set", "plants.P.reset_after=1s",
 	}})
 }
 
@@ -57,12 +65,23 @@ func (b *bench) besideRelease(workloads ...workload) {
 }
 
 func (b *bench) twoWorkers(workloads ...workload) {
-	header("Scenario", "One worker on one core, s", "Two on two, s", "Times as fast")
+	header("Scenario", "One worker on one core, s", "Two on two, s", "Times as fast", "Two separate runs at once")
 	for _, w := range workloads {
-		m := medians(b.repeats, w.on(b, oneCore), w.on(b, twoCores, "--workers", "2"))
+		m := medians(b.repeats, w.on(b, oneCore), w.on(b, twoCores, "--workers", "2"), b.twice(w))
 		if m[0].summary().Digest != m[1].summary().Digest {
 			log.Fatalf("%s has another digest on two workers", w.name)
 		}
-		row("%s | %.2f | %.2f | %.2f", w.name, m[0].seconds, m[1].seconds, m[0].seconds/m[1].seconds)
+		one, split, twice := m[0].seconds, m[1].seconds, m[2].seconds
+		row("%s | %.2f | %.2f | %.2f | %.2f", w.name, one, split, one/split, 2*one/twice)
+	}
+}
+
+// twice times a run on each core at the same time. That shows what the second core is worth, with nothing to coordinate.
+func (b *bench) twice(w workload) func() sample {
+	return func() sample {
+		other := make(chan sample)
+		go func() { other <- w.on(b, otherCore, "--out", filepath.Join(b.dir, "other"))() }()
+		first, second := w.on(b, oneCore)(), <-other
+		return sample{seconds: (first.seconds + second.seconds) / 2}
 	}
 }

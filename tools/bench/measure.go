@@ -33,7 +33,7 @@ type sample struct {
 }
 
 // The cores that a command may use.
-const oneCore, twoCores = "0", "0,1"
+const oneCore, otherCore, twoCores = "0", "1", "0,1"
 
 func timeCommand(cores string, command ...string) sample {
 	cmd := exec.Command("taskset", append([]string{"-c", cores}, command...)...)
@@ -41,7 +41,8 @@ func timeCommand(cores string, command ...string) sample {
 	cmd.Stderr = &stderr
 	began := time.Now()
 	output, err := cmd.Output()
-	if err != nil {
+	// A plant that falls, as some of a large fleet do, makes the exit status 1 and takes nothing from the figures.
+	if err != nil && (cmd.ProcessState.ExitCode() != 1 || len(output) == 0) {
 		log.Fatalf("%v: %v\n%s", command, err, &stderr)
 	}
 	seconds := time.Since(began).Seconds()

@@ -68,7 +68,7 @@ func (r *radioActor) accountSlot(round *round, slot *slotResult) {
 		if plain && outcome.Frame == owner && outcome.Hops > 0 {
 			transmissions += int64(outcome.Sent)
 			receptions++
-			n.receive(key, slot.slot, *outcome)
+			n.receive(key, slot.slot, outcome.Hops, outcome.Frame)
 		} else if flooded && !r.account(round, slot, local, owner) {
 			outcome.Frame = glossy.NoFrame
 		}
@@ -89,13 +89,13 @@ func (r *radioActor) showFlood(round *round, slot, local int, outcome glossy.Out
 }
 
 // receive adds a reception to a node's part of the digest.
-func (n *nodeRadio) receive(round int64, slot int, outcome glossy.Outcome) {
-	n.Hash = uint64(draw.Key(n.Hash).With(round).With(int64(slot)<<48 | int64(outcome.Hops)<<32 | int64(outcome.Frame)))
+func (n *nodeRadio) receive(round int64, slot int, hops int16, frame int32) {
+	n.Hash = uint64(draw.Key(n.Hash).With(round).With(int64(slot)<<48 | int64(hops)<<32 | int64(frame)))
 }
 
 // account tallies what the flood in the owner's slot brought a node, and reports whether the node keeps a frame.
 func (r *radioActor) account(round *round, slot *slotResult, local int, owner int32) (kept bool) {
-	n, outcome := &r.nodes[local], slot.outcomes[local]
+	n, outcome := &r.nodes[local], &slot.outcomes[local]
 	r.tally.Transmissions += int64(outcome.Sent)
 	cause := notLost
 	switch {
@@ -107,7 +107,7 @@ func (r *radioActor) account(round *round, slot *slotResult, local int, owner in
 		cause = reports.Injected
 	default:
 		kept = true
-		n.receive(round.key(), slot.slot, outcome)
+		n.receive(round.key(), slot.slot, outcome.Hops, outcome.Frame)
 		if outcome.Frame == owner {
 			r.tally.Receptions++
 		} else {
@@ -118,7 +118,7 @@ func (r *radioActor) account(round *round, slot *slotResult, local int, owner in
 		r.tally.Lost[cause]++
 	}
 	if r.tracer.level != reports.TraceNone {
-		r.tracer.fate(n.Node, outcome, cause)
+		r.tracer.fate(n.Node, *outcome, cause)
 	}
 	return kept
 }

@@ -152,6 +152,10 @@ func TestAGainOfTheWrongSignForThePlantIsUnstable(t *testing.T) {
 }
 
 func TestASlowLoopLosesNoMessageToDrift(t *testing.T) {
+	if testing.Short() {
+		t.Skip("eight virtual days")
+	}
+	t.Parallel()
 	const path = "testdata/runs/slow-loop.yaml"
 	verify(t, 0, path)
 	for _, interval := range []string{"120s", "300s"} {
