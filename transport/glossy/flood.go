@@ -69,7 +69,11 @@ func NewAir(medium *Medium, steps, transmissions int, seed int64) *Air {
 // SetMedium changes the links, between floods. The worker's own nodes must be the same.
 func (a *Air) SetMedium(medium *Medium) {
 	a.medium = medium
-	a.active = make([]bool, len(medium.nodes))
+	room := len(medium.nodes)
+	if medium.briefs != nil {
+		room = senderMask + 1 // so that a search needs no check of its bounds
+	}
+	a.active = make([]bool, len(medium.nodes), room)
 	words := len(newBitSet(len(medium.nodes)))
 	a.marks = make([]uint64, words+32*words)
 	a.heard, a.ranks = a.marks[:words], a.marks[words:]
@@ -194,7 +198,7 @@ func (f *Flood) resolve() {
 		if listeners != 0 {
 			f.receive(key, w, listeners&below(w, resolved))
 		}
-		if heard != 0 {
+		if heard != 0 && a.medium.briefs == nil {
 			*a.ranksOf(w) = [32]uint64{}
 		}
 	}
@@ -216,7 +220,11 @@ func (f *Flood) receive(key draw.Key, word int, listeners uint64) {
 	unsure := listeners
 	if !f.mixed {
 		jammed := a.jammed(word, listeners)
-		received, collided, unsure = a.medium.heads.settle(key, word, listeners&^jammed, a.ranksOf(word))
+		if a.medium.briefs == nil {
+			received, collided, unsure = a.medium.heads.settle(key, word, listeners&^jammed, a.ranksOf(word))
+		} else {
+			received, unsure = a.settleByBriefs(key, word, listeners&^jammed)
+		}
 		unsure |= jammed
 	}
 	for ; unsure != 0; unsure &= unsure - 1 {

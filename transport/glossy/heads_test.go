@@ -51,7 +51,10 @@ func TestADenseFloodEqualsTheReference(t *testing.T) {
 		s := denseSetting(t)
 		shares := s.network.Divide(1)
 		medium := NewSharedMedium(s.network, capture, shares, 0)
-		for s.round = range 3 {
+		for s.round = range 6 {
+			if s.round == 3 {
+				medium.useBriefs()
+			}
 			got, want := s.run(shares, func(int) *Medium { return medium })[0].Outcomes(), pick(s.reference(), shares[0])
 			if !slices.Equal(got, want) {
 				t.Fatalf("round %d:\n got %+v\nwant %+v", s.round, got, want)

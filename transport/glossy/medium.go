@@ -24,6 +24,7 @@ type Medium struct {
 	inStart []int32 // by local receiver, and one past the end
 	links   []link
 	heads   heads
+	briefs  *briefs // only in a large network
 
 	// The receivers in each sender's range, as those words of a bit set that have any.
 	reachStart []int32 // by sender, and one past the end
@@ -83,7 +84,11 @@ func newMedium(network *topology.Network, capture *radio.Capture, region region)
 		})
 	}
 	m.findReach()
-	m.heads = newHeads(m)
+	if len(m.links) < fewestForBriefs {
+		m.heads = newHeads(m)
+	} else {
+		m.useBriefs()
+	}
 	return m
 }
 
