@@ -12,8 +12,9 @@ build:
 run: build
 	$(FLOODLOOP) run modes --workers 2 --duration 50s --set events.0.at=10s --set events.0.every=10s
 
+# Many of the cluster's tests only wait, so more of them run at once than a small machine has cores.
 test:
-	go test -timeout 30m ./...
+	go test -parallel 4 -timeout 30m ./...
 
 # The race detector needs a C compiler. -short leaves out the long statistical tests.
 race:

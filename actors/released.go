@@ -5,7 +5,9 @@ import (
 	"github.com/floodloop/floodloop/actors/reports"
 )
 
-// Plan and the other types that a run takes are described in package plans, and those that it gives in package reports.
+// The types that a run takes are described in package plans, and those that it gives in package reports.
+//
+//nolint:revive // an alias has the comment of its type
 type (
 	Plan      = plans.Plan
 	Plant     = plans.Plant

@@ -89,6 +89,31 @@ func TestAMessageIsSentOnlyIfItCanBeReadInTheWindow(t *testing.T) {
 	}
 }
 
+func TestASlotTakesOnlyItsOwnInstance(t *testing.T) {
+	cp := NewCP(firmware(t, DPP()), 0, true)
+	round(cp, host.First(0), true)
+	cp.Write(Entry{Message: Message{Instance: 1}})
+	if turn := round(cp, cp.Coming, true); len(turn.Frames) != 0 {
+		t.Errorf("sent early: %+v", turn.Frames)
+	}
+	if turn := round(cp, cp.Coming, true); len(turn.Frames) != 1 || turn.Frames[0].Instance != 1 {
+		t.Errorf("in its slot: %+v", turn.Frames)
+	}
+}
+
+func TestASlotThatStayedEmptyDoesNotCountInTheNextMode(t *testing.T) {
+	cp := NewCP(firmware(t, DPP()), 0, true)
+	round(cp, host.First(0), true)
+	request := cp.Coming
+	request.Next, request.Countdown = 1, 1
+	round(cp, request, true)
+	round(cp, cp.Coming, true)
+	cp.Write(Entry{Message: Message{Epoch: 1}})
+	if turn := round(cp, cp.Coming, true); len(turn.Frames) != 1 || cp.Late != 0 {
+		t.Errorf("%+v, and %d late", turn.Frames, cp.Late)
+	}
+}
+
 func TestWithoutTheBeaconANodeSendsNothingAndThenListens(t *testing.T) {
 	cp := NewCP(firmware(t, DPP()), 0, false)
 	round(cp, host.First(0), true)

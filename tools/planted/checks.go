@@ -79,7 +79,7 @@ var failedTest = regexp.MustCompile(`(?m)^--- FAIL: (\S+)`)
 // firstFailure runs the tests of some packages in turn, and returns the first that fails, or "".
 func firstFailure(ctx context.Context, overlay string, packages ...string) (string, error) {
 	for _, pattern := range packages {
-		stdout, stderr, ok := run(ctx, "go", "test", overlay, "-pgo=off", "-vet=off", "-failfast", "-timeout=10m", pattern)
+		stdout, stderr, ok := run(ctx, "go", "test", overlay, "-pgo=off", "-vet=off", "-failfast", "-ldflags=-s", "-timeout=10m", pattern)
 		switch name := failedTest.FindStringSubmatch(stdout); {
 		case ok:
 		case name != nil:

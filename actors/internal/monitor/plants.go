@@ -180,7 +180,8 @@ func (m *Monitor) checkLimits(local int, p *probe, account *PlantAccount) {
 	case account.BeyondSince == 0:
 		account.BeyondSince = *m.now
 	case *m.now-account.BeyondSince > limitGrace:
-		m.violated(reports.Plant, local, "plant %s has been beyond its limits since %v, and has not failed", p.spec.Name, account.BeyondSince)
+		m.violated(reports.Plant, local, "plant %s has been beyond its limits since %v, and has not failed",
+			p.spec.Name, account.BeyondSince)
 		account.BeyondSince = 0
 	}
 }

@@ -101,7 +101,8 @@ func (m *Monitor) FollowedHost(local int, b *host.Beacon) {
 func (m *Monitor) Decided(local int, opening *host.Opening) {
 	o, b := m.Nodes[local].Orders, &opening.Beacon
 	if b.Restart && b.Mode != o.Mode {
-		m.violated(reports.RequestOrder, local, "it rebooted into mode %q, and its last mode was %q", m.modeName(b.Mode), m.modeName(o.Mode))
+		m.violated(reports.RequestOrder, local, "it rebooted into mode %q, and its last mode was %q",
+			m.modeName(b.Mode), m.modeName(o.Mode))
 	}
 	if b.Restart && !o.Hosted || b.Takeover {
 		clear(o.Credit)

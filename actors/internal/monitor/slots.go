@@ -93,7 +93,8 @@ func (m *Monitor) PassedOn(local int, e *node.Entry) {
 	}
 	written := m.plan.Platform.Bolt.WriteTime(m.plan.Modes[a.Mode].Schedule.Tasks[got.Task].Sends)
 	if e.ReadyAt > *m.now+written || e.ReadyAt < m.Nodes[local].HeardAt+written {
-		m.violated(reports.Timing, local, "the message of task %q reaches its AP at %v, which is not after its slot", m.taskName(a, got.Task), e.ReadyAt)
+		m.violated(reports.Timing, local, "the message of task %q reaches its AP at %v, which is not after its slot",
+			m.taskName(a, got.Task), e.ReadyAt)
 	}
 }
 

@@ -217,7 +217,8 @@ func (m *Monitor) Sampled(local, plant int, measurement []float64) {
 	p, t := m.program(a.Mode), &a.Tasks[a.Current]
 	job := &p.Jobs[t.Task]
 	if !a.expected.sample || plant != job.Plant {
-		m.misled(reports.Control, local, fmt.Sprintf("task %q measured plant %s, and had no cause to", m.taskName(a, t.Task), m.plan.Plants[plant].Name))
+		m.misled(reports.Control, local, fmt.Sprintf("task %q measured plant %s, and had no cause to",
+			m.taskName(a, t.Task), m.plan.Plants[plant].Name))
 		return
 	}
 	a.expected.sample = false

@@ -130,7 +130,8 @@ func TestANodeThatIgnoresModeChangesIsCaughtAndCollides(t *testing.T) {
 
 func TestTheFullMonitorChangesNoResult(t *testing.T) {
 	r := alternating(t, 3*time.Second, 400*ms, 2)
-	r.Faults = []plans.Fault{stray, {Kind: plans.Crash, Window: vtime.Window{Series: vtime.Once(time.Second), For: 90 * ms}, Nodes: []int{0}}}
+	crash := plans.Fault{Kind: plans.Crash, Window: vtime.Window{Series: vtime.Once(time.Second), For: 90 * ms}, Nodes: []int{0}}
+	r.Faults = []plans.Fault{stray, crash}
 	full := r.run()
 	r.FullMonitor = false
 	if basic := r.run(); basic.Digest() != full.Digest() || basic.Transitions != nil || len(full.Transitions) == 0 {

@@ -67,7 +67,8 @@ func TestVerifySaysThatItCoversNeitherFailoverNorFallback(t *testing.T) {
 // The example's modes allow 30 s between two rounds, and have one every 50 or 455 ms.
 func TestScansAndTheWaitAfterABootGoByTheRoundsThatAModeHas(t *testing.T) {
 	t.Parallel()
-	apps := []string{"run", "apps", "--duration", "20s", "--set", "network.standby=[9]", "--set", "start=emergency", "--set", "monitor=full"}
+	apps := []string{"run", "apps", "--duration", "20s", "--set", "network.standby=[9]", "--set", "start=emergency"}
+	apps = append(apps, "--set", "monitor=full")
 	for events, least := range map[string]int64{
 		"[{at: 1s, crash: {node: 10}}]":                                      380,
 		"[{at: 1s, crash: {node: 10, for: 1s}}, {at: 1s, crash: {node: 9}}]": 310,

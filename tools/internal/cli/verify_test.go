@@ -153,14 +153,15 @@ func TestAGainOfTheWrongSignForThePlantIsUnstable(t *testing.T) {
 
 func TestASlowLoopLosesNoMessageToDrift(t *testing.T) {
 	if testing.Short() {
-		t.Skip("eight virtual days")
+		t.Skip("days of virtual time")
 	}
 	t.Parallel()
 	const path = "testdata/runs/slow-loop.yaml"
 	verify(t, 0, path)
-	for _, interval := range []string{"120s", "300s"} {
+	for interval, duration := range map[string]string{"120s": "10h", "300s": "24h"} {
 		for _, seed := range []string{"1", "2", "3", "4"} {
-			s := start(t, "run", path, "--seed", seed, "--set", "modes.m.loops.0.interval="+interval).exits(0).summary()
+			slow := "modes.m.loops.0.interval=" + interval
+			s := start(t, "run", path, "--seed", seed, "--duration", duration, "--set", slow).exits(0).summary()
 			if c := s.Chains[0]; c.Completed != c.Instances || c.Instances < 280 || s.Network.Delivery != 1 {
 				t.Errorf("at %s with seed %s: %+v, %+v", interval, seed, c, s.Network)
 			}

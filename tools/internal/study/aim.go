@@ -78,7 +78,7 @@ func (a *aimer) add(f *forecast, kind faultKind, node int, at, length time.Durat
 func (a *aimer) aim(f *forecast, node int, after time.Duration) time.Duration {
 	r := a.random
 	endsCountdown := func(b host.Beacon) bool { return b.Countdown == 1 }
-	found := false
+	var found bool
 	switch moment := r.pick(moments); {
 	case moment == failover && a.weights[hostCrashFault] > 0:
 		if r.uniform() < 0.5 && f.seek(after, func(b host.Beacon) bool { return b.Countdown > 0 }) {

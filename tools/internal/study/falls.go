@@ -44,7 +44,8 @@ func (g *episodeGenerator) provenStay(plant string, modes []string) (stay time.D
 			return slices.Contains(l.Plants, plant) && l.Mode == mode && l.Verdict == proof.Stable
 		}
 		swings := func(s proof.Swing) bool { return s.Plant == plant && s.Mode == mode }
-		stable := slices.ContainsFunc(d.Loops, remote) || slices.ContainsFunc(d.LocalLoops, local) || slices.ContainsFunc(d.SyncLoops, synced)
+		stable := slices.ContainsFunc(d.Loops, remote) || slices.ContainsFunc(d.LocalLoops, local) ||
+			slices.ContainsFunc(d.SyncLoops, synced)
 		if !stable || slices.ContainsFunc(d.Swings, swings) {
 			return 0, false
 		}
@@ -86,7 +87,8 @@ func (o *observer) provenFall(e actors.Event) (violation actors.Event, found boo
 		return violation, false
 	}
 	detail := fmt.Sprintf("plant %s failed in mode %q with no fault near it, although verify proves it stable", name, modes[len(modes)-1])
-	return actors.Event{At: e.At, Kind: actors.Violation, Bus: e.Bus, Node: o.plan.Plants[e.Plant].Node, Invariant: ProvenFall, Detail: detail}, true
+	node := o.plan.Plants[e.Plant].Node
+	return actors.Event{At: e.At, Kind: actors.Violation, Bus: e.Bus, Node: node, Invariant: ProvenFall, Detail: detail}, true
 }
 
 // troubled reports whether any fault has acted between two times.

@@ -50,7 +50,8 @@ func (g *episodeGenerator) playToEnd(ctx context.Context, plan *actors.Plan, opt
 	o = &outcome{observer: newObserver(plan, g.provenStay)}
 	defer func() {
 		if reason := recover(); reason != nil {
-			err = &reports.Defect{Invariant: reports.Panic, At: plan.Duration, Node: -1, Err: fmt.Errorf("summing the run up panicked: %v", reason)}
+			cause := fmt.Errorf("summing the run up panicked: %v", reason)
+			err = &reports.Defect{Invariant: reports.Panic, At: plan.Duration, Node: -1, Err: cause}
 		}
 	}()
 	summary, err := emulateFrom(ctx, plan, options, c, o.observer)
@@ -72,7 +73,8 @@ func (o *outcome) addDefect(d *reports.Defect) {
 	e.Detail, _, _ = strings.Cut(d.Error(), "\n") // a stack follows, which the reproducer shows
 	o.see(e)
 	if o.violation == nil {
-		o.violation = &result.Violation{Invariant: e.Invariant, TimeS: vtime.Seconds(e.At), Node: o.plan.Network.Nodes[e.Node], Detail: e.Detail}
+		label := o.plan.Network.Nodes[e.Node]
+		o.violation = &result.Violation{Invariant: e.Invariant, TimeS: vtime.Seconds(e.At), Node: label, Detail: e.Detail}
 	}
 }
 
