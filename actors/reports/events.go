@@ -68,7 +68,7 @@ const (
 	Timing      = "timing"       // SYNC edges and tasks come when the clocks say, with the errors that the platform has
 	MessageKept = "message-kept" // a CP loses and changes no message between Bolt and the air
 	FloodRules  = "flood"        // a flood keeps to Glossy's rules, the links and the faults
-	Plant       = "plant"        // a plant reads as it is, fails at its limits, and is set upright on time
+	PlantRules  = "plant"        // a plant reads as it is, fails at its limits, and is set upright on time
 	RadioTime   = "radio-time"   // a radio is on for beacons as long as the protocol says
 	Progress    = "progress"     // once faults have stopped, beacons and messages arrive, and one host is left
 	NotANumber  = "not-a-number" // no state, measurement or answer is NaN

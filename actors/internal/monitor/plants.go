@@ -150,20 +150,20 @@ func (m *Monitor) checkSample(local, index int, measurement []float64) {
 		m.checkReading(local, p, measurement)
 		m.checkLimits(local, p, account)
 	case slices.ContainsFunc(measurement, func(y float64) bool { return y != 0 }):
-		m.violated(reports.Plant, local, "plant %s has failed, and still reads %v", name, measurement)
+		m.violated(reports.PlantRules, local, "plant %s has failed, and still reads %v", name, measurement)
 	case p.spec.ResetAfter > 0 && now > p.plant.DownSince+p.spec.ResetAfter+2*plant.Step:
-		m.violated(reports.Plant, local, "plant %s failed at %v and has not been set upright", name, p.plant.DownSince)
+		m.violated(reports.PlantRules, local, "plant %s failed at %v and has not been set upright", name, p.plant.DownSince)
 	}
 }
 
 func (m *Monitor) checkReading(local int, p *probe, measurement []float64) {
 	if behind := *m.now - p.plant.Now; behind != 0 {
-		m.violated(reports.Plant, local, "plant %s was measured as it was %v earlier", p.spec.Name, behind)
+		m.violated(reports.PlantRules, local, "plant %s was measured as it was %v earlier", p.spec.Name, behind)
 	}
 	for state, count := range p.counts {
 		truth := p.plant.X[state]
 		if math.Abs(measurement[state]-truth) > count+noiseReach*p.spec.MeasurementNoise[state]+1e-12*math.Abs(truth) {
-			m.violated(reports.Plant, local, "state %d of plant %s is %v, and reads %v", state+1, p.spec.Name, truth, measurement[state])
+			m.violated(reports.PlantRules, local, "state %d of plant %s is %v, and reads %v", state+1, p.spec.Name, truth, measurement[state])
 			return
 		}
 	}
@@ -180,7 +180,7 @@ func (m *Monitor) checkLimits(local int, p *probe, account *PlantAccount) {
 	case account.BeyondSince == 0:
 		account.BeyondSince = *m.now
 	case *m.now-account.BeyondSince > limitGrace:
-		m.violated(reports.Plant, local, "plant %s has been beyond its limits since %v, and has not failed",
+		m.violated(reports.PlantRules, local, "plant %s has been beyond its limits since %v, and has not failed",
 			p.spec.Name, account.BeyondSince)
 		account.BeyondSince = 0
 	}
