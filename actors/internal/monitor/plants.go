@@ -163,7 +163,8 @@ func (m *Monitor) checkReading(local int, p *probe, measurement []float64) {
 	for state, count := range p.counts {
 		truth := p.plant.X[state]
 		if math.Abs(measurement[state]-truth) > count+noiseReach*p.spec.MeasurementNoise[state]+1e-12*math.Abs(truth) {
-			m.violated(reports.PlantRules, local, "state %d of plant %s is %v, and reads %v", state+1, p.spec.Name, truth, measurement[state])
+			m.violated(reports.PlantRules, local, "state %d of plant %s is %v, and reads %v",
+				state+1, p.spec.Name, truth, measurement[state])
 			return
 		}
 	}
