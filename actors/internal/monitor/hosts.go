@@ -125,10 +125,10 @@ func (m *Monitor) follows(b *host.Beacon, said *Said) bool {
 
 // scanFits reports whether a round is the first after a scan that lasts for a period of each mode that is at most twice as slow.
 func (m *Monitor) scanFits(before, after *host.Beacon) bool {
-	table := m.plan.Modes[before.Mode].Schedule
+	reach := 2 * m.plan.Modes[before.Mode].Schedule.LongestGap()
 	var period time.Duration
 	for _, mode := range m.plan.Modes {
-		if other := mode.Schedule.LongestGap(); other <= 2*table.LongestGap() {
+		if other := mode.Schedule.LongestGap(); other <= reach {
 			period = max(period, other)
 		}
 	}

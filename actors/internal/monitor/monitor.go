@@ -171,9 +171,11 @@ func (m *Monitor) clockError(n *Account) time.Duration {
 	return time.Duration(float64(elapsed)*2*clocks.DriftPPM/1e6) + clocks.ReferenceError + time.Microsecond
 }
 
+// scanPeriods is how many periods a host may be silent for while it scans.
+const scanPeriods = 4
+
 // longestFor is the longest that so many rounds can take. Scans add to that where there are standbys.
 func (m *Monitor) longestFor(rounds int) time.Duration {
-	const scanPeriods = 4
 	if len(m.Hosts) > 1 {
 		rounds = 2*rounds + scanPeriods
 	}

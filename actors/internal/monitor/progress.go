@@ -117,20 +117,20 @@ func (m *Monitor) silentRounds() int64 {
 // CountScan takes a local host whose beacon slot ends now, before BeaconSent does.
 func (m *Monitor) CountScan(local int, b *host.Beacon) {
 	m.lookAtFaults()
-	last, scans := &m.Hosts[b.Rank].Beacon, &m.Nodes[local].Audit.Progress.Scans
+	last, count := &m.Hosts[b.Rank].Beacon, &m.Nodes[local].Audit.Progress.Scans
 	if b.Takeover || b.Restart || !m.conditions.calm {
-		*scans = 0
+		*count = 0
 		return
 	}
-	if last.UntilScan != 1 || last.Countdown > 0 || !m.mustProgress(int(m.own[local])) {
+	if !scans(last) || !m.mustProgress(int(m.own[local])) {
 		return
 	}
 	for _, other := range m.Hosts[:b.Rank] {
 		sent := m.startAfter(&other.Beacon, 0)
 		if other.Sent && sent > m.startAfter(last, 0)+m.plan.Timing.Round() && sent+m.plan.Timing.BeaconEnd() < m.startAfter(b, 0) {
-			*scans++
-			if *scans == m.tries() {
-				m.violated(reports.Progress, local, "it is still a host after %d scans in which one that comes before it sent", *scans)
+			*count++
+			if *count == m.tries() {
+				m.violated(reports.Progress, local, "it is still a host after %d scans in which one that comes before it sent", *count)
 			}
 			return
 		}

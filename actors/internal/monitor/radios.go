@@ -91,7 +91,6 @@ func (m *Monitor) checkRadioTime(local int, cp *node.CP) {
 
 // checkTurn looks at a node that begins to host now.
 func (m *Monitor) checkTurn(local int, b *host.Beacon) {
-	const scanPeriods = 4 // that another host may be silent for
 	n := &m.Nodes[local]
 	if misses, turn := n.Audit.Silence.Misses, m.turn(local, n.Rank); b.Takeover && misses != turn {
 		m.violated(reports.Failover, local, "it took over after %d missed beacons, and its turn is after %d", misses, turn)
