@@ -335,6 +335,14 @@
   file: node/cp.go
   old: "\tc.Scanning = false\n"
   new: ""
+- name: A beacon that comes before the node's own count does not change the mode
+  file: node/cp.go
+  old: "b.Epoch == c.Coming.Epoch || c.Stubborn &&"
+  new: "c.Stubborn &&"
+- name: A node takes part in two beacons of which one begins as the other ends
+  file: transport/glossy/overlap.go
+  old: "return t.stepStart(t.Steps) }"
+  new: "return t.stepStart(t.Steps-1) + t.AirTime }"
 - name: A standby takes over one beacon early
   file: node/wake.go
   old: "c.Missed >= c.succession.Patience(c.Own.Rank)"

@@ -81,8 +81,8 @@ func (t *Timed) stepStart(step int) time.Duration { return t.Start + time.Durati
 
 func (t *Timed) done() bool { return len(t.Senders) == t.Steps }
 
-// End returns when the flood's last step leaves the air.
-func (t *Timed) End() time.Duration { return t.stepStart(t.Steps-1) + t.AirTime }
+// End returns when the flood's last step ends, and its nodes' radios are free for another.
+func (t *Timed) End() time.Duration { return t.stepStart(t.Steps) }
 
 // appendSenders appends those of a step that has been resolved or is the next.
 func (t *Timed) appendSenders(nodes []int32, step int) []int32 {

@@ -332,3 +332,15 @@ func TestTheMonitorCatchesFailoverBrokenOnPurpose(t *testing.T) {
 		}
 	}
 }
+
+// A standby's radio is on until it begins to host. The other host's flood may then begin at any point of its first beacon slot.
+func TestAHostHearsNoOtherInItsOwnBeaconSlot(t *testing.T) {
+	const bootWait, standbyBootWait = 700 * ms, 1000 * ms
+	for later := 50 * time.Microsecond; later < 6*ms; later += 50 * time.Microsecond {
+		r := withStandbys(t, 2020*ms, crashOf(1, 500*ms, 1500*ms-standbyBootWait), crashOf(0, 500*ms, 1500*ms-bootWait+later))
+		r.Standby = []int{1}
+		if report := r.run(); !slices.Equal(hostsOf(report), []int{0, 1}) {
+			t.Errorf("the host begins %v after the standby:%s", later, transcript(report))
+		}
+	}
+}
