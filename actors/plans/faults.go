@@ -1,6 +1,7 @@
 package plans
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -48,25 +49,36 @@ func (f *Fault) Hits(node int) bool {
 	return listed || len(f.Nodes) == 0
 }
 
-// Lasts returns for how long one of the plan's faults acts. For a move, that is until its node is back in its place.
-func (p *Plan) Lasts(fault int) time.Duration {
-	f := &p.Faults[fault]
-	if f.Kind != Move {
-		return f.For
-	}
-	away, id := vtime.Never, f.Nodes[0]
+// Lasts returns for how long each of the plan's faults acts. For a move, that is until its node is back in its place.
+func (p *Plan) Lasts() []time.Duration {
+	lasts := make([]time.Duration, len(p.Faults))
+	var moves []int
 	for i := range p.Faults {
-		back := &p.Faults[i]
-		if back.Kind != Move || back.Nodes[0] != id || f.Every != 0 || back.At <= f.At && i != fault {
-			continue
-		}
-		home := back.Visit == id
-		if places := p.Network.Positions; places != nil {
-			home = back.To == places[id]
-		}
-		if home {
-			away = min(away, back.At+back.For-f.At)
+		lasts[i] = p.Faults[i].For
+		if p.Faults[i].Kind == Move {
+			moves = append(moves, i)
 		}
 	}
-	return away
+	slices.SortStableFunc(moves, func(a, b int) int { return cmp.Compare(p.Faults[a].At, p.Faults[b].At) })
+	homeAt := map[int]time.Duration{} // by node: the first return by this move or a later one
+	for _, i := range slices.Backward(moves) {
+		f := &p.Faults[i]
+		at, returns := homeAt[f.Nodes[0]]
+		if p.leadsHome(f) && (!returns || f.At+f.For < at) {
+			at, returns = f.At+f.For, true
+			homeAt[f.Nodes[0]] = at
+		}
+		lasts[i] = vtime.Never
+		if returns && f.Every == 0 {
+			lasts[i] = at - f.At
+		}
+	}
+	return lasts
+}
+
+func (p *Plan) leadsHome(move *Fault) bool {
+	if places := p.Network.Positions; places != nil {
+		return move.To == places[move.Nodes[0]]
+	}
+	return move.Visit == move.Nodes[0]
 }

@@ -30,10 +30,10 @@ type conditions struct {
 func newConditions(plan *plans.Plan, margin time.Duration) *conditions {
 	c := &conditions{plan: plan, margin: margin}
 	windows := map[int]vtime.Window{}
-	for i := range plan.Faults {
+	for i, lasts := range plan.Lasts() {
 		f := &plan.Faults[i]
 		w := f.Window
-		w.For = time.Duration(min(float64(plan.Lasts(i))+float64(1+f.Burst)*float64(margin), float64(vtime.Never)))
+		w.For = time.Duration(min(float64(lasts)+float64(1+f.Burst)*float64(margin), float64(vtime.Never)))
 		windows[i] = w
 	}
 	c.agenda = vtime.NewAgenda(windows)

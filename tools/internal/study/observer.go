@@ -58,10 +58,10 @@ func newObserver(plan *actors.Plan, provenStay stayRule) *observer {
 	for _, m := range plan.Programs() {
 		o.round = max(o.round, m.Schedule.LongestGap())
 	}
-	for i := range plan.Faults {
+	for i, lasts := range plan.Lasts() {
 		o.faults = append(o.faults, plan.Faults[i])
 		f := &o.faults[i]
-		f.For = plan.Lasts(i)
+		f.For = lasts
 		if f.At < plan.Duration && !o.background(f) {
 			o.Faults[o.name(f)] += f.Count(plan.Duration - 1)
 		}
