@@ -3,8 +3,10 @@ package chart
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 )
 
@@ -67,7 +69,7 @@ func (a Axis) withMargin() Axis {
 	return a
 }
 
-func (a Axis) apply(to *plot.Axis, ticks int, labelRoom, nameRoom vg.Length) {
+func (a Axis) apply(to *plot.Axis, ticks int, labelRoom, nameRoom vg.Length, twoLines bool) {
 	to.Min, to.Max = a.Min, a.Max
 	to.Padding = 0
 	style := textStyle(Ink, fontSize)
@@ -88,7 +90,7 @@ func (a Axis) apply(to *plot.Axis, ticks int, labelRoom, nameRoom vg.Length) {
 		// Where there is no room for all names, every second or third is shown.
 		stride := max(1, int(math.Ceil(float64(28/max(nameRoom, 1)))))
 		for i := 0; i < len(a.Names); i += stride {
-			marks = append(marks, plot.Tick{Value: float64(i), Label: fit(style, a.Names[i], vg.Length(stride)*nameRoom)})
+			marks = append(marks, plot.Tick{Value: float64(i), Label: fitName(style, a.Names[i], vg.Length(stride)*nameRoom, twoLines)})
 		}
 	case a.Log:
 		to.Scale = plot.LogScale{}
@@ -97,6 +99,15 @@ func (a Axis) apply(to *plot.Axis, ticks int, labelRoom, nameRoom vg.Length) {
 		marks = linearTicks(a.Min, a.Max, max(3, ticks), a.Whole)
 	}
 	to.Tick.Marker = marks
+}
+
+// fitName is fit, but may first break a name that is too wide at its last space.
+func fitName(style text.Style, name string, width vg.Length, twoLines bool) string {
+	at := strings.LastIndex(name, " ")
+	if !twoLines || at <= 0 || style.Width(name) <= width {
+		return fit(style, name, width)
+	}
+	return fit(style, name[:at], width) + "\n" + fit(style, name[at+1:], width)
 }
 
 // linearTicks returns about the given number of ticks, at multiples of 1, 2 or 5 times a power of ten.

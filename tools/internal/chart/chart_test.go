@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/plot/font"
@@ -143,5 +144,18 @@ func TestPathsAreWrittenAsRelativeStepsAndTextStaysText(t *testing.T) {
 		if svg := c.element(); !bytes.Contains(svg, []byte(want)) {
 			t.Errorf("want %s in %s", want, svg)
 		}
+	}
+}
+
+func TestACountOfZeroStandsOutAndALongNameTakesTwoLines(t *testing.T) {
+	names := []string{"counting alone", "b", "c", "d", "e", "f", "g", "h", "i", "j", "k"}
+	f := &Figure{X: Axis{Names: names}, Y: Axis{Names: []string{"row"}}}
+	f.CountMap([]float64{0, 1, 9, 12_345_678, math.NaN()})
+	want := []key{{"never", Patch, Red, 0}, {"from 1", Patch, Ramp(0.125), 0}, {"from 10,000,000", Patch, Ramp(1), 0}}
+	if !slices.Equal(f.keys, want) {
+		t.Errorf("%v", f.keys)
+	}
+	if svg := string(f.File()); !strings.Contains(svg, ">alone<") || !strings.Contains(svg, ">12345678<") {
+		t.Error(svg)
 	}
 }

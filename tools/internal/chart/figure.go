@@ -110,14 +110,14 @@ func (f *Figure) SVG(width float64) []byte {
 	}
 	p := plot.New()
 	p.BackgroundColor = nil
-	y.apply(&p.Y, int(height/32), height+20, w/3)
+	y.apply(&p.Y, int(height/32), height+20, w/3, false)
 	// The room that the axes take is known only after laying them out on a trial canvas.
 	trial := draw.New(newSVGCanvas(w, 1000))
 	left := vg.Length(leftEdge)
 	if y.Names != nil {
 		left = max(left, p.DataCanvas(trial).Min.X)
 	}
-	x.apply(&p.X, int(width/75), w-left, (w-left-6)/vg.Length(max(1, len(x.Names)))-6)
+	x.apply(&p.X, int(width/75), w-left, (w-left-6)/vg.Length(max(1, len(x.Names)))-6, true)
 	p.Add(gridLines(x, y, p))
 	for _, l := range f.layers {
 		p.Add(l)

@@ -5,6 +5,8 @@ import (
 	"image/color"
 	"math"
 	"strconv"
+
+	"github.com/dustin/go-humanize"
 )
 
 // scale sorts values into a few classes of equal width, each with its colour.
@@ -60,19 +62,44 @@ func (s scale) label(class int, unit string) string {
 // leaves a cell empty.
 func (f *Figure) HeatMap(values []float64, unit string) {
 	s := newScale(values, false)
-	rows := len(f.Y.Names)
 	cells := make([][]Box, s.classes)
 	for i, v := range values {
 		if !math.IsNaN(v) {
-			x, y := float64(i/rows), float64(i%rows)
-			cell := Box{x - 0.49, x + 0.49, y - 0.48, y + 0.48, ""}
-			if len(values) <= 400 {
-				cell.Text = fmt.Sprintf("%.4g", v)
-			}
-			cells[s.class(v)] = append(cells[s.class(v)], cell)
+			cells[s.class(v)] = append(cells[s.class(v)], f.cell(i, fmt.Sprintf("%.4g", v)))
 		}
 	}
 	for class, boxes := range cells {
 		f.Boxes(s.label(class, unit), s.color(class), boxes...)
 	}
+}
+
+// CountMap is HeatMap for counts. Each power of ten has a colour, and zero stands out from all of them.
+func (f *Figure) CountMap(counts []float64) {
+	byDigits := make([][]Box, 1)
+	for i, count := range counts {
+		if math.IsNaN(count) {
+			continue
+		}
+		text, digits := strconv.FormatFloat(count, 'f', 0, 64), 0
+		if count > 0 {
+			digits = len(text)
+		}
+		byDigits = append(byDigits, make([][]Box, max(0, digits+1-len(byDigits)))...)
+		byDigits[digits] = append(byDigits[digits], f.cell(i, text))
+	}
+	f.Boxes("never", Red, byDigits[0]...)
+	for power, boxes := range byDigits[1:] {
+		label := "from " + humanize.Commaf(math.Pow10(power))
+		f.Boxes(label, Ramp(float64(1+power)/float64(len(byDigits)-1)), boxes...)
+	}
+}
+
+// cell returns the box of a heat map's value, with its text unless the cells are too many to read.
+func (f *Figure) cell(index int, text string) Box {
+	rows := len(f.Y.Names)
+	if len(f.X.Names)*rows > 400 {
+		text = ""
+	}
+	x, y := float64(index/rows), float64(index%rows)
+	return Box{x - 0.49, x + 0.49, y - 0.48, y + 0.48, text}
 }

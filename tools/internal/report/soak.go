@@ -118,7 +118,7 @@ func countGrid(name, caption string, x, y chart.Axis, cells []cell) []*chart.Fig
 		}
 	}
 	f := &chart.Figure{Name: name, Caption: caption, X: x, Y: y, Height: float64(24 * len(y.Names))}
-	f.HeatMap(values, "")
+	f.CountMap(values)
 	return []*chart.Figure{f}
 }
 
