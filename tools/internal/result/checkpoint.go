@@ -113,7 +113,7 @@ func (f *Folder) checkpoint(snapshot *actors.Snapshot, formerSum [sha256.Size]by
 	})
 	// The files that a checkpoint refers to must reach the disk before the checkpoint does.
 	dir := filepath.Join(f.dir, CheckpointDir)
-	syncErr := f.each(func(s *stream) error { return s.file.Sync() })
+	syncErr := f.each((*stream).sync)
 	mkdirErr := os.MkdirAll(dir, 0o777)
 	if err := cmp.Or(err, syncErr, mkdirErr); err != nil {
 		return err

@@ -37,7 +37,8 @@ type stream struct {
 	*bufio.Writer
 	file               *os.File
 	written, committed mark
-	writtenBack        int64 // the bytes that are on the disk, or on their way
+	writtenBack        int64      // the bytes that are on the disk, or on their way
+	syncing            chan error // has the outcome of the sync in the background, or is nil
 }
 
 // openStream opens a file to go on from a mark, and cuts off what follows that.
@@ -65,16 +66,37 @@ func (s *stream) mark() mark {
 }
 
 // writebackBytes is how much a stream gathers before it is sent to the disk.
-const writebackBytes = 4 << 20
+const writebackBytes = 8 << 20
 
 // commit accepts what has been flushed. A file that grows fast goes to the disk meanwhile, so that
 // checkpoints and the end of the run need not wait for all of it.
 func (s *stream) commit() {
 	s.committed = s.written
-	if size := s.committed.Size - s.writtenBack; size >= writebackBytes {
-		startWriteback(s.file, s.writtenBack, size)
-		s.writtenBack += size
+	if s.committed.Size-s.writtenBack < writebackBytes {
+		return
 	}
+	var failure error
+	if s.syncing != nil {
+		select {
+		case failure = <-s.syncing:
+		default:
+			return
+		}
+	}
+	// The system reports a failed write only once, so each sync hands on the failure before it.
+	syncing := make(chan error, 1)
+	go func() { syncing <- cmp.Or(failure, s.file.Sync()) }()
+	s.syncing, s.writtenBack = syncing, s.committed.Size
+}
+
+// sync returns when all that has been flushed is on the disk.
+func (s *stream) sync() error {
+	err := s.file.Sync()
+	if s.syncing != nil {
+		err = cmp.Or(<-s.syncing, err)
+		s.syncing <- err
+	}
+	return err
 }
 
 // rollBack ends the file at the last commit.
@@ -83,4 +105,4 @@ func (s *stream) rollBack() error {
 	return s.file.Truncate(s.committed.Size)
 }
 
-func (s *stream) close() error { return cmp.Or(s.Flush(), s.file.Sync(), s.file.Close()) }
+func (s *stream) close() error { return cmp.Or(s.Flush(), s.sync(), s.file.Close()) }
