@@ -1,8 +1,10 @@
 package radio
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 )
 
 // Level is a power, or a difference of powers, in eighths of a decibel.
@@ -32,8 +34,26 @@ type Capture struct {
 	other [2*reach + 1]float64
 }
 
-// NewCapture builds the tables for a profile.
+// builtCapture is some tables, and all of a profile that they follow from.
+type builtCapture struct {
+	source string
+	tables Capture
+}
+
+// lastCapture spares each bus of a network and each run of a study the building of equal tables.
+var lastCapture atomic.Pointer[builtCapture]
+
+// NewCapture returns the tables for a profile.
 func NewCapture(p *Profile) *Capture {
+	source, last := fmt.Sprint(p.FadingDB, p.SameFrame, p.OtherFrame), lastCapture.Load()
+	if last == nil || last.source != source {
+		last = &builtCapture{source, *buildCapture(p)}
+		lastCapture.Store(last)
+	}
+	return &last.tables
+}
+
+func buildCapture(p *Profile) *Capture {
 	weights := fadingWeights(math.Sqrt2 * p.FadingDB)
 	c := new(Capture)
 	average(c.same[:], 0, weights, func(db float64) float64 { return interpolate(p.SameFrame, math.Abs(db)) })

@@ -89,3 +89,18 @@ func TestStrengthUndoesDelivery(t *testing.T) {
 		}
 	}
 }
+
+func TestCaptureTablesFollowAChangedProfile(t *testing.T) {
+	p := CC430()
+	for name, change := range map[string]func(){
+		"fading":      func() { p.FadingDB += 0.5 },
+		"same frame":  func() { p.SameFrame[0][1] /= 2 },
+		"other frame": func() { p.OtherFrame[1][1] /= 2 },
+	} {
+		before := *NewCapture(&p)
+		change()
+		if *NewCapture(&p) == before {
+			t.Errorf("another %s gives the same tables", name)
+		}
+	}
+}

@@ -8,10 +8,14 @@ import (
 	"bytes"
 	_ "embed"
 	"errors"
+	"fmt"
 	"html/template"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/floodloop/floodloop/tools/internal/chart"
 	"github.com/floodloop/floodloop/tools/internal/durable"
@@ -84,17 +88,21 @@ func (p *Page) Write(dir string) error {
 	if err := errors.Join(os.MkdirAll(figures, 0o777), removeFigures(figures)); err != nil {
 		return err
 	}
+	drawn, err := p.drawFigures()
+	if err != nil {
+		return err
+	}
 	// The figures are not synced to disk, since they can be drawn again. The page is synced, and written last.
 	used := map[string]bool{}
 	save := func(f *chart.Figure) (template.HTML, error) {
-		svg := f.File()
+		svg := drawn[f].file
 		path := filepath.Join(figures, uniqueName(f.Name, used)+".svg")
 		return template.HTML(svg), os.WriteFile(path, svg, 0o666)
 	}
 	t, err := template.New("page").Funcs(template.FuncMap{
 		"style":  func() template.CSS { return template.CSS(style) },
 		"saved":  save,
-		"narrow": func(f *chart.Figure) template.HTML { return template.HTML(f.SVG(chart.Narrow)) },
+		"narrow": func(f *chart.Figure) template.HTML { return template.HTML(drawn[f].narrow) },
 	}).Parse(layout)
 	if err != nil {
 		return err
@@ -104,6 +112,38 @@ func (p *Page) Write(dir string) error {
 		return err
 	}
 	return durable.WriteFile(filepath.Join(dir, result.ReportFile), html.Bytes())
+}
+
+// drawing is a figure at its own width, and for a small screen if it is not narrow already.
+type drawing struct{ file, narrow []byte }
+
+// drawFigures draws on all cores.
+func (p *Page) drawFigures() (map[*chart.Figure]*drawing, error) {
+	drawn := map[*chart.Figure]*drawing{}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for _, section := range p.Sections {
+		for _, f := range section.Figures {
+			d := new(drawing)
+			drawn[f] = d
+			group.Go(func() error { return d.draw(f) })
+		}
+	}
+	return drawn, group.Wait()
+}
+
+// draw returns a panic of the plot library as an error, so that the result is not lost with its report.
+func (d *drawing) draw(f *chart.Figure) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("cannot draw the figure %s: %v", f.Name, cause)
+		}
+	}()
+	d.file = f.File()
+	if !f.Half {
+		d.narrow = f.SVG(chart.Narrow)
+	}
+	return nil
 }
 
 // uniqueName returns the first of name, name-2, name-3 and so on that is not used yet, and marks it as used.
