@@ -24,6 +24,7 @@ func Main() int {
 	// Most runs have a few megabytes alive, and would collect garbage a hundred times a second. This heap
 	// ballast raises the collector's threshold. It is never touched, so it takes no physical memory.
 	defer runtime.KeepAlive(make([]byte, 8<<20))
+	askForHugePages()
 	err := newRoot().Execute()
 	if err == nil {
 		return 0
