@@ -36,6 +36,15 @@ func newPace(plan *Plan) *pace {
 	return p
 }
 
+// ordersAhead is how many orders worker processes may have at once. With a second they need not wait while a report
+// travels, nor for each other. A run takes that much longer to stop, so a large network does without.
+func (p *pace) ordersAhead() int {
+	if p.wall <= 2*wallPerReport {
+		return 2
+	}
+	return 1
+}
+
 func (p *pace) nextSpan() time.Duration {
 	switch took := time.Since(p.ordered); {
 	case took < p.wall/2:

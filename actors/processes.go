@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"sync"
 	"time"
@@ -40,6 +41,7 @@ type lostError struct{ error }
 type child struct {
 	cmd   *exec.Cmd
 	stdin io.Closer // a worker ends when this closes, and so also when this process dies
+	spool *os.File  // or nil
 }
 
 func startProcesses(plan *Plan, options Options, run string, epoch uint32) (*processes, error) {
@@ -94,6 +96,9 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 			return fmt.Errorf("%s is build %s and the coordinator %s; a result is only repeatable with one build",
 				wire.WorkerName(i), hello.Build, build)
 		}
+		if hello.Spooled {
+			c.decoders[i].Spool = wire.NewSpool(c.children[i].spool)
+		}
 	}
 	c.send(wire.Envelope{Plan: plan, From: options.From, Controller: (*wire.Controller)(options.Controller)})
 	_, err = c.receive()
@@ -108,7 +113,9 @@ func (c *processes) spawn(a assignment, cmd *exec.Cmd) error {
 	if err := startWorker(cmd); err != nil {
 		return err
 	}
-	c.children = append(c.children, child{cmd, stdin})
+	var spool *os.File
+	spool, a.Spool = newSpoolFile(a.spoolMark())
+	c.children = append(c.children, child{cmd, stdin, spool})
 	c.running.Go(func() {
 		_ = cmd.Wait() // any end before it is told to stop is a loss, whatever its status
 		c.cancel(lostError{fmt.Errorf("%s (process %d) was lost: %v", wire.WorkerName(a.Worker), cmd.Process.Pid, cmd.ProcessState)})
@@ -176,6 +183,11 @@ func (c *processes) stop() {
 	c.running.Wait()
 	stragglers.Stop()
 	c.cancel(nil)
+	for _, child := range c.children {
+		if child.spool != nil {
+			_ = child.spool.Close()
+		}
+	}
 	for _, link := range c.links {
 		link.Close()
 	}

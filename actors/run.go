@@ -53,9 +53,9 @@ type Options struct {
 
 // workerGroup is the workers of a run as their coordinator sees them.
 type workerGroup interface {
-	// order returns at once.
+	// order returns at once. See ordersAhead for how many may be open.
 	order(wire.Order)
-	// reports waits for the answers to the last order.
+	// reports waits for the answers to the oldest open order.
 	reports() ([]*Report, error)
 	// stop ends the workers and waits until they are gone.
 	stop()
@@ -105,6 +105,7 @@ func (c *coordinator) snapshotTime() time.Duration {
 // attempt runs one group of workers from the latest snapshot.
 func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 	var workers workerGroup
+	pace, ahead := newPace(c.plan), 1
 	if c.options.Workers <= 1 && c.options.NATS == "" && c.options.Crew == nil {
 		workers = startInProcess(c.plan, c.options)
 	} else {
@@ -112,22 +113,29 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 		if workers, err = startProcesses(c.plan, c.options, c.name, epoch); err != nil {
 			return err
 		}
+		ahead = pace.ordersAhead()
 	}
 	defer workers.stop()
 
-	pace := newPace(c.plan)
 	report, err := c.catchUp(ctx, workers, pace)
 	if err != nil {
 		return err
 	}
 	c.snapshotted = time.Now()
 	paced := c.options.Pilot != nil
+	ordered, open := report.Until, 0
+	orderNext := func() {
+		o := c.next(ctx, report, ordered, pace)
+		workers.order(o)
+		ordered = o.Until
+		open++
+	}
 	for {
 		finished := report.Until == c.plan.Duration
 		needsSnapshot := report.Snapshot == nil && (c.options.SnapshotEvery > 0 || paced)
 		last := finished || ctx.Err() != nil && !needsSnapshot
-		if !last && !paced {
-			workers.order(c.next(ctx, report, pace))
+		for !last && !paced && open < ahead && ordered < c.plan.Duration {
+			orderNext()
 		}
 		if err := c.record(report); err != nil || finished {
 			return err
@@ -140,29 +148,34 @@ func (c *coordinator) attempt(ctx context.Context, epoch uint32) error {
 			c.options.From, c.restarts = report.Snapshot, 0
 		}
 		if paced {
-			workers.order(c.next(ctx, report, pace))
+			orderNext()
 		}
 		if report, err = collectReports(workers); err != nil {
 			return err
 		}
+		open--
 		if report.Snapshot != nil {
 			c.snapshotted = time.Now()
 		}
 	}
 }
 
-// next returns the order that follows a report.
-func (c *coordinator) next(ctx context.Context, report *Report, pace *pace) wire.Order {
-	until := min(report.Until+pace.nextSpan(), c.plan.Duration)
+// next returns the order that goes on from a time. The report is the latest, and of that time if there is a pilot.
+func (c *coordinator) next(ctx context.Context, report *Report, from time.Duration, pace *pace) wire.Order {
+	until := min(from+pace.nextSpan(), c.plan.Duration)
 	if c.options.Pilot != nil {
-		until = max(report.Until, min(until, c.options.Pilot(report)))
-		pace.restrain(until - report.Until)
+		until = max(from, min(until, c.options.Pilot(report)))
+		pace.restrain(until - from)
 	}
 	if ctx.Err() != nil {
-		return wire.Order{Until: report.Until, Snapshot: true}
+		return wire.Order{Until: from, Snapshot: true}
 	}
 	every := c.options.SnapshotEvery
-	return wire.Order{Until: until, Snapshot: every > 0 && time.Since(c.snapshotted) >= every, Trace: c.options.Trace}
+	snapshot := every > 0 && time.Since(c.snapshotted) >= every
+	if snapshot {
+		c.snapshotted = time.Now()
+	}
+	return wire.Order{Until: until, Snapshot: snapshot, Trace: c.options.Trace}
 }
 
 // catchUp returns the first report to record. After a restart the workers first repeat what has

@@ -70,6 +70,10 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 
 	var encoder wire.Encoder
 	var decoder wire.Decoder
+	if file := openSpoolFile(a.Spool, a.spoolMark()); file != nil {
+		defer file.Close()
+		encoder.Spool = wire.NewSpool(file)
+	}
 	// turn sends a reply and waits for what the coordinator says next.
 	turn := func(reply wire.Envelope) (wire.Envelope, error) {
 		data, err := encoder.Encode(reply)
@@ -84,7 +88,7 @@ func (a assignment) serve(ctx context.Context, log zerolog.Logger) error {
 	if err != nil {
 		return err
 	}
-	setup, err := turn(wire.Envelope{Build: build})
+	setup, err := turn(wire.Envelope{Build: build, Spooled: encoder.Spool != nil})
 	for silent := new(bus.SilentError); a.Early && errors.As(err, &silent); {
 		setup, err = decoder.Decode(link.Receive(ctx, coordinatorSide, bus.Tag{}))
 	}

@@ -1,6 +1,7 @@
 package actors
 
 import (
+	"fmt"
 	"strconv"
 
 	"github.com/floodloop/floodloop/actors/internal/wire"
@@ -19,7 +20,12 @@ type assignment struct {
 	Worker, Workers int
 	// Early says that the worker is not the coordinator's child, and may be up long before it.
 	Early bool
+	// Spool is the path of a file for the worker's rows, if it can open that.
+	Spool string
 }
+
+// spoolMark is what only this worker's spool begins with.
+func (a assignment) spoolMark() string { return fmt.Sprintln(a.Run, a.Epoch, a.Worker) }
 
 // The members of a coordinator's group with one worker.
 const (
@@ -27,9 +33,16 @@ const (
 	workerSide
 )
 
+// pushBytes is what all workers together may send the coordinator unasked. A busy worker is slow to answer a request,
+// so this has room for the rows of a report. Two such reports are far below what a NATS server buffers for a client.
+const pushBytes = 8 << 20
+
 func (a assignment) link(side int) bus.Config {
 	members := []string{"the coordinator", wire.WorkerName(a.Worker)}
-	return bus.Config{Run: a.Run, Epoch: a.Epoch, Name: "link" + strconv.Itoa(a.Worker), Members: members, Self: side}
+	return bus.Config{
+		Run: a.Run, Epoch: a.Epoch, Name: "link" + strconv.Itoa(a.Worker), Members: members, Self: side,
+		PushBytes: pushBytes / a.Workers,
+	}
 }
 
 func (a assignment) steps() bus.Config {

@@ -36,6 +36,8 @@ type Config struct {
 	Members  []string      // the members' names, for error messages
 	Self     int           // this member's index in Members
 	Patience time.Duration // zero for DefaultPatience
+	// PushBytes is how much of a message is sent without waiting for a request. At least one piece is.
+	PushBytes int
 }
 
 // SilentError says that a member did not send what was due.
@@ -53,9 +55,10 @@ func (e *SilentError) Error() string {
 }
 
 // Group is one member's end of a lock-step exchange. Each member sends a stream of messages to all
-// the others, and receives one from each of them between any two of its own.
+// the others, and receives one from each of them between any two of its own. One of two members may also
+// stay a message ahead, if the other sends only in reply.
 //
-// A sender pushes only the first piece of a message. Receivers request each further piece, so that a
+// A sender pushes only the start of a message. Receivers request each further piece, so that a
 // large message cannot overflow their buffers, and request again any piece that does not arrive.
 // Members send no heartbeats: a reply to such a request shows that a member is alive.
 //
@@ -135,10 +138,17 @@ func (g *Group) Send(tag Tag, data []byte) {
 	g.mu.Lock()
 	pieces := max(1, (len(data)+g.pieceBytes-1)/g.pieceBytes)
 	g.sent[g.count%window] = message{tag: tag, data: data, pieces: pieces}
-	first := g.piece(g.count, 0)
+	number := g.count
 	g.count++
 	g.mu.Unlock()
-	g.publish("all", first)
+	pushed := min(pieces, max(1, g.config.PushBytes/g.pieceBytes))
+	for i := range pushed {
+		p := g.piece(number, i)
+		if i < pushed-1 {
+			p.kind = kindPushed
+		}
+		g.publish("all", p)
+	}
 	// Yield to the NATS library's goroutine that writes the message out. On one thread it would otherwise
 	// wait until this goroutine blocks, which is a whole step later if the others' messages have already arrived.
 	runtime.Gosched()
@@ -180,7 +190,7 @@ func (g *Group) receivePacket(p packet) (packet, bool) {
 			return g.piece(p.number, p.piece), true
 		}
 		return packet{kind: kindAlive}, true
-	case kindPiece:
+	case kindPiece, kindPushed:
 		m := &from.inbox[p.number%window]
 		if p.number < from.next || p.number >= from.next+window || p.piece != len(m.have) {
 			break
@@ -188,7 +198,7 @@ func (g *Group) receivePacket(p packet) (packet, bool) {
 		m.tag, m.pieces = p.tag, p.pieces
 		m.have = append(m.have, p.data)
 		if len(m.have) < m.pieces {
-			return packet{kind: kindRequest, number: p.number, piece: len(m.have)}, true
+			return packet{kind: kindRequest, number: p.number, piece: len(m.have)}, p.kind == kindPiece
 		}
 		select {
 		case g.arrived <- struct{}{}:

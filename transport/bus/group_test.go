@@ -50,7 +50,7 @@ func TestStreamsSurviveLossRepeatsAndDelay(t *testing.T) {
 	}
 	var running sync.WaitGroup
 	for self := range members {
-		g := join(t, proxy.URL, bus.Config{Members: members, Self: self})
+		g := join(t, proxy.URL, bus.Config{Members: members, Self: self, PushBytes: self << 20})
 		running.Go(func() {
 			for round := range int64(100) {
 				g.Send(bus.Tag{Round: round}, message(self, round))

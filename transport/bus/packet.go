@@ -14,6 +14,7 @@ const (
 	kindPiece   kind = iota // a part of a message
 	kindRequest             // a request to send one piece, for the first time or again
 	kindAlive               // the reply to a request for a message that has not been sent yet
+	kindPushed              // a part of a message, whose next part follows without a request
 )
 
 const (

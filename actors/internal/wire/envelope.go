@@ -18,6 +18,7 @@ import (
 // Envelope is any message between a coordinator and a worker. Which field counts follows from its turn.
 type Envelope struct {
 	Build      string
+	Spooled    bool // with Build: the worker has found the spool, and will put its rows there
 	Plan       *plans.Plan
 	From       *reports.Snapshot
 	Controller *Controller
@@ -41,7 +42,7 @@ type Controller struct {
 	Patience time.Duration
 }
 
-const linkBytes, valueBytes = 24, 8
+const linkBytes = 24
 
 var byteOrder = binary.LittleEndian
 
@@ -50,6 +51,8 @@ var byteOrder = binary.LittleEndian
 type Encoder struct {
 	buffer bytes.Buffer
 	gob    *gob.Encoder
+	// Spool, if set, takes the rows of reports.
+	Spool *Spool
 }
 
 // Encode writes a gob. A plan's links or a report's rows follow it as a flat table, since they are most of
@@ -75,8 +78,12 @@ func (to *Encoder) Encode(e Envelope) ([]byte, error) {
 		to.gob = gob.NewEncoder(&to.buffer)
 	}
 	err := to.gob.Encode(e)
-	data := appendRows(to.buffer.Bytes(), plants)
+	data := appendRowCounts(to.buffer.Bytes(), plants)
 	to.buffer = bytes.Buffer{} // the caller keeps its bytes
+	if to.Spool != nil && e.Report != nil && err == nil {
+		return data, to.Spool.write(plants)
+	}
+	data = appendRows(data, plants)
 	return appendLinks(data, links), err
 }
 
@@ -89,26 +96,12 @@ func appendLinks(data []byte, links []topology.Link) []byte {
 	return data
 }
 
-// appendRows writes for each plant the number of its values, and then those.
-func appendRows(data []byte, plants []reports.PlantReport) []byte {
-	words := len(plants)
-	for i := range plants {
-		words += len(plants[i].Rows)
-	}
-	data = slices.Grow(data, words*valueBytes)
-	for i := range plants {
-		data = byteOrder.AppendUint64(data, uint64(len(plants[i].Rows)))
-		for _, value := range plants[i].Rows {
-			data = byteOrder.AppendUint64(data, math.Float64bits(value))
-		}
-	}
-	return data
-}
-
 // Decoder reads the stream of one Encoder.
 type Decoder struct {
 	rest bytes.Buffer // from an io.ByteReader, gob takes no more than is its own
 	gob  *gob.Decoder
+	// Spool is that of the Encoder, or nil.
+	Spool *Spool
 }
 
 // Decode takes the results of a receive, and passes its error on.
@@ -126,7 +119,7 @@ func (from *Decoder) Decode(data []byte, err error) (Envelope, error) {
 	if err := from.gob.Decode(&e); err != nil {
 		return e, err
 	}
-	if e.Report != nil && !readRows(rest, e.Report.Plants) {
+	if e.Report != nil && !readRows(rest, from.Spool, e.Report.Plants) {
 		return Envelope{}, errors.New("a report arrived damaged")
 	}
 	if e.Plan != nil && !readLinks(rest, e.Plan.Network) {
@@ -146,27 +139,6 @@ func readLinks(table *bytes.Buffer, network *topology.Network) (whole bool) {
 			Src: int32(byteOrder.Uint32(row)), Dst: int32(byteOrder.Uint32(row[4:])),
 			Delivery: math.Float64frombits(byteOrder.Uint64(row[8:])), RSSI: math.Float64frombits(byteOrder.Uint64(row[16:])),
 		}
-	}
-	return true
-}
-
-func readRows(table *bytes.Buffer, plants []reports.PlantReport) (whole bool) {
-	room := make([]float64, table.Len()/valueBytes)
-	for i := range plants {
-		if table.Len() < valueBytes {
-			return false
-		}
-		count := byteOrder.Uint64(table.Next(valueBytes))
-		if count > uint64(table.Len()/valueBytes) {
-			return false
-		}
-		rows := room[:count:count]
-		room = room[count:]
-		data := table.Next(len(rows) * valueBytes)
-		for n := range rows {
-			rows[n] = math.Float64frombits(byteOrder.Uint64(data[n*valueBytes:]))
-		}
-		plants[i].Rows = rows
 	}
 	return true
 }

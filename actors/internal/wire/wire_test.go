@@ -2,7 +2,10 @@ package wire
 
 import (
 	"math"
+	"os"
+	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -126,5 +129,40 @@ func TestAStreamDescribesItsTypesOnlyOnce(t *testing.T) {
 	}
 	if sizes[1] > 20 || sizes[2] > 20 {
 		t.Errorf("orders of %v bytes", sizes)
+	}
+}
+
+func TestSpooledRowsStayOffTheWireWhileTheWorkerIsAReportAhead(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the file needs holes")
+	}
+	file, err := os.Create(filepath.Join(t.TempDir(), "spool"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	to, from := Encoder{Spool: NewSpool(file)}, Decoder{Spool: NewSpool(file)}
+	report := func(number int) *reports.Report {
+		rows := slices.Repeat([]float64{float64(number)}, 100_000/(1+number))
+		return &reports.Report{Plants: []reports.PlantReport{{Rows: rows}, {Rows: []float64{}}, {Rows: []float64{-1}}}}
+	}
+	var before []byte
+	for number := range 5 {
+		data, err := to.Encode(Envelope{Report: report(number)})
+		if err != nil || len(data) > 50_000 {
+			t.Fatalf("%d bytes, %v", len(data), err)
+		}
+		if number > 0 {
+			if got, err := from.Decode(before, nil); err != nil || !reflect.DeepEqual(got.Report, report(number-1)) {
+				t.Errorf("report %d differs: %v", number-1, err)
+			}
+		}
+		before = data
+	}
+	if err := file.Truncate(0); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := from.Decode(before, nil); err == nil {
+		t.Error("a report without its rows passes")
 	}
 }
