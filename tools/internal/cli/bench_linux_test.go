@@ -111,10 +111,12 @@ func memoryByHour(b *testing.B, args []string, hoursDone func(*process) float64)
 // BenchmarkProfile runs small and large networks and fleets inside this process. "make profile" guides the compiler by it.
 func BenchmarkProfile(b *testing.B) {
 	const localFleet = "{type: local, plants: P, interval: 10ms}"
+	const manyLinks = "network.topology.grid={rows: 100, cols: 100, spacing: 30}" // which take the flood loop's other path
 	for b.Loop() {
 		for _, args := range [][]string{
 			{"run", "modes"}, {"run", "grid", "--duration", "200s"}, {"run", "fleet", "--duration", "20s"},
 			{"run", "grid", "--duration", "20s", "--set", "plants={P: {count: 400}}", "--set", "modes.remote.loops.0=" + localFleet},
+			{"run", "grid", "--duration", "30s", "--set", manyLinks, "--set", "modes.remote.loops.0.interval=1s"},
 		} {
 			root := newRoot()
 			root.SetOut(io.Discard)
