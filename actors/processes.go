@@ -5,9 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
 	"sync"
 	"time"
 
@@ -32,17 +30,12 @@ type processes struct {
 	decoders []wire.Decoder
 
 	children []child
+	spools   []*os.File // by child; nil where there is none
 	running  sync.WaitGroup
 }
 
 // lostError is a fault that another try may not meet: a worker died or fell silent.
 type lostError struct{ error }
-
-type child struct {
-	cmd   *exec.Cmd
-	stdin io.Closer // a worker ends when this closes, and so also when this process dies
-	spool *os.File  // or nil
-}
 
 func startProcesses(plan *Plan, options Options, run string, epoch uint32) (*processes, error) {
 	c := new(processes)
@@ -78,9 +71,11 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 		if a.Early {
 			continue
 		}
-		if err := c.spawn(a, options.Command(wire.WorkerName(a.Worker))); err != nil {
+		started, err := options.nextChild(a.Worker)
+		if err != nil {
 			return fmt.Errorf("cannot start %s: %w", wire.WorkerName(a.Worker), err)
 		}
+		c.assign(started, a)
 	}
 
 	build, err := thisBuild()
@@ -97,7 +92,7 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 				wire.WorkerName(i), hello.Build, build)
 		}
 		if hello.Spooled {
-			c.decoders[i].Spool = wire.NewSpool(c.children[i].spool)
+			c.decoders[i].Spool = wire.NewSpool(c.spools[i])
 		}
 	}
 	c.send(wire.Envelope{Plan: plan, From: options.From, Controller: (*wire.Controller)(options.Controller)})
@@ -105,23 +100,16 @@ func (c *processes) start(plan *Plan, options Options, a assignment) (err error)
 	return err
 }
 
-func (c *processes) spawn(a assignment, cmd *exec.Cmd) error {
-	stdin, err := cmd.StdinPipe()
-	if err != nil {
-		return err
-	}
-	if err := startWorker(cmd); err != nil {
-		return err
-	}
+func (c *processes) assign(to child, a assignment) {
 	var spool *os.File
 	spool, a.Spool = newSpoolFile(a.spoolMark())
-	c.children = append(c.children, child{cmd, stdin, spool})
+	c.children, c.spools = append(c.children, to), append(c.spools, spool)
+	cmd := to.cmd
 	c.running.Go(func() {
 		_ = cmd.Wait() // any end before it is told to stop is a loss, whatever its status
 		c.cancel(lostError{fmt.Errorf("%s (process %d) was lost: %v", wire.WorkerName(a.Worker), cmd.Process.Pid, cmd.ProcessState)})
 	})
-	_ = json.NewEncoder(stdin).Encode(a) // fails only if the worker is gone, which the above reports
-	return nil
+	_ = json.NewEncoder(to.stdin).Encode(a) // fails only if the worker is gone, which the above reports
 }
 
 func (c *processes) send(e wire.Envelope) {
@@ -183,10 +171,8 @@ func (c *processes) stop() {
 	c.running.Wait()
 	stragglers.Stop()
 	c.cancel(nil)
-	for _, child := range c.children {
-		if child.spool != nil {
-			_ = child.spool.Close()
-		}
+	for _, spool := range c.spools {
+		_ = spool.Close() // a nil file only returns an error
 	}
 	for _, link := range c.links {
 		link.Close()

@@ -30,7 +30,9 @@ type Options struct {
 	Crew *Crew
 	// Command returns a command that calls Serve with its standard input, in this same build.
 	Command func(name string) *exec.Cmd
-	Log     zerolog.Logger
+	// Early is optional, and only saves time.
+	Early *EarlyWorkers
+	Log   zerolog.Logger
 
 	Controller *Controller
 

@@ -18,7 +18,9 @@ import (
 // ends when stdin closes.
 func Serve(stdin io.Reader, log zerolog.Logger) error {
 	var a assignment
-	if err := json.NewDecoder(stdin).Decode(&a); err != nil {
+	if err := json.NewDecoder(stdin).Decode(&a); errors.Is(err, io.EOF) {
+		return nil // the run has ended before it began
+	} else if err != nil {
 		return fmt.Errorf("no assignment on standard input: %w", err)
 	}
 	ctx, stop := context.WithCancel(context.Background())

@@ -18,6 +18,12 @@ func askForHugePages() {
 	if debug.SetMemoryLimit(-1) < 4*hugeHeapBytes {
 		return // a huge page is resident as a whole, and there is little room
 	}
-	_ = unix.Madvise(make([]byte, hugeHeapBytes), unix.MADV_HUGEPAGE) // a refusal costs only speed
+	percent := debug.SetGCPercent(-1)
+	// Go clears all of a block that begins in used memory, so one large block would now and then take a quarter of a second.
+	const blockBytes = 1 << 20
+	for range hugeHeapBytes / blockBytes {
+		_ = unix.Madvise(make([]byte, blockBytes), unix.MADV_HUGEPAGE) // a refusal costs only speed
+	}
+	debug.SetGCPercent(percent)
 	runtime.GC()
 }

@@ -47,6 +47,8 @@ after any crash, floodloop resume goes on with it.`,
 		if err := run.check(); err != nil {
 			return err
 		}
+		run.options.Early = actors.StartEarly(run.options.Options)
+		defer run.options.Early.Close()
 		setup, err := flags.Plan(args[0])
 		if err != nil {
 			return err
