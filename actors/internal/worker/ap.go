@@ -106,7 +106,8 @@ func (a *apActor) releasePlants(ctx actor.Context) {
 
 // run wakes the AP, and does so again for all that is due before the clock's horizon.
 func (a *apActor) run(ctx actor.Context) {
-	for {
+	const mostWakes = 1 << 20 // in one instant, which is far more than any schedule has
+	for wakes := 0; ; wakes++ {
 		if a.monitor.Full {
 			a.monitor.Woke(a.local)
 		}
@@ -121,6 +122,12 @@ func (a *apActor) run(ctx actor.Context) {
 		if next >= a.clock.horizon() {
 			a.actedAt = a.clock.now
 			a.clock.set(a.timer, next)
+			return
+		}
+		if next > a.clock.now {
+			wakes = 0
+		} else if wakes > mostWakes {
+			a.log.defect(reports.Panic, a.node, standstill(next))
 			return
 		}
 		a.clock.now = next

@@ -122,3 +122,21 @@ func TestAHostThatBootsHasLostItsPhase(t *testing.T) {
 		t.Errorf("rounds begin at %v, violations %v", starts, violations(report))
 	}
 }
+
+// With rounds 300 s apart, a slow clock comes to a mode's first round only after that round's beacon has arrived.
+func TestANodeWithASlowClockChangesModeWithTheBeacon(t *testing.T) {
+	const period = 300 * time.Second
+	for seed := range int64(10) {
+		r := newRig(t, topology.Line(5, 1, &cc430), 6*period)
+		r.Seed = seed
+		r.mode(period, func(*node.Builder) {})
+		r.mode(period, func(*node.Builder) {})
+		r.Requests = []host.Request{{Series: vtime.Once(period), Modes: []int{1}, Rounds: 2}}
+		report := r.run()
+		rejoined := slices.ContainsFunc(report.Events, func(e reports.Event) bool { return e.Kind == reports.Rejoined })
+		notOnTime := slices.ContainsFunc(report.CPs, func(cp reports.CPReport) bool { return cp.OnTime != 1 })
+		if rejoined || notOnTime || violations(report) != nil {
+			t.Errorf("seed %d:%s", seed, transcript(report))
+		}
+	}
+}

@@ -56,12 +56,16 @@ func (d *domain) advance(ctx context.Context, root *actor.RootContext, until tim
 		if t.at != d.clock.now {
 			movedAt = count
 		} else if count-movedAt > firingsPerTimer*len(d.clock.heap) {
-			d.buses[0].log.defect(reports.Panic, -1, fmt.Errorf("virtual time stands still at %v, which is a defect of the emulator", t.at))
+			d.buses[0].log.defect(reports.Panic, -1, standstill(t.at))
 		}
 		d.clock.now = t.at
 		root.Send(t.owner, timerFired{})
 	}
 	d.clock.now = until
+}
+
+func standstill(at time.Duration) error {
+	return fmt.Errorf("virtual time stands still at %v, which is a defect of the emulator", at)
 }
 
 // runFloods resolves the steps that have ended by now. One radio calls it, and has handed its own floods in.
