@@ -87,6 +87,7 @@ linters:
           list-mode: lax
           files: ["${base-path}/actors/internal/monitor/**", "!$test"]
           # From host, node and plant it takes only types. From control it also takes the laws that it cannot work out itself.
+          # From topology it takes the links of a node that has moved.
           allow:
             - github.com/floodloop/floodloop/actors/plans$
             - github.com/floodloop/floodloop/actors/reports$
@@ -94,6 +95,7 @@ linters:
             - github.com/floodloop/floodloop/node$
             - github.com/floodloop/floodloop/plant$
             - github.com/floodloop/floodloop/plant/control$
+            - github.com/floodloop/floodloop/transport/topology$
             - github.com/floodloop/floodloop/internal/dense$
             - github.com/floodloop/floodloop/internal/vtime$
           deny:

@@ -155,6 +155,18 @@
   file: transport/topology/change.go
   old: "inside[l.Src] != inside[l.Dst]"
   new: "inside[l.Src] && !inside[l.Dst]"
+- name: A jammer does not disturb floods that overlap
+  file: transport/glossy/overlap.go
+  old: "\t\tcell.air.SetJamming(c.interferenceIn(in, t, floods))\n"
+  new: ""
+- name: A jammer disturbs nobody
+  file: actors/internal/faults/links.go
+  old: "l.Jamming = jamming"
+  new: "_ = jamming"
+- name: A node that moves keeps its links
+  file: actors/internal/faults/links.go
+  old: "\t\tnetwork = network.Moved(points, &l.plan.Timing.Profile)\n"
+  new: ""
 - name: A cut never heals
   file: actors/internal/faults/links.go
   old: "slices.Clone(l.cutting.Open())\n"
@@ -176,6 +188,14 @@
 - name: A plant that is set upright keeps its input
   file: plant/plant.go
   old: "\tclear(p.U)\n"
+  new: ""
+- name: An input acts from the sample before it
+  file: plant/plant.go
+  old: "\tp.Advance(now)\n"
+  new: ""
+- name: An AP without tasks wakes again and again
+  file: node/ap.go
+  old: "\ttask, nominal = idle, vtime.Never\n"
   new: ""
 - name: A failed plant still reads its state
   file: plant/sensor.go

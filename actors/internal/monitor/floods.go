@@ -42,9 +42,8 @@ func (m *Monitor) Flooded(local int, f *Flood) {
 	case f.Initiator == id:
 	case m.conditions.cut(id, f.Initiator, start, *m.now):
 		m.violatedIn(local, f, "it received from node %s across a cut", m.plan.Network.Nodes[f.Initiator])
-	case f.Hops < m.leastHops(f.Initiator, id):
-		m.violatedIn(local, f, "it received from node %s in %d hops, and no path is so short", m.plan.Network.Nodes[f.Initiator], f.Hops)
 	default:
+		m.checkPath(local, f, start)
 		m.checkDiscard(local, f, start)
 	}
 }
@@ -53,12 +52,15 @@ func (m *Monitor) violatedIn(local int, f *Flood, format string, args ...any) {
 	m.violated(reports.FloodRules, local, "in slot %d of round %d "+format, append([]any{f.Slot, f.Beacon.Round}, args...)...)
 }
 
-// leastHops returns a number of hops that a frame must take between two nodes.
-func (m *Monitor) leastHops(from, to int) int {
-	if m.conditions.moved || len(m.plan.Network.Changes) > 0 {
-		return 1
+// checkPath holds a reception to the links and the jammers.
+func (m *Monitor) checkPath(local int, f *Flood, start time.Duration) {
+	id, sender := int(m.own[local]), m.plan.Network.Nodes[f.Initiator]
+	switch l := m.linksSince(start); {
+	case f.Hops < 1, l != nil && f.Hops < l.hops.between(f.Initiator, id):
+		m.violatedIn(local, f, "it received from node %s in %d hops, and no path is so short", sender, f.Hops)
+	case l != nil && m.drowned(id, l, start):
+		m.violatedIn(local, f, "it received from node %s through a jammer that is far stronger than all its links", sender)
 	}
-	return m.anyLinks.between(from, to)
 }
 
 // checkDiscard holds what a node keeps to the plan's drops.

@@ -38,8 +38,9 @@ type Monitor struct {
 	timetables []*timetable // by rank
 
 	// The rest is for the full monitor.
-	conditions          *conditions
-	anyLinks, goodLinks *distances
+	conditions             *conditions
+	goodLinks              *distances
+	homeLinks, parkedLinks *links
 	// sound says that all hosts are connected, and that no other bus disturbs this one.
 	sound             bool
 	roundsWithoutHost int64

@@ -22,6 +22,9 @@ type probe struct {
 	before []float64
 	// counts has one count of each state's encoder, or NaN for a state that is not read directly.
 	counts []float64
+	// filtered has the encoders whose velocities are read directly, and timeConstant is that of their filter.
+	filtered     []plant.Encoder
+	timeConstant time.Duration
 }
 
 // PlantAccount is the full monitor's account of a plant.
@@ -38,6 +41,8 @@ const (
 	noiseReach = 12
 	// limitGrace is several of the longest steps, at whose ends a plant checks its limits.
 	limitGrace = 100 * time.Millisecond
+	// longestDifference is more than lies between two samples of the velocity filter.
+	longestDifference = 25 * time.Millisecond
 )
 
 // Attach connects a plant of a local node. The monitor only reads it.
@@ -46,6 +51,10 @@ func (m *Monitor) Attach(local, index int, p *plant.Plant) {
 	attached := probe{index: index, plant: p, spec: spec}
 	if m.Full {
 		attached.counts = encoderCounts(spec)
+		if _, indirect := spec.Model.(plant.Measurer); !indirect {
+			description := spec.Describe()
+			attached.filtered, attached.timeConstant = description.Encoders, description.VelocityFilter
+		}
 		audit := m.Nodes[local].Audit
 		audit.Plants = append(audit.Plants, PlantAccount{Held: make([]float64, spec.Inputs())})
 	}
@@ -148,6 +157,7 @@ func (m *Monitor) checkSample(local, index int, measurement []float64) {
 		m.violated(reports.NotANumber, local, "plant %s was measured as %v", name, measurement)
 	case !p.plant.Down:
 		m.checkReading(local, p, measurement)
+		m.checkVelocities(local, p, measurement)
 		m.checkLimits(local, p, account)
 	case slices.ContainsFunc(measurement, func(y float64) bool { return y != 0 }):
 		m.violated(reports.PlantRules, local, "plant %s has failed, and still reads %v", name, measurement)
@@ -166,6 +176,38 @@ func (m *Monitor) checkReading(local int, p *probe, measurement []float64) {
 			m.violated(reports.PlantRules, local, "state %d of plant %s is %v, and reads %v",
 				state+1, p.spec.Name, truth, measurement[state])
 			return
+		}
+	}
+}
+
+// checkVelocities takes the velocity filter from its sample before to this reading.
+func (m *Monitor) checkVelocities(local int, p *probe, measurement []float64) {
+	before := &p.plant.Filter.Before
+	if len(p.filtered) == 0 || before.At == 0 { // it has just begun
+		return
+	}
+	span := *m.now - before.At
+	if span <= 0 || span > longestDifference {
+		m.violated(reports.PlantRules, local, "the velocities of plant %s come from a difference over %v", p.spec.Name, span)
+		return
+	}
+	memory := math.Exp(-span.Seconds() / p.timeConstant.Seconds())
+	for _, e := range p.filtered {
+		kept, added := memory*before.X[e.Velocity], (1-memory)*(measurement[e.Position]-before.X[e.Position])/span.Seconds()
+		tolerance := noiseReach*p.spec.MeasurementNoise[e.Velocity] + 1e-6*(math.Abs(kept)+math.Abs(added)) + 1e-12
+		if math.Abs(measurement[e.Velocity]-kept-added) > tolerance {
+			m.violated(reports.PlantRules, local, "state %d of plant %s reads %v, and its encoder's counts give %v",
+				e.Velocity+1, p.spec.Name, measurement[e.Velocity], kept+added)
+			return
+		}
+	}
+}
+
+// Applied takes a local node's plant that has just been given an input.
+func (m *Monitor) Applied(local, index int) {
+	for _, p := range m.probes[local] {
+		if p.index == index && !p.plant.Down && p.plant.Now != *m.now {
+			m.violated(reports.Actuation, local, "the input of plant %s acts %v too early", p.spec.Name, *m.now-p.plant.Now)
 		}
 	}
 }

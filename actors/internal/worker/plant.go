@@ -26,6 +26,9 @@ func (a *plantActor) Receive(ctx actor.Context) {
 		msg.measurement = a.plant.Read(a.clock.now, msg.measurement)
 	case *actuation:
 		a.plant.Apply(a.clock.now, msg.input)
+		if a.monitor.Full {
+			a.monitor.Applied(a.local, a.index)
+		}
 	case *collect:
 		a.plant.CatchUp(a.clock.now)
 		for _, failure := range a.plant.TakeFailures() {
