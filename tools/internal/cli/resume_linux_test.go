@@ -90,7 +90,11 @@ func flipByte(t *testing.T, path string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	data[len(data)/3] ^= 1
+	at := len(data) / 3
+	if filepath.Base(path) == result.PlantsFile {
+		at = 0 // the rows may go on far beyond the last checkpoint
+	}
+	data[at] ^= 1
 	if err := os.WriteFile(path, data, 0o600); err != nil {
 		t.Fatal(err)
 	}
