@@ -69,7 +69,7 @@ func (m *Monitor) MakeFull(disturbed bool) {
 	m.Full = true
 	m.conditions = newConditions(m.plan, m.longestFor(2))
 	m.conditions.advance(0)
-	m.homeLinks, m.goodLinks = newLinks(m.plan, nil), newDistances(m.plan, goodLink)
+	m.homeLinks, m.goodLinks = newLinks(m.plan, nil), newDistances(alwaysGood(m.plan))
 	m.roundsWithoutHost = m.silentRounds()
 	m.sound = !disturbed
 	for rank := range m.Hosts {

@@ -31,7 +31,7 @@ func newLinks(plan *plans.Plan, parked map[int]*plans.Fault) *links {
 	default:
 		network = plan.Network.Visiting(visits, &plan.Timing.Profile)
 	}
-	l := &links{parked, &distances{search: network.Above(0).From, from: map[int][]int{}}, map[int]float64{}}
+	l := &links{parked, newDistances(network.Above(0)), map[int]float64{}}
 	for _, link := range network.Links {
 		if strongest, has := l.strongest[int(link.Dst)]; !has || link.RSSI > strongest {
 			l.strongest[int(link.Dst)] = link.RSSI

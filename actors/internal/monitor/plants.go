@@ -50,26 +50,24 @@ func (m *Monitor) Attach(local, index int, p *plant.Plant) {
 	spec := &m.plan.Plants[index].Spec
 	attached := probe{index: index, plant: p, spec: spec}
 	if m.Full {
-		attached.counts = encoderCounts(spec)
-		if _, indirect := spec.Model.(plant.Measurer); !indirect {
-			description := spec.Describe()
-			attached.filtered, attached.timeConstant = description.Encoders, description.VelocityFilter
-		}
+		attached.describeSensors()
 		audit := m.Nodes[local].Audit
 		audit.Plants = append(audit.Plants, PlantAccount{Held: make([]float64, spec.Inputs())})
 	}
 	m.probes[local] = append(m.probes[local], attached)
 }
 
-func encoderCounts(spec *plant.Spec) []float64 {
-	if _, indirect := spec.Model.(plant.Measurer); indirect {
-		return slices.Repeat([]float64{math.NaN()}, spec.States())
+func (p *probe) describeSensors() {
+	if _, indirect := p.spec.Model.(plant.Measurer); indirect {
+		p.counts = slices.Repeat([]float64{math.NaN()}, p.spec.States())
+		return
 	}
-	counts := make([]float64, spec.States())
-	for _, e := range spec.Describe().Encoders {
-		counts[e.Position], counts[e.Velocity] = e.Resolution, math.NaN()
+	description := p.spec.Describe()
+	p.filtered, p.timeConstant = description.Encoders, description.VelocityFilter
+	p.counts = make([]float64, p.spec.States())
+	for _, e := range p.filtered {
+		p.counts[e.Position], p.counts[e.Velocity] = e.Resolution, math.NaN()
 	}
-	return counts
 }
 
 // AboutToRestart takes a node whose tasks are about to stop, or to begin afresh.

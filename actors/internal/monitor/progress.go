@@ -9,6 +9,7 @@ import (
 	"github.com/floodloop/floodloop/actors/reports"
 	"github.com/floodloop/floodloop/host"
 	"github.com/floodloop/floodloop/node"
+	"github.com/floodloop/floodloop/transport/topology"
 )
 
 // This file has the rules for what must happen once faults have stopped. Links lose frames by chance, so each
@@ -42,13 +43,17 @@ func (d *distances) between(from, to int) int {
 	return d.from[from][to]
 }
 
-// newDistances takes the links of a bus that have more than some delivery at all times.
-func newDistances(plan *plans.Plan, above float64) *distances {
+func newDistances(over *topology.Graph) *distances {
+	return &distances{search: over.From, from: map[int][]int{}}
+}
+
+// alwaysGood returns the links of a bus that are good at all times.
+func alwaysGood(plan *plans.Plan) *topology.Graph {
 	network := *plan.OwnNetwork()
 	if len(network.Changes) > 0 {
 		weak := map[[2]int32]bool{}
 		for _, c := range network.Changes {
-			weak[[2]int32{c.Src, c.Dst}] = weak[[2]int32{c.Src, c.Dst}] || c.Delivery <= above
+			weak[[2]int32{c.Src, c.Dst}] = weak[[2]int32{c.Src, c.Dst}] || c.Delivery <= goodLink
 		}
 		network.Links = slices.Clone(network.Links)
 		for i := range network.Links {
@@ -57,7 +62,7 @@ func newDistances(plan *plans.Plan, above float64) *distances {
 			}
 		}
 	}
-	return &distances{search: network.Above(above).From, from: map[int][]int{}}
+	return network.Above(goodLink)
 }
 
 // connected reports whether good links lead from every node in the list of hosts to a node, within a flood's hops.

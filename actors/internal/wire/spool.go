@@ -19,8 +19,8 @@ type Spool struct {
 	out     *bufio.Writer
 }
 
-// SpoolHeadBytes is the room at the start of the file, which a Spool leaves alone.
-const SpoolHeadBytes = 4096
+// spoolHeadBytes is the room at the start of the file, which a Spool leaves alone.
+const spoolHeadBytes = 4096
 
 // slotBytes is far more than any report has. The file has holes, which take no room.
 const slotBytes = 1 << 32
@@ -30,7 +30,7 @@ func NewSpool(file *os.File) *Spool { return &Spool{file: file} }
 
 func (s *Spool) nextSlot() (offset int64) {
 	s.reports++
-	return SpoolHeadBytes + s.reports%2*slotBytes
+	return spoolHeadBytes + s.reports%2*slotBytes
 }
 
 func (s *Spool) write(plants []reports.PlantReport) error {
